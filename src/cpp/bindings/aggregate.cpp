@@ -1,0 +1,116 @@
+#include "pyascat/aggregate.hpp"
+
+#include "arrays.hpp"
+
+namespace pyascat {
+namespace {
+
+/// A WindowGrid that keeps its positions alive.
+struct Windows {
+  Floats lat, lon;
+  float reach_km;
+  bool hamming;
+};
+
+TableGrid kernel_grid(const TableGrid &grid, py::ssize_t) { return grid; }
+WindowGrid kernel_grid(const Windows &grid, py::ssize_t rows) {
+  require(grid.lat.ndim() == 2 && grid.lat.shape(0) == rows,
+          "the grid needs positions for each row");
+  require_shape(grid.lon, shape_of(grid.lat));
+  return {int(grid.lat.shape(1)), grid.lat.data(), grid.lon.data(), grid.reach_km, grid.hamming};
+}
+py::ssize_t cell_count(const TableGrid &grid) { return py::ssize_t(grid.table->cells.size()); }
+py::ssize_t cell_count(const WindowGrid &grid) { return grid.cell_count; }
+
+template <class Grid> void bind_kernels(py::module_ &m) {
+  m.def("aggregate", [](const py::object &record, const Grid &given, const Array<Index> &row_lines,
+                        const LandOptions &land, int threads) {
+    const LineArrays arrays(record);
+    const auto grid = kernel_grid(given, row_lines.size());
+    const Shape cells{row_lines.size(), cell_count(grid)},
+        views{cells[0], cells[1], instrument::kViews};
+    Floats lat(cells), lon(cells), sigma0(views), kp(views), incidence(views), azimuth(views),
+        fraction(views);
+    Array<std::int32_t> flags(cells);
+    Array<std::int16_t> count(views);
+    const Triplets out{lat.mutable_data(),     lon.mutable_data(),      flags.mutable_data(),
+                       sigma0.mutable_data(),  kp.mutable_data(),       incidence.mutable_data(),
+                       azimuth.mutable_data(), fraction.mutable_data(), count.mutable_data()};
+    without_gil([&] { aggregate(arrays.lines(), grid, view(row_lines), land, out, threads); });
+    return py::dict("lat_deg"_a = lat, "lon_deg"_a = lon, "flags"_a = flags, "sigma0"_a = sigma0,
+                    "kp"_a = kp, "incidence_deg"_a = incidence, "azimuth_deg"_a = azimuth,
+                    "land_fraction"_a = fraction, "count"_a = count);
+  });
+
+  m.def("contributions",
+        [](const py::object &record, const Grid &given, const Array<Index> &row_lines) {
+          const LineArrays arrays(record);
+          const auto grid = kernel_grid(given, row_lines.size());
+          std::vector<Index> views, measurements;
+          std::vector<float> weights;
+          for (const Contribution &found :
+               without_gil([&] { return contributions(arrays.lines(), grid, view(row_lines)); }))
+            views.push_back(found.view), measurements.push_back(found.measurement),
+                weights.push_back(found.weight);
+          return py::make_tuple(adopt(views), adopt(measurements), adopt(weights));
+        });
+}
+
+py::list list_patterns(const Table &table) {
+  py::list patterns;
+  for (const Pattern &pattern : table.patterns) {
+    std::vector<std::vector<std::tuple<int, int, float>>> phases;
+    for (const auto &entries : pattern.phases) {
+      phases.emplace_back();
+      for (const Entry &entry : entries)
+        phases.back().emplace_back(entry.line, entry.node, entry.weight);
+    }
+    patterns.append(py::make_tuple(pattern.name, pattern.line_phases, pattern.node_phases, phases));
+  }
+  return patterns;
+}
+
+py::list list_cells(const Table &table) {
+  py::list cells;
+  for (const TableCell &cell : table.cells) {
+    std::vector<std::tuple<int, int, int>> views;
+    for (const Placement &view : cell.views) views.emplace_back(view.pattern, view.line, view.node);
+    cells.append(py::make_tuple(cell.line, cell.node, cell.incidence_deg, views));
+  }
+  return cells;
+}
+
+} // namespace
+
+void init_aggregate(py::module_ &m) {
+  py::class_<Table>(m, "Table")
+      .def(py::init(&parse_table))
+      .def_readonly("name", &Table::name)
+      .def_readonly("node_count", &Table::node_count)
+      .def_readonly("row_step", &Table::row_step)
+      .def("patterns", list_patterns)
+      .def("cells", list_cells);
+  py::class_<TableGrid>(m, "TableGrid")
+      .def(py::init([](const Table &table, std::array<int, 2> node_shift, bool correct_libration) {
+             return TableGrid{&table, node_shift, correct_libration};
+           }),
+           py::keep_alive<1, 2>());
+  py::class_<Windows>(m, "WindowGrid").def(py::init<Floats, Floats, float, bool>());
+  py::class_<LandOptions>(m, "LandOptions")
+      .def(py::init([](const std::string &method, float max_fraction, const std::string &weights,
+                       float weight_width, float max_bias_variance) {
+        const auto number = [](const std::string &name, const std::vector<std::string> &names) {
+          const auto found = std::find(names.begin(), names.end(), name);
+          require(found != names.end(), "unknown land option");
+          return int(found - names.begin());
+        };
+        return LandOptions{LandMethod(number(method, {"off", "screen", "report", "neighbourhood"})),
+                           max_fraction,
+                           ResidualWeights(number(weights, {"none", "gaussian", "exponential"})),
+                           weight_width, max_bias_variance};
+      }));
+  bind_kernels<TableGrid>(m);
+  bind_kernels<Windows>(m);
+}
+
+} // namespace pyascat

@@ -1,0 +1,96 @@
+#include "arrays.hpp"
+#include "pyascat/land_fraction.hpp"
+
+namespace pyascat {
+namespace {
+
+/// A LandMask that keeps its bytes alive.
+struct HeldMask {
+  Array<std::uint8_t> bytes;
+  LandMask mask;
+
+  explicit HeldMask(const Array<std::uint8_t> &bytes) : bytes(bytes), mask(view(this->bytes)) {}
+};
+
+Floats respond(const SrfCoefficients &srf, const Array<std::int32_t> &beam,
+               const Array<bool> &ascending, const Floats &lat, const Floats &incidence,
+               const Floats &azimuth, const Floats &east, const Floats &north) {
+  require(east.ndim() == 2, "points must have the shape (measurements, points)");
+  require_shape(north, shape_of(east));
+  for (const py::array &array :
+       std::initializer_list<py::array>{beam, ascending, lat, incidence, azimuth})
+    require_shape(array, {east.shape(0)});
+  Floats response(shape_of(east));
+  float *const out = response.mutable_data();
+  const Index count = east.shape(1);
+  without_gil([&] {
+    for (Index i = 0; i < beam.size(); ++i) {
+      require(beam.data()[i] >= 1 && beam.data()[i] <= instrument::kBeams, "beams run from 1 to 6");
+      srf_response(srf.footprint(beam.data()[i] - 1, ascending.data()[i], lat.data()[i],
+                                 incidence.data()[i], azimuth.data()[i]),
+                   {east.data() + i * count, count}, {north.data() + i * count, count},
+                   {out + i * count, count});
+    }
+  });
+  return response;
+}
+
+} // namespace
+
+void init_land(py::module_ &m) {
+  py::class_<SrfCoefficients>(m, "Srf").def(py::init(&parse_srf)).def("response", respond);
+
+  m.def("build_land_mask", [](const Floats &lon_lat, const Array<Index> &first_vertex,
+                              const Array<std::int32_t> &levels, int threads) {
+    return adopt(without_gil([&] {
+      return build_land_mask({view(lon_lat), view(first_vertex), view(levels)}, threads);
+    }));
+  });
+
+  py::class_<HeldMask>(m, "LandMask")
+      .def(py::init<const Array<std::uint8_t> &>())
+      .def("is_land",
+           [](const HeldMask &held, const Floats &lat, const Floats &lon) {
+             require_shape(lon, shape_of(lat));
+             Array<bool> land(shape_of(lat));
+             const Span<bool> out = writable(land);
+             without_gil([&] {
+               for (Index i = 0; i < out.size; ++i)
+                 out[i] = held.mask.is_land(lat.data()[i], lon.data()[i]);
+             });
+             return land;
+           })
+      .def("nearest_coast",
+           [](const HeldMask &held, const Floats &lat, const Floats &lon, float limit_km,
+              bool sea_only, int threads) {
+             Floats distance(shape_of(lat)), bearing(shape_of(lat));
+             without_gil([&] {
+               nearest_coast(held.mask, view(lat), view(lon), limit_km, sea_only,
+                             writable(distance), writable(bearing), threads);
+             });
+             return py::make_tuple(distance, bearing);
+           })
+      .def("land_fraction",
+           [](const HeldMask &held, const SrfCoefficients &srf, const py::object &record,
+              int threads) {
+             const LineArrays arrays(record);
+             const Array<std::uint8_t> ascending(record.attr("ascending"));
+             require_shape(ascending, {instrument::kBeams, arrays.lat.shape(1)});
+             Floats fraction(shape_of(arrays.lat));
+             without_gil([&] {
+               land_fraction(held.mask, srf, arrays.lines(), ascending.data(),
+                             fraction.mutable_data(), threads);
+             });
+             return fraction;
+           })
+      .def("legacy_land_fraction",
+           [](const HeldMask &held, const Floats &lat, const Floats &lon, int threads) {
+             Floats fraction(shape_of(lat));
+             without_gil([&] {
+               legacy_land_fraction(held.mask, view(lat), view(lon), writable(fraction), threads);
+             });
+             return fraction;
+           });
+}
+
+} // namespace pyascat

@@ -1,0 +1,10 @@
+#include "arrays.hpp"
+
+PYBIND11_MODULE(_core, m) {
+  pyascat::init_instrument(m);
+  pyascat::init_synchronise(m);
+  pyascat::init_aggregate(m);
+  pyascat::init_land(m);
+  pyascat::init_invert(m);
+  pyascat::init_select(m);
+}

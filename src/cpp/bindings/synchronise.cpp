@@ -1,0 +1,45 @@
+#include "pyascat/synchronise.hpp"
+
+#include "arrays.hpp"
+#include "pyascat/decode.hpp"
+
+void pyascat::init_synchronise(py::module_ &m) {
+  using Bytes = Array<std::uint8_t>;
+  using Ints = Array<std::int32_t>;
+  m.attr("WILD_RECORD") = kWildRecord;
+  m.attr("LONGEST_GAP_S") = kLongestGapS;
+  m.attr("LONGEST_PASS_S") = kLongestPassS;
+
+  m.def("walk_records", [](const Bytes &file) {
+    return adopt(without_gil([&] { return walk_records(view(file)); }));
+  });
+
+  m.def("synchronise", [](const Ints &day, const Ints &millisecond, const Ints &beam) {
+    Array<Index> line(day.size());
+    const Span<Index> out = writable(line);
+    const Index count =
+        without_gil([&] { return synchronise(view(day), view(millisecond), view(beam), out); });
+    return py::make_tuple(line, count);
+  });
+
+  py::class_<RecordLayout>(m, "RecordLayout")
+      .def(py::init<int, int, int, int, int, int, int, int, int, std::uint32_t, std::uint32_t>(),
+           "size"_a, "sigma0"_a, "incidence"_a, "azimuth"_a, "lat"_a, "lon"_a, "land_fraction"_a,
+           "flags"_a, "flag_bytes"_a, "unusable_bits"_a, "negative_bits"_a);
+
+  m.def("decode_records",
+        [](const Bytes &file, const RecordLayout &layout, const Array<Index> &offsets,
+           const Array<Index> &slots, const py::object &record, int threads) {
+          LineArrays arrays(record);
+          const MutableLines lines = arrays.mutable_lines();
+          without_gil([&] {
+            decode_records(view(file), layout, view(offsets), view(slots), lines, threads);
+          });
+        });
+
+  m.def("bridge_gaps", [](const py::object &record, int threads) {
+    LineArrays arrays(record);
+    const MutableLines lines = arrays.mutable_lines();
+    without_gil([&] { bridge_gaps(lines, threads); });
+  });
+}

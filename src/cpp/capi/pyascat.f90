@@ -1,0 +1,130 @@
+! The C interface of pyascat.h for Fortran. Compile this file with your program.
+! Array indices are reversed: C's [beam][line][node] is (node, line, beam) here.
+! Paths must end in c_null_char.
+module pyascat
+  use, intrinsic :: iso_c_binding
+  implicit none
+
+  integer(c_int), parameter :: pyascat_ok = 0, pyascat_bad_input = 1
+  integer(c_int), parameter :: pyascat_out_of_memory = 2, pyascat_failed = 3
+  integer(c_int), parameter :: pyascat_duplicate_record = -1, pyascat_wild_record = -2
+  integer(c_int), parameter :: pyascat_land_off = 0, pyascat_land_screen = 1
+  integer(c_int), parameter :: pyascat_land_report = 2, pyascat_land_correct = 3
+
+  type, bind(c) :: pyascat_error
+    character(kind=c_char) :: message(256)
+  end type
+
+  type, bind(c) :: pyascat_lines
+    integer(c_int64_t) :: line_count, node_count
+    type(c_ptr) :: sigma0, lat_deg, lon_deg, incidence_deg, azimuth_deg, land_fraction
+  end type
+
+  type, bind(c) :: pyascat_triplets
+    type(c_ptr) :: lat_deg, lon_deg, flags, sigma0, kp, incidence_deg, azimuth_deg
+    type(c_ptr) :: land_fraction, count
+  end type
+
+  type, bind(c) :: pyascat_ambiguities
+    type(c_ptr) :: speed_ms, direction_deg, residual, probability
+  end type
+
+  interface
+    integer(c_int) function pyascat_api_version() bind(c)
+      import
+    end function
+
+    integer(c_int) function pyascat_synchronise(count, day, millisecond, beam, line, &
+                                                line_count, error) bind(c)
+      import
+      integer(c_int64_t), value :: count
+      integer(c_int32_t), intent(in) :: day(*), millisecond(*), beam(*)
+      integer(c_int64_t), intent(out) :: line(*), line_count
+      type(pyascat_error), intent(out) :: error
+    end function
+
+    integer(c_int) function pyascat_bridge_gaps(lines, threads, error) bind(c)
+      import
+      type(pyascat_lines) :: lines
+      integer(c_int), value :: threads
+      type(pyascat_error), intent(out) :: error
+    end function
+
+    integer(c_int) function pyascat_land_open(mask_path, srf_path, land, error) bind(c)
+      import
+      character(kind=c_char), intent(in) :: mask_path(*), srf_path(*)
+      type(c_ptr), intent(out) :: land
+      type(pyascat_error), intent(out) :: error
+    end function
+
+    subroutine pyascat_land_free(land) bind(c)
+      import
+      type(c_ptr), value :: land
+    end subroutine
+
+    integer(c_int) function pyascat_land_fraction(land, lines, ascending, threads, error) bind(c)
+      import
+      type(c_ptr), value :: land
+      type(pyascat_lines) :: lines
+      integer(c_int8_t), intent(in) :: ascending(*)
+      integer(c_int), value :: threads
+      type(pyascat_error), intent(out) :: error
+    end function
+
+    integer(c_int) function pyascat_table_open(path, table, error) bind(c)
+      import
+      character(kind=c_char), intent(in) :: path(*)
+      type(c_ptr), intent(out) :: table
+      type(pyascat_error), intent(out) :: error
+    end function
+
+    subroutine pyascat_table_free(table) bind(c)
+      import
+      type(c_ptr), value :: table
+    end subroutine
+
+    integer(c_int64_t) function pyascat_table_cells(table) bind(c)
+      import
+      type(c_ptr), value :: table
+    end function
+
+    integer(c_int64_t) function pyascat_table_rows(table, line_count) bind(c)
+      import
+      type(c_ptr), value :: table
+      integer(c_int64_t), value :: line_count
+    end function
+
+    integer(c_int) function pyascat_aggregate(table, lines, land_method, triplets, threads, &
+                                              error) bind(c)
+      import
+      type(c_ptr), value :: table
+      type(pyascat_lines) :: lines
+      type(pyascat_triplets) :: triplets
+      integer(c_int), value :: land_method, threads
+      type(pyascat_error), intent(out) :: error
+    end function
+
+    integer(c_int) function pyascat_model_create(sigma0, model, error) bind(c)
+      import
+      type(c_ptr), value :: sigma0
+      type(c_ptr), intent(out) :: model
+      type(pyascat_error), intent(out) :: error
+    end function
+
+    subroutine pyascat_model_free(model) bind(c)
+      import
+      type(c_ptr), value :: model
+    end subroutine
+
+    integer(c_int) function pyascat_invert(model, count, sigma0, incidence_deg, azimuth_deg, kp, &
+                                           ambiguities, threads, error) bind(c)
+      import
+      type(c_ptr), value :: model, kp
+      integer(c_int64_t), value :: count
+      real(c_float), intent(in) :: sigma0(*), incidence_deg(*), azimuth_deg(*)
+      type(pyascat_ambiguities) :: ambiguities
+      integer(c_int), value :: threads
+      type(pyascat_error), intent(out) :: error
+    end function
+  end interface
+end module

@@ -1,0 +1,189 @@
+from collections.abc import Sequence
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .records import Floats, Lines
+
+VERSION: str
+BEAMS: int
+NODES: int
+LINE_PERIOD_S: float
+ORBIT_PERIOD_S: float
+MEASUREMENT_NOISE: float
+LINE_CORRELATION: float
+WILD_RECORD: int
+LONGEST_GAP_S: float
+LONGEST_PASS_S: float
+
+def simd_paths() -> list[str]: ...
+def simd_path() -> str: ...
+
+class RecordLayout:
+    def __init__(
+        self,
+        size: int,
+        sigma0: int,
+        incidence: int,
+        azimuth: int,
+        lat: int,
+        lon: int,
+        land_fraction: int,
+        flags: int,
+        flag_bytes: int,
+        unusable_bits: int,
+        negative_bits: int,
+    ) -> None: ...
+
+def walk_records(file: ArrayLike, /) -> NDArray[np.int64]: ...
+def synchronise(
+    day: ArrayLike, millisecond: ArrayLike, beam: ArrayLike, /
+) -> tuple[NDArray[np.int64], int]: ...
+def decode_records(
+    file: ArrayLike,
+    layout: RecordLayout,
+    offsets: ArrayLike,
+    slots: ArrayLike,
+    lines: Lines,
+    threads: int,
+    /,
+) -> None: ...
+def bridge_gaps(lines: Lines, threads: int, /) -> None: ...
+
+class Table:
+    name: str
+    node_count: int
+    row_step: int
+    def __init__(self, text: str, /) -> None: ...
+    def patterns(self) -> list[tuple[str, int, int, list[list[tuple[int, int, float]]]]]: ...
+    def cells(self) -> list[tuple[float, float, float, list[tuple[int, int, int]]]]: ...
+
+class TableGrid:
+    def __init__(self, table: Table, node_shift: tuple[int, int], libration: bool, /) -> None: ...
+
+class WindowGrid:
+    def __init__(
+        self, lat_deg: ArrayLike, lon_deg: ArrayLike, reach_km: float, hamming: bool, /
+    ) -> None: ...
+
+class LandOptions:
+    def __init__(
+        self,
+        method: str,
+        max_fraction: float,
+        weights: str,
+        weight_width: float,
+        max_bias_variance: float,
+        /,
+    ) -> None: ...
+
+def aggregate(
+    lines: Lines,
+    grid: TableGrid | WindowGrid,
+    row_lines: ArrayLike,
+    land: LandOptions,
+    threads: int,
+    /,
+) -> dict[str, Any]: ...
+def contributions(
+    lines: Lines, grid: TableGrid | WindowGrid, row_lines: ArrayLike, /
+) -> tuple[NDArray[np.int64], NDArray[np.int64], Floats]: ...
+
+class Srf:
+    def __init__(self, text: str, /) -> None: ...
+    def response(
+        self,
+        beam: ArrayLike,
+        ascending: ArrayLike,
+        lat_deg: ArrayLike,
+        incidence_deg: ArrayLike,
+        azimuth_deg: ArrayLike,
+        east_km: ArrayLike,
+        north_km: ArrayLike,
+        /,
+    ) -> Floats: ...
+
+def build_land_mask(
+    lon_lat_deg: ArrayLike, first_vertex: ArrayLike, levels: ArrayLike, threads: int, /
+) -> NDArray[np.uint8]: ...
+
+class LandMask:
+    def __init__(self, data: ArrayLike, /) -> None: ...
+    def is_land(self, lat_deg: ArrayLike, lon_deg: ArrayLike, /) -> NDArray[np.bool_]: ...
+    def nearest_coast(
+        self,
+        lat_deg: ArrayLike,
+        lon_deg: ArrayLike,
+        limit_km: float,
+        sea_only: bool,
+        threads: int,
+        /,
+    ) -> tuple[Floats, Floats]: ...
+    def land_fraction(self, srf: Srf, lines: Lines, threads: int, /) -> Floats: ...
+    def legacy_land_fraction(
+        self, lat_deg: ArrayLike, lon_deg: ArrayLike, threads: int, /
+    ) -> Floats: ...
+
+def cmod5n(
+    speed_ms: ArrayLike, relative_direction_deg: ArrayLike, incidence_deg: ArrayLike, /
+) -> Floats: ...
+
+class Model:
+    @overload
+    def __init__(self) -> None: ...
+    @overload
+    def __init__(self, sigma0: ArrayLike, /) -> None: ...
+
+def invert(
+    model: Model,
+    sigma0: ArrayLike,
+    incidence_deg: ArrayLike,
+    azimuth_deg: ArrayLike,
+    kp: ArrayLike | None,
+    skip: ArrayLike | None,
+    threads: int,
+    /,
+) -> tuple[Floats, Floats, Floats, Floats]: ...
+
+class Batch:
+    def __init__(
+        self,
+        y_km: ArrayLike,
+        x_km: ArrayLike,
+        period_y_km: float,
+        period_x_km: float,
+        stream_spread: ArrayLike,
+        potential_spread: ArrayLike,
+        increment_x_ms: ArrayLike,
+        increment_y_ms: ArrayLike,
+        penalty: ArrayLike,
+        observation_error_ms: float,
+        /,
+    ) -> None: ...
+    def cost(self, control: ArrayLike, /) -> tuple[float, Floats]: ...
+    def analyse(self) -> Floats: ...
+
+def select_nearest(
+    speed_ms: ArrayLike,
+    direction_deg: ArrayLike,
+    residual: ArrayLike,
+    probability: ArrayLike,
+    guide_u_ms: ArrayLike,
+    guide_v_ms: ArrayLike,
+    observation_error_ms: float,
+    gross_error_probability: float,
+    threads: int,
+    /,
+) -> tuple[NDArray[np.int8], Floats, Floats, Floats, Floats]: ...
+def interpolate_fields(
+    parallel_lat_deg: ArrayLike,
+    first_lon_deg: ArrayLike,
+    lon_step_deg: ArrayLike,
+    first_point: ArrayLike,
+    series: Sequence[tuple[Sequence[ArrayLike], ArrayLike]],
+    lat_deg: ArrayLike,
+    lon_deg: ArrayLike,
+    threads: int,
+    /,
+) -> list[Floats]: ...

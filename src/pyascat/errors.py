@@ -1,0 +1,42 @@
+"""What can go wrong, in words that a user can act on."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from types import ModuleType
+
+PathLike = str | os.PathLike[str]
+
+
+class InputError(ValueError):
+    """A file or a setting cannot be used. The message names it and gives the cause."""
+
+
+class MissingExtraError(ImportError):
+    """An optional dependency is not installed."""
+
+
+@contextmanager
+def blaming(name: PathLike, *kinds: type[Exception]) -> Iterator[None]:
+    """Turn a complaint about the content of a file into an `InputError` that names the file."""
+    try:
+        yield
+    except InputError:
+        raise
+    except OSError as error:
+        raise InputError(f"{name}: {error.strerror or error}") from error
+    except (ValueError, *kinds) as error:
+        cause = f"{error.args[0]} is missing" if type(error) is KeyError else str(error)
+        raise InputError(f"{name}: {cause}") from error
+
+
+def import_extra(module: str, extra: str) -> ModuleType:
+    try:
+        return import_module(module)
+    except ModuleNotFoundError as error:
+        raise MissingExtraError(
+            f"this needs {module.partition('.')[0]}, from the '{extra}' extra: "
+            f'run pip install ".[{extra}]" in the pyascat folder, '
+            f'or pip install "pyascat[{extra}]"'
+        ) from error

@@ -1,0 +1,1 @@
+"""The Earth, the nominal orbit and where the beams meet the ground."""

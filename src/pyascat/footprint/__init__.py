@@ -1,0 +1,1 @@
+"""The spatial response function (SRF) of one measurement."""

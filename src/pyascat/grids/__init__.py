@@ -1,0 +1,1 @@
+"""Where the cells lie, and which measurements make each."""

@@ -1,0 +1,1 @@
+"""The land mask and its cache."""

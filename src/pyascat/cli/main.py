@@ -1,0 +1,106 @@
+"""The `pyascat` command: finds the subcommand, and turns failures into one line and a code."""
+
+import argparse
+import logging
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import Any
+
+from .. import __version__
+from ..errors import MissingExtraError
+
+BAD_INPUT, BAD_USAGE, CANNOT_WRITE, SOME_FAILED, MISSING_EXTRA, INTERNAL = 1, 2, 3, 4, 5, 70
+
+# Each command's module has `add_NAME(parser)`, which sets `run`. Only the one in use is imported.
+COMMANDS = {
+    "process": ("process", "turn backscatter (SZF, or ready-made triplets) into winds"),
+    "aggregate": ("process", "turn SZF backscatter into triplets"),
+    "info": ("inspect", "say what a file holds"),
+    "plot": ("inspect", "draw a wind map, or footprints and land fractions"),
+    "validate": ("validate", "compare winds with the model, buoys or another product"),
+    "calibrate": ("calibrate", "derive an ocean calibration table from wind products"),
+    "grid": ("grid", "measure, build, optimise, export and check grids"),
+    "landmask": ("land", "build the land mask, query it, or export land fractions"),
+    "srf": ("land", "fit or export the footprint coefficients"),
+    "simulate": ("simulate", "make a simulated pass with its background and truth"),
+    "batch": ("operate", "process many orbits, each into its own product"),
+    "watch": ("operate", "process granules as they arrive in a folder"),
+    "awdp": ("awdp", "run with AWDP's options, writing BUFR"),
+}
+
+
+def build_parser(command: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="pyascat",
+        description="Ocean winds from Metop ASCAT full-resolution backscatter.",
+        epilog="Run 'pyascat COMMAND --help' for a command's options.",
+    )
+    parser.add_argument("--version", action="version", version=f"pyascat {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, (module, text) in COMMANDS.items():
+        # Abbreviated options would stop working as soon as a similar one was added.
+        own = commands.add_parser(
+            name, help=text, description=f"{text[0].upper()}{text[1:]}.", allow_abbrev=False
+        )
+        if name == command:
+            getattr(import_module(f"{__package__}.{module}"), f"add_{name}")(own)
+    return parser
+
+
+class _Formatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        level = f"{record.levelname.lower()}: " if record.levelno > logging.INFO else ""
+        return f"pyascat: {level}{one_line(record.getMessage())}"
+
+
+def one_line(text: object) -> str:
+    return "".join(c if c.isprintable() else " " for c in str(text))
+
+
+def _terminate(number: int, frame: Any) -> None:
+    raise SystemExit(128 + number)  # unwinds, so that partial output is removed
+
+
+def _failure(error: Exception) -> tuple[int, str]:
+    if isinstance(error, MissingExtraError):
+        return MISSING_EXTRA, str(error)
+    if isinstance(error, ValueError):
+        return BAD_INPUT, str(error)
+    if isinstance(error, OSError):
+        return CANNOT_WRITE, f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    if isinstance(error, MemoryError):
+        return CANNOT_WRITE, "out of memory; process a shorter pass"
+    return INTERNAL, f"internal error, {error!r}; PYASCAT_DEBUG=1 shows where"
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    # Our matrices are small, and idle BLAS threads would spin on the cores that the kernels need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    log, handler = logging.getLogger("pyascat"), logging.StreamHandler()
+    handler.setFormatter(_Formatter())
+    log.addHandler(handler)
+    previous = signal.signal(signal.SIGTERM, _terminate)
+    try:
+        arguments = build_parser(words[0] if words else None).parse_args(words)
+        log.setLevel(logging.WARNING if getattr(arguments, "quiet", False) else logging.INFO)
+        import numpy as np
+
+        # Damaged numbers become NaN and are flagged, so NumPy's warnings would only repeat that.
+        with np.errstate(all="ignore"):
+            return arguments.run(arguments) or 0
+    except KeyboardInterrupt:
+        log.error("interrupted")
+        return 128 + signal.SIGINT
+    except Exception as error:
+        if os.environ.get("PYASCAT_DEBUG"):
+            raise
+        code, message = _failure(error)
+        log.error("%s", message)
+        return code
+    finally:
+        signal.signal(signal.SIGTERM, previous)
+        log.removeHandler(handler)

@@ -1,0 +1,1 @@
+"""Running unattended: streams of granules, and batches of orbits."""

@@ -1,0 +1,1 @@
+"""Functions from one record to the next. None opens a file."""

@@ -1,0 +1,49 @@
+"""Lines to triplets."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .. import _core
+from ..flags import Flag
+from ..grids.catalogue import Grid, Layout
+from ..records import Lines, Triplets
+from ..settings import Settings
+
+COAST_LIMIT_KM = 120.0
+
+
+def average_lines(
+    lines: Lines, grid: Grid, layout: Layout, settings: Settings, threads: int
+) -> Triplets:
+    land = _core.LandOptions(
+        settings.land_method if settings.land == "correct" else settings.land,
+        settings.land_threshold,
+        settings.land_weights,
+        settings.land_weight_width,
+        settings.land_bias_variance,
+    )
+    fields = _core.aggregate(lines, layout.kernel_grid, layout.row_lines, land, threads)
+    if lines.land_fraction is None:
+        fields["land_fraction"].fill(np.nan)
+    origin = replace(lines.origin, grid=grid.name, spacing_km=grid.spacing_km)
+    return Triplets(time_s=layout.time_s, origin=origin, **fields)
+
+
+def with_coast(triplets: Triplets, mask: _core.LandMask, threads: int) -> Triplets:
+    """Add the distance to the coast, and bar winds from cells whose centre is on land."""
+    lat_deg, lon_deg, flags = triplets.lat_deg, triplets.lon_deg, triplets.flags.copy()
+    distance_km, direction_deg = mask.nearest_coast(lat_deg, lon_deg, COAST_LIMIT_KM, True, threads)
+    corrected = flags & (Flag.LAND | Flag.NOT_ENOUGH_SIGMA0).value == Flag.LAND.value
+    flags[corrected & np.isnan(distance_km) & mask.is_land(lat_deg, lon_deg)] |= (
+        Flag.NOT_ENOUGH_SIGMA0
+    )
+    return replace(
+        triplets, flags=flags, coast_distance_km=distance_km, coast_direction_deg=direction_deg
+    )
+
+
+def ignoring_land(triplets: Triplets) -> Triplets:
+    """For ready-made triplets, whose reader has already flagged land."""
+    lacking = np.isnan(triplets.sigma0).any(axis=-1)
+    return replace(triplets, flags=lacking.astype(np.int32) * Flag.NOT_ENOUGH_SIGMA0.value)

@@ -1,0 +1,87 @@
+"""Measurement records to lines: a gap-free lattice with the six beams in step."""
+
+import logging
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _core
+from ..instrument import BEAMS, LINE_PERIOD_S, NODES
+from ..records import Floats, Lines, join_rows
+
+if TYPE_CHECKING:
+    from ..io.szf import SzfRecords
+
+log = logging.getLogger(__name__)
+
+
+def synchronise(day: ArrayLike, millisecond: ArrayLike, beam: ArrayLike) -> NDArray[np.int64]:
+    """The line number of each record, from its UTC day since 2000, millisecond and beam (1 to 6).
+
+    A duplicate gets -1, and a record with a wild time or beam gets -2.
+    """
+    return _core.synchronise(day, millisecond, beam)[0]
+
+
+def _line_times_s(known_s: Floats) -> Floats:
+    """Fill in the times of lost lines, (beams, lines)."""
+    numbers = np.arange(known_s.shape[1])
+    drift_s = known_s - numbers * LINE_PERIOD_S
+    time_s = np.empty_like(known_s)
+    for beam, own_s in enumerate(drift_s):
+        own_s = own_s if np.isfinite(own_s).any() else np.fmin.reduce(drift_s, axis=0)
+        held = np.isfinite(own_s)
+        time_s[beam] = np.interp(numbers, numbers[held], own_s[held]) + numbers * LINE_PERIOD_S
+    return np.where(np.isnan(known_s), time_s, known_s)
+
+
+def assemble_lines(pieces: Sequence["SzfRecords"], threads: int, with_grid: bool = True) -> Lines:
+    # A fixed order decides between duplicates, whatever order the files came in.
+    pieces = sorted(
+        (piece for piece in pieces if len(piece.offsets)),
+        key=lambda piece: (np.median(piece.time_s[:7]), -piece.version, piece.origin.inputs),
+    )
+    fields = np.concatenate([piece.fields for piece in pieces])
+    time = fields["time"]
+    line, count = _core.synchronise(time["day"], time["millisecond"], fields["beam"])
+    if wild := np.count_nonzero(line == _core.WILD_RECORD):
+        log.warning("dropped %d records with a wild time or beam number", wild)
+    if count < 2:
+        raise ValueError("holds fewer than two lines of measurements")
+    slots = np.where(line >= 0, (fields["beam"].astype(np.int64) - 1) * count + line, -1)
+
+    def by_line(values: NDArray, missing: float) -> NDArray:
+        table = np.full(BEAMS * count, missing, values.dtype)
+        table[slots[line >= 0]] = values[line >= 0]
+        return table.reshape(BEAMS, count)
+
+    known_s = by_line(np.concatenate([piece.time_s for piece in pieces]), np.nan)
+    if np.nanmax(known_s) > _core.LONGEST_PASS_S * 21000:
+        raise ValueError("the measurements are dated after 2057")
+    has_lcr = any(piece.has_lcr for piece in pieces)
+    arrays = [np.empty((BEAMS, count, NODES), np.float32) for _ in range(5 + has_lcr)]
+    inputs = tuple(name for piece in pieces for name in piece.origin.inputs)
+    lines = Lines(
+        sigma0=arrays[0],
+        lat_deg=arrays[1],
+        lon_deg=arrays[2],
+        incidence_deg=arrays[3],
+        azimuth_deg=arrays[4],
+        land_fraction=arrays[5] if has_lcr else None,
+        time_s=_line_times_s(known_s),
+        ascending=by_line(np.cos(np.radians(fields["track_azimuth"] / 100)) > 0, False),
+        present=np.isfinite(known_s),
+        swath_grid=join_rows([piece.swath_grid() for piece in pieces]) if with_grid else None,
+        origin=replace(pieces[0].origin, inputs=inputs),
+    )
+    ends = np.cumsum([len(piece.offsets) for piece in pieces])
+    for piece, own in zip(pieces, np.split(slots, ends[:-1]), strict=True):
+        _core.decode_records(piece.data, piece.kernel_layout(), piece.offsets, own, lines, threads)
+        lines.sigma0.reshape(-1, NODES)[own[piece.unusable_lines() & (own >= 0)]] = np.nan
+    for array in arrays:
+        array[~lines.present] = np.nan
+    _core.bridge_gaps(lines, threads)
+    return lines

@@ -1,0 +1,52 @@
+import os
+from pathlib import Path
+
+import pytest
+
+from pyascat.cli.main import main
+from pyascat.simulate.passes import Pass
+
+
+@pytest.fixture(scope="session")
+def data():
+    """Real files and independently simulated passes, which are not ours to ship."""
+    folder = os.environ.get("PYASCAT_TEST_DATA")
+    if not folder or not Path(folder).is_dir():
+        pytest.skip("set PYASCAT_TEST_DATA to the folder of reference data")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def simulated():
+    """Eight minutes over Madeira, the Canaries and Morocco."""
+    return Pass(seed=5)
+
+
+@pytest.fixture(scope="session")
+def pass_folder(simulated, tmp_path_factory):
+    """That pass as szf.nat and nwp.grib."""
+    folder = tmp_path_factory.mktemp("pass")
+    simulated.write_szf(folder)
+    simulated.write_background(folder)
+    return folder
+
+
+@pytest.fixture
+def run(capsys):
+    """Run the command line in this process, for its exit code, output and log."""
+
+    def run_command(*words):
+        try:
+            code = main([str(word) for word in words])
+        except SystemExit as stop:
+            code = stop.code
+        return code, *capsys.readouterr()
+
+    return run_command
+
+
+def pytest_sessionfinish(session):
+    reporter = session.config.pluginmanager.get_plugin("terminalreporter")
+    if os.environ.get("PYASCAT_FORBID_SKIPS") and reporter.stats.get("skipped"):
+        reporter.write_line("Tests were skipped, which PYASCAT_FORBID_SKIPS forbids.")
+        session.exitstatus = pytest.ExitCode.TESTS_FAILED

@@ -1,0 +1,1 @@
+"""Readers of buoy observations, station tables and blacklists."""

@@ -1,0 +1,74 @@
+"""The observations of one station, as every reader gives them."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ...records import Floats
+
+# The missing-value codes of the archives (99, 999, 9999) all lie outside these ranges.
+VALID_RANGES = {
+    "lat_deg": (-90, 90),
+    "lon_deg": (-180, 360),
+    "speed_ms": (0, 90),
+    "from_deg": (0, 360),
+    "wind_height_m": (0.5, 200),
+    "air_height_m": (0.5, 200),
+    "air_c": (-60, 60),
+    "sea_c": (-3, 45),
+    "dewpoint_c": (-70, 45),
+    "humidity_percent": (1, 105),
+    "pressure_hpa": (800, 1100),
+}
+ZERO_CELSIUS_K = 273.15
+
+
+@dataclass(frozen=True)
+class Series:
+    """`values` has an array for each key of `VALID_RANGES`, with NaN for what is missing."""
+
+    station: str
+    time_s: Floats
+    values: dict[str, Floats]
+
+    @classmethod
+    def of(cls, station: str, time_s: ArrayLike, given: Mapping[str, ArrayLike]) -> "Series":
+        times_s = np.asarray(time_s, float)
+        values = {}
+        for name, (low, high) in VALID_RANGES.items():
+            numbers = np.broadcast_to(np.asarray(given.get(name, np.nan), float), times_s.shape)
+            values[name] = np.where((numbers >= low) & (numbers <= high), numbers, np.nan)
+        values["from_deg"][values["speed_ms"] == 0] = 0  # a calm is reported without a direction
+        return cls(station, times_s, values).take(np.isfinite(times_s))
+
+    def take(self, index: np.ndarray) -> "Series":
+        values = {name: numbers[index] for name, numbers in self.values.items()}
+        return Series(self.station, self.time_s[index], values)
+
+    def has(self, *names: str) -> np.ndarray:
+        return np.all([np.isfinite(self.values[name]) for name in names], axis=0)
+
+
+def by_station(
+    stations: Sequence[str], time_s: ArrayLike, given: Mapping[str, ArrayLike]
+) -> Iterator[Series]:
+    """Split the rows of a file that holds many stations."""
+    rows: dict[str, list[int]] = {}
+    for row, station in enumerate(stations):
+        rows.setdefault(station, []).append(row)
+    times_s, columns = np.asarray(time_s), {name: np.asarray(v) for name, v in given.items()}
+    for station, own in rows.items():
+        yield Series.of(station, times_s[own], {name: v[own] for name, v in columns.items()})
+
+
+def station_key(name: str) -> str:
+    """What is the same in all spellings of an identifier."""
+    key = " ".join(unicodedata.normalize("NFKC", name).upper().split()).lstrip("'")
+    if number := re.fullmatch(r"0*(\d+)(?:[.,]0+)?", key):  # as a spreadsheet leaves a number
+        # The WMO widened its buoy numbers from five digits to seven by inserting two zeros.
+        return re.sub(r"^(\d\d)00(\d{3})$", r"\1\2", number[1])
+    return key

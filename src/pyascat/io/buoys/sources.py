@@ -1,0 +1,110 @@
+"""From paths to one series for each station: pick the reader by content, and merge."""
+
+import csv
+import gzip
+import logging
+import zlib
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from ...errors import InputError, PathLike, blaming
+from ..source import map_file, open_sources, sniff
+from ..text import decode_text
+from .bufr import read_buoy_bufr
+from .insitu import read_insitu
+from .ndbc import read_ndbc
+from .plain_csv import read_csv
+from .series import VALID_RANGES, Series, station_key
+from .stations import read_blacklist, read_stations
+
+log = logging.getLogger(__name__)
+
+LARGEST_TEXT_BYTES = 128 << 20
+_WIND = ("speed_ms", "from_deg")
+_BORROWING_REACH_S = 3600
+
+
+def _content(path: PathLike, size_bytes: int) -> bytes:
+    data = map_file(path)
+    if sniff(data[:4]) != "gzip":
+        return data[:size_bytes]
+    try:
+        with gzip.open(path) as file:
+            return file.read(size_bytes)
+    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+        raise ValueError(f"the archive is cut or damaged ({error})") from error
+
+
+def read_buoy_file(path: PathLike) -> list[Series]:
+    with blaming(path, csv.Error):
+        head = _content(path, 1100)
+        if sniff(head):
+            return [
+                series
+                for source in open_sources(path)
+                for series in (read_buoy_bufr if source.kind == "bufr" else read_insitu)(source)
+            ]
+        decode_text(head[:1024] if b"\0" * 8 in head else b"")  # refuses a large binary unread
+        if len(data := _content(path, LARGEST_TEXT_BYTES + 1)) > LARGEST_TEXT_BYTES:
+            raise ValueError(f"holds more than {LARGEST_TEXT_BYTES >> 20} MiB of text; split it")
+        text, name = decode_text(data), Path(path).name
+        return read_ndbc(text, name) or read_csv(text, name.partition(".")[0])
+
+
+def merge(parts: Sequence[Series]) -> Series:
+    """The winds of one station in order of time. Of two in the same minute, the first stays.
+
+    What a wind report lacks comes from the nearest report within an hour, since continuous winds
+    and temperatures are published in separate files.
+    """
+    values = {name: np.concatenate([part.values[name] for part in parts]) for name in VALID_RANGES}
+    whole = Series(parts[0].station, np.concatenate([part.time_s for part in parts]), values)
+
+    def first_of_each_minute(*names: str) -> np.ndarray:
+        rows = np.flatnonzero(whole.has(*names))
+        return rows[np.unique(np.rint(whole.time_s[rows] / 60), return_index=True)[1]]
+
+    winds = whole.take(first_of_each_minute(*_WIND))
+    for name, own in winds.values.items():
+        if (lacking := np.isnan(own)).any() and len(donors := first_of_each_minute(name)):
+            donor_s, wanted_s = whole.time_s[donors], winds.time_s[lacking]
+            nearest = np.searchsorted((donor_s[1:] + donor_s[:-1]) / 2, wanted_s)
+            near = abs(donor_s[nearest] - wanted_s) <= _BORROWING_REACH_S
+            own[lacking] = np.where(near, values[name][donors[nearest]], np.nan)
+    return winds
+
+
+def read_buoys(
+    paths: Iterable[PathLike], stations: PathLike | None = None, blacklist: PathLike | None = None
+) -> list[Series]:
+    """Every station's winds with their positions. The table supplies what the files lack."""
+    table = read_stations(stations) if stations else {}
+    parts: dict[str, list[Series]] = {}
+    windless = []
+    for path in paths:
+        found = read_buoy_file(path)
+        if not any(series.has(*_WIND).any() for series in found):
+            windless.append(path)
+        for series in found:
+            parts.setdefault(station_key(series.station), []).append(series)
+    banned = read_blacklist(blacklist, parts.keys()) if blacklist else set()
+    buoys, unplaced = [], []
+    for key in sorted(parts.keys() - banned):
+        series = merge(parts.pop(key))
+        for name, value in table.get(key, {}).items():
+            series.values[name][np.isnan(series.values[name])] = value
+        if (placed := series.has("lat_deg", "lon_deg")).any():
+            buoys.append(series.take(placed))
+        elif len(series.time_s):
+            unplaced.append(series.station)
+    problems = [f"{path}: holds no wind observations" for path in windless]
+    if unplaced:
+        names = ", ".join(unplaced[:10]) + (" and others" if len(unplaced) > 10 else "")
+        problems.insert(0, f"{stations or '--stations'}: no position is given for {names}")
+    if not buoys:
+        raise InputError(problems[0] if problems else f"{blacklist}: lists every station")
+    for problem in problems:
+        log.warning("%s", problem)
+    return buoys

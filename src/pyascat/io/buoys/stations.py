@@ -1,0 +1,81 @@
+"""Station tables and blacklists."""
+
+import csv
+import logging
+import re
+from collections.abc import Collection
+
+import numpy as np
+
+from ...errors import PathLike, blaming
+from ..text import read_text
+from .numbers import number_column, parse_number
+from .series import VALID_RANGES, station_key
+from .table import Table, find_table, split_rows
+
+log = logging.getLogger(__name__)
+
+STATION_SPELLINGS = {
+    "station": "station stationid id buoy buoyid wmo wmoid platform platformcode",
+    "lat_deg": "lat latitude latdeg",
+    "lon_deg": "lon long longitude londeg",
+    "wind_height_m": "windheight windheightm height heightm anemometerheight anemometerheightm",
+    "air_height_m": "airheight airheightm temperatureheight airtemperatureheight",
+}
+_NDBC_LOCATION = re.compile(r"([\d.]+ [NS]) ([\d.]+ [EW])")
+
+
+def station_names(table: Table) -> list[str]:
+    for line, name in (cells := table.cells("station")):
+        if not name:
+            raise ValueError(f"line {line} names no station")
+    return [" ".join(name.split()) for _, name in cells]
+
+
+def _ndbc_positions(table: Table) -> dict[str, np.ndarray]:
+    """NDBC's own table has both coordinates in one cell, as in '31.760 N 74.840 W'."""
+    found = [_NDBC_LOCATION.match(cell) for _, cell in table.cells("location")]
+    return {
+        field: np.array([parse_number(at[group], letters) if at else np.nan for at in found])
+        for field, group, letters in (("lat_deg", 1, "ns"), ("lon_deg", 2, "ew"))
+    }
+
+
+def read_stations(path: PathLike) -> dict[str, dict[str, float]]:
+    """Positions and sensor heights, by station key."""
+    text = read_text(path)
+    with blaming(path, csv.Error):
+        table = None
+        for field in ("lat_deg", "wind_height_m", "location"):
+            spellings = STATION_SPELLINGS | {"location": "location"}
+            table = table or find_table(text, spellings, ("station", field))
+        if table is None or ("lat_deg" in table.positions) != ("lon_deg" in table.positions):
+            raise ValueError("no header names station with lat and lon, or with wind_height")
+        columns = _ndbc_positions(table) if "location" in table.positions else {}
+        columns |= {f: number_column(table, f) for f in VALID_RANGES if f in table.positions}
+        stations: dict[str, dict[str, float]] = {}
+        for row, name in enumerate(station_names(table)):
+            facts = {f: float(v[row]) for f, v in columns.items() if np.isfinite(v[row])}
+            if stations.setdefault(station_key(name), facts) != facts:
+                line = table.rows[row][0]
+                raise ValueError(f"line {line} lists '{name[:40]}' again, with other values")
+        if not stations:
+            raise ValueError("the table has no rows")
+    return stations
+
+
+def read_blacklist(path: PathLike, known: Collection[str]) -> set[str]:
+    """The keys among `known` that the file lists, in a station column or at the start of lines."""
+    text = read_text(path)
+    with blaming(path, csv.Error):
+        table = find_table(text, {"station": STATION_SPELLINGS["station"]}, ("station",))
+        # A title such as "Buoy blacklist" looks like a header, so line starts always count.
+        entries = [name for _, name in table.cells("station")] if table else []
+        for line in text.split("\n"):
+            line = line.strip(" \t,;|")
+            splits = (cells for mark in "\0,;\t| " for _, cells in split_rows([line], mark))
+            entries += [c[0] for c in splits if station_key(c[0]) in known][:1]
+    listed = {station_key(entry) for entry in entries} & set(known)
+    if not listed:
+        log.warning("%s: lists none of the stations that were read", path)
+    return listed

@@ -1,0 +1,88 @@
+"""Delimited text with named columns, however it was typed or saved."""
+
+import csv
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+Row = tuple[int, list[str]]
+_TITLE_LINES = 60
+_UNIT = re.compile(r"[(\[](.*)[)\]]")
+
+
+def split_rows(lines: Sequence[str], separator: str, first_number: int = 1) -> Iterator[Row]:
+    """The line number and cells of each row that is not blank."""
+    if separator == " ":
+        lines = [line.replace("\t", " ").strip() for line in lines]
+    # A stray quote in a comment would otherwise swallow the lines after it.
+    ended = (
+        f"{line}\n" if line.count('"') % 2 == 0 or "#" not in line[:1] else "" for line in lines
+    )
+    reader = csv.reader(ended, delimiter=separator, skipinitialspace=True)
+    for cells in reader:
+        if any(trimmed := [cell.strip() for cell in cells]):
+            yield first_number + reader.line_num - 1, trimmed
+
+
+def _plain(heading: str) -> str:
+    return re.sub(r"[\W_]+", "", _UNIT.sub("", heading).lower())
+
+
+@dataclass(frozen=True)
+class Table:
+    headings: list[str]
+    positions: dict[str, int]
+    rows: list[Row]
+
+    def cells(self, name: str) -> list[tuple[int, str]]:
+        """The line number and text of each cell of a column."""
+        at = self.positions[name]
+        return [(number, cells[at] if at < len(cells) else "") for number, cells in self.rows]
+
+    def unit(self, name: str) -> str:
+        stated = _UNIT.search(self.headings[self.positions[name]])
+        return stated[1] if stated else ""
+
+
+def find_table(
+    text: str, spellings: Mapping[str, str], required: Sequence[str], unit_row: str = ""
+) -> Table | None:
+    """The table under the first line that names the required columns.
+
+    `spellings` lists each column's headings, in lower case without punctuation. A second header
+    line is recognised by the pattern `unit_row` in its first cell.
+    """
+    lines = text.split("\n")
+    names = {word: name for name, words in spellings.items() for word in words.split()}
+    for number, line in enumerate(lines[:_TITLE_LINES], 1):
+        for separator in ",;\t| ":
+            for _, headings in split_rows([line[:10_000].lstrip("# ")], separator):
+                found = [names.get(_plain(heading)) for heading in headings]
+                if set(required) <= set(found):
+                    rows = split_rows(lines[number:], separator, number + 1)
+                    return _checked(headings, found, list(rows), unit_row)
+    return None
+
+
+def _checked(headings: list[str], found: list[str | None], rows: list[Row], unit_row: str) -> Table:
+    positions: dict[str, int] = {}
+    for position, name in enumerate(found):
+        if name and positions.setdefault(name, position) != position:
+            first = headings[positions[name]]
+            raise ValueError(f"the columns '{first}' and '{headings[position]}' mean the same")
+    header = [_plain(heading) for heading in headings[:3]]
+    rows = [
+        (number, cells)
+        for number, cells in rows
+        if not cells[0].startswith("#")
+        and not (unit_row and re.fullmatch(unit_row, cells[0], re.I))
+        and not (cells[0][-1:].isalpha() and [_plain(cell) for cell in cells[:3]] == header)
+    ]
+    width = max(position + 1 for position, heading in enumerate(headings) if heading)
+    for number, cells in rows:
+        if any(cells[width:]):
+            raise ValueError(
+                f"line {number} has {len(cells)} values for {width} columns; "
+                "a value that holds the separator needs quotes"
+            )
+    return Table(headings, positions, rows)

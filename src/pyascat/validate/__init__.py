@@ -1,0 +1,1 @@
+"""The comparisons behind `pyascat validate`. Each kind gives a `Report`."""

@@ -1,0 +1,63 @@
+"""Wind products, read one at a time so that any number of them fits in memory."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from tqdm import tqdm
+
+from ..errors import InputError
+from ..flags import REJECTED
+from ..io.atomic import PARTIAL_SUFFIX
+from ..pipeline import read_winds
+from ..records import Winds
+
+
+def list_files(paths: Iterable[str]) -> list[str]:
+    """Folders give the files in and below them. A file that is named twice counts once."""
+    files: dict[Path, str] = {}
+    for path in map(Path, paths):
+        found = [path]
+        if path.is_dir():
+            found = [
+                file
+                for file in sorted(path.rglob("*"))
+                if file.is_file()
+                and file.suffix != PARTIAL_SUFFIX
+                and not any(part.startswith(".") for part in file.relative_to(path).parts)
+            ]
+            if not found:
+                raise InputError(f"{path}: the folder holds no files")
+        elif not path.exists():
+            raise InputError(f"{path}: No such file or directory")
+        for file in found:
+            files.setdefault(file.resolve(), str(file))
+    return list(files.values())
+
+
+def with_progress(files: Sequence[str], label: str, quiet: bool) -> Iterator[str]:
+    # With `disable=None`, tqdm draws only on a terminal.
+    with tqdm(files, desc=label, unit="file", leave=False, disable=quiet or None) as bar:
+        yield from bar
+
+
+def stream(files: Sequence[str], quiet: bool, label: str = "products") -> Iterator[Winds]:
+    return map(read_winds, with_progress(files, label, quiet))
+
+
+def has_wind(winds: Winds) -> NDArray[np.bool_]:
+    return np.isfinite(winds.speed_ms + winds.direction_deg)
+
+
+def accepted(winds: Winds) -> NDArray[np.bool_]:
+    """Cells with a wind that neither the KNMI nor the variational QC rejects."""
+    return has_wind(winds) & (winds.flags & REJECTED.value == 0)
+
+
+def has_model(winds: Winds) -> NDArray[np.bool_]:
+    return np.isfinite(winds.model_speed_ms + winds.model_direction_deg)
+
+
+def name_of(winds: Winds) -> str:
+    return winds.origin.inputs[0] if winds.origin.inputs else "the product"

@@ -1,0 +1,102 @@
+"""What every kind of validation gives, and its forms as JSON and on the terminal."""
+
+import json
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .. import __version__
+from .statistics import QUANTITIES
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Table:
+    """`headings` picks and names the keys of the rows. Only a `brief` one goes to the terminal."""
+
+    title: str
+    headings: Mapping[str, str]
+    rows: Sequence[Mapping[str, Any]]
+    brief: bool = False
+
+    def cells(self) -> list[list[str]]:
+        return [[format_cell(row.get(key, "")) for key in self.headings] for row in self.rows]
+
+    def is_text(self, key: str) -> bool:
+        return all(isinstance(row.get(key, ""), str) for row in self.rows)
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`draw` is given a matplotlib figure, and is called only for an HTML report."""
+
+    caption: str
+    draw: Callable[[Any], None]
+    height_inches: float = 3.4
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    kind: str
+    title: str
+    results: dict[str, Any]
+    findings: list[str]
+    method: list[str]
+    tables: list[Table]
+    charts: list[Chart]
+    export: list[dict[str, Any]] = field(default_factory=list)
+
+
+def difference_table(title: str, summary: Mapping[str, float]) -> Table:
+    rows = [
+        {"quantity": f"{name} ({unit})", "count": summary.get(f"{name}_count", summary["count"])}
+        | {measure: summary[f"{name}_{measure}"] for measure in ("bias", "std", "rms")}
+        for name, unit in QUANTITIES.items()
+    ]
+    headings = {"quantity": "", "count": "count", "bias": "bias", "std": "SD", "rms": "RMS"}
+    return Table(title, headings, rows, brief=True)
+
+
+def format_cell(value: Any) -> str:
+    if isinstance(value, float | np.floating | np.ndarray):
+        return f"{value:z.2f}" if np.isfinite(value) else "-"
+    return str(value)
+
+
+def _plain(value: Any) -> Any:
+    """JSON has neither NumPy's types nor NaN."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float):
+        return float(f"{value:.9g}") if math.isfinite(value) else None
+    return value
+
+
+def to_json(report: Report, inputs: Sequence[str]) -> str:
+    head = {"format_version": FORMAT_VERSION, "pyascat_version": __version__, "kind": report.kind}
+    content = _plain(head | report.results | {"method": report.method, "inputs": list(inputs)})
+    lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in content.items())
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def to_terminal(report: Report) -> str:
+    lines = []
+    for table in (table for table in report.tables if table.brief):
+        rows = [list(table.headings.values()), *table.cells()]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        pads = [str.ljust if table.is_text(key) else str.rjust for key in table.headings]
+        lines.append(table.title)
+        for row in rows:
+            cells = (pad(c, width) for pad, c, width in zip(pads, row, widths, strict=True))
+            lines.append("  " + "  ".join(cells).rstrip())
+        lines.append("")
+    lines += report.findings
+    return "\n".join("".join(c if c.isprintable() else " " for c in line) for line in lines)

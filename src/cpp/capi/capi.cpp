@@ -2,12 +2,22 @@
 #include <fstream>
 
 #include "pyascat/aggregate.hpp"
+#include "pyascat/flags.hpp"
 #include "pyascat/invert.hpp"
 #include "pyascat/land_fraction.hpp"
 #include "pyascat/pyascat.h"
 #include "pyascat/synchronise.hpp"
 
 using namespace pyascat;
+
+// These numbers pass between C and the kernels as they are, and the C side can never change.
+static_assert(PYASCAT_DUPLICATE_RECORD == kDuplicateRecord && PYASCAT_WILD_RECORD == kWildRecord);
+static_assert(PYASCAT_FLAG_LAND == flag::kLand && PYASCAT_FLAG_NOISY_BEAM == flag::kNoisyBeam &&
+              PYASCAT_FLAG_NOT_ENOUGH_SIGMA0 == flag::kNotEnoughSigma0);
+static_assert(PYASCAT_LAND_OFF == int(LandMethod::ignore) &&
+              PYASCAT_LAND_SCREEN == int(LandMethod::screen) &&
+              PYASCAT_LAND_REPORT == int(LandMethod::report) &&
+              PYASCAT_LAND_CORRECT == int(LandMethod::neighbourhood));
 
 struct pyascat_table {
   Table table;

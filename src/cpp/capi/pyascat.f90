@@ -10,6 +10,8 @@ module pyascat
   integer(c_int), parameter :: pyascat_duplicate_record = -1, pyascat_wild_record = -2
   integer(c_int), parameter :: pyascat_land_off = 0, pyascat_land_screen = 1
   integer(c_int), parameter :: pyascat_land_report = 2, pyascat_land_correct = 3
+  integer(c_int32_t), parameter :: pyascat_flag_land = 2**15, pyascat_flag_noisy_beam = 2**20
+  integer(c_int32_t), parameter :: pyascat_flag_not_enough_sigma0 = 2**22
 
   type, bind(c) :: pyascat_error
     character(kind=c_char) :: message(256)

@@ -30,6 +30,12 @@ enum {
   PYASCAT_LAND_REPORT = 2,
   PYASCAT_LAND_CORRECT = 3
 };
+/* Bits of pyascat_triplets.flags, as in the OSI SAF quality flag. */
+enum {
+  PYASCAT_FLAG_LAND = 1 << 15,
+  PYASCAT_FLAG_NOISY_BEAM = 1 << 20,
+  PYASCAT_FLAG_NOT_ENOUGH_SIGMA0 = 1 << 22 /* the cell must not be given a wind */
+};
 
 typedef struct pyascat_error {
   char message[256];

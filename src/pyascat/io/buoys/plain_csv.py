@@ -32,6 +32,10 @@ def read_csv(text: str, default_station: str) -> list[Series]:
         raise ValueError(f"the times are headed '{zone}'; give UTC, or an offset with each time")
     if not table.rows:
         return []
+    # Rows may leave out their empty last cells, but a file that ends inside the wind is cut.
+    line, cells = table.rows[-1]
+    if len(cells) <= max(table.positions["speed_ms"], table.positions["from_deg"]):
+        raise ValueError(f"line {line} is cut: it has only {len(cells)} values")
     times = [
         (parts[0][0], " ".join(cell for _, cell in parts))
         for parts in zip(*map(table.cells, when), strict=True)

@@ -4,6 +4,7 @@ import csv
 import logging
 import re
 from collections.abc import Collection
+from itertools import takewhile
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ...errors import PathLike, blaming
 from ..text import read_text
 from .numbers import number_column, parse_number
 from .series import VALID_RANGES, station_key
-from .table import Table, find_table, split_rows
+from .table import Table, find_table, plain_heading, split_rows
 
 log = logging.getLogger(__name__)
 
@@ -64,18 +65,31 @@ def read_stations(path: PathLike) -> dict[str, dict[str, float]]:
     return stations
 
 
+def _leading_stations(line: str, known: Collection[str]) -> list[str]:
+    """The stations at the start of a line, before any remark."""
+    line = re.sub(r"(^|\s)#.*", "", line.strip(" \t,;|"))
+    for separator in "\x1f,;\t| ":  # the first never occurs, and so tries the line whole
+        for _, cells in split_rows([line], separator):
+            if keys := list(takewhile(known.__contains__, map(station_key, cells))):
+                return keys
+    return []
+
+
 def read_blacklist(path: PathLike, known: Collection[str]) -> set[str]:
     """The keys among `known` that the file lists, in a station column or at the start of lines."""
     text = read_text(path)
     with blaming(path, csv.Error):
-        table = find_table(text, {"station": STATION_SPELLINGS["station"]}, ("station",))
-        # A title such as "Buoy blacklist" looks like a header, so line starts always count.
-        entries = [name for _, name in table.cells("station")] if table else []
-        for line in text.split("\n"):
-            line = line.strip(" \t,;|")
-            splits = (cells for mark in "\0,;\t| " for _, cells in split_rows([line], mark))
-            entries += [c[0] for c in splits if station_key(c[0]) in known][:1]
-    listed = {station_key(entry) for entry in entries} & set(known)
+        lines = text.split("\n")
+        listed = {key for line in lines for key in _leading_stations(line, known)}
+        spellings = STATION_SPELLINGS["station"].split()
+        for separator in ",;\t|":
+            column = None
+            for _, cells in (row for line in lines for row in split_rows([line], separator)):
+                if column is None and len(cells) > 1:
+                    named = [plain_heading(cell) in spellings for cell in cells]
+                    column = named.index(True) if any(named) else None
+                elif column is not None and not cells[0].startswith("#"):
+                    listed |= set(map(station_key, cells[column : column + 1])) & set(known)
     if not listed:
         log.warning("%s: lists none of the stations that were read", path)
     return listed

@@ -24,7 +24,7 @@ def split_rows(lines: Sequence[str], separator: str, first_number: int = 1) -> I
             yield first_number + reader.line_num - 1, trimmed
 
 
-def _plain(heading: str) -> str:
+def plain_heading(heading: str) -> str:
     return re.sub(r"[\W_]+", "", _UNIT.sub("", heading).lower())
 
 
@@ -57,7 +57,7 @@ def find_table(
     for number, line in enumerate(lines[:_TITLE_LINES], 1):
         for separator in ",;\t| ":
             for _, headings in split_rows([line[:10_000].lstrip("# ")], separator):
-                found = [names.get(_plain(heading)) for heading in headings]
+                found = [names.get(plain_heading(heading)) for heading in headings]
                 if set(required) <= set(found):
                     rows = split_rows(lines[number:], separator, number + 1)
                     return _checked(headings, found, list(rows), unit_row)
@@ -70,13 +70,13 @@ def _checked(headings: list[str], found: list[str | None], rows: list[Row], unit
         if name and positions.setdefault(name, position) != position:
             first = headings[positions[name]]
             raise ValueError(f"the columns '{first}' and '{headings[position]}' mean the same")
-    header = [_plain(heading) for heading in headings[:3]]
+    header = [plain_heading(heading) for heading in headings[:3]]
     rows = [
         (number, cells)
         for number, cells in rows
         if not cells[0].startswith("#")
         and not (unit_row and re.fullmatch(unit_row, cells[0], re.I))
-        and not (cells[0][-1:].isalpha() and [_plain(cell) for cell in cells[:3]] == header)
+        and not (cells[0][-1:].isalpha() and [plain_heading(cell) for cell in cells[:3]] == header)
     ]
     width = max(position + 1 for position, heading in enumerate(headings) if heading)
     for number, cells in rows:

@@ -1,0 +1,124 @@
+"""`buoys` and `triple`, from files to reports."""
+
+import csv
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from validation_samples import KM_PER_DEG, NOON_S, make_winds, saved, validated, write_buoys
+
+from pyascat.flags import Flag
+from pyascat.geometry.sphere import speed_direction
+
+ONES = np.ones((6, 6))
+AS_MEASURED = ("--wind", "measured")
+
+
+def at(row, cell):
+    return row * 12.5 / KM_PER_DEG, -140 + cell * 12.5 / KM_PER_DEG
+
+
+def exported(path):
+    with open(path, encoding="utf-8-sig", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def test_collocation_rules(run, tmp_path):
+    winds = make_winds(5 + np.arange(6) * ONES, 0 * ONES)
+    winds.flags[4, 2] = Flag.KNMI_QC
+    rows = [
+        ("nearest", NOON_S - 900, *at(1, 1.4), 1, 270),
+        ("nearest", NOON_S + 300, *at(1, 1.4), 2, 270),
+        ("second", NOON_S, *at(4, 2.4), 3, 270),
+        ("just in", NOON_S - 1790, *at(0, 5.69), 4, 270),
+        ("too far", NOON_S, *at(0, 5.72), 5, 270),
+        ("too late", NOON_S + 1860, *at(2, 2), 6, 270),
+        ("banned", NOON_S, *at(2, 2), 7, 270),
+    ]
+    (tmp_path / "banned.txt").write_text("BANNED\n")
+    twice = saved(winds, tmp_path / "a.nc"), saved(winds, tmp_path / "b.nc")
+    words = ("--buoys", write_buoys(tmp_path / "buoys.csv", rows), "-o", tmp_path / "out.csv")
+    words += ("--blacklist", tmp_path / "banned.txt", *AS_MEASURED)
+    result = validated(run, tmp_path, "buoys", *twice, *words)
+    found = [(r["station"], r["cell"], r["buoy_speed_ms"]) for r in exported(tmp_path / "out.csv")]
+    assert found == [("just in", "6", "4"), ("nearest", "2", "2"), ("second", "4", "3")]
+    assert result["common"][0]["u_bias"] == pytest.approx(5, abs=0.01)
+
+
+def test_table_uses_common_collocations_and_strong_winds(run, tmp_path):
+    first, second = make_winds(8 * ONES, 0 * ONES), make_winds(9 * ONES, 0 * ONES)
+    second.speed_ms[0, 0], second.speed_ms[1, 1] = np.nan, 3
+    speeds, directions = [20, 7, 8, 9, 10], [90, 200, 260, 270, 280]
+    rows = [(i, NOON_S, *at(i, i), speeds[i], directions[i]) for i in range(5)]
+    words = ["--buoys", write_buoys(tmp_path / "buoys.csv", rows), *AS_MEASURED]
+    for name, winds in (("first", first), ("second", second)):
+        words += ["--product", name, saved(winds, tmp_path / f"{name}.nc")]
+    result = validated(run, tmp_path, "buoys", *words)
+    assert (result["count"], result["direction_count"]) == (4, 3)
+    assert [row["count"] for row in result["all"]] == [5, 4]
+    assert result["common"][0]["speed_std"] == pytest.approx(np.std(speeds[1:]), abs=1e-4)
+    assert result["common"][0]["direction_std"] == pytest.approx(np.std(directions[2:]), abs=1e-3)
+    assert result["accuracy"]["direction_std"] == pytest.approx(np.std(directions[2:]) / 3**0.5)
+
+
+def test_vector_rms_by_distance_to_the_coast(run, tmp_path):
+    winds = make_winds(8 * ONES, 0 * ONES, corner=(32.52, -17.0))  # 13 km south of Madeira
+    buoys = write_buoys(tmp_path / "buoys.csv", [("a", NOON_S, 32.52, -17.0, 6, 180)])
+    words = (saved(winds, tmp_path / "a.nc"), "--buoys", buoys, *AS_MEASURED)
+    (band,) = validated(run, tmp_path, "buoys", *words)["by_distance"]
+    assert (band["from_km"], band["vector_rms"]) == (10, pytest.approx(10, abs=0.01))
+
+
+def test_names_stay_text_and_defaults_are_stated(run, tmp_path):
+    names = ["<script>alert(1)</script>", "=1+1", "@浮标"]
+    rows = [(name, NOON_S, *at(i, i), 7, 270) for i, name in enumerate(names)]
+    words = ["--product", r"$\bad{$ <b>", saved(make_winds(8 * ONES, ONES), tmp_path / "a.nc")]
+    words += ["--buoys", write_buoys(tmp_path / "buoys.csv", rows), "--series", names[0]]
+    outputs = ("-o", tmp_path / "o.html", "-o", tmp_path / "o.csv")
+    result = validated(run, tmp_path, "buoys", *words, *outputs)
+    page = (tmp_path / "o.html").read_text("utf-8")
+    assert "<script" not in page and "<b>" not in page
+    assert "Time series of station &lt;script&gt;" in page
+    assert "Assumed for 3 of 3 observations: anemometer height 4 m" in page
+    assert [row["station"] for row in exported(tmp_path / "o.csv")] == [names[0], "'=1+1", "'@浮标"]
+    assert [row["station"] for row in result["by_station"]] == names
+
+
+def test_nothing_to_collocate_and_too_few_triples(run, tmp_path):
+    product = saved(make_winds(ONES, ONES), tmp_path / "a.nc")
+    for kind, time_s, cause in (("buoys", 0, "within 30 minutes"), ("triple", NOON_S, "at least")):
+        buoys = write_buoys(tmp_path / "buoys.csv", [("a", time_s, *at(1, 1), 7, 270)])
+        code, _, log = run("validate", kind, product, "--buoys", buoys)
+        assert code == 1
+        assert cause in log
+
+
+def test_triple_recovers_errors_from_files(run, tmp_path):
+    rng = np.random.default_rng(1)
+    truth = rng.normal(0, 5, (2, 60, 40))
+    buoy, own, model = (truth + rng.normal(0, error, truth.shape) for error in (1.0, 0.7, 1.4))
+    speed, from_deg = speed_direction(*-buoy)
+    rows = [
+        (f"b{i}-{j}", NOON_S, *at(i, j), speed[i, j], from_deg[i, j]) for i, j in np.ndindex(60, 40)
+    ]
+    words = [saved(make_winds(*1.1 * own, tuple(model)), tmp_path / "a.nc"), *AS_MEASURED]
+    words += ["--buoys", write_buoys(tmp_path / "buoys.csv", rows), "-o", tmp_path / "t.html"]
+    (fits,) = validated(run, tmp_path, "triple", *words, "--representativeness", "0,0")["products"]
+    for fit in (fits["u"], fits["v"]):
+        errors = [fit[system]["error_std"] for system in ("buoy", "scatterometer", "model")]
+        assert errors == pytest.approx([1.0, 0.7, 1.4], abs=0.08)
+        assert fit["scatterometer"]["scale"] == pytest.approx(1.1, abs=0.02)
+
+
+def test_the_buoy_experiment_runs_end_to_end(tmp_path):
+    script = Path(__file__).parents[2] / "examples/buoy_experiment.py"
+    words = [sys.executable, script, tmp_path, "--passes=1", "--duration=300", "--buoys=60"]
+    assert "SIMULATED" in subprocess.run(words, capture_output=True, text=True, check=True).stdout
+    result = json.loads((tmp_path / "simulated_result.json").read_text())
+    grids = [row["product"].removesuffix(" (simulated)") for row in result["common"]]
+    assert grids == ["6.25", "5.6", "5.6-improved", "5.6-opt"]
+    assert result["count"] >= 30
+    assert all(abs(row["speed_bias"]) < 0.6 and row["speed_std"] < 2 for row in result["common"])

@@ -94,9 +94,12 @@ void cover_pixel_row(const Crossings &crossings, int pixel_row, std::uint8_t *pi
 void cut_tiles(const Crossings &crossings, int threads, std::vector<std::int32_t> &tiles,
                std::vector<std::uint8_t> &pixels) {
   constexpr int kSide = Mask::kTilePixels;
-  tiles.assign(Mask::kTileRows * Mask::kTileColumns, 0);
+  constexpr int kRowsPerTile = Mask::kRowsPerDeg / Mask::kTilesPerDeg;
+  tiles.assign(Mask::kTileRows * Mask::kTileColumns, Mask::kSeaTile);
   std::vector<std::vector<std::uint8_t>> mixed(Mask::kTileRows);
   parallel_for(Mask::kTileRows, 1, threads, [&](Index tile_row, Index) {
+    if (crossings.first[tile_row * kRowsPerTile] == crossings.first[(tile_row + 1) * kRowsPerTile])
+      return; // nothing but sea all round the Earth
     std::vector<std::uint8_t> band(kSide * kColumns), tile(kSide * kSide);
     for (int row = 0; row < kSide; ++row)
       cover_pixel_row(crossings, int(tile_row) * kSide + row, &band[row * kColumns]);

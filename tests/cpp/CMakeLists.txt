@@ -1,0 +1,20 @@
+file(GLOB test_sources CONFIGURE_DEPENDS *.cpp)
+add_executable(pyascat_tests ${test_sources} ${PROJECT_SOURCE_DIR}/src/cpp/capi/capi.cpp)
+set_target_properties(pyascat_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
+target_compile_definitions(pyascat_tests
+                           PRIVATE PYASCAT_DATA_FOLDER="${PROJECT_SOURCE_DIR}/src/pyascat/data")
+# The time goes into the kernels, so optimising the tests would only slow their build.
+target_compile_options(pyascat_tests PRIVATE -O0)
+target_link_libraries(pyascat_tests PRIVATE pyascat_kernels)
+add_test(NAME kernels COMMAND pyascat_tests)
+
+# On xsimd's templates these checks make the build eight times as long. The plain path, which has
+# the same source, keeps them.
+if(PYASCAT_SANITIZE MATCHES "undefined")
+  foreach(path simd_sse2 simd_avx2 simd_avx512 simd_neon)
+    if(TARGET ${path})
+      target_compile_options(${path} PRIVATE -fno-sanitize-address-use-after-scope
+                             -fno-sanitize=null,alignment,pointer-overflow,vptr,object-size)
+    endif()
+  endforeach()
+endif()

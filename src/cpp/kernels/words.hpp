@@ -13,6 +13,7 @@ namespace pyascat {
 
 /// Reads our text formats: lines of words, with comments from '#' and a version on the first.
 class WordReader {
+  static constexpr std::size_t kLongestLine = 1 << 16;
   std::istringstream text, number_text;
   std::vector<std::string> words;
   std::size_t used = 0;
@@ -38,7 +39,9 @@ public:
     if (has_word()) fail("'" + word("") + "' is one word too many");
     for (std::string line; !has_word() && std::getline(text, line);) {
       ++line_number, words.clear(), used = 0;
-      std::istringstream rest(line.substr(0, line.find('#')));
+      line.resize(std::min(line.find('#'), line.size()));
+      if (line.size() > kLongestLine) fail("the line is too long");
+      std::istringstream rest(line);
       for (std::string found; rest >> found;) words.push_back(found);
     }
     return has_word();

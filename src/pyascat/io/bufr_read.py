@@ -13,7 +13,7 @@ from ..instrument import satellite_name
 from ..records import Ambiguities, Background, Floats, Origin, Triplets, Winds
 from . import bufr_layout as layout
 from .foreign_triplets import to_triplets
-from .source import Source
+from .source import Buffer, Source
 from .wmo import eccodes, find_messages, open_message
 
 MOST_CELLS_IN_FILE = 25_000_000
@@ -144,16 +144,26 @@ def _winds(rows: Fields, triplets: Triplets) -> Winds:
     )
 
 
+def _subset_count(message: Buffer) -> int:
+    """From section 3, which follows section 1 and, if section 1 says so, section 2."""
+    has_section_2 = int.from_bytes(message[17:18] if message[7] == 4 else message[15:16]) & 0x80
+    start = 8
+    for _ in range(2 if has_section_2 else 1):
+        start += int.from_bytes(message[start : start + 3])
+    return int.from_bytes(message[start + 4 : start + 6])
+
+
 def read_bufr(source: Source, salvage: bool) -> Winds | Triplets:
     """Winds if the file's wind section was filled in, else triplets."""
-    messages, cell_count = [], 0
-    for place in list(find_messages(source.data, b"BUFR", source.name, salvage)):
+    places = list(find_messages(source.data, b"BUFR", source.name, salvage))
+    # A compressed message of a few hundred bytes can hold 65,535 cells, so count before decoding.
+    if sum(_subset_count(source.data[place]) for place in places) > MOST_CELLS_IN_FILE:
+        raise ValueError(f"holds more than the limit of {MOST_CELLS_IN_FILE:,} cells")
+    messages = []
+    for place in places:
         with open_message(source.data[place]) as handle:
             if (fields := _decode(handle)) is not None:
                 messages.append(fields)
-                cell_count += len(fields["cell"])
-        if cell_count > MOST_CELLS_IN_FILE:
-            raise ValueError(f"holds more than the limit of {MOST_CELLS_IN_FILE:,} cells")
     if not messages:
         raise ValueError("holds no ASCAT messages (BUFR sequence 3 12 061)")
     rows = _into_rows({name: np.concatenate([m[name] for m in messages]) for name in messages[0]})

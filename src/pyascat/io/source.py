@@ -109,6 +109,11 @@ class _Unpacker:
                 raise ValueError(f"the zip has more than {MOST_ZIP_MEMBERS} members")
             self.spend(sum(member.file_size for member in archive.infolist()), peek=True)
             for member in archive.infolist():
+                # Python unpacks the other methods in steps of unbounded size.
+                if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                    raise ValueError(
+                        f"{member.filename} is not packed with deflate; unzip it first"
+                    )
                 with archive.open(member) as inner:
                     sources += self.unpack(f"{name}/{member.filename}", inner, depth + 1)
         return sources

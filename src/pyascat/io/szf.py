@@ -97,7 +97,7 @@ def read_native(file: eps.EpsFile, name: str) -> SzfRecords:
 
 
 def _first_swath_node(incidence_deg: Floats, view: int) -> int:
-    """Which 192 of format 11's 256 bins to keep: the later formats', unless those miss the swath."""
+    """Which 192 of format 11's 256 bins to keep: the later formats', if they cover the swath."""
     low_deg, high_deg = (24.5, 54.5) if view == 1 else (33.5, 64.5)
     covered = np.convolve(
         (incidence_deg > low_deg) & (incidence_deg < high_deg), np.ones(NODES), "valid"

@@ -51,6 +51,13 @@ def assemble_lines(pieces: Sequence["SzfRecords"], threads: int, with_grid: bool
         log.warning("dropped %d records with a wild time or beam number", wild)
     if count < 2:
         raise ValueError("holds fewer than two lines of measurements")
+    # Lost lines take as much memory as real ones, so a small file must not imply a day of them.
+    held = np.count_nonzero(np.bincount(line[line >= 0]))
+    if count - held > max(held, _core.LONGEST_GAP_S / LINE_PERIOD_S):
+        raise ValueError(
+            "the measurements are mostly gaps, of more than two hours in all, "
+            "so they are not one pass"
+        )
     slots = np.where(line >= 0, (fields["beam"].astype(np.int64) - 1) * count + line, -1)
 
     def by_line(values: NDArray, missing: float) -> NDArray:
@@ -85,3 +92,18 @@ def assemble_lines(pieces: Sequence["SzfRecords"], threads: int, with_grid: bool
         array[~lines.present] = np.nan
     _core.bridge_gaps(lines, threads)
     return lines
+
+
+def check_lines(lines: Lines) -> None:
+    """Refuse a record, put together by a caller, that later stages could not index."""
+    shape = np.shape(lines.sigma0)
+    if len(shape) != 3 or shape[0] != BEAMS or min(shape) < 2:
+        raise ValueError(f"sigma0 has the shape {shape}, not (6, two lines or more, nodes)")
+    by_node = ("lat_deg", "lon_deg", "incidence_deg", "azimuth_deg", "land_fraction")
+    for name in (*by_node, "time_s", "ascending", "present"):
+        values, wanted = getattr(lines, name), shape if name in by_node else shape[:2]
+        if np.shape(values) != wanted and not (name == "land_fraction" and values is None):
+            raise ValueError(f"{name} has the shape {np.shape(values)}, not {wanted}")
+    steps_s = np.diff(lines.time_s)
+    if not (np.abs(steps_s - LINE_PERIOD_S) < 2).all():  # a leap second shifts one step by 1 s
+        raise ValueError(f"time_s must advance by about {LINE_PERIOD_S:.2f} s from line to line")

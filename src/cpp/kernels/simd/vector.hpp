@@ -71,7 +71,6 @@ inline Ints truncate(Floats value) { return xsimd::to_int(value); }
 inline Floats to_floats(Ints value) { return xsimd::to_float(value); }
 inline Floats float_bits(Ints bits) { return xsimd::bitwise_cast<float>(bits); }
 inline float sum(Floats value) { return xsimd::reduce_add(value); }
-inline Floats sum_each(const Floats *values) { return xsimd::haddp(values); }
 
 #ifdef __AVX512F__
 // xsimd transposes 16 by 16 floats through memory. Four perfect shuffles stay in registers.
@@ -90,7 +89,19 @@ inline __attribute__((always_inline)) void transpose(Floats *rows) {
     for (int i = 0; i < 16; ++i) rows[i] = mixed[i];
   }
 }
+
+// xsimd's haddp returns its sums out of order at this width. Adding neighbours keeps the order.
+inline Floats sum_each(Floats *values) {
+  const __m512i even = _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
+  const __m512i odd = _mm512_add_epi32(even, _mm512_set1_epi32(1));
+  for (int left = 8; left >= 1; left /= 2)
+    for (int i = 0; i < left; ++i)
+      values[i] = _mm512_add_ps(_mm512_permutex2var_ps(values[2 * i], even, values[2 * i + 1]),
+                                _mm512_permutex2var_ps(values[2 * i], odd, values[2 * i + 1]));
+  return values[0];
+}
 #else
+inline Floats sum_each(Floats *values) { return xsimd::haddp(values); }
 inline void transpose(Floats *rows) { xsimd::transpose(rows, rows + kLanes); }
 #endif
 

@@ -21,11 +21,11 @@ def _option(default: Any, group: str, kind: Any, text: str, limits: Any = None) 
     )
 
 
-# fmt: off
 @dataclass(frozen=True, kw_only=True)
 class Settings:
     """The options of `process` and `aggregate`. See docs/settings.md."""
 
+    # fmt: off
     grid: PathLike = _option(
         GRID_NAMES[0], "aggregation", Path, f"{', '.join(GRID_NAMES)}, or a table file")
     radius_km: float | None = _option(
@@ -41,7 +41,7 @@ class Settings:
         "correct for land, reject measurements with over 0.02 of it, or ignore it")
     land_method: str = _option(
         "neighbourhood", "land", ("neighbourhood", "report"),
-        "take the land's backscatter from 15 km around, or follow the OSI SAF report")
+        "take the land's backscatter from 18 km around, or follow the OSI SAF report")
     land_fraction: str = _option(
         "auto", "land", ("auto", "srf", "legacy"),
         "the file's LCR where it has one, always our own, or the older 1/r^2 measure")
@@ -116,17 +116,23 @@ class Settings:
         except InputError as error:
             raise InputError(f"{path}: {error}") from error
 
-        def anchored(value: Any) -> str:
-            return str(Path(path).parent / os.path.expanduser(value))
+        return anchored(settings, Path(path).parent)
 
-        changes: dict[str, Any] = {
-            option.name: anchored(value)
-            for option in fields(cls)
-            if option.metadata["kind"] is Path
-            and (value := getattr(settings, option.name))
-            and value not in GRID_NAMES
-        }
-        return replace(settings, nwp=[anchored(each) for each in nwp_paths(settings)], **changes)
+
+def anchored(settings: Settings, folder: Path) -> Settings:
+    """With relative paths taken from `folder`."""
+
+    def inside(value: str) -> str:
+        return str(folder / os.path.expanduser(value))
+
+    changes: dict[str, Any] = {
+        option.name: inside(value)
+        for option in fields(settings)
+        if option.metadata["kind"] is Path
+        and isinstance(value := getattr(settings, option.name), str)
+        and value not in GRID_NAMES
+    }
+    return replace(settings, nwp=[inside(each) for each in nwp_paths(settings)], **changes)
 
 
 def nwp_paths(settings: Settings) -> tuple[str, ...]:
@@ -141,7 +147,9 @@ def updated(settings: Settings | PathLike | None, options: Mapping[str, Any]) ->
     names = [option.name for option in fields(Settings)]
     for key in options:
         if key.replace("-", "_") not in names:
-            hint = "".join(f"; did you mean '{n}'?" for n in difflib.get_close_matches(key, names, 1))
+            hint = "".join(
+                f"; did you mean '{n}'?" for n in difflib.get_close_matches(key, names, 1)
+            )
             raise InputError(f"unknown setting '{key}'{hint}")
     return replace(settings, **{key.replace("-", "_"): value for key, value in options.items()})
 

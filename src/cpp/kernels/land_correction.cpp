@@ -115,9 +115,9 @@ std::int32_t follow_report(const LandOptions &options, const CoastalCell &cell, 
 
 /// What a measurement with land fraction f is expected to err by, once corrected.
 struct ErrorModel {
-  // Land backscatter varies by about a third between neighbouring footprints, and the response
+  // Land backscatter varies by up to a half between neighbouring footprints, and the response
   // is known less well in its flanks than at its peak.
-  static constexpr float kPatchiness = 0.3f, kFractionError = 0.06f;
+  static constexpr float kPatchiness = 0.5f, kFractionError = 0.12f;
   float sea, land;
 
   float noise(float f) const { return instrument::kMeasurementNoise * (sea + (land - sea) * f); }
@@ -130,7 +130,7 @@ struct ErrorModel {
 
 /// Take the slope from a wider circle, and weight each measurement by the error left in it.
 ViewMean regress_over_neighbourhood(const CoastalView &view, Samples &near) {
-  constexpr float kRadiusKm = 15, kMostLand = 0.75f, kWindVariability = 0.12f;
+  constexpr float kRadiusKm = 18, kMostLand = 0.75f, kWindVariability = 0.08f;
   // Steadies the slope where the circle holds hardly any land: one observation of -10 dB.
   constexpr float kUsualLand = 0.1f, kUsualLandSpread = 0.15f;
   const Beam &beam = *view.beam;

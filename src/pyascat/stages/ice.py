@@ -19,11 +19,13 @@ MOST_ICE_COVER = 0.05
 _TOO_WARM_FOR_ICE_K = 276.0
 # No sea ice forms nearer the equator: the Bohai Sea, and the Southern Ocean's winter edge.
 _NORTH_DEG, _SOUTH_DEG = 37.0, -50.0
+_PRIOR_LOG_ODDS = {-68: 0.5, -58: -2, _SOUTH_DEG: -4, _NORTH_DEG: -5, 53: -4, 60: -2, 72: 1, 82: 3}
 
 # sigma0 in dB = age + (SLOPE + SLOPE_PER_DB * (age + 17)) * x + BEND * x^2, x = incidence - 40.
 # Fitted to real Arctic and Antarctic triplets; see docs/algorithms.md.
-SLOPE, SLOPE_PER_DB, BEND = -0.21, 0.005, 0.002
-_AZIMUTH_SCATTER_DB, _SLOPE_SCATTER = 0.12, 0.035
+SLOPE, SLOPE_PER_DB, BEND = -0.183, 0.004, 0.0001
+# Scatter in azimuth (dB) and in slope (dB a degree). Wet or aligned ice strays much farther.
+_DRY_SCATTER, _ODD_SCATTER = (0.17, 0.028), (0.6, 0.09)
 _BLOCK_KM, _POOLING_KM = 22.0, 40.0
 
 
@@ -34,7 +36,7 @@ class Ice(NamedTuple):
 
 
 def ice_line_distance(sigma0: Floats, incidence_deg: Floats, kp: Floats) -> tuple[Floats, Floats]:
-    """The ice age, and the squared distance to the line over its variance (2 degrees of freedom)."""
+    """The ice age, and the squared distance to the line over its variance, which averages two."""
     fore, mid, aft = np.moveaxis(10 * np.log10(np.maximum(sigma0, 1e-6)), -1, 0)
     x_side, x_mid = (
         (incidence_deg[..., 0] + incidence_deg[..., 2]) / 2 - 40,
@@ -48,9 +50,13 @@ def ice_line_distance(sigma0: Floats, incidence_deg: Floats, kp: Floats) -> tupl
     noise_db2 = (
         np.fmin(np.fmax(np.einsum("...i,...i->...", kp, kp) / 3, 0.02**2), 0.2**2) * 4.343**2
     )
-    distance = (fore - aft) ** 2 / (2 * (noise_db2 + _AZIMUTH_SCATTER_DB**2))
-    distance += (side_db - mid_db) ** 2 / (
-        1.5 * noise_db2 + (_SLOPE_SCATTER * (x_side - x_mid)) ** 2
+    dry, odd = (
+        (fore - aft) ** 2 / (2 * (noise_db2 + azimuth_db**2))
+        + (side_db - mid_db) ** 2 / (1.5 * noise_db2 + (slope * (x_side - x_mid)) ** 2)
+        for azimuth_db, slope in (_DRY_SCATTER, _ODD_SCATTER)
+    )
+    distance = np.minimum(
+        dry, odd + 2 * float(np.log(np.divide(_ODD_SCATTER, _DRY_SCATTER).prod()))
     )
     return (2 * side_db + mid_db) / 3, distance
 
@@ -105,9 +111,7 @@ def find_ice(
         for pooled in (thin.pool(sums, km) for km in (_POOLING_KM, 4 * _POOLING_KM))
     )
     lat_deg = np.nan_to_num(thin.lat_deg)
-    prior = np.interp(
-        lat_deg, [-68, -58, _SOUTH_DEG, _NORTH_DEG, 60, 76], [0.5, -1.5, -3, -3, -1.5, 0.5]
-    )
+    prior = np.interp(lat_deg, *zip(*_PRIOR_LOG_ODDS.items(), strict=True))
     pooled_odds = spread_blocks((near + 0.5 * wide + prior).astype("f4"), rows, columns, shape)
     for block in cold:
         probability = 1 / (1 + np.exp(-2 * pooled_odds[block]))

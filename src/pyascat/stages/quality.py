@@ -8,7 +8,7 @@ from ..records import Floats
 
 LOW_SPEED_MS, HIGH_SPEED_MS = 3.0, 30.0
 # Kp grows as the wind drops, while the wind error that it causes does not.
-_KP_LIMIT, _KP_LIMIT_MS = 0.25, 1.5
+_KP_LIMIT, _KP_LIMIT_MS = 0.2, 1.2
 
 
 def bits(condition: NDArray[np.bool_], flag: Flag) -> NDArray[np.int32]:

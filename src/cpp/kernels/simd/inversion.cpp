@@ -14,14 +14,16 @@ constexpr float kLastKnot = Model::kIntervals;
 constexpr float kRootLowestSpeed = 0.4472135955f, kRootHighestSpeed = 7.0710678119f;
 
 // The scatter of real triplets about the cone that Kp does not explain, as a share of sigma0.
-// It grows at low speeds, where the wind varies most within a cell.
-constexpr float kModelNoise = 0.02f, kVariabilityMs = 0.25f;
+// It grows at low speeds, where the wind varies most within a cell, and with the mid beam's
+// incidence, where uncalibrated triplets lie farther from CMOD5.n.
+constexpr float kModelNoise = 0.028f, kVariabilityMs = 0.27f;
+constexpr float kOuterSwathDeg = 37, kOuterNoisePerDeg = 0.0042f;
 constexpr float kDefaultKp = 0.05f;
 // KNMI's products hold probabilities close to exp(-|residual| / 1.4).
 constexpr float kProbabilityOctaves = 1.442695f / 1.4f;
 
 struct View {
-  Floats z, kp, cos_azimuth, sin_azimuth;
+  Floats z, kp, incidence_deg, cos_azimuth, sin_azimuth;
   Floats incidence_part; // the way from one tabulated incidence to the next
   Ints table_row;
 };
@@ -194,7 +196,9 @@ template <int kHarmonics> class Inverter {
   /// Noise moves a triplet off the cone only by its component along the cone's normal.
   Floats expected_cost(const Local *local, Floats knot) const {
     const Floats variability = kVariabilityMs / speed_at(knot);
-    const Floats shared = kModelNoise * kModelNoise + variability * variability;
+    const Floats outer = kOuterNoisePerDeg *
+                         higher(views[instrument::kMidView].incidence_deg - kOuterSwathDeg, 0.0f);
+    const Floats shared = kModelNoise * kModelNoise + variability * variability + outer * outer;
     // Kp comes from few measurements on the fine grids; sharing it among views steadies it.
     Floats pooled(0.0f), length(1e-30f), variance(0.0f);
     for (int view = 0; view < kViews; ++view) pooled += views[view].kp * views[view].kp;
@@ -283,8 +287,9 @@ View load_view(const ModelView &model, const Observations &observations, Ints at
   const Floats kp = observations.kp ? abs(gather(observations.kp, at)) : Floats(kDefaultKp);
   view.kp = where(kp == kp, lower(kp, 2.0f), kDefaultKp);
   sine_cosine(gather(observations.azimuth_deg, at) * kDegree, view.sin_azimuth, view.cos_azimuth);
-  const Floats place = (gather(observations.incidence_deg, at) - model.first_incidence_deg) *
-                       (1 / Model::kIncidenceStepDeg);
+  view.incidence_deg = gather(observations.incidence_deg, at);
+  const Floats place =
+      (view.incidence_deg - model.first_incidence_deg) * (1 / Model::kIncidenceStepDeg);
   const Floats below = clamp(floor(place), 0.0f, float(model.incidence_count - 2));
   view.incidence_part = place - below;
   view.table_row = truncate(below) * (Model::kIntervals * model.stride);

@@ -70,7 +70,7 @@ class Track:
     def pool(self, values: Floats, reach_km: float) -> Floats:
         """Sum (rows, columns, ...) over a square around each cell."""
         for axis, place_km in enumerate((self.y_km, self.x_km)):
-            totals = np.insert(np.cumsum(values, axis, float), 0, 0, axis)
+            totals = np.insert(np.cumsum(values, axis, np.result_type(values, float)), 0, 0, axis)
             ends = np.searchsorted(place_km, place_km + reach_km, "right")
             starts = np.searchsorted(place_km, place_km - reach_km)
             values = totals.take(ends, axis) - totals.take(starts, axis)

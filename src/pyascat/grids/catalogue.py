@@ -13,7 +13,7 @@ from .. import _core
 from ..errors import InputError, PathLike, blaming
 from ..instrument import LINE_PERIOD_S, MID_BEAMS, SWATH_GRID_SPACING_KM
 from ..io.text import read_text
-from ..records import Floats, Lines
+from ..records import Floats, Lines, SwathGrid
 from ..settings import GRID_NAMES
 from .fit import node_shifts
 from .swath import swath_grid
@@ -100,13 +100,34 @@ class WindowGrid:
     def lay_over(
         self, lines: Lines, span_s: tuple[float, float] = ALWAYS, a_row_s: float | None = None
     ) -> Layout:
-        grid, line_s = swath_grid(lines, self.step, span_s), lines.time_s[MID_BEAMS[0]]
-        rows = np.minimum(np.searchsorted(line_s, grid.time_s), len(line_s) - 1)
-        windows = _core.WindowGrid(grid.lat_deg, grid.lon_deg, self.reach_km, self.hamming)
-        return Layout(windows, rows, grid.time_s)
+        return _windows(swath_grid(lines, self.step, span_s), lines, self.reach_km, self.hamming)
 
 
-Grid = TableGrid | WindowGrid
+@dataclass(frozen=True)
+class GivenCells:
+    """Box averages at the cells of another product."""
+
+    name: str
+    spacing_km: float
+    radius_km: float
+    cells: SwathGrid
+    needs_swath_grid = False
+
+    def lay_over(
+        self, lines: Lines, span_s: tuple[float, float] = ALWAYS, a_row_s: float | None = None
+    ) -> Layout:
+        return _windows(self.cells, lines, self.radius_km, hamming=False)
+
+
+def _windows(grid: SwathGrid, lines: Lines, reach_km: float, hamming: bool) -> Layout:
+    line_s = lines.time_s[MID_BEAMS[0]]
+    rows = np.minimum(np.searchsorted(line_s, grid.time_s), len(line_s) - 1)
+    return Layout(
+        _core.WindowGrid(grid.lat_deg, grid.lon_deg, reach_km, hamming), rows, grid.time_s
+    )
+
+
+Grid = TableGrid | WindowGrid | GivenCells
 _WINDOWS = {
     "6.25": (1, 7.5, False),
     "coastal": (2, 15.0, False),

@@ -26,7 +26,7 @@ def _numbering(nodes: Floats, incidence_deg: Floats, nominal_deg: Floats) -> tup
 
 
 def node_shifts(centres: Floats, lines: Lines) -> tuple[int, int]:
-    """For each swath, the file's node number less the table's. `centres` is (cells, node and incidence)."""
+    """For each swath, the file's node number less the table's, given its nodes and incidences."""
     whole = np.flatnonzero(lines.present[list(MID_BEAMS)].all(axis=0))
     line = whole[0] if len(whole) else 0
     nadir = mid_beam_frame(lines, lines.time_s[MID_BEAMS[0], line : line + 1])[0]

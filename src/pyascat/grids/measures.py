@@ -148,3 +148,27 @@ def measure_grid(grid: Grid, orbit_positions: int = 12) -> dict[str, Any]:
     for summary in (mean, *by_incidence, *around):
         del summary["cell"]
     return {"grid": grid.name, "mean": mean, "by_incidence": by_incidence, "around_orbit": around}
+
+
+@cache
+def _whole_orbit() -> Lines:
+    return nominal_lines(
+        Orbit(), -BEAM_LAG_S, int((ORBIT_PERIOD_S + 2 * BEAM_LAG_S) / LINE_PERIOD_S)
+    )
+
+
+def beam_centroids(grid: Grid, step: int) -> tuple[Floats, Floats, Floats]:
+    """Every `step`th row of a table grid around the orbit: positions, and each beam's centroid."""
+    lines = _whole_orbit()
+    layout = grid.lay_over(lines, (0, ORBIT_PERIOD_S))
+    rows = layout.row_lines[::step]
+    means = _core.aggregate(lines, layout.kernel_grid, rows, NO_LAND, 1)
+    views, at, weights = _core.contributions(lines, layout.kernel_grid, rows)
+    points = unit_vector(lines.lat_deg.flat[at].astype(float), lines.lon_deg.flat[at].astype(float))
+    sums = np.stack(
+        [np.bincount(views, weights * axis, means["count"].size) for axis in points.T], -1
+    )
+    centroids = np.where(
+        means["count"][..., None] > 0, normalised(sums).reshape(len(rows), -1, 3, 3), np.nan
+    )
+    return means["lat_deg"].astype(float), means["lon_deg"].astype(float), centroids

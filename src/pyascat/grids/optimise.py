@@ -15,8 +15,8 @@ from ..records import Floats
 from .builder import Design, Mesh, build_table, cell_meshes, equator_lines
 from .table import Entries, Pattern, Table
 
-DEFAULT_RESOLUTION_KM = 17.0
-DEFAULT_SMOOTHING = 0.2
+DEFAULT_RESOLUTION_KM = 15.5
+DEFAULT_SMOOTHING = 0.8
 _LINE_PHASES, _NODE_PHASES = 4, 2
 _CELLS_SHARING_SIDE_PATTERNS = 10
 _LEAST_WEIGHT = 0.01  # of the largest; smaller ones cost time and change nothing

@@ -100,7 +100,9 @@ def encode_variables(
             _set_attributes(created, variable.attributes() | _storage_attributes(variable))
             chunks += [(variable, values, first, rows) for first in range(0, len(values), rows)]
         if row_time_s is not None:
-            created = file.create_variable("row_time", dimensions[:1], data=row_time_s)
+            created = file.create_variable(
+                "row_time", dimensions[: row_time_s.ndim], data=row_time_s
+            )
             units = "seconds since 2000-01-01 00:00:00"
             _set_attributes(created, {"long_name": "time of the row, unrounded", "units": units})
 

@@ -1,0 +1,134 @@
+"""`pyascat info` and `pyascat plot`."""
+
+import argparse
+import json
+from typing import Any
+
+import numpy as np
+
+from .. import clock
+from ..errors import InputError, blaming, import_extra
+from ..flags import Flag
+from ..io.atomic import check_output
+from ..io.inputs import Piece, _read_source
+from ..io.source import Source, open_sources
+from ..io.szf import SzfRecords
+from ..records import Triplets
+from .main import one_line
+from .options import add_numbers, add_output
+
+
+def add_info(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files", nargs="+", metavar="FILE", help="backscatter, winds or a GRIB background"
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object for each file")
+    parser.add_argument(
+        "--salvage", action="store_true", help="describe the whole records of a cut file"
+    )
+    parser.set_defaults(run=_info)
+
+
+def _span(time_s: np.ndarray, lat_deg: np.ndarray) -> dict[str, Any]:
+    times = {"start": clock.describe(np.nanmin(time_s)), "end": clock.describe(np.nanmax(time_s))}
+    return times | {
+        "latitudes": f"{np.fmin.reduce(lat_deg, None):.1f} to {np.fmax.reduce(lat_deg, None):.1f}"
+    }
+
+
+def _describe_piece(piece: Piece) -> dict[str, Any]:
+    facts: dict[str, Any] = {"satellite": piece.origin.satellite, "orbit": piece.origin.orbit}
+    if isinstance(piece, SzfRecords):
+        from ..stages.synchronise import assemble_lines
+
+        lines = assemble_lines([piece], 0, with_grid=False)
+        lost = ~lines.present.T.ravel()
+        counts = {
+            "records": len(piece.offsets),
+            "lines": lines.present.shape[1],
+            "gaps": int((np.diff(np.trim_zeros(~lost).astype(int)) < 0).sum()),
+            "lost records": int((~np.trim_zeros(~lost)).sum()),
+            "unusable measurements": int(np.isnan(lines.sigma0[lines.present]).sum()),
+            "grid rows": len(piece.grid),
+            "has LCR": piece.has_lcr,
+        }
+        return (
+            {"kind": f"SZF, format {piece.version}"}
+            | facts
+            | _span(lines.time_s, lines.lat_deg)
+            | counts
+        )
+    rows, cells = piece.lat_deg.shape
+    facts |= _span(piece.time_s, piece.lat_deg) | {
+        "grid": piece.origin.grid,
+        "rows": rows,
+        "cells": cells,
+    }
+    if isinstance(piece, Triplets):
+        usable = int((piece.flags & Flag.NOT_ENOUGH_SIGMA0 == 0).sum())
+        return (
+            {"kind": "triplets"}
+            | facts
+            | {"usable triplets": usable, "has model winds": bool(piece.background)}
+        )
+    flagged = {
+        f"flag {str(flag.name).lower()}": int((piece.flags & flag != 0).sum()) for flag in Flag
+    }
+    return {"kind": "winds"} | facts | {"winds": int(np.isfinite(piece.speed_ms).sum())} | flagged
+
+
+def _describe(source: Source, salvage: bool) -> dict[str, Any]:
+    if source.kind != "grib":
+        return _describe_piece(_read_source(source, salvage))
+    from ..io.grib import index_grib
+
+    times: dict[str, list[str]] = {}
+    for entry in sorted(index_grib(source, source.name), key=lambda entry: entry.valid_s):
+        times.setdefault(entry.quantity, []).append(clock.describe(entry.valid_s))
+    return {"kind": "GRIB"} | {q: f"{len(t)} fields, {t[0]} to {t[-1]}" for q, t in times.items()}
+
+
+def _info(arguments: argparse.Namespace) -> None:
+    for path in arguments.files:
+        for source in open_sources(path, arguments.salvage):
+            with blaming(source.name, KeyError):
+                facts = _describe(source, arguments.salvage)
+            if arguments.json:
+                print(json.dumps({"file": source.name} | facts))
+                continue
+            print(one_line(source.name))
+            for name, value in facts.items():
+                print(f"  {name:<30}{one_line(value)}")
+
+
+def add_plot(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="a wind product; or SZF, with --footprints")
+    add_output(parser, "a file ending in .png, .pdf or .svg")
+    add_numbers(parser, "--region", "WEST,EAST,SOUTH,NORTH", "in degrees (default: all the winds)")
+    parser.add_argument(
+        "--footprints", action="store_true", help="draw each beam's land fractions in --region"
+    )
+    parser.add_argument("--title", help="instead of the satellite, grid and time")
+    parser.set_defaults(run=_plot)
+
+
+def _plot(arguments: argparse.Namespace) -> None:
+    from dataclasses import replace
+
+    from ..land.queries import land_fraction
+    from ..pipeline import read_szf, read_winds
+    from ..plot import figure, footprints, maps, winds
+
+    import_extra("matplotlib", "plot")
+    check_output(arguments.output, [arguments.file])
+    region = maps.Region.checked(*arguments.region) if arguments.region else None
+    with blaming(arguments.file):
+        if not arguments.footprints:
+            drawn = winds.wind_map(read_winds(arguments.file), region, arguments.title)
+        elif region is None:
+            raise InputError("--footprints needs a --region, best a degree or two wide")
+        else:
+            lines = read_szf(arguments.file)
+            lines = replace(lines, land_fraction=land_fraction(lines))
+            drawn = footprints.footprint_map(lines, region, arguments.title)
+    figure.save_figure(drawn, arguments.output)

@@ -1,0 +1,54 @@
+"""Footprints and land fractions over a coastline."""
+
+from typing import Any
+
+import numpy as np
+
+from ..footprint.parameterised import parameterised_srf
+from ..instrument import VIEWS
+from ..records import Lines
+from .maps import Region, draw_cells, draw_land, map_figure
+
+_KM_PER_DEG = 111.2
+_OUTLINES = 9
+
+
+def draw_footprint(axes: Any, region: Region, lines: Lines, at: tuple, colour: str) -> None:
+    """The -3 dB contour of the measurement at (beam, line, node)."""
+    east_km, north_km = np.meshgrid(*[np.linspace(-25, 25, 81)] * 2)
+    response = parameterised_srf(
+        east_km,
+        north_km,
+        beam=at[0] + 1,
+        ascending=lines.ascending[at[:2]],
+        lat_deg=lines.lat_deg[at],
+        incidence_deg=lines.incidence_deg[at],
+        azimuth_deg=lines.azimuth_deg[at],
+    )
+    lat_deg = lines.lat_deg[at] + north_km / _KM_PER_DEG
+    lon_deg = region.unwrap(lines.lon_deg[at]) + east_km / (
+        _KM_PER_DEG * np.cos(np.radians(lat_deg))
+    )
+    axes.contour(lon_deg, lat_deg, response, [0.5], colors=colour, linewidths=1, zorder=5)
+
+
+def footprint_map(lines: Lines, region: Region, title: str | None = None) -> Any:
+    assert lines.land_fraction is not None
+    near = region.holds(lines.lat_deg, lines.lon_deg, 0.2)
+    if not near.any():
+        raise ValueError("has no measurements in that region")
+    figure, panels = map_figure(region, len(VIEWS))
+    for beam in np.flatnonzero(near.any(axis=(1, 2))):
+        axes, used = panels[beam % 3], np.flatnonzero(near[beam].any(axis=1))
+        own = (beam, slice(max(used[0] - 1, 0), used[-1] + 2))
+        cells = (lines.lat_deg[own], lines.lon_deg[own], np.maximum(lines.land_fraction[own], 1e-3))
+        mesh = draw_cells(axes, region, *cells, cmap="YlGnBu", norm="log", vmin=1e-3, vmax=1)
+        coastal = np.argwhere(region.holds(*cells[:2]) & (cells[2] > 0.01) & (cells[2] < 0.5))
+        for line, node in coastal[:: max(len(coastal) // _OUTLINES, 1)]:
+            draw_footprint(axes, region, lines, (beam, own[1].start + line, node), "#d62728")
+    for axes, view in zip(panels, VIEWS, strict=True):
+        draw_land(axes, region, filled=False)
+        axes.set_title(f"{view.title()} beam")
+    figure.colorbar(mesh, ax=panels, label="Land contribution ratio", extend="min", shrink=0.8)
+    figure.suptitle(title or "Land fractions, with some footprints at −3 dB", parse_math=False)
+    return figure

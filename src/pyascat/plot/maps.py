@@ -1,0 +1,108 @@
+"""What every map shares: its region, its axes and its land."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError, import_extra
+from ..geometry.sphere import lat_lon, unit_vector, wrap_180
+from ..land.queries import is_land
+from ..records import Floats
+from .figure import new_figure
+
+_LAND, _SHORE, _BARE_SHORE = "#e4dfd3", "#3b3b3b", "#ff9d00"
+_LAND_PIXELS = 1500
+
+
+class Region(NamedTuple):
+    """`east` exceeds `west`, so across the date line it exceeds 180."""
+
+    west: float
+    east: float
+    south: float
+    north: float
+
+    @classmethod
+    def checked(cls, west: float, east: float, south: float, north: float) -> "Region":
+        if not (-90 <= south < north <= 90 and west != east and max(abs(west), abs(east)) <= 360):
+            raise InputError("--region is WEST,EAST,SOUTH,NORTH in degrees, with SOUTH below NORTH")
+        return cls(west, west + ((east - west) % 360 or 360), south, north)
+
+    @classmethod
+    def around(cls, lat_deg: Floats, lon_deg: Floats) -> "Region":
+        middle = float(lat_lon(np.nanmean(unit_vector(lat_deg, lon_deg).reshape(-1, 3), axis=0))[1])
+        off = wrap_180(lon_deg - middle)
+        south, north = max(np.nanmin(lat_deg) - 0.3, -90), min(np.nanmax(lat_deg) + 0.3, 90)
+        if np.nanmax(off) - np.nanmin(off) > 270:
+            return cls(-180, 180, south, north)
+        return cls(middle + np.nanmin(off) - 0.3, middle + np.nanmax(off) + 0.3, south, north)
+
+    @property
+    def aspect(self) -> float:
+        """How much longer a degree of latitude is drawn than one of longitude."""
+        return 1 / max(np.cos(np.radians((self.south + self.north) / 2)), 0.1)
+
+    def unwrap(self, lon_deg: Floats) -> Floats:
+        middle = (self.west + self.east) / 2
+        return middle + wrap_180(lon_deg - middle)
+
+    def holds(self, lat_deg: Floats, lon_deg: Floats, margin_deg: float = 0) -> NDArray[np.bool_]:
+        across = np.abs(self.unwrap(lon_deg) - (self.west + self.east) / 2)
+        inside = across <= (self.east - self.west) / 2 + margin_deg * self.aspect
+        return inside & (lat_deg >= self.south - margin_deg) & (lat_deg <= self.north + margin_deg)
+
+
+def map_figure(region: Region, panels: int = 1) -> tuple[Any, list[Any]]:
+    tallness = (region.north - region.south) * region.aspect / (region.east - region.west)
+    width = min(8.0, 7.5 / tallness, 14 / panels)
+    figure = new_figure(max(panels * width, 4.5) + 1.6, width * tallness + 1.3)
+    all_axes = list(figure.subplots(1, panels, squeeze=False, sharey=True)[0])
+    for axes in all_axes:
+        axes.set(xlim=region[:2], ylim=region[2:], aspect=region.aspect)
+        axes.xaxis.set_major_formatter(lambda lon, _: _degrees(wrap_180(lon), "EW"))
+        axes.yaxis.set_major_formatter(lambda lat, _: _degrees(lat, "NS"))
+        axes.locator_params(nbins=6)
+    return figure, all_axes
+
+
+def _degrees(value: float, letters: str) -> str:
+    return f"{abs(round(value, 4)):g}°{letters[int(value < 0)] if round(value, 4) % 180 else ''}"
+
+
+def draw_land(axes: Any, region: Region, filled: bool = True) -> None:
+    lon_deg = np.linspace(region.west, region.east, _LAND_PIXELS)
+    lat_deg = np.linspace(region.south, region.north, _LAND_PIXELS)
+    land = is_land(lat_deg[:, None], lon_deg)
+    if filled:
+        colours = import_extra("matplotlib.colors", "plot").ListedColormap(["#00000000", _LAND])
+        options = {"origin": "lower", "aspect": region.aspect, "interpolation": "nearest"}
+        axes.imshow(land, colours, vmin=0, vmax=1, extent=region, zorder=3, **options)
+    if land.any() and not land.all():
+        axes.contour(
+            lon_deg,
+            lat_deg,
+            land,
+            [0.5],
+            colors=_SHORE if filled else _BARE_SHORE,
+            linewidths=0.6 if filled else 1.2,
+            zorder=4,
+        )
+
+
+def draw_cells(
+    axes: Any, region: Region, lat_deg: Floats, lon_deg: Floats, values: Floats, **style: Any
+) -> Any:
+    """Fill each cell of a lattice up to its neighbours."""
+
+    def corners(points: Floats) -> Floats:
+        padded = np.pad(points, ((1, 1), (1, 1), (0, 0)), "reflect", reflect_type="odd")
+        return padded[1:, 1:] + padded[1:, :-1] + padded[:-1, 1:] + padded[:-1, :-1]
+
+    lat, lon = lat_lon(corners(unit_vector(lat_deg, lon_deg)))
+    lon = region.unwrap(lon)
+    # A cell that straddles the map's seam, or a gap in the rows, would smear across the map.
+    diagonals = np.abs([lon[1:, 1:] - lon[:-1, :-1], lon[1:, :-1] - lon[:-1, 1:]]).max(axis=0)
+    whole = (diagonals < 90) & (np.abs(lat[1:, 1:] - lat[:-1, :-1]) < 0.8)
+    shown = np.ma.masked_invalid(np.where(whole, values, np.nan))
+    return axes.pcolormesh(np.nan_to_num(lon), np.nan_to_num(lat), shown, rasterized=True, **style)

@@ -12,7 +12,7 @@ from . import _core
 from .errors import blaming
 from .flags import Flag
 from .footprint.parameterised import load_srf
-from .grids.catalogue import ALWAYS, Grid, load_grid
+from .grids.catalogue import ALWAYS, Grid, Layout, load_grid
 from .io.inputs import Piece, check_one_pass, join_triplets, names_of
 from .io.small_tables import read_calibration, read_correlation
 from .io.szf import SzfRecords
@@ -70,13 +70,18 @@ class Chain:
         with timed("decode"), blaming(names_of(piece.origin for piece in pieces)):
             return assemble_lines(pieces, self.threads, with_grid=self.grid.needs_swath_grid)
 
+    def lay_out(
+        self, lines: Lines, span_s: tuple[float, float], a_row_s: float | None = None
+    ) -> Layout:
+        with timed("aggregation"), blaming(names_of([lines.origin]) or "the measurements"):
+            return self.grid.lay_over(lines, span_s, a_row_s)
+
     def average(
         self, lines: Lines, span_s: tuple[float, float] = ALWAYS, a_row_s: float | None = None
     ) -> Triplets:
         """The rows within `span_s`, which may be none."""
         settings = self.settings
-        with timed("aggregation"), blaming(names_of([lines.origin]) or "the measurements"):
-            layout = self.grid.lay_over(lines, span_s, a_row_s)
+        layout = self.lay_out(lines, span_s, a_row_s)
         mask = None
         if settings.land != "off":
             with timed("land mask"):

@@ -1,0 +1,150 @@
+"""`pyascat watch` and `pyascat batch`."""
+
+import argparse
+import json
+import logging
+import os
+import sys
+import time
+from collections import Counter
+from dataclasses import replace
+from datetime import UTC, datetime
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..parallel import thread_count
+from ..settings import anchored, nwp_paths
+from .main import SOME_FAILED
+from .options import add_output, add_settings, between, settings_from
+
+log = logging.getLogger(__name__)
+
+
+def _add_destination(parser: argparse.ArgumentParser) -> None:
+    add_output(parser, "where the products go; run again with the same folder to resume", "FOLDER")
+    parser.add_argument("--format", choices=("nc", "bufr"), default="nc", help="(default: nc)")
+
+
+def add_watch(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("folder", metavar="DIR", help="where SZF granules arrive")
+    _add_destination(parser)
+    add(
+        "--interval",
+        type=between(0.01, 3600),
+        default=2.0,
+        metavar="SECONDS",
+        help="between looks at the folder (default: 2)",
+    )
+    add(
+        "--patience",
+        type=between(0, 7000),
+        default=1200.0,
+        metavar="SECONDS",
+        help="how long rows wait for a missing granule (default: 1200)",
+    )
+    add("--once", action="store_true", help="take what is there, write all its rows, and stop")
+    add("--json", action="store_true", help="log each granule as a line of JSON")
+    add_settings(parser)
+    parser.set_defaults(run=_watch)
+
+
+def _log_event(event: dict[str, Any]) -> None:
+    name = f"{event['granule']}: " if event["granule"] else ""
+    if "cause" in event:
+        log.warning("%s%s: %s", name, event["status"], event["cause"])
+        return
+    rates = "".join(f", {flag} {100 * rate:.1f} %" for flag, rate in event["flag_rates"].items())
+    counts = (event["rows"], event["winds"], rates, sum(event["seconds"].values()))
+    log.info("%s%s, %d rows, %d winds%s, %.2f s", name, event["status"], *counts)
+
+
+def _print_event(event: dict[str, Any]) -> None:
+    now = datetime.now(UTC).isoformat(timespec="seconds")
+    print(json.dumps({"time": now} | event), file=sys.stderr, flush=True)
+
+
+def _watch(arguments: argparse.Namespace) -> int:
+    from ..operations.watch import Watcher
+
+    if arguments.json:
+        logging.getLogger("pyascat").setLevel(logging.ERROR)
+    folders = Path(arguments.folder), Path(arguments.output)
+    report = _print_event if arguments.json else _log_event
+    watcher = Watcher(
+        *folders, settings_from(arguments), f".{arguments.format}", arguments.patience, report
+    )
+    with watcher.running():
+        while not arguments.once:
+            watcher.poll()
+            time.sleep(arguments.interval)
+        watcher.poll(settle=False)
+        watcher.flush()
+    return SOME_FAILED if watcher.stalled else 0
+
+
+def add_batch(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "inputs", nargs="+", metavar="INPUT", help="files of one orbit each, or folders of them"
+    )
+    _add_destination(parser)
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument(
+        "--workers",
+        type=between(1, 4096, int),
+        metavar="N",
+        help="local processes (default: one for each core)",
+    )
+    where.add_argument(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="run on this Dask cluster, whose workers see the same files",
+    )
+    add_settings(parser)
+    parser.set_defaults(run=_batch)
+
+
+def _batch(arguments: argparse.Namespace) -> int:
+    from tqdm import tqdm
+
+    from ..chain import Chain
+    from ..io.nwp import list_files
+    from ..operations import batch
+
+    output, settings = (
+        Path(arguments.output).absolute(),
+        anchored(settings_from(arguments), Path.cwd()),
+    )
+    # Orbits share the cores better than threads do.
+    settings = replace(settings, threads=settings.threads or 1)
+    Chain(settings)
+    backgrounds = {os.path.abspath(path) for path in list_files(nwp_paths(settings))}
+    paths = [
+        absolute
+        for path, named in list_files(arguments.inputs).items()
+        if (absolute := os.path.abspath(path)) not in backgrounds
+        and (named or not Path(absolute).is_relative_to(output))
+    ]
+    if not paths:
+        raise InputError(f"{arguments.inputs[0]}: holds no files outside the output folder")
+    output.mkdir(parents=True, exist_ok=True)
+    jobs, known = batch.plan(paths, settings, output, f".{arguments.format}")
+    if arguments.scheduler:
+        running = batch.run_on_dask(jobs, arguments.scheduler)
+    else:
+        running = batch.run_locally(jobs, min(thread_count(arguments.workers), max(len(jobs), 1)))
+    counts, made = Counter[str](), []
+    with tqdm(chain(known, running), total=len(paths), unit="file", disable=None) as bar:
+        for number, outcome in enumerate(bar, 1):
+            counts[outcome.status] += 1
+            made += [outcome.detail] if outcome.status == "done" else []
+            if outcome.status == "failed":
+                bar.clear()
+                log.error("%s", outcome.detail)
+            elif bar.disable:
+                log.info("%d/%d %s: %s, %s", number, len(paths), *outcome[:3])
+    batch.remove_abandoned(output, made)
+    log.info("%d done, %d skipped, %d failed", counts["done"], counts["skipped"], counts["failed"])
+    return SOME_FAILED if counts["failed"] else 0

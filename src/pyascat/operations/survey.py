@@ -1,0 +1,69 @@
+"""A quick look at what a file covers, to put many files in order before any is processed."""
+
+import zipfile
+from contextlib import suppress
+from typing import IO, NamedTuple
+
+import numpy as np
+from isal import igzip
+
+from ..errors import PathLike
+from ..io import eps
+from ..io.inputs import read_pieces
+from ..io.source import sniff
+from ..io.szf import SzfRecords
+from ..records import Origin
+
+_HEADER_BYTES = 3307
+
+
+class Coverage(NamedTuple):
+    path: str
+    origin: Origin
+    start_s: float
+    end_s: float
+    is_szf: bool
+
+
+def _main_headers(stream: IO[bytes], depth: int = 0) -> list[dict[str, str]]:
+    head = stream.read(_HEADER_BYTES)
+    kind = sniff(head)
+    if kind == "eps":
+        return [eps.parse_main_header(head)]
+    stream.seek(0)
+    if kind == "gzip" and depth < 2:
+        return _main_headers(igzip.open(stream), depth + 1)
+    if kind == "zip" and depth == 0:
+        with zipfile.ZipFile(stream) as archive:
+            return [
+                h
+                for member in archive.infolist()[:50]
+                for h in _main_headers(archive.open(member), 1)
+            ]
+    return []
+
+
+def survey(path: PathLike, salvage: bool = False) -> Coverage:
+    """From the header of a native file, and otherwise by reading it."""
+    # Whatever is wrong with a file, the full reader below says it better.
+    with suppress(Exception), open(path, "rb") as file:
+        (header,) = _main_headers(file)
+        start_s, end_s = (
+            eps.header_time_s(header, key) for key in ("SENSING_START", "SENSING_END")
+        )
+        if start_s and end_s:
+            origin = eps.header_origin(header, str(path))
+            return Coverage(str(path), origin, start_s, end_s, header["PRODUCT_TYPE"] == "SZF")
+    pieces = read_pieces(path, salvage)
+    start_s, end_s = np.nanpercentile(
+        np.concatenate([piece.time_s for piece in pieces]), [0.01, 99.99]
+    )
+    return Coverage(str(path), pieces[0].origin, start_s, end_s, isinstance(pieces[0], SzfRecords))
+
+
+def sensing_start_s(path: PathLike) -> float:
+    """Zero for a file that cannot be read."""
+    try:
+        return survey(path).start_s
+    except ValueError:
+        return 0.0

@@ -1,0 +1,198 @@
+"""A stream fed from a folder, whose state survives a kill at any moment.
+
+Each step writes its products under hidden names, then saves the state with those names in it,
+then renames them. A restart finishes the renames that the state lists and deletes other hidden
+products, whose rows the state does not yet count as given. So no row is lost or repeated.
+"""
+
+import fcntl
+import json
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError, blaming
+from ..flags import Flag
+from ..io import product
+from ..io.atomic import PARTIAL_SUFFIX, write_atomically
+from ..io.outputs import encode
+from ..records import Winds
+from ..settings import Settings
+from ..timing import collect_timings, timed
+from .stream import SatelliteState, Stream
+from .survey import sensing_start_s
+
+STATE_NAME, _STATE_VERSION = ".pyascat-watch.json", 1
+_HELD = ".held"
+_UNFINISHED = (".tmp", ".temp", ".part", PARTIAL_SUFFIX, ".filepart")
+_RATED_FLAGS = (Flag.KNMI_QC, Flag.VARIATIONAL_QC, Flag.LAND, Flag.NO_BACKGROUND)
+Event = dict[str, Any]
+
+
+def _summary(made: list[Winds]) -> Event:
+    flags = np.concatenate(
+        [np.zeros(0, np.int32), *(w.flags[np.isfinite(w.speed_ms)] for w in made)]
+    )
+    rates = {
+        str(f.name).lower(): round(float(np.mean(flags & f != 0)), 4)
+        for f in _RATED_FLAGS
+        if len(flags)
+    }
+    return {
+        "rows": sum(len(winds.time_s) for winds in made),
+        "winds": len(flags),
+        "flag_rates": rates,
+    }
+
+
+class Watcher:
+    """Works on the stream's insides, which it alone may save and restore."""
+
+    def __init__(
+        self,
+        folder: Path,
+        output: Path,
+        settings: Settings,
+        suffix: str,
+        patience_s: float,
+        report: Callable[[Event], None],
+    ) -> None:
+        if not folder.is_dir():
+            raise InputError(f"{folder}: is not a folder")
+        if output.exists() and folder.samefile(output):
+            raise InputError(f"{output}: the products need a folder of their own")
+        self.folder, self.output, self.settings, self.suffix = folder, output, settings, suffix
+        self.report, self.patience_s = report, patience_s
+        self.stream = Stream(patience_s=patience_s, settings=settings)
+        self.seen: dict[
+            str, list[int]
+        ] = {}  # a file is read again only if its size or time changes
+        self.settling: dict[str, list[int]] = {}
+        self.last_arrival_s = time.monotonic()
+        self.stalled = ""  # why rows that are due cannot be made
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        self.output.mkdir(parents=True, exist_ok=True)
+        with open(self.output / ".pyascat-watch.lock", "a") as lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(
+                    f"{self.output}: another 'pyascat watch' is writing here"
+                ) from None
+            self._restore()
+            yield
+
+    def _restore(self) -> None:
+        path, pending = self.output / STATE_NAME, []
+        if path.exists():
+            with blaming(path, KeyError, TypeError, AttributeError):
+                saved = json.loads(path.read_text())
+                if saved["version"] != _STATE_VERSION:
+                    raise ValueError("this state needs a newer pyascat")
+                self.seen, pending = saved["seen"], saved["pending"]
+                for name, own in saved["satellites"].items():
+                    emitted = [(start, end) for start, end in own["emitted"]]
+                    self.stream._satellites[name] = SatelliteState(
+                        emitted=emitted, a_row_s=own["a_row_s"]
+                    )
+                held = saved["held"]
+            for name in held:
+                try:
+                    self.stream._accept(self.folder / name)
+                except InputError as error:
+                    self.report({"granule": name, "status": "lost", "cause": str(error)})
+        self._publish(pending)
+        for pattern in (f".*{_HELD}", f".*{PARTIAL_SUFFIX}"):
+            for abandoned in self.output.glob(pattern):
+                abandoned.unlink()
+
+    def _publish(self, names: list[str]) -> None:
+        for name in names:
+            if (held := self.output / f".{name}{_HELD}").exists():
+                held.replace(self.output / name)
+
+    def _commit(self, made: list[Winds]) -> list[str]:
+        names: list[str] = []
+        for winds in made:
+            name = product.file_name(winds, self.suffix)
+            # Rows are under a second apart, so two stretches can start in the same second.
+            while name in names or (self.output / name).exists():
+                name = name.replace(".l2", "+.l2")
+            with timed("write"):
+                content = encode(winds, name, self.settings.full, self.settings.threads)
+                write_atomically(self.output / f".{name}{_HELD}", content)
+            names.append(name)
+        states = self.stream._satellites
+        saved = {
+            "version": _STATE_VERSION,
+            "pending": names,
+            "seen": self.seen,
+            "held": sorted(
+                {Path(g.path).name for state in states.values() for g in state.granules}
+            ),
+            "satellites": {
+                name: {"emitted": s.emitted, "a_row_s": s.a_row_s} for name, s in states.items()
+            },
+        }
+        write_atomically(self.output / STATE_NAME, json.dumps(saved))
+        self._publish(names)
+        return names
+
+    def _step(self, name: str | None, flush: bool = False) -> None:
+        event: Event = {"granule": name, "status": "flushed" if flush else "resumed"}
+        made, stalled = [], self.stalled
+        with collect_timings() as seconds:
+            try:
+                if name is not None:
+                    event["status"] = self.stream._accept(self.folder / name)
+            except InputError as error:
+                event |= {"status": "bad", "cause": str(error)}
+            else:
+                try:
+                    made, self.stalled = self.stream._release(flush), ""
+                except InputError as error:
+                    self.stalled = str(error)
+                    event |= {"status": "waiting", "cause": self.stalled}
+            if name is None and not made and self.stalled in ("", stalled):
+                return
+            event |= _summary(made) | {"products": self._commit(made)}
+        self.report(
+            event | {"seconds": {stage: round(spent, 3) for stage, spent in seconds.items()}}
+        )
+
+    def _listing(self) -> dict[str, list[int]]:
+        listing = {}
+        for entry in os.scandir(self.folder):
+            if entry.name.startswith(".") or entry.name.lower().endswith(_UNFINISHED):
+                continue
+            try:
+                if entry.is_file():
+                    listing[entry.name] = [entry.stat().st_size, entry.stat().st_mtime_ns]
+            except FileNotFoundError:
+                continue
+        return listing
+
+    def poll(self, settle: bool = True) -> None:
+        """Take the files that are new. With `settle`, only those unchanged since the last look."""
+        listing = self._listing()
+        self.seen = {name: mark for name, mark in self.seen.items() if name in listing}
+        fresh = [name for name, mark in listing.items() if self.seen.get(name) != mark]
+        ready = [name for name in fresh if not settle or self.settling.get(name) == listing[name]]
+        self.settling = listing
+        # A backlog is taken in the order of sensing, so that no granule in it comes too late.
+        for name in sorted(ready, key=lambda name: (sensing_start_s(self.folder / name), name)):
+            self.seen[name] = listing[name]
+            self._step(name)
+            self.last_arrival_s = time.monotonic()
+        if not ready:
+            self._step(None, flush=time.monotonic() - self.last_arrival_s > self.patience_s)
+
+    def flush(self) -> None:
+        self._step(None, flush=True)

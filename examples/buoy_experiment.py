@@ -56,7 +56,7 @@ def observe(overpass, lat_deg, lon_deg, rng):
     for number, values in enumerate(zip(lat_deg, lon_deg, speed_ms, from_deg, strict=True)):
         numbers = (f"{value:.4f}" for value in values)
         # Saturated air at the sea's temperature is neutral, as the profile assumes.
-        yield f"simulated-{number:03d}", time, *numbers, ANEMOMETER_HEIGHT_M, 20, 20, 100, 1013
+        yield f"simulated-{number:03d}", time, *numbers, ANEMOMETER_HEIGHT_M, 3, 20, 20, 100, 1013
 
 
 def main():
@@ -83,9 +83,9 @@ def main():
             products[grid].append(own / f"{grid}.nc")
             pyascat.process(szf, products[grid][-1], grid=grid, nwp=nwp)
     with open(buoys := folder / "simulated_buoys.csv", "w", newline="") as file:
-        header = "station time lat lon wind_speed wind_direction wind_height air_temperature"
+        header = "station time lat lon wind_speed wind_direction wind_height air_height"
         csv.writer(file).writerows(
-            [f"{header} sea_temperature humidity pressure".split(), *reports]
+            [f"{header} air_temperature sea_temperature humidity pressure".split(), *reports]
         )
 
     words = ["validate", "buoys", "--buoys", buoys, "--wind", "neutral"]

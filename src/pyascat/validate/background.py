@@ -31,7 +31,7 @@ _METHOD = [
 
 
 def requirement(summary: Mapping[str, float]) -> dict[str, Any]:
-    """The OSI SAF's requirement, as Verhoef and Stoffelen's coastal validation states it."""
+    """The verdict on the OSI SAF's requirement for its wind products."""
     bias_met = abs(summary["speed_bias"]) < MAX_SPEED_BIAS_MS
     rms_met = max(summary["u_rms"], summary["v_rms"]) < MAX_COMPONENT_RMS_MS
     return {"met": bias_met and rms_met, "speed_bias_met": bias_met, "component_rms_met": rms_met}

@@ -1,4 +1,4 @@
-"""Winds against buoys: Table I of the grid paper, and the report's errors near the coast."""
+"""Winds against buoys, in the tables of Vogelzang and Stoffelen (2017, 2022)."""
 
 from collections.abc import Sequence
 from functools import partial

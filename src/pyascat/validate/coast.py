@@ -1,4 +1,4 @@
-"""Wind statistics by distance to the coast, as in the land correction report's chapter 5."""
+"""Wind statistics by distance to the coast, after Vogelzang and Stoffelen (2022)."""
 
 from collections.abc import Iterable
 from functools import partial

@@ -1,4 +1,4 @@
-"""Two products of one pass, in the classes of the land correction report's section 3.1."""
+"""Two products of one pass, in the classes of Vogelzang and Stoffelen (2022, section 3.1)."""
 
 from functools import partial
 

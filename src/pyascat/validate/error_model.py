@@ -49,7 +49,7 @@ def without_outliers(values: Floats, representativeness: float) -> NDArray[np.bo
 
 
 def _root(variance: Floats) -> Floats:
-    """A negative estimate means that the sample is too small to tell."""
+    """A negative estimate means that the error is too small for the sample to show."""
     return np.sqrt(np.where(variance >= 0, variance, np.nan))
 
 

@@ -23,7 +23,7 @@ _METHOD = [
     f"Triples with a calibrated difference beyond {OUTLIER_SIGMAS:g} standard deviations are "
     "dropped, until none is left.",
     f"The 95 % intervals come from {RESAMPLES} resamplings. They take the triples as independent "
-    "and r² as exact. A dash stands for a negative variance: the sample is too small.",
+    "and r² as exact. A dash stands for a negative variance: too small an error for this sample.",
 ]
 
 

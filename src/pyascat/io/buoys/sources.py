@@ -11,8 +11,8 @@ import numpy as np
 
 from ...errors import InputError, PathLike, blaming
 from ..source import map_file, open_sources, sniff
-from ..text import decode_text
 from .bufr import read_buoy_bufr
+from .encoding import decode_names
 from .insitu import read_insitu
 from .ndbc import read_ndbc
 from .plain_csv import read_csv
@@ -46,10 +46,11 @@ def read_buoy_file(path: PathLike) -> list[Series]:
                 for source in open_sources(path)
                 for series in (read_buoy_bufr if source.kind == "bufr" else read_insitu)(source)
             ]
-        decode_text(head[:1024] if b"\0" * 8 in head else b"")  # refuses a large binary unread
+        if b"\0" * 8 in head:
+            raise ValueError("is neither text, netCDF nor BUFR")
         if len(data := _content(path, LARGEST_TEXT_BYTES + 1)) > LARGEST_TEXT_BYTES:
             raise ValueError(f"holds more than {LARGEST_TEXT_BYTES >> 20} MiB of text; split it")
-        text, name = decode_text(data), Path(path).name
+        text, name = decode_names(data, path), Path(path).name
         return read_ndbc(text, name) or read_csv(text, name.partition(".")[0])
 
 

@@ -9,7 +9,7 @@ from itertools import takewhile
 import numpy as np
 
 from ...errors import PathLike, blaming
-from ..text import read_text
+from .encoding import read_names
 from .numbers import number_column, parse_number
 from .series import VALID_RANGES, station_key
 from .table import Table, find_table, plain_heading, split_rows
@@ -44,7 +44,7 @@ def _ndbc_positions(table: Table) -> dict[str, np.ndarray]:
 
 def read_stations(path: PathLike) -> dict[str, dict[str, float]]:
     """Positions and sensor heights, by station key."""
-    text = read_text(path)
+    text = read_names(path)
     with blaming(path, csv.Error):
         table = None
         for field in ("lat_deg", "wind_height_m", "location"):
@@ -77,7 +77,7 @@ def _leading_stations(line: str, known: Collection[str]) -> list[str]:
 
 def read_blacklist(path: PathLike, known: Collection[str]) -> set[str]:
     """The keys among `known` that the file lists, in a station column or at the start of lines."""
-    text = read_text(path)
+    text = read_names(path)
     with blaming(path, csv.Error):
         lines = text.split("\n")
         listed = {key for line in lines for key in _leading_stations(line, known)}
@@ -90,6 +90,8 @@ def read_blacklist(path: PathLike, known: Collection[str]) -> set[str]:
                     column = named.index(True) if any(named) else None
                 elif column is not None and not cells[0].startswith("#"):
                     listed |= set(map(station_key, cells[column : column + 1])) & set(known)
-    if not listed:
+    if listed:
+        log.info("%s: leaving out %s", path, ", ".join(sorted(listed)))
+    else:
         log.warning("%s: lists none of the stations that were read", path)
     return listed

@@ -117,7 +117,8 @@ def test_a_damaged_file_gives_a_product_or_one_line(kind, run, tmp_path, monkeyp
         code, _, log = run(*command.format("damaged", **names).split(), "-o", output.name)
         errors = [line for line in log.splitlines() if line.startswith("pyascat: error: ")]
         tidy = all(line.startswith("pyascat: ") for line in log.splitlines())
-        named = len(errors) == 1 and re.search("damaged|out[.]|szr", errors[0])
+        # The line names one of the files, or the grid that damaged settings ask for.
+        named = len(errors) == 1 and re.search("damaged|out[.]|szr|nor a grid", errors[0])
         refused = code == 1 and named and seed > 0 and not output.exists()
         if not tidy or not (refused or (code == 0 and output.exists())):
             findings.append(f"seed {seed}, exit code {code}: {log[-300:]}")
@@ -258,6 +259,10 @@ GRIB_HEADERS = (
     ("reduced_gg_pl_32_grib2", "N", b"\x7f"),  # or abort
     ("reduced_gg_pl_32_grib2", "basicAngleOfTheInitialProductionDomain", b"\1"),
     ("reduced_gg_pl_32_grib1", "pl", b"\0\1"),
+    ("grid_complex", "numberOfGroupsOfDataValues", b"\x7f"),
+    ("grid_complex", "bitsPerValue", b"\x7f"),
+    ("grid_complex_spatial_differencing", "numberOfOctetsExtraDescriptors", b"\x7f"),
+    ("grid_jpeg", "numberOfValues", b"\0\0\0\1"),
 )
 READ_BACKGROUNDS = """
 import sys
@@ -271,13 +276,19 @@ for catalogue in (Catalogue([path]) for path in sys.argv[1:]):
 
 
 def test_grib_headers_that_eccodes_cannot_bear_are_refused(tmp_path):
-    library, names = eccodes(), [key for _, key, _ in GRIB_HEADERS]
-    for sample, key, damage in GRIB_HEADERS:
-        handle = library.codes_grib_new_from_samples(sample)
+    library, names = eccodes(), []
+    for kind, key, damage in GRIB_HEADERS:
+        is_packing = kind.startswith("grid_")
+        handle = library.codes_grib_new_from_samples("regular_ll_sfc_grib2" if is_packing else kind)
         library.codes_set(handle, "shortName", "10u")
+        if is_packing:
+            values = np.sin(np.arange(library.codes_get(handle, "numberOfDataPoints")))
+            library.codes_set_values(handle, values)  # a constant field keeps its simple packing
+            library.codes_set(handle, "packingType", kind)
+        names.append(f"{kind}-{key}")
         content, at = library.codes_get_message(handle), library.codes_get_offset(handle, key)
         library.codes_release(handle)
-        (tmp_path / key).write_bytes(content[:at] + damage + content[at + len(damage) :])
+        (tmp_path / names[-1]).write_bytes(content[:at] + damage + content[at + len(damage) :])
     command = [sys.executable, "-c", READ_BACKGROUNDS, *names]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=60)
     assert (done.returncode, done.stderr) == (0, "")

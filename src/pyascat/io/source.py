@@ -6,7 +6,7 @@ import stat
 import zipfile
 import zlib
 from dataclasses import dataclass
-from typing import IO, Literal
+from typing import IO, Any, Literal
 
 from isal import igzip, isal_zlib
 
@@ -17,7 +17,14 @@ LARGEST_UNPACKED_BYTES = 1 << 30
 MOST_ZIP_MEMBERS = 1000
 _HEAD_BYTES = 1 << 16
 _TRUSTED_BYTES = 256 << 20  # above an orbit of format 12 or 13
-_UNPACKING_ERRORS = (EOFError, zlib.error, isal_zlib.error, zipfile.BadZipFile, RuntimeError)
+_UNPACKING_ERRORS: tuple[Any, ...] = (
+    EOFError,
+    zlib.error,
+    isal_zlib.error,
+    igzip.BadGzipFile,
+    zipfile.BadZipFile,
+    RuntimeError,
+)
 
 Kind = Literal["eps", "hdf5", "netcdf3", "bufr", "grib", "gzip", "zip"]
 Buffer = bytes | bytearray | mmap.mmap
@@ -75,7 +82,7 @@ def open_sources(path: PathLike, salvage: bool = False) -> list[Source]:
         try:
             with open(path, "rb") as file:
                 sources = _Unpacker(salvage).unpack(os.fspath(path), file, depth=0)
-        except (*_UNPACKING_ERRORS, igzip.BadGzipFile) as error:
+        except _UNPACKING_ERRORS as error:
             raise ValueError(f"the archive is cut or damaged ({error})") from error
         if not sources:
             raise ValueError(

@@ -52,7 +52,7 @@ def assemble_lines(pieces: Sequence["SzfRecords"], threads: int, with_grid: bool
     if count < 2:
         raise ValueError("holds fewer than two lines of measurements")
     # Lost lines take as much memory as real ones, so a small file must not imply a day of them.
-    held = np.count_nonzero(np.bincount(line[line >= 0]))
+    held = int(np.count_nonzero(np.bincount(line[line >= 0])))
     if count - held > max(held, _core.LONGEST_GAP_S / LINE_PERIOD_S):
         raise ValueError(
             "the measurements are mostly gaps, of more than two hours in all, "

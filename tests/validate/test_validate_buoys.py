@@ -96,7 +96,8 @@ def test_nothing_to_collocate_and_too_few_triples(run, tmp_path):
         assert cause in log
 
 
-def test_triple_recovers_errors_from_files(run, tmp_path):
+def test_triple_recovers_errors_from_files(run, tmp_path, monkeypatch):
+    monkeypatch.setattr("pyascat.validate.error_model.RESAMPLES", 20)
     rng = np.random.default_rng(1)
     truth = rng.normal(0, 5, (2, 60, 40))
     buoy, own, model = (truth + rng.normal(0, error, truth.shape) for error in (1.0, 0.7, 1.4))

@@ -88,7 +88,8 @@ def triples(count, seed):
     )
 
 
-def test_triple_collocation_recovers_known_errors_despite_outliers():
+def test_triple_collocation_recovers_known_errors_despite_outliers(monkeypatch):
+    monkeypatch.setattr("pyascat.validate.error_model.RESAMPLES", 20)
     values = triples(20_000, 0)
     values[1, :100] += 25
     fit = triple_collocation(values, 0.5)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import import_extra
 from .report import Chart
 from .statistics import QUANTITIES, JointHistograms
 
@@ -22,15 +23,21 @@ def plain_log_ticks(axis: Any) -> None:
 def joint_chart(histograms: JointHistograms, name: str, reference: str) -> Chart:
     def draw(figure: Any) -> None:
         most = max(10, *(counts.max() for counts in histograms.counts.values()))
-        panels = figure.subplots(1, 4)
+        # A report has one of these for each product, and an automatic layout is slow.
+        figure.set_layout_engine(None)
+        margins = {"left": 0.055, "right": 0.91, "bottom": 0.14, "top": 0.92, "wspace": 0.36}
+        panels = figure.subplots(1, 4, gridspec_kw=margins)
+        scale = import_extra("matplotlib.colors", "validate").LogNorm(1, most)
         for axes, (quantity, unit) in zip(panels, QUANTITIES.items(), strict=True):
-            edges, counts = histograms.bins[quantity].edges, histograms.counts[quantity]
+            bins, counts = histograms.bins[quantity], histograms.counts[quantity]
+            ends = (bins.low, bins.high)
             shown = np.ma.masked_equal(counts.T, 0)
-            mesh = axes.pcolormesh(edges, edges, shown, norm="log", vmin=1, vmax=most)
-            axes.plot(edges[[0, -1]], edges[[0, -1]], color="0.3", linewidth=0.6)
-            axes.set_aspect("equal")
+            image = axes.imshow(shown, norm=scale, extent=2 * ends, origin="lower")
+            axes.plot(ends, ends, color="0.3", linewidth=0.6)
             label(axes, reference, name, f"{quantity} ({unit})")
-        plain_log_ticks(figure.colorbar(mesh, ax=panels, shrink=0.7, label="count").ax.yaxis)
+        bar = figure.colorbar(image, cax=figure.add_axes((0.925, 0.2, 0.01, 0.66)), label="count")
+        bar.minorticks_off()
+        plain_log_ticks(bar.ax.yaxis)
 
     caption = (
         f"Two-dimensional histograms: {name} against {reference}. Directions are blown toward."

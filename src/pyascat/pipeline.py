@@ -17,7 +17,7 @@ from .io.szf import SzfRecords
 from .parallel import thread_count
 from .records import Ambiguities, Background, Lines, Triplets, Winds
 from .settings import Settings, nwp_paths, updated
-from .stages.synchronise import assemble_lines
+from .stages.synchronise import assemble_lines, check_lines
 from .timing import timed
 
 log = logging.getLogger(__name__)
@@ -79,7 +79,17 @@ def read_szf(inputs: Paths, *, salvage: bool = False, threads: int | None = None
 
 def aggregate_lines(lines: Lines, *, settings: SettingsLike = None, **options: Any) -> Triplets:
     """The land and aggregation stages alone."""
+    check_lines(lines)
     return Chain(updated(settings, options)).average(lines)
+
+
+def _check_same_cells(triplets: Triplets, *others: Ambiguities | Background | None) -> None:
+    cells = triplets.lat_deg.shape
+    for record in filter(None, (triplets, *others)):
+        for name, values in vars(record).items():
+            wanted = cells[:1] if name == "time_s" else cells
+            if hasattr(values, "shape") and values.shape[:2] != wanted:
+                raise ValueError(f"{name} has the shape {values.shape}, but the cells have {cells}")
 
 
 def select_winds(
@@ -91,6 +101,7 @@ def select_winds(
     **options: Any,
 ) -> Winds:
     """Ambiguity removal and quality control alone. `background` overrides the `nwp` option."""
+    _check_same_cells(triplets, ambiguities, background)
     chain = Chain(updated(settings, options))
     return chain.select(triplets, ambiguities, background or chain.background(triplets))
 

@@ -31,6 +31,8 @@ def node_shifts(centres: Floats, lines: Lines) -> tuple[int, int]:
     line = whole[0] if len(whole) else 0
     nadir = mid_beam_frame(lines, lines.time_s[MID_BEAMS[0], line : line + 1])[0]
     here_s = time_from_node_s(lat_lon(nadir)[0][0], lines.ascending[MID_BEAMS[0], line])
+    if not np.isfinite(here_s):
+        raise ValueError("the mid beams' positions do not show where the satellite is")
     shifts = []
     for beam, cells in zip(MID_BEAMS, np.split(centres, 2), strict=True):
         at_equator, here = beam_geometry(Orbit(), beam, np.array([0, here_s]))[2]

@@ -9,11 +9,11 @@ import numpy as np
 
 from .. import clock
 from ..records import Floats
+from .grib_checks import check_grid, check_packing, check_times
 from .nwp_fields import Entry, Field
 from .source import Source
 from .wmo import eccodes, find_messages, open_message
 
-MOST_POINTS = 100_000_000
 _SHORT_NAMES = {
     "10u": "u",
     "10v": "v",
@@ -46,6 +46,7 @@ def index_grib(source: Source, path: str) -> Iterator[Entry]:
     for place in find_messages(source.data, b"GRIB", source.name):
         with open_message(source.data[place]) as handle:
             if (quantity := _quantity(handle)) is not None:
+                check_times(handle)
                 valid_s = _time_s(handle, "validityDate", "validityTime")
                 run_s = _time_s(handle, "dataDate", "dataTime")
                 yield Entry(quantity, valid_s, run_s, path, source.name, partial(decode, place))
@@ -56,8 +57,6 @@ def _latitudes_deg(handle: Any, count: int) -> Floats:
     first, last = (get(f"latitudeOf{end}GridPointInDegrees") for end in ("First", "Last"))
     if not get("gridType").endswith("_gg"):
         return np.linspace(first, last, count)
-    if not 0 < get("N") <= 8000:
-        raise ValueError("the Gaussian grid's number is out of range")
     gaussian = np.array(list(eccodes().codes_get_gaussian_latitudes(get("N"))))
     start, step = np.abs(gaussian - first).argmin(), 1 if first > last else -1
     return gaussian[start::step][:count]
@@ -109,8 +108,8 @@ def decode(place: slice, source: Source) -> Field:
         grid = library.codes_get(handle, "gridType")
         if grid not in ("regular_ll", "regular_gg", "reduced_gg"):
             raise ValueError(f"the grid type {grid} is not regular, Gaussian or reduced Gaussian")
-        if library.codes_get(handle, "numberOfDataPoints") > MOST_POINTS:
-            raise ValueError(f"a field has more than the limit of {MOST_POINTS:,} points")
+        check_grid(handle, grid)
+        check_packing(handle)
         library.codes_set(handle, "missingValue", 1e30)
         values = library.codes_get_values(handle).astype(np.float32)
         values[values > 1e29] = np.nan

@@ -30,11 +30,14 @@ double phase_error_s(double interval_s, double period_s) {
 
 /// A stamp far from both its neighbours in the file, which agree with each other, is damaged.
 void drop_outliers(Records &records) {
+  const auto apart = [&](std::size_t a, std::size_t b) {
+    return std::abs(records[a].time_s - records[b].time_s) > 3;
+  };
+  std::size_t jumps = 0;
+  for (std::size_t i = 1; i < records.size(); ++i) jumps += apart(i - 1, i);
+  if (jumps > 2 + records.size() / 4) return; // in no order, so neighbours say nothing
   Records kept;
   for (std::size_t i = 0; i < records.size(); ++i) {
-    const auto apart = [&](std::size_t a, std::size_t b) {
-      return std::abs(records[a].time_s - records[b].time_s) > 3;
-    };
     const bool inner = i > 0 && i + 1 < records.size();
     if (!(inner && apart(i, i - 1) && apart(i, i + 1) && !apart(i - 1, i + 1)))
       kept.push_back(records[i]);

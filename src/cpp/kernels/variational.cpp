@@ -73,6 +73,8 @@ class BatchCost {
   }
 
 public:
+  float observation_error_ms = batch.observation_error_ms;
+
   explicit BatchCost(const Batch &batch)
       : batch(batch), y_basis(fourier_basis(batch.y_km, batch.period_y_km, batch.modes_y)),
         y_adjoint(y_basis.transposed()),
@@ -106,7 +108,7 @@ public:
       multiply(y_basis, mixed[axis], fields[axis]);
     }
     double cost = dot(control, control);
-    const float inverse_variance = 1 / (batch.observation_error_ms * batch.observation_error_ms);
+    const float inverse_variance = 1 / (observation_error_ms * observation_error_ms);
     for (int row = 0; row < batch.y_km.size; ++row) {
       const int at = row * kAmbiguities;
       cost +=
@@ -145,7 +147,11 @@ std::vector<float> analyse_batch(const Batch &batch) {
   check(batch);
   BatchCost cost(batch);
   std::vector<float> control(batch.control_size()), coefficients;
-  minimise(cost, control, 3e-3f, 150);
+  // The cost has many local minima. A wider observation error first smooths the shallow ones away.
+  cost.observation_error_ms = 3.5f * batch.observation_error_ms;
+  minimise(cost, control, 3e-2f, 30);
+  cost.observation_error_ms = batch.observation_error_ms;
+  minimise(cost, control, 5e-3f, 120);
   for (const Matrix &spectrum : cost.wind_spectra(control))
     for (int row = 0; row < spectrum.rows; ++row)
       coefficients.insert(coefficients.end(), spectrum[row], spectrum[row] + spectrum.columns);

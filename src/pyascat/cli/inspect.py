@@ -10,7 +10,7 @@ from .. import clock
 from ..errors import InputError, blaming, import_extra
 from ..flags import Flag
 from ..io.atomic import check_output
-from ..io.inputs import Piece, _read_source
+from ..io.inputs import Piece, read_source
 from ..io.source import Source, open_sources
 from ..io.szf import SzfRecords
 from ..records import Triplets
@@ -79,7 +79,7 @@ def _describe_piece(piece: Piece) -> dict[str, Any]:
 
 def _describe(source: Source, salvage: bool) -> dict[str, Any]:
     if source.kind != "grib":
-        return _describe_piece(_read_source(source, salvage))
+        return _describe_piece(read_source(source, salvage))
     from ..io.grib import index_grib
 
     times: dict[str, list[str]] = {}

@@ -18,7 +18,8 @@ from .table import Cell, Pattern, Placement, Table
 CENTRES = {"M0": (0.0, 0.0), "M4": (0.5, 0.5), "MA": (0.5, 0.0), "MX": (0.0, 0.5)}
 ROW_LINE = int(BEAM_LAG_S / LINE_PERIOD_S)
 _SPACING_KM, _CELLS_IN_SWATH = 5.6, 100
-# Nearer nodes move out of the side beams' reach where the orbit is highest, over Antarctica.
+# The paper's counts of measurements hold up to here. Nearer nodes would more often lie outside
+# the side beams' reach, since the mid beam's nodes move inward as the orbit rises.
 _LOWEST_INCIDENCE_DEG = 26.1
 
 

@@ -31,7 +31,7 @@ def as_paths(paths: Paths) -> list[str]:
     return [os.fspath(path) for path in found]
 
 
-def _read_source(source: Source, salvage: bool) -> Piece:
+def read_source(source: Source, salvage: bool) -> Piece:
     if source.kind == "eps":
         file = eps.EpsFile.open(source, salvage)
         reader = szf if file.header["PRODUCT_TYPE"] == "SZF" else szr
@@ -60,7 +60,7 @@ def read_pieces(paths: Paths, salvage: bool = False) -> list[Piece]:
     for path in as_paths(paths):
         for source in open_sources(path, salvage):
             with blaming(source.name, KeyError):
-                pieces.append(_read_source(source, salvage))
+                pieces.append(read_source(source, salvage))
     return pieces
 
 

@@ -74,7 +74,9 @@ WINDS = (
     *MODEL,
     Variable("bs_distance", "residual", "backscatter distance", "1", "i2", 0.1, (-500, 500)),
     Variable("ice_prob", "ice_probability", "ice probability", "1", "i2", 0.001, (0, 1000)),
-    Variable("ice_age", "ice_age_db", "ice age (a-parameter)", "dB", "i2", 0.01, (-5000, 5000)),
+    # CF's unit library has no "dB"; this is how it spells one.
+    Variable("ice_age", "ice_age_db", "ice age (a-parameter)", "0.1 lg(re 1)", "i2", 0.01,
+             (-5000, 5000)),
 )
 SELECTED = Variable("selected_ambiguity", "selected", "index from 0 of the selected ambiguity",
                     "1", "i1", None, (0, 3))

@@ -23,7 +23,7 @@ from ..io.outputs import write_product
 from ..io.szf import SzfRecords
 from ..records import Triplets
 from ..settings import Settings, described
-from .companions import REACH_S, records_near, rows_within, sensed_span
+from .companions import REACH_S, own_share, records_near, rows_within, sensed_span
 from .survey import Coverage, survey
 
 _RECEIPTS = ".pyascat-batch"
@@ -110,19 +110,12 @@ def _triplets(job: Job, chain: Chain) -> Triplets:
     own = [piece for piece in pieces if isinstance(piece, SzfRecords)]
     if not own or not job.neighbours:
         return chain.triplets(pieces)
-    (start_s, end_s), origin = sensed_span(own), own[0].origin
-    records = list(own)
+    span, origin, near = sensed_span(own), own[0].origin, []
     for neighbour in job.neighbours:
         # A bad neighbour is reported by its own job, and here costs only the rows at one end.
         with suppress(InputError):
-            near = records_near(
-                [neighbour.path], origin.satellite, (start_s, end_s), job.settings.salvage
-            )
-            # Rows between two files, or in both, belong to exactly one product.
-            if near and start_s + 1 < (next_s := sensed_span(near)[0]) < end_s + 2:
-                end_s = next_s
-            records += near
-    return rows_within(chain, records, (start_s, end_s), origin)
+            near += records_near([neighbour.path], origin.satellite, span, job.settings.salvage)
+    return rows_within(chain, own + near, own_share(span, near), origin)
 
 
 def run_job(job: Job) -> Outcome:

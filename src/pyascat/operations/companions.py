@@ -16,6 +16,7 @@ from ..stages.synchronise import synchronise
 from .spans import Span
 
 REACH_S = BEAM_LAG_S + 10
+_ADJOINING_S = 2.0
 
 
 def sensed_span(pieces: Sequence[SzfRecords]) -> Span:
@@ -44,6 +45,17 @@ def records_near(
     return [piece for piece in found if len(piece.offsets)]
 
 
+def own_share(own: Span, neighbours: Sequence[SzfRecords]) -> Span:
+    """Rows between two adjoining files, or in both, belong to exactly one of them."""
+    start_s, end_s = own
+    for other_start_s, other_end_s in (sensed_span([piece]) for piece in neighbours):
+        if other_start_s < own[0] and own[0] - _ADJOINING_S < other_end_s < own[0]:
+            start_s = other_end_s
+        if own[0] + _ADJOINING_S < other_start_s < end_s <= other_end_s:
+            end_s = other_start_s
+    return start_s, end_s
+
+
 def rows_within(chain: Chain, records: Sequence[SzfRecords], span: Span, own: Origin) -> Triplets:
     triplets = chain.average(chain.lines(records), span)
     if len(triplets.time_s) == 0:
@@ -70,7 +82,9 @@ def triplets_with_companions(
     records = own + records_near(others, origin.satellite, span, chain.settings.salvage)
     if not records:
         raise InputError(f"{path}: none of the listed SZF files covers its satellite and time")
-    if cells is None or not keeps_cells:
+    if cells is None:
+        return rows_within(chain, records, own_share(span, records[len(own) :]), origin)
+    if not keeps_cells:
         return rows_within(chain, records, span, origin)
     chain, spacing_km = copy(chain), cells.origin.spacing_km
     places = SwathGrid(time_s=cells.time_s, lat_deg=cells.lat_deg, lon_deg=cells.lon_deg)

@@ -28,14 +28,13 @@ def synchronise(day: ArrayLike, millisecond: ArrayLike, beam: ArrayLike) -> NDAr
 
 def _line_times_s(known_s: Floats) -> Floats:
     """Fill in the times of lost lines, (beams, lines)."""
-    numbers = np.arange(known_s.shape[1])
-    drift_s = known_s - numbers * LINE_PERIOD_S
-    time_s = np.empty_like(known_s)
-    for beam, own_s in enumerate(drift_s):
-        own_s = own_s if np.isfinite(own_s).any() else np.fmin.reduce(drift_s, axis=0)
-        held = np.isfinite(own_s)
-        time_s[beam] = np.interp(numbers, numbers[held], own_s[held]) + numbers * LINE_PERIOD_S
-    return np.where(np.isnan(known_s), time_s, known_s)
+    numbers, time_s = np.arange(known_s.shape[1]), np.empty_like(known_s)
+    for beam, own_s in enumerate(known_s):
+        own_s = own_s if np.isfinite(own_s).any() else np.fmin.reduce(known_s, axis=0)
+        held = np.flatnonzero(np.isfinite(own_s))
+        beyond = numbers - np.clip(numbers, held[0], held[-1])
+        time_s[beam] = np.interp(numbers, held, own_s[held]) + beyond * LINE_PERIOD_S
+    return time_s
 
 
 def assemble_lines(pieces: Sequence["SzfRecords"], threads: int, with_grid: bool = True) -> Lines:

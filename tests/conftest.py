@@ -1,5 +1,6 @@
 import os
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -29,6 +30,23 @@ def pass_folder(simulated, tmp_path_factory):
     simulated.write_szf(folder)
     simulated.write_background(folder)
     return folder
+
+
+@pytest.fixture(scope="session")
+def long_pass():
+    return Pass(place=(25, -150), duration_s=1200, seed=6)
+
+
+@pytest.fixture(scope="session")
+def granules(long_pass, tmp_path_factory):
+    """Twenty minutes of the Pacific with a short gap, whole and as 3-minute granules."""
+    folder, gaps_s = tmp_path_factory.mktemp("granules"), [(400.2, 12)]
+    return SimpleNamespace(
+        whole=long_pass.write_szf(folder, gaps_s=gaps_s)[0],
+        paths=long_pass.write_szf(folder, gaps_s=gaps_s, granule_s=180),
+        nwp=long_pass.write_background(folder),
+        gaps_s=[(long_pass.start_s + 400.2, long_pass.start_s + 412.2)],
+    )
 
 
 @pytest.fixture

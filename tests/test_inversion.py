@@ -1,0 +1,115 @@
+import numpy as np
+import pytest
+import samples
+from experiments import REAL_ORBIT, inversion_agreement, invert
+from numpy.testing import assert_allclose
+from references import turn_deg
+
+import pyascat
+
+AZIMUTH_DEG = np.array([35.0, 80.0, 125.0])
+
+
+def random_triplets(model=pyascat.cmod5n, count=3000):
+    rng = np.random.default_rng(0)
+    speed, direction, mid_deg = rng.uniform((1, 0, 25), (25, 360, 54), (count, 3)).T
+    incidence = np.stack([mid_deg + 10, mid_deg, mid_deg + 10], axis=-1)
+    return (
+        speed,
+        direction,
+        model(speed[:, None], direction[:, None] - AZIMUTH_DEG, incidence),
+        incidence,
+    )
+
+
+def share_recovered(found, speed, direction):
+    close = np.abs(found.speed_ms - speed[:, None]) < 0.03
+    return (close & (turn_deg(found.direction_deg, direction[:, None]) < 0.5)).any(axis=-1).mean()
+
+
+def test_cmod5n_agrees_with_xsarsea():
+    from xsarsea.windspeed import get_model
+
+    speed, direction, incidence = (
+        np.random.default_rng(0).uniform((0.2, 0, 17), (50, 180, 66), (500, 3)).T
+    )
+    theirs = get_model("gmf_cmod5n")(incidence, speed, direction, broadcast=True)
+    assert_allclose(pyascat.cmod5n(speed, direction, incidence), theirs, rtol=1e-9)
+
+
+def test_exact_triplets_give_back_their_wind():
+    speed, direction, sigma0, incidence = random_triplets()
+    found = pyascat.invert(sigma0, incidence, AZIMUTH_DEG)
+    assert share_recovered(found, speed, direction) > 0.998
+    assert_allclose(np.nansum(found.probability, axis=-1), 1, atol=1e-5)
+    assert (
+        not (np.diff(np.abs(found.residual)) < 0).any()
+        and not (np.diff(found.probability) > 0).any()
+    )
+
+
+def test_residuals_average_about_one_when_kp_is_the_noise():
+    speed, _, sigma0, incidence = random_triplets()
+    noisy = sigma0 * (1 + 0.12 * np.random.default_rng(1).standard_normal(sigma0.shape))
+    residual = pyascat.invert(noisy, incidence, AZIMUTH_DEG, kp=0.12).residual[speed > 5, 0]
+    # The best of two sheets of the cone is closer than the true one, so it falls short of one.
+    assert 0.4 < np.abs(residual).mean() < 1 and 0.3 < (residual > 0).mean() < 0.7
+
+
+def test_speeds_stay_within_the_models_range_and_bad_triplets_give_none():
+    sigma0 = [[1e-9] * 3, [-1e-4, 1e-4, 1e-5], [5.0] * 3, [np.nan, 0.1, 0.1]]
+    found = pyascat.invert(sigma0, [50, 40, 50], AZIMUTH_DEG)
+    assert_allclose(found.speed_ms[:, 0], [0.2, 0.2, 50, np.nan], atol=1e-4)
+
+
+@pytest.mark.parametrize("name", [REAL_ORBIT, "triplets/h102_20170220_103600_METOPA_53656_EUM.buf"])
+def test_real_triplets_agree_with_an_exhaustive_search(data, name):
+    assert inversion_agreement(pyascat.aggregate(data / name), 300) >= 0.99
+
+
+def test_ambiguities_agree_with_knmis(data):
+    knmi = pyascat.read_winds(data / "triplets/asel_139.bufr")
+    ours, has = invert(knmi.triplets), np.isfinite(knmi.ambiguities.speed_ms)
+    assert has[..., 0].sum() == 15
+    close = np.abs(ours.speed_ms[..., None, :] - knmi.ambiguities.speed_ms[..., None]) <= 0.3
+    close &= (
+        turn_deg(ours.direction_deg[..., None, :], knmi.ambiguities.direction_deg[..., None]) <= 5
+    )
+    assert close.any(axis=-1)[has].all()
+
+
+def peaked(speed, direction, incidence):
+    return (
+        1.3
+        * pyascat.cmod5n(speed, direction, incidence)
+        * (1 + 0.05 * np.cos(np.radians(4 * direction)))
+    )
+
+
+@pytest.mark.parametrize(
+    ("model", "order"), [(pyascat.cmod5n, "<"), (pyascat.cmod5n, ">"), (peaked, "<")]
+)
+def test_a_model_function_from_a_table(model, order, tmp_path):
+    samples.write_gmf(tmp_path / "gmf", model, order)
+    speed, direction, sigma0, incidence = random_triplets(model)
+    assert (
+        share_recovered(
+            pyascat.invert(sigma0, incidence, AZIMUTH_DEG, gmf=tmp_path / "gmf"), speed, direction
+        )
+        > 0.99
+    )
+
+
+def test_xsarsea_reads_our_table_as_cmod7(tmp_path):
+    from xsarsea.windspeed.cmod7 import Cmod7Model
+
+    samples.write_gmf(tmp_path / "gmf_cmod7_vv.dat_little_endian")
+    table = Cmod7Model("gmf_sample", str(tmp_path), pol="VV")._raw_lut()
+    value = table.sel(incidence=40, wspd=8, phi=45, method="nearest")
+    assert float(value) == pytest.approx(pyascat.cmod5n(8, 45, 40), rel=1e-6)
+
+
+def test_a_table_in_decibels_is_refused(tmp_path):
+    samples.write_gmf(tmp_path / "db", lambda *args: 10 * np.log10(pyascat.cmod5n(*args)))
+    with pytest.raises(pyascat.InputError, match=r"db: .*linear"):
+        pyascat.invert([0.1] * 3, 40, AZIMUTH_DEG, gmf=tmp_path / "db")

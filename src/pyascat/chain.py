@@ -1,9 +1,11 @@
 """The stages, joined. A chain holds what they need from files, and serves any number of passes."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
+from importlib import import_module
+from threading import Thread
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -17,7 +19,7 @@ from .io.inputs import Piece, check_one_pass, join_triplets, names_of
 from .io.small_tables import read_calibration, read_correlation
 from .io.szf import SzfRecords
 from .land.cache import land_mask
-from .parallel import thread_count
+from .parallel import in_background, thread_count
 from .records import Ambiguities, Background, Lines, Triplets, Winds
 from .settings import Settings, described, nwp_paths
 from .stages.aggregation import average_lines, ignoring_land, with_coast
@@ -42,6 +44,7 @@ class Chain:
         self.settings = settings
         self.threads = thread_count(settings.threads)
         self.grid: Grid = load_grid(settings.grid, settings.radius_km, settings.libration)
+        self._preparing: Thread | None = None
         self.srf = load_srf(settings.srf)
         self.calibration = read_calibration(settings.calibration) if settings.calibration else None
         correlation = settings.correlation
@@ -55,6 +58,19 @@ class Chain:
             correlation,
             settings.gross_error_probability,
         )
+
+    def prepare_ahead(self, winds: bool, netcdf: bool) -> None:
+        """Imports and indexing use one core, so let them run beside the first kernels."""
+        steps: list[Callable[[], object]] = []
+        if winds:
+            steps += [
+                lambda: self.model,
+                lambda: nwp_paths(self.settings) and self.catalogue.entries(),
+            ]
+        if netcdf:
+            steps.append(lambda: import_module(".io.netcdf_write", __package__))
+        if self.threads > 1:
+            self._preparing = in_background(*steps)
 
     @cached_property
     def model(self) -> _core.Model:
@@ -152,6 +168,9 @@ class Chain:
         return replace(winds, origin=replace(winds.origin, settings=used))
 
     def winds(self, triplets: Triplets) -> Winds:
+        if self._preparing is not None:
+            with timed("background"):
+                self._preparing.join()
         background = self.background(triplets)
         if background is None:
             log.warning(

@@ -3,6 +3,8 @@
 import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from threading import Thread
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -25,6 +27,19 @@ def thread_map(
         return list(pool.map(function, items))
     finally:
         pool.shutdown(cancel_futures=True)
+
+
+def in_background(*preparations: Callable[[], object]) -> Thread:
+    """Fill caches on another thread. Whoever needs a result joins it, asks again, and sees any error."""
+
+    def prepare() -> None:
+        for preparation in preparations:
+            with suppress(Exception):
+                preparation()
+
+    thread = Thread(target=prepare)
+    thread.start()
+    return thread
 
 
 def row_blocks(row_count: int, cell_count: int) -> list[slice]:

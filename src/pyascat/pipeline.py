@@ -40,6 +40,10 @@ def _run(inputs: Paths, output: PathLike | None, settings: Settings, to_winds: b
         check_destination(output, protected)
     with timed("read"):
         chain, pieces = Chain(settings), read_pieces(paths, settings.salvage)
+    if isinstance(pieces[0], SzfRecords):
+        chain.prepare_ahead(
+            to_winds, netcdf=output is not None and not str(output).endswith(".bufr")
+        )
     triplets = chain.triplets(pieces)
     record = chain.winds(triplets) if to_winds else triplets
     if output is not None:

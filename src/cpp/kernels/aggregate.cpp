@@ -15,8 +15,6 @@ using instrument::kViews;
 template <class Grid>
 using SamplerOf = std::conditional_t<std::is_same_v<Grid, TableGrid>, TableSampler, WindowSampler>;
 
-constexpr float kAllLand = 0.98f;
-
 /// Call `visit(sampler, swath, side, begin, end)` on stretches of rows, one swath after the other.
 template <class Grid, class Visit>
 void for_each_stretch(const Lines &lines, const Grid &grid, Span<const Index> row_lines,
@@ -58,9 +56,10 @@ template <class Sampler> class RowWriter {
   const LandOptions &land;
   const Triplets &out;
   int count;
+  const float hopeless_land = hopeless_fraction(land.method);
   std::array<RowMeans, kViews> quick;
   CoastalCell views;
-  Samples scratch;
+  LandScratch scratch;
 
   void write(Index at, const ViewMean &mean) const {
     out.sigma0[at] = mean.sigma0, out.kp[at] = mean.kp, out.land_fraction[at] = mean.land;
@@ -88,7 +87,7 @@ template <class Sampler> class RowWriter {
       most_land = std::max(most_land, seen.mean.land);
     }
     if (land.method != LandMethod::ignore && most_land > 0) {
-      flags |= flag::kLand | (most_land >= kAllLand ? flag::kNotEnoughSigma0 : 0);
+      flags |= flag::kLand | (most_land >= hopeless_land ? flag::kNotEnoughSigma0 : 0);
       if (!(flags & flag::kNotEnoughSigma0)) flags = correct(cell, at);
     }
     for (int view = 0; view < kViews; ++view) write(at * kViews + view, views[view].mean);
@@ -97,7 +96,8 @@ template <class Sampler> class RowWriter {
 
   std::int32_t correct(int cell, Index at) {
     for (int view = 0; view < kViews; ++view) {
-      if (quick[view].count[cell] > 0) sampler.gather(view, cell, views[view].samples);
+      if (quick[view].count[cell] > 0 && needs_samples(land.method, views[view].mean))
+        sampler.gather(view, cell, views[view].samples);
       views[view].target = sampler.target(view, cell);
       views[view].keeps_centroid = sampler.keeps_centroid(cell);
     }
@@ -138,7 +138,7 @@ public:
           std::max({quick[0].land[cell], quick[1].land[cell], quick[2].land[cell]});
       if (whole && (most_land == 0 || land.method == LandMethod::ignore)) {
         out.flags[first + cell] = 0;
-      } else if (whole && most_land >= kAllLand) {
+      } else if (whole && most_land >= hopeless_land) {
         out.flags[first + cell] = flag::kLand | flag::kNotEnoughSigma0;
       } else {
         finish_cell(cell, first + cell);

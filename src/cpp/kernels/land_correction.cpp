@@ -1,6 +1,7 @@
 #include "land_correction.hpp"
 
 #include <algorithm>
+#include <numeric>
 
 #include "pyascat/flags.hpp"
 
@@ -128,13 +129,56 @@ struct ErrorModel {
   float variance(float f) const { return noise(f) * noise(f) + land_variance(f); }
 };
 
+/// A circle's measurements side by side, so that the compiler can vectorise the fits.
+class Circle {
+  static constexpr int kLanes = 4;
+  int count;
+  const float *fraction, *sigma0, *incidence_deg, *present;
+
+public:
+  Circle(const Beam &beam, const Samples &samples, std::vector<float> &columns)
+      : count(int(samples.size() + kLanes - 1) / kLanes * kLanes) {
+    columns.assign(4 * count, 0.0f);
+    float *to = columns.data();
+    fraction = to, sigma0 = to + count, incidence_deg = to + 2 * count, present = to + 3 * count;
+    for (const Sample &sample : samples) {
+      to[0] = beam.land[sample.at], to[count] = beam.sigma0[sample.at];
+      to[2 * count] = beam.incidence_deg[sample.at], to[3 * count] = 1;
+      ++to;
+    }
+  }
+
+  Regression fit(const ErrorModel &errors, float &mean_incidence_deg) const {
+    float total[kLanes] = {}, f[kLanes] = {}, s[kLanes] = {}, ff[kLanes] = {}, fs[kLanes] = {},
+          angle[kLanes] = {};
+    for (int first = 0; first < count; first += kLanes)
+#pragma GCC unroll 1
+      for (int lane = 0; lane < kLanes; ++lane) {
+        const int i = first + lane;
+        const float weight = present[i] / errors.variance(fraction[i]),
+                    landward = weight * fraction[i];
+        total[lane] += weight, f[lane] += landward, s[lane] += weight * sigma0[i];
+        ff[lane] += landward * fraction[i], fs[lane] += landward * sigma0[i];
+        angle[lane] += weight * incidence_deg[i];
+      }
+    const auto sum = [](const float *lanes) { return std::accumulate(lanes, lanes + kLanes, 0.0); };
+    mean_incidence_deg = float(sum(angle) / sum(total));
+    return {sum(total), sum(f), sum(s), sum(ff), sum(fs), 0};
+  }
+};
+
 /// Take the slope from a wider circle, and weight each measurement by the error left in it.
-ViewMean regress_over_neighbourhood(const CoastalView &view, Samples &near) {
+ViewMean regress_over_neighbourhood(const CoastalView &view, LandScratch &scratch) {
+  Samples &near = scratch.samples;
   constexpr float kRadiusKm = 18, kMostLand = 0.75f, kWindVariability = 0.08f;
   // Steadies the slope where the circle holds hardly any land: one observation of -10 dB.
   constexpr float kUsualLand = 0.1f, kUsualLandSpread = 0.15f;
   const Beam &beam = *view.beam;
-  if (view.mean.land <= 0) return view.mean;
+  if (!needs_samples(LandMethod::neighbourhood, view.mean)) {
+    ViewMean mean = view.mean;
+    mean.sigma0 -= (kUsualLand - mean.sigma0) * mean.land;
+    return mean;
+  }
   search_circle(beam, view.target, kRadiusKm, near);
   if (near.size() < view.samples.size()) near = view.samples; // a coarse grid's own window
   float least_land = 1;
@@ -144,12 +188,10 @@ ViewMean regress_over_neighbourhood(const CoastalView &view, Samples &near) {
   // The first fit only sets the scale of the errors, so that the second can weight by them.
   ErrorModel errors{std::abs(view.mean.sigma0) + 1e-5f, std::abs(view.mean.sigma0) + kUsualLand};
   Regression fit;
+  float circle_incidence = 0;
+  const Circle circle(beam, near, scratch.columns);
   for (int pass = 0; pass < 2; ++pass) {
-    fit = {};
-    for (const Sample &sample : near) {
-      const float f = beam.land[sample.at];
-      fit.add(f, beam.sigma0[sample.at], 1 / errors.variance(f));
-    }
+    fit = circle.fit(errors, circle_incidence);
     fit.add(1, kUsualLand, 1 / (kUsualLandSpread * kUsualLandSpread));
     const float land = std::max(float(fit.sea() + fit.slope()), 0.005f);
     errors = {std::max(float(fit.sea()), 0.01f * land), land};
@@ -158,11 +200,6 @@ ViewMean regress_over_neighbourhood(const CoastalView &view, Samples &near) {
   constexpr float kOverlap = 1 + 2 * instrument::kLineCorrelation;
   const auto slope = float(fit.slope()), slope_variance = float(kOverlap / fit.spread());
   const auto circle_variance = float(slope_variance * fit.ff / fit.total);
-  float circle_incidence = 0, circle_total = 0;
-  for (const Sample &sample : near) {
-    const float weight = 1 / errors.variance(beam.land[sample.at]);
-    circle_incidence += weight * beam.incidence_deg[sample.at], circle_total += weight;
-  }
 
   float plain_total = 0, total = 0;
   Samples &own = near = view.samples;
@@ -183,7 +220,7 @@ ViewMean regress_over_neighbourhood(const CoastalView &view, Samples &near) {
   const float variability = kWindVariability * errors.sea;
   const float lean = added / (added + circle_variance + variability * variability);
   mean.sigma0 += lean * (float(fit.sea()) - mean.sigma0);
-  mean.incidence_deg += lean * (circle_incidence / circle_total - mean.incidence_deg);
+  mean.incidence_deg += lean * (circle_incidence - mean.incidence_deg);
   mean.kp = std::sqrt(std::min(own_variance, open_sea_variance) + (1 - lean) * added) /
             std::abs(mean.sigma0);
   mean.land = view.mean.land;
@@ -193,13 +230,13 @@ ViewMean regress_over_neighbourhood(const CoastalView &view, Samples &near) {
 } // namespace
 
 std::int32_t treat_land(const LandOptions &options, CoastalCell &cell, Spot &centre,
-                        Samples &scratch) {
+                        LandScratch &scratch) {
   Means means;
   std::int32_t flags = flag::kLand;
   if (options.method == LandMethod::screen) {
-    means = screen(cell, scratch);
+    means = screen(cell, scratch.samples);
   } else if (options.method == LandMethod::report) {
-    flags |= follow_report(options, cell, means, centre, scratch);
+    flags |= follow_report(options, cell, means, centre, scratch.samples);
   } else {
     for (int i = 0; i < kViews; ++i)
       if ((means[i] = regress_over_neighbourhood(cell[i], scratch)).count == 0) break;

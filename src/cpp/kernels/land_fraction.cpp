@@ -17,14 +17,9 @@ namespace {
 using Mask = LandMask;
 constexpr float kUnknown = std::numeric_limits<float>::quiet_NaN();
 constexpr double kKmPerDeg = kEarthRadiusKm * kRadian;
-constexpr int kPolarLatDeg = 84; // beyond it, parallels bend too much for a raster
+constexpr int kPolarLatDeg = 85; // beyond it, parallels bend too much for a raster
 constexpr float kLeastFraction = 5e-5f;
-
-// Halves the resolution to 1.7 km. The taps are a least-squares design for footprints with a
-// standard deviation of 1.7 km and more: they undo the pixels' blur and keep aliasing out.
-constexpr int kTaps = 10;
-constexpr float kHalving[kTaps] = {0.019448f, -0.023124f, -0.082723f, 0.117034f,  0.469365f,
-                                   0.469365f, 0.117034f,  -0.082723f, -0.023124f, 0.019448f};
+constexpr int kTaps = simd::kHalvingTaps;
 
 /// Kilometres in a degree on the WGS 84 ellipsoid.
 double north_km_per_deg(double lat_deg) {
@@ -81,12 +76,13 @@ std::vector<std::uint8_t> survey(const Mask &mask, const std::vector<Band> &band
 class PatchRaster {
   static constexpr int kBlock = 4;
   const simd::Kernels &kernels = simd::active();
-  std::vector<float> fine, filtered, land, column_step_km;
+  std::vector<std::uint8_t> fine;
+  std::vector<float> filtered, land, column_step_km;
   std::vector<int> land_blocks, sea_blocks; // summed-area tables
   simd::Raster raster{};
   int block_columns = 0;
   double south_deg = 0, west_deg = 0, columns_per_deg = 0;
-  float bend_per_km = 0;
+  float bend_per_km = 0, rows_per_km = 0, columns_per_km = 0; // the last where it is largest
 
   void copy_tiles(const Mask &mask, const Band &band, int first_column, int stride) {
     constexpr int kSide = Mask::kTilePixels;
@@ -94,15 +90,13 @@ class PatchRaster {
     for (int row = 0; row < band.tile_rows(); ++row)
       for (int column = 0; column < band.tile_columns(); ++column) {
         const std::int32_t tile = mask.tile(band.first_tile_row() + row, first_column + column);
-        for (int y = 0; y < kSide; ++y) {
-          float *to = &fine[(row * kSide + y) * stride + column * kSide];
+        std::uint8_t *to = &fine[row * kSide * stride + column * kSide];
+        for (int y = 0; y < kSide; ++y, to += stride)
           if (tile < 0) {
-            std::fill_n(to, kSide, tile == Mask::kLandTile ? 1.0f : 0.0f);
-            continue;
+            std::memset(to, tile == Mask::kLandTile ? 255 : 0, kSide);
+          } else {
+            std::memcpy(to, mask.tile_pixels(tile) + y * kSide, kSide);
           }
-          const std::uint8_t *from = mask.tile_pixels(tile) + y * kSide;
-          for (int x = 0; x < kSide; ++x) to[x] = float(from[x]) * (1.0f / 255);
-        }
       }
   }
 
@@ -111,13 +105,21 @@ class PatchRaster {
     block_columns = raster.column_count / kBlock + 1;
     land_blocks.assign((block_rows + 1) * (block_columns + 1), 0);
     sea_blocks = land_blocks;
-    for (int row = 0; row < raster.row_count; ++row)
-      for (int column = 0; column < raster.column_count; ++column) {
-        const float share = land[row * raster.stride + column];
-        const int block = (row / kBlock + 1) * (block_columns + 1) + column / kBlock + 1;
-        land_blocks[block] |= std::abs(share) > 1e-5f,
-            sea_blocks[block] |= std::abs(share - 1) > 1e-5f;
+    std::vector<int> contents(block_columns * kBlock);
+    for (int first = 0; first < raster.row_count; first += kBlock) {
+      std::fill(contents.begin(), contents.end(), 0);
+      for (int row = first; row < std::min(first + kBlock, raster.row_count); ++row) {
+        const float *shares = &land[row * raster.stride];
+        for (int column = 0, end = raster.column_count; column < end; ++column)
+          contents[column] |= (std::abs(shares[column]) > 1e-5f ? kLand : 0) |
+                              (std::abs(shares[column] - 1) > 1e-5f ? kSea : 0);
       }
+      for (int column = 0; column < block_columns; ++column) {
+        const int *own = &contents[column * kBlock], content = own[0] | own[1] | own[2] | own[3];
+        const int block = (first / kBlock + 1) * (block_columns + 1) + column + 1;
+        land_blocks[block] = (content & kLand) != 0, sea_blocks[block] = (content & kSea) != 0;
+      }
+    }
     for (auto *table : {land_blocks.data(), sea_blocks.data()})
       for (int row = 1; row <= block_rows; ++row)
         for (int column = 1, at = row * (block_columns + 1) + 1; column <= block_columns;
@@ -130,8 +132,7 @@ class PatchRaster {
     const auto block = [](float pixel, int count) {
       return std::clamp(int(pixel), 0, count - 1) / kBlock;
     };
-    const float rows = north_km / raster.row_step_km + 1;
-    const float columns = 1.06f * east_km / column_step_km[int(place.row)] + 1;
+    const float rows = north_km * rows_per_km + 1, columns = east_km * columns_per_km + 1;
     const int south = block(place.row - rows, raster.row_count) * (block_columns + 1);
     const int north = (block(place.row + rows, raster.row_count) + 1) * (block_columns + 1);
     const int west = block(place.column - columns, raster.column_count);
@@ -152,19 +153,10 @@ public:
     raster.column_count = (fine_columns / merged - kTaps) / 2 + 1;
     raster.stride = raster.column_count + simd::kWidest;
     land.assign(std::size_t(raster.row_count) * raster.stride, 0.0f);
-    filtered.resize(fine_columns);
-    for (int row = 0; row < raster.row_count; ++row) {
-      kernels.combine_rows(&fine[2 * row * fine_columns], fine_columns, kHalving, kTaps,
-                           fine_columns, filtered.data());
-      for (int width = fine_columns / 2; width >= fine_columns / merged; width /= 2)
-        for (int i = 0; i < width; ++i)
-          filtered[i] = 0.5f * (filtered[2 * i] + filtered[2 * i + 1]);
-      for (int column = 0; column < raster.column_count; ++column) {
-        float total = 0;
-        for (int tap = 0; tap < kTaps; ++tap) total += kHalving[tap] * filtered[2 * column + tap];
-        land[row * raster.stride + column] = total;
-      }
-    }
+    filtered.resize(2 * fine_columns);
+    for (int row = 0; row < raster.row_count; ++row)
+      kernels.halve_row(&fine[2 * row * fine_columns], fine_columns, merged, filtered.data(),
+                        &land[row * raster.stride]);
     constexpr double kPixelDeg = 1.0 / Mask::kPixelsPerDeg;
     south_deg = double(band.first_tile_row()) / Mask::kTilesPerDeg - 90 + kTaps / 2 * kPixelDeg;
     west_deg = double(first_column) / Mask::kTilesPerDeg + kTaps / 2 * merged * kPixelDeg;
@@ -176,6 +168,8 @@ public:
     raster.land = land.data(), raster.column_step_km = column_step_km.data();
     raster.row_step_km = float(north_km_per_deg(band.south_deg + 0.5) * 2 * kPixelDeg);
     bend_per_km = float(std::tan((band.south_deg + 0.5) * kRadian) / (2 * kEarthRadiusKm));
+    rows_per_km = 1 / raster.row_step_km;
+    columns_per_km = 1 / std::min(column_step_km[0], column_step_km[raster.row_count - 1]);
     count_blocks();
   }
 

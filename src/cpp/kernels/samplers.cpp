@@ -34,17 +34,31 @@ TableSampler::TableSampler(const Swath &swath, int side, const TableGrid &grid,
       cells(&grid.table->cells[first_cell]), node_shift(grid.node_shift[side]),
       stencils(simd::padded(count)), anchors(stencils.size()), centroid_lines(padded()),
       centroid_nodes(padded()), noise_shares(padded()) {
-  placed.fill(std::vector<Placed>(count));
+  rounded.fill(anchors);
+  for (int view = 0; view < kViews; ++view) {
+    Starts &start = starts[view] = {padded(), padded(), padded(), padded(), padded(), padded(), {}};
+    for (int cell = 0; cell < count; ++cell) {
+      const auto &[number, line, node] = cells[cell].views[view];
+      const CompiledPattern &pattern = patterns[number];
+      const Phase *first = start.phases.emplace_back(pattern.phases.data());
+      placed[view].push_back({first, line, node + (view == kMidView ? node_shift : 0)});
+      start.lines[cell] = float(line), start.nodes[cell] = float(node);
+      start.centroid_lines[cell] = first->centroid_line,
+      start.centroid_nodes[cell] = first->centroid_node;
+      start.line_phases[cell] = float(pattern.line_phases),
+      start.node_phases[cell] = float(pattern.node_phases);
+    }
+  }
+  for (int cell = 0; cell < count; ++cell) {
+    lines[kMidView][cell] = cells[cell].line;
+    nodes[kMidView][cell] = cells[cell].node + float(node_shift);
+  }
 }
 
 // Every row starts from the table, not from the row before, so that a cell comes out the same
 // however the pass is cut into granules or shared among threads.
 void TableSampler::start_row(Index, int line) {
   row_line = line;
-  for (int cell = 0; cell < count; ++cell) {
-    lines[kMidView][cell] = cells[cell].line;
-    nodes[kMidView][cell] = cells[cell].node + float(node_shift);
-  }
   const simd::Lattice &mid = swath[kMidView].lattice;
   kernels.interpolate(mid, mid.x, false, places(kMidView), x.data());
   kernels.interpolate(mid, mid.y, false, places(kMidView), y.data());
@@ -53,38 +67,18 @@ void TableSampler::start_row(Index, int line) {
 }
 
 void TableSampler::place(int view) {
-  const bool corrected = view != kMidView && grid.correct_libration;
-  if (view != kMidView) {
-    for (int cell = 0; cell < count; ++cell) {
-      lines[view][cell] = float(cells[cell].views[view].line);
-      nodes[view][cell] = float(cells[cell].views[view].node);
-    }
-    if (corrected) locate(view);
-  }
-  for (int cell = 0; cell < count; ++cell) {
-    const Placement &start = cells[cell].views[view];
-    const CompiledPattern &pattern = patterns[start.pattern];
-    Placed &result = placed[view][cell];
-    result = {pattern.phases.data(), start.line, start.node + (view == kMidView ? node_shift : 0)};
-    if (!corrected) continue;
-    // Round to the nearest phase; with a single phase that is the paper's whole-sample shift.
-    constexpr int kBias = 1024; // makes truncation round down
-    const float line =
-        lines[view][cell] - result.phase->centroid_line + 0.5f / float(pattern.line_phases);
-    const float node =
-        nodes[view][cell] - result.phase->centroid_node + 0.5f / float(pattern.node_phases);
-    if (!(std::abs(line) < kBias && node > -kBias && node < 8 * kBias)) {
-      result.phase = nullptr;
-      continue;
-    }
-    result.line = int(double(line) + kBias) - kBias,
-    result.node = int(double(node) + kBias) - kBias;
-    const int line_phase = std::min(int((line - float(result.line)) * float(pattern.line_phases)),
-                                    pattern.line_phases - 1);
-    const int node_phase = std::min(int((node - float(result.node)) * float(pattern.node_phases)),
-                                    pattern.node_phases - 1);
-    result.phase += line_phase * pattern.node_phases + node_phase;
-  }
+  const Starts &start = starts[view];
+  Placed *const result = placed[view].data();
+  if (view != kMidView) lines[view] = start.lines, nodes[view] = start.nodes;
+  if (view == kMidView || !grid.correct_libration) return;
+  locate(view);
+  kernels.round_places(places(view),
+                       {start.centroid_lines.data(), start.centroid_nodes.data(),
+                        start.line_phases.data(), start.node_phases.data()},
+                       rounded[0].data(), rounded[1].data(), rounded[2].data());
+  for (int cell = 0; cell < count; ++cell)
+    result[cell] = {rounded[2][cell] < 0 ? nullptr : start.phases[cell] + rounded[2][cell],
+                    rounded[0][cell], rounded[1][cell]};
 }
 
 void TableSampler::quick_means(int view, RowMeans &means) {
@@ -129,17 +123,20 @@ bool TableSampler::keeps_centroid(int cell) const {
 }
 
 void TableSampler::gather(int view, int cell, Samples &samples) const {
-  samples.clear();
-  const Beam &beam = swath[view];
-  const Placed &where = placed[view][cell];
-  if (!where.phase) return;
+  const Beam beam = swath[view];
+  const Placed where = placed[view][cell];
+  if (!where.phase) return samples.clear();
+  samples.resize(where.phase->entries.size());
+  Sample *kept = samples.data();
   for (const Entry &entry : where.phase->entries) {
     const int line = row_line + where.line + entry.line, node = where.node + entry.node;
     if (line < 0 || line >= beam.lattice.line_count || node < 0 || node >= beam.lattice.node_count)
       continue;
     const int at = line * beam.lattice.node_count + node;
-    if (beam.usable(at)) samples.push_back({at, entry.weight});
+    *kept = {at, entry.weight};
+    kept += beam.usable(at);
   }
+  samples.resize(kept - samples.data());
   if (samples.size() < where.phase->entries.size() && keeps_centroid(cell))
     recentre(beam, target(view, cell), samples);
 }

@@ -48,6 +48,11 @@ class TableSampler : public RowPlaces {
     const Phase *phase; // null if the cell could not be located
     int line, node;
   };
+  /// What the table says of one view, cell by cell.
+  struct Starts {
+    Padded lines, nodes, centroid_lines, centroid_nodes, line_phases, node_phases;
+    std::vector<const Phase *> phases;
+  };
   const TableGrid &grid;
   const std::vector<CompiledPattern> &patterns;
   const TableCell *cells;
@@ -55,6 +60,8 @@ class TableSampler : public RowPlaces {
   std::array<std::vector<Placed>, instrument::kViews> placed;
   std::vector<simd::Stencil> stencils;
   std::vector<std::int32_t> anchors;
+  std::array<Starts, instrument::kViews> starts;
+  std::array<std::vector<std::int32_t>, 3> rounded; // line, node and phase
   Padded centroid_lines, centroid_nodes, noise_shares;
 
   void place(int view);

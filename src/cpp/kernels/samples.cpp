@@ -28,14 +28,15 @@ struct Mesh {
 
 /// Keep the usable measurements within `radius_km` for which `weigh(offset_km)` is positive.
 template <class Weigh>
-void search(const Beam &beam, const Target &target, float radius_km, Samples &samples,
+void search(const Beam beam, const Target &target, float radius_km, Samples &samples,
             const Weigh &weigh) {
-  samples.clear();
+  std::size_t count = 0;
+  const Spot centre = target.centre;
   const Mesh mesh(beam, target);
   const float range_square = mesh.range_km.dot(mesh.range_km);
   const Spot normal = mesh.along_km.cross(mesh.range_km);
   const float line_gap_km = std::sqrt(normal.dot(normal) / range_square);
-  if (!(line_gap_km > 0.5f && range_square > 0.01f)) return;
+  if (!(line_gap_km > 0.5f && range_square > 0.01f)) return samples.clear();
   // Nodes draw closer together with range, so a wide window holds more than the mesh predicts.
   const float reach_km = radius_km * (1.02f + 0.002f * radius_km) + 0.1f;
   const int lines = int(reach_km / line_gap_km) + 1;
@@ -50,12 +51,18 @@ void search(const Beam &beam, const Target &target, float radius_km, Samples &sa
     const int first = std::max(mesh.node + int(std::ceil(middle - half)), 0);
     const int last =
         std::min(mesh.node + int(std::floor(middle + half)), beam.lattice.node_count - 1);
+    if (samples.size() < count + std::max(last - first + 1, 0))
+      samples.resize(2 * (count + last - first + 1));
+    // Writing always and advancing only for keepers avoids a branch that cannot be predicted.
+    Sample *const kept = samples.data();
     for (int node = first, at = line * beam.lattice.node_count + first; node <= last;
          ++node, ++at) {
-      const float weight = weigh((beam.position(at) - target.centre) * kRadiusKm);
-      if (weight > 0 && beam.usable(at)) samples.push_back({at, weight});
+      const float weight = weigh((beam.position(at) - centre) * kRadiusKm);
+      kept[count] = {at, weight};
+      count += (weight > 0) & beam.usable(at);
     }
   }
+  samples.resize(count);
 }
 
 } // namespace

@@ -23,6 +23,11 @@ struct Places {
   float *line, *node;
 };
 
+/// For each cell, the centroid of its pattern's first phase and the numbers of phases. Padded.
+struct Phasing {
+  const float *centroid_line, *centroid_node, *line_phases, *node_phases;
+};
+
 /// A pattern as runs of one vector's width, each at an offset in the beam's array.
 struct Stencil {
   int run_count;
@@ -34,6 +39,8 @@ struct Stencil {
 struct Moments {
   float *sigma0, *square, *land;
 };
+
+inline constexpr int kHalvingTaps = 10, kWidestRaster = 512;
 
 /// Land shares on a lattice of latitude and longitude, with padded rows.
 struct Raster {
@@ -71,6 +78,9 @@ struct Kernels {
                   float *lon_deg);
   /// Move `places` from a first guess to the targets.
   void (*locate)(const Lattice &, const float *x, const float *y, const float *z, const Places &);
+  /// The whole-sample shift and the phase nearest each place; phase -1 if it is lost.
+  void (*round_places)(const Places &, const Phasing &, std::int32_t *line, std::int32_t *node,
+                       std::int32_t *phase);
   void (*interpolate)(const Lattice &, const float *field, bool is_angle, const Places &,
                       float *out);
   void (*apply_stencils)(const float *sigma0, const float *land, const Stencil *,
@@ -78,6 +88,9 @@ struct Kernels {
   void (*srf_response)(const Footprint &, const float *east_km, const float *north_km, Index count,
                        float *out);
   float (*land_share)(const Footprint &, const Raster &, const RasterPlace &);
+  /// One raster row from kHalvingTaps rows of mask pixels, whose columns are first averaged in
+  /// groups of `merged`. `scratch` holds twice the width.
+  void (*halve_row)(const std::uint8_t *pixels, int width, int merged, float *scratch, float *out);
   /// out[i] = sum over k of weights[k] * rows[k * stride + i]. Padded.
   void (*combine_rows)(const float *rows, Index stride, const float *weights, int row_count,
                        int count, float *out);

@@ -72,6 +72,27 @@ void locate(const Lattice &lattice, const float *x, const float *y, const float 
   }
 }
 
+// With a single phase this is the paper's rounding to whole samples.
+void round_places(const Places &places, const Phasing &phasing, std::int32_t *lines,
+                  std::int32_t *nodes, std::int32_t *phases) {
+  for (int i = 0; i < places.count; i += kLanes) {
+    const Floats line_phases = load(phasing.line_phases + i),
+                 node_phases = load(phasing.node_phases + i);
+    const Floats line_steps =
+        floor((load(places.line + i) - load(phasing.centroid_line + i)) * line_phases + 0.5f);
+    const Floats node_steps =
+        floor((load(places.node + i) - load(phasing.centroid_node + i)) * node_phases + 0.5f);
+    const Floats line = floor((line_steps + 0.5f) / line_phases),
+                 node = floor((node_steps + 0.5f) / node_phases);
+    const Floats phase =
+        (line_steps - line * line_phases) * node_phases + node_steps - node * node_phases;
+    const Mask found = abs(line) + abs(node) < Floats(8192.0f);
+    store(lines + i, truncate(where(found, line, 0.0f)));
+    store(nodes + i, truncate(where(found, node, 0.0f)));
+    store(phases + i, truncate(where(found, phase, -1.0f)));
+  }
+}
+
 void interpolate(const Lattice &lattice, const float *field, bool is_angle, const Places &places,
                  float *out) {
   for (int i = 0; i < places.count; i += kLanes) {
@@ -127,6 +148,7 @@ void add_lattice(Kernels &table) {
   table.unit_vectors = unit_vectors;
   table.lat_lon = lat_lon;
   table.locate = locate;
+  table.round_places = round_places;
   table.interpolate = interpolate;
   table.apply_stencils = apply_stencils;
 }

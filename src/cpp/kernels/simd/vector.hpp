@@ -120,6 +120,14 @@ inline Floats clamp(Floats value, Floats low, Floats high) {
   return lower(where(value > low, value, low), high);
 }
 
+inline Floats times_two_to(Floats value, Floats whole_power) {
+#if defined(__AVX512F__) && !defined(PYASCAT_PLAIN)
+  return _mm512_scalef_ps(value, whole_power);
+#else
+  return value * float_bits((truncate(clamp(whole_power, -60.0f, 60.0f)) + 127) << 23);
+#endif
+}
+
 inline Floats lane_numbers() {
   static constexpr float numbers[kWidest] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
   return load(numbers);

@@ -20,10 +20,10 @@ from .io.small_tables import read_calibration, read_correlation
 from .io.szf import SzfRecords
 from .land.cache import land_mask
 from .parallel import in_background, thread_count
-from .records import Ambiguities, Background, Lines, Triplets, Winds
+from .records import Ambiguities, Background, Floats, Lines, Triplets, Winds
 from .settings import Settings, described, nwp_paths
-from .stages.aggregation import average_lines, ignoring_land, with_coast
-from .stages.background import interpolate_background, plan_background
+from .stages.aggregation import average_lines, with_coast, with_land_rule
+from .stages.background import Plan, interpolate_background, plan_background
 from .stages.calibration import calibrated
 from .stages.inversion import find_ambiguities, load_model
 from .stages.land_fraction import with_land_fraction
@@ -129,9 +129,7 @@ class Chain:
             log.warning(
                 "the input is triplets, so it keeps its own grid (%s)", triplets.origin.grid
             )
-        return self._calibrated(
-            ignoring_land(triplets) if self.settings.land == "off" else triplets
-        )
+        return self._calibrated(with_land_rule(triplets, self.settings.land))
 
     def _calibrated(self, triplets: Triplets, *groups_used: str) -> Triplets:
         used = dict(triplets.origin.settings) | described(self.settings, *groups_used)
@@ -141,12 +139,16 @@ class Chain:
             used["calibration"] = described(self.settings, "aggregation")["calibration"]
         return replace(triplets, origin=replace(triplets.origin, settings=used))
 
-    def background(self, triplets: Triplets) -> Background | None:
-        paths = nwp_paths(self.settings)
-        if not paths:
-            return triplets.background
+    def plan(self, time_s: Floats) -> Plan | None:
+        if not (paths := nwp_paths(self.settings)):
+            return None
         with timed("background"), blaming(", ".join(paths[:3]) + " and more" * (len(paths) > 3)):
-            plan = plan_background(self.catalogue.entries(), triplets.time_s)
+            return plan_background(self.catalogue.entries(), time_s)
+
+    def background(self, triplets: Triplets) -> Background | None:
+        if (plan := self.plan(triplets.time_s)) is None:
+            return triplets.background
+        with timed("background"), blaming(nwp_paths(self.settings)[0]):
             fields = self.catalogue.fields(
                 entry for entries, _ in plan.values() for entry in entries
             )

@@ -26,7 +26,9 @@ def blaming(name: PathLike, *kinds: type[Exception]) -> Iterator[None]:
         raise
     except OSError as error:
         raise InputError(f"{name}: {error.strerror or error}") from error
-    except (ValueError, *kinds) as error:
+    except Exception as error:
+        if not isinstance(error, (ValueError, *kinds)):
+            raise
         cause = f"{error.args[0]} is missing" if type(error) is KeyError else str(error)
         raise InputError(f"{name}: {cause}") from error
 

@@ -30,7 +30,7 @@ def thread_map(
 
 
 def in_background(*preparations: Callable[[], object]) -> Thread:
-    """Fill caches on another thread. Whoever needs a result joins it, asks again, and sees any error."""
+    """Fill caches on another thread. Errors show when the result is asked for again."""
 
     def prepare() -> None:
         for preparation in preparations:

@@ -21,16 +21,15 @@ Floats respond(const SrfCoefficients &srf, const Array<std::int32_t> &beam,
        std::initializer_list<py::array>{beam, ascending, lat, incidence, azimuth})
     require_shape(array, {east.shape(0)});
   Floats response(shape_of(east));
-  float *const out = response.mutable_data();
-  const Index count = east.shape(1);
   without_gil([&] {
-    for (Index i = 0; i < beam.size(); ++i) {
+    std::vector<Footprint> footprints(beam.size());
+    for (Index i = 0; i < Index(footprints.size()); ++i) {
       require(beam.data()[i] >= 1 && beam.data()[i] <= instrument::kBeams, "beams run from 1 to 6");
-      srf_response(srf.footprint(beam.data()[i] - 1, ascending.data()[i], lat.data()[i],
-                                 incidence.data()[i], azimuth.data()[i]),
-                   {east.data() + i * count, count}, {north.data() + i * count, count},
-                   {out + i * count, count});
+      footprints[i] = srf.footprint(beam.data()[i] - 1, ascending.data()[i], lat.data()[i],
+                                    incidence.data()[i], azimuth.data()[i]);
     }
+    srf_response(Span<const Footprint>{footprints.data(), beam.size()}, view(east), view(north),
+                 writable(response));
   });
   return response;
 }

@@ -43,10 +43,11 @@ void for_each_stretch(const Lines &lines, const Grid &grid, Span<const Index> ro
                      lines.azimuth_deg + at,
                      lines.land_fraction ? lines.land_fraction + at : nullptr};
     }
-    parallel_for(row_lines.size, 64, threads, [&](Index begin, Index end) {
-      SamplerOf<Grid> sampler(swath, side, grid, shared);
-      visit(sampler, swath, side, begin, end);
-    });
+    parallel_for(row_lines.size, std::clamp<Index>(row_lines.size / 32, 16, 256), threads,
+                 [&](Index begin, Index end) {
+                   SamplerOf<Grid> sampler(swath, side, grid, shared);
+                   visit(sampler, swath, side, begin, end);
+                 });
   }
 }
 

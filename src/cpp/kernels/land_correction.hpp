@@ -35,6 +35,9 @@ inline bool needs_samples(LandMethod method, const ViewMean &mean) {
          mean.land > 0.01f;
 }
 
+/// Take the slope from a wider circle, and weight each measurement by the error left in it.
+ViewMean regress_over_neighbourhood(const CoastalView &view, LandScratch &scratch);
+
 /// Correct or screen a cell, and return its flags. The report's method also moves `centre`.
 /// If no sea triplet can be had, the plain means stay.
 std::int32_t treat_land(const LandOptions &options, CoastalCell &cell, Spot &centre,

@@ -99,6 +99,15 @@ void TableSampler::quick_means(int view, RowMeans &means) {
     centroid_nodes[cell] = float(node) + phase->centroid_node;
     noise_shares[cell] = phase->noise_share;
   }
+  // A row runs slantwise through the side beams' lines, which the processor cannot foresee.
+  constexpr int kLinesAhead = 6, kCellsInCacheLine = 6;
+  const int end = beam.lattice.line_count * node_count;
+  for (int cell = 0; cell < count; cell += kCellsInCacheLine) {
+    const int ahead = std::min(anchors[cell] + kLinesAhead * node_count, end - 1);
+    for (const float *field : {beam.sigma0, beam.land, beam.incidence_deg, beam.azimuth_deg,
+                               beam.lattice.x, beam.lattice.y, beam.lattice.z})
+      if (field) __builtin_prefetch(field + ahead, 0, 2);
+  }
   kernels.apply_stencils(beam.sigma0, beam.land, stencils.data(), anchors.data(), count,
                          {means.sigma0.data(), means.kp.data(), means.land.data()});
   // Angles are as good as linear across a cell, so their mean is their value at the centroid.

@@ -72,8 +72,18 @@ SrfCoefficients parse_srf(const std::string &text) {
 
 void srf_response(const Footprint &footprint, Span<const float> east_km, Span<const float> north_km,
                   Span<float> response) {
+  srf_response(Span<const Footprint>{&footprint, 1}, east_km, north_km, response);
+}
+
+void srf_response(Span<const Footprint> footprints, Span<const float> east_km,
+                  Span<const float> north_km, Span<float> response) {
   require(east_km.size == response.size && north_km.size == response.size, "array shapes disagree");
-  simd::active().srf_response(footprint, east_km.data, north_km.data, response.size, response.data);
+  const auto &kernels = simd::active();
+  for (Index i = 0; i < footprints.size; ++i) {
+    const Index count = response.size / footprints.size, first = i * count;
+    kernels.srf_response(footprints[i], east_km.data + first, north_km.data + first, count,
+                         response.data + first);
+  }
 }
 
 } // namespace pyascat

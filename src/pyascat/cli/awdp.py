@@ -87,13 +87,15 @@ def _settings(arguments: argparse.Namespace) -> Settings:
         options["calibration"] = None
     elif settings.calibration is None:
         log.warning(
-            "-calval: KNMI's tables are not included, so no calibration is applied; name a table as 'calibration' in --settings"
+            "-calval: KNMI's tables are not included, so no calibration is applied; name a "
+            "table as 'calibration' in --settings"
         )
     if arguments.cmod in ("5n", "5.n"):
         options["gmf"] = None
     elif arguments.cmod and settings.gmf is None:
         raise InputError(
-            f"-cmod {arguments.cmod}: only CMOD5.n (5n) is built in; name a table as 'gmf' in --settings"
+            f"-cmod {arguments.cmod}: only CMOD5.n (5n) is built in; name a table as 'gmf' "
+            f"in --settings"
         )
     elif arguments.cmod:
         log.warning("-cmod %s: using the table %s", arguments.cmod, settings.gmf)
@@ -129,5 +131,5 @@ def _run(arguments: argparse.Namespace) -> None:
     check_output(
         path, files_read([arguments.f, arguments.szffl, arguments.nwpfl, *companions], settings)
     )
-    write_atomically(path, encode_bufr(record))
+    write_atomically(path, encode_bufr(record, settings.threads))
     log.info("wrote %s", path)

@@ -37,7 +37,8 @@ def _add_design(parser: argparse.ArgumentParser) -> None:
     add(
         "--centre",
         choices=CENTRES,
-        help="a cell's centre is on a mid-beam measurement (M0), among four (M4), or between two along (MA) or across (MX, the default) the track",
+        help="a cell's centre is on a mid-beam measurement (M0), among four (M4), or "
+        "between two along (MA) or across (MX, the default) the track",
     )
     add(
         "--row-step",
@@ -89,7 +90,8 @@ def add_grid(parser: argparse.ArgumentParser) -> None:
         type=between(8, 40),
         default=optimise.DEFAULT_RESOLUTION_KM,
         metavar="KM",
-        help="width of the target at half power; the result is some 3 km wider (default: %(default)s)",
+        help="width of the target at half power; the result is some 3 km wider (default: "
+        "%(default)s)",
     )
     best.add_argument(
         "--smoothing",
@@ -181,7 +183,8 @@ def _check(arguments: argparse.Namespace) -> None:
             )
     counts = [len(weights) for cell in cells for weights in cell.weights]
     print(
-        f"{arguments.grid}: fits; {len(cells)} cells, {min(counts)} to {max(counts)} measurements a beam"
+        f"{arguments.grid}: fits; {len(cells)} cells, {min(counts)} to {max(counts)} "
+        f"measurements a beam"
     )
 
 

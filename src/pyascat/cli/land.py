@@ -59,7 +59,8 @@ def _query(arguments: argparse.Namespace) -> None:
     distance_km, bearing_deg = queries.distance_to_coast(*place, coastline=coastline)
     surface = "land" if queries.is_land(*place, coastline=coastline) else "water"
     print(
-        f"{surface}; the coast is {distance_km:.2f} km away, at a bearing of {bearing_deg:.0f} degrees"
+        f"{surface}; the coast is {distance_km:.2f} km away, at a bearing of "
+        f"{bearing_deg:.0f} degrees"
     )
 
 

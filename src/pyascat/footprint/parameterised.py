@@ -60,4 +60,4 @@ def parameterised_srf(
     measurements, east, north, shape = flatten_measurements(
         (beam, ascending, lat_deg, incidence_deg, azimuth_deg), east_km, north_km
     )
-    return load_srf(srf).response(*measurements, east, north).reshape(shape)
+    return load_srf(srf).response(*[*measurements, east, north]).reshape(shape)

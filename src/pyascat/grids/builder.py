@@ -52,7 +52,7 @@ class Mesh(NamedTuple):
         points = _points(beam)
         line, node = start or np.unravel_index(np.argmax(points @ centre), points.shape[:2])
         axes = np.stack(east_north(centre)) * EARTH_RADIUS_KM
-        steps = np.gradient(points[line - 1 : line + 2], axis=(0, 1))
+        steps = [np.gradient(points[line - 1 : line + 2], axis=axis) for axis in (0, 1)]
         along_km, range_km = (axes @ step[1, node] for step in steps)
         return cls(int(line), int(node), axes @ points[line, node], along_km, range_km)
 

@@ -1,5 +1,7 @@
 """Holding a table against a file. The format does not say which range bin is node 0."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from ..geometry.orbit import Orbit, time_from_node_s
@@ -12,6 +14,12 @@ from .swath import mid_beam_frame
 # Incidence changes fastest with the node here, and is least disturbed by the orbit model's error.
 _TELLING_DEG = (27.0, 36.0)
 _SPACING_TOLERANCE = 0.15
+
+
+@lru_cache(maxsize=1024)
+def _nominal_incidence_deg(time_s: float) -> Floats:
+    """Of the mid beams, which differ from each other by a small part of a node."""
+    return beam_geometry(Orbit(), MID_BEAMS[0], np.array([time_s]))[2][0]
 
 
 def _numbering(nodes: Floats, incidence_deg: Floats, nominal_deg: Floats) -> tuple[float, float]:
@@ -33,9 +41,12 @@ def node_shifts(centres: Floats, lines: Lines) -> tuple[int, int]:
     here_s = time_from_node_s(lat_lon(nadir)[0][0], lines.ascending[MID_BEAMS[0], line])
     if not np.isfinite(here_s):
         raise ValueError("the mid beams' positions do not show where the satellite is")
+    at_equator, here = (
+        _nominal_incidence_deg(0.0),
+        _nominal_incidence_deg(float(np.round(here_s, -1))),
+    )
     shifts = []
     for beam, cells in zip(MID_BEAMS, np.split(centres, 2), strict=True):
-        at_equator, here = beam_geometry(Orbit(), beam, np.array([0, here_s]))[2]
         own_deg = lines.incidence_deg[beam, line]
         in_file, file_density = _numbering(np.arange(len(own_deg), dtype=float), own_deg, here)
         in_table, table_density = _numbering(cells[:, 0], cells[:, 1], at_equator)

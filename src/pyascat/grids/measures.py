@@ -166,7 +166,9 @@ def beam_centroids(grid: Grid, step: int) -> tuple[Floats, Floats, Floats]:
     views, at, weights = _core.contributions(lines, layout.kernel_grid, rows)
     points = unit_vector(lines.lat_deg.flat[at].astype(float), lines.lon_deg.flat[at].astype(float))
     sums = np.stack(
-        [np.bincount(views, weights * axis, means["count"].size) for axis in points.T], -1
+        [np.bincount(views, weights * axis, means["count"].size) for axis in points.T],
+        -1,
+        dtype=float,
     )
     centroids = np.where(
         means["count"][..., None] > 0, normalised(sums).reshape(len(rows), -1, 3, 3), np.nan

@@ -55,8 +55,13 @@ class Table:
             for _, line_phases, node_phases, phases in table.patterns()
         ]
         cells = tuple(
-            Cell(*centre, tuple(Placement(patterns[number], *at) for number, *at in views))
-            for *centre, views in table.cells()
+            Cell(
+                line,
+                node,
+                incidence_deg,
+                tuple(Placement(patterns[number], *at) for number, *at in views),
+            )
+            for line, node, incidence_deg, views in table.cells()
         )
         return cls(table.name, table.node_count, table.row_step, cells)
 

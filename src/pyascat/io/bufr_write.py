@@ -8,6 +8,7 @@ import numpy as np
 from .. import clock
 from ..geometry.sphere import bearing_deg, normalised, speed_direction, unit_vector
 from ..instrument import SATELLITES
+from ..parallel import thread_map
 from ..records import Floats, Triplets, Winds, take_rows
 from . import bufr_layout as layout
 from .product import FORMAT_VERSION
@@ -29,8 +30,12 @@ _HEADER = {
 Columns = Iterator[tuple[str, Any]]
 
 
+def _within_turn(angle_deg: Floats) -> Floats:
+    return angle_deg - 360 * np.floor(angle_deg / 360)  # the remainder operator is slow on NaN
+
+
 def _blown_from(direction_deg: Floats, decimals: int) -> Floats:
-    return np.round(direction_deg.astype(float) + 180, decimals) % 360
+    return _within_turn(np.round(direction_deg.astype(float) + 180, decimals))
 
 
 def _time_parts(time_s: Floats) -> Floats:
@@ -56,7 +61,7 @@ def _triplet_columns(cells: Triplets) -> Columns:
     yield "cell", np.arange(count) % (count if count <= layout.MOST_CELLS else count // 2) + 1
     beams = {
         "incidence": cells.incidence_deg,
-        "azimuth": np.round(cells.azimuth_deg.astype(float), 2) % 360,
+        "azimuth": _within_turn(np.round(cells.azimuth_deg.astype(float), 2)),
         "sigma0": 10 * np.log10(np.maximum(cells.sigma0, 1e-5)),
         "kp": 100 * cells.kp,
         "usability": 2 * np.isnan(cells.sigma0),
@@ -130,10 +135,16 @@ def _encode(record: Winds | Triplets) -> bytes:
         library.codes_release(handle)
 
 
-def encode_bufr(record: Winds | Triplets) -> bytes:
+def encode_bufr(record: Winds | Triplets, threads: int | None) -> bytes:
     if isinstance(record, Winds) and (record.triplets is None or record.ambiguities is None):
         raise ValueError("BUFR needs the triplets and ambiguities, which these winds lack")
     rows, cells = record.lat_deg.shape
     step = max(_CELLS_IN_MESSAGE // cells, 1)
     pieces = (take_rows(record, slice(i, i + step)) for i in range(0, rows, step))  # type: ignore[type-var]
-    return b"".join(map(_encode, pieces))
+    first = _encode(next(pieces))  # alone, since it makes ecCodes load its tables
+    threads = (
+        threads
+        if "ECCODES_THREADS" in eccodes().codes_get_features(eccodes().CODES_FEATURES_ENABLED)
+        else 1
+    )
+    return b"".join([first, *thread_map(_encode, pieces, threads)])

@@ -36,7 +36,9 @@ def index_era5(source: Source, path: str) -> Iterator[Entry]:
         for step, valid_s in enumerate(times_s):
             if abs(valid_s) < 1e10:
                 decode = partial(_decode, name, step)
-                yield Entry(_VARIABLES[name], round(valid_s), valid_s, path, source.name, decode)
+                yield Entry(
+                    _VARIABLES[name], round(valid_s), float(valid_s), path, source.name, decode
+                )
 
 
 def _decode(name: str, step: int, source: Source) -> Field:
@@ -50,4 +52,5 @@ def _decode(name: str, step: int, source: Source) -> Field:
         values = np.moveaxis(values, places, (-2, -1))
         # Final and preliminary data ('expver') each leave the other's times empty.
         values = np.fmax.reduce(values.reshape(-1, *values.shape[-2:]), axis=0)
-        return Field.regular(*(netcdf_file.values(dataset, a, float) for a in (lat, lon)), values)
+        lat_deg, lon_deg = (netcdf_file.values(dataset, axis, float) for axis in (lat, lon))
+        return Field.regular(lat_deg, lon_deg, values)

@@ -5,12 +5,11 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..flags import Flag
+from ..flags import MOST_UNCORRECTED_LAND, Flag
 from ..geometry.sphere import distance_km, unit_vector, wrap_180
 from ..records import Floats, Origin, Triplets
 
 _UNUSABLE = 2
-_MOST_LAND = 0.02
 
 
 def grid_spacing_km(lat_deg: Floats, lon_deg: Floats) -> float:
@@ -31,7 +30,7 @@ def to_triplets(time_s: Floats, fields: dict[str, NDArray], origin: Origin) -> T
     lat_deg = np.where(np.abs(values["lat"]) <= 90, values["lat"], np.nan)
     lon_deg = wrap_180(np.asarray(fields["lon"], float)).astype(np.float32)
     land = np.nan_to_num(values["land"]).max(axis=-1)
-    lacking = np.isnan(sigma0).any(axis=-1) | (land > _MOST_LAND)
+    lacking = np.isnan(sigma0).any(axis=-1) | (land > MOST_UNCORRECTED_LAND)
     flags = (land > 0) * Flag.LAND.value | lacking * Flag.NOT_ENOUGH_SIGMA0.value
     count = np.nan_to_num(values.get("count", np.full_like(sigma0, np.nan)), nan=-1)
     spacing_km = origin.spacing_km or grid_spacing_km(lat_deg, lon_deg)

@@ -43,7 +43,6 @@ def times_s(dataset: Any, name: str) -> Floats:
     import netCDF4
 
     numbers, units = values(dataset, name, float), getattr(dataset.variables[name], "units", "")
-    zero, one = netCDF4.date2num(
-        [clock.to_datetime(seconds).replace(tzinfo=None) for seconds in (0, 86400)], units
-    )
+    days = [clock.to_datetime(seconds).replace(tzinfo=None) for seconds in (0, 86400)]
+    zero, one = np.asarray(netCDF4.date2num(days, units), float)
     return (numbers - float(zero)) * (86400 / float(one - zero))

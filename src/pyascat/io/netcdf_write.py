@@ -1,8 +1,10 @@
 """Writing netCDF-4. Chunks are packed and compressed on threads, and handed to HDF5 finished."""
 
 import io
+import math
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime
+from functools import lru_cache
 from typing import Any
 
 import h5netcdf
@@ -17,6 +19,7 @@ from . import product
 from .product import FILL, Variable
 
 _CHUNK_VALUES = 1 << 16
+Shape = tuple[int, ...]
 
 
 def _packed(variable: Variable, values: NDArray) -> NDArray:
@@ -69,6 +72,40 @@ def _storage_attributes(variable: Variable) -> dict[str, Any]:
     return attributes
 
 
+def _chunk_rows(shape: Shape) -> int:
+    return min(max(_CHUNK_VALUES // math.prod(shape[1:]), 1), shape[0])
+
+
+@lru_cache(maxsize=8)
+def _skeleton(
+    shapes: tuple[tuple[Variable, Shape], ...], dimensions: tuple[str, ...], time_axes: int
+) -> bytes:
+    """A file without values. A stream's products reuse it, as it costs more than their data."""
+    buffer = io.BytesIO()
+    with h5netcdf.File(buffer, "w") as file:
+        for variable, shape in shapes:
+            names = (*dimensions, variable.last_dimension)[: len(shape)]
+            for name, size in zip(names, shape, strict=True):
+                if name not in file.dimensions:
+                    file.dimensions[name] = size
+            created = file.create_variable(
+                variable.name,
+                names,
+                variable.stored_as,
+                fillvalue=np.dtype(variable.stored_as).type(FILL[variable.stored_as]),
+                chunks=(_chunk_rows(shape), *shape[1:]),
+                compression="gzip",
+                compression_opts=1,
+                shuffle=True,
+            )
+            _set_attributes(created, variable.attributes() | _storage_attributes(variable))
+        if time_axes:
+            created = file.create_variable("row_time", dimensions[:time_axes], "f8")
+            units = "seconds since 2000-01-01 00:00:00"
+            _set_attributes(created, {"long_name": "time of the row, unrounded", "units": units})
+    return buffer.getvalue()
+
+
 def encode_variables(
     contents: Iterable[tuple[Variable, NDArray]],
     dimensions: tuple[str, ...],
@@ -77,45 +114,31 @@ def encode_variables(
     row_time_s: Floats | None = None,
 ) -> memoryview:
     """A whole file. It is built in memory because HDF5 does not recover from a full disk."""
-    buffer = io.BytesIO()
-    chunks = []
-    with h5netcdf.File(buffer, "w") as file:
-        _set_attributes(file, attributes)
-        for variable, values in contents:
-            names = (*dimensions, variable.last_dimension)[: values.ndim]
-            for name, size in zip(names, values.shape, strict=True):
-                if name not in file.dimensions:
-                    file.dimensions[name] = size
-            rows = min(max(_CHUNK_VALUES // values[0].size, 1), len(values))
-            created = file.create_variable(
-                variable.name,
-                names,
-                variable.stored_as,
-                fillvalue=np.dtype(variable.stored_as).type(FILL[variable.stored_as]),
-                chunks=(rows, *values.shape[1:]),
-                compression="gzip",
-                compression_opts=1,
-                shuffle=True,
-            )
-            _set_attributes(created, variable.attributes() | _storage_attributes(variable))
-            chunks += [(variable, values, first, rows) for first in range(0, len(values), rows)]
-        if row_time_s is not None:
-            created = file.create_variable(
-                "row_time", dimensions[: row_time_s.ndim], data=row_time_s
-            )
-            units = "seconds since 2000-01-01 00:00:00"
-            _set_attributes(created, {"long_name": "time of the row, unrounded", "units": units})
+    arrays = dict(contents)
+    shapes = tuple((variable, values.shape) for variable, values in arrays.items())
+    chunks = [
+        (variable, first)
+        for variable, shape in shapes
+        for first in range(0, shape[0], _chunk_rows(shape))
+    ]
 
-    def compress(chunk: tuple[Variable, NDArray, int, int]) -> bytes:
-        variable, values, first, rows = chunk
-        return _compressed(variable, values[first : first + rows], rows)
+    def compress(chunk: tuple[Variable, int]) -> bytes:
+        variable, first = chunk
+        rows = _chunk_rows(arrays[variable].shape)
+        return _compressed(variable, arrays[variable][first : first + rows], rows)
 
+    buffer = io.BytesIO(_skeleton(shapes, dimensions, 0 if row_time_s is None else row_time_s.ndim))
     with h5py.File(buffer, "r+") as file:
-        datasets = {name: dataset.id for name, dataset in file.items()}
-        for (variable, values, first, _), data in zip(
+        _set_attributes(file, attributes)
+        if row_time_s is not None:
+            file["row_time"][...] = row_time_s
+        datasets = {variable: file[variable.name].id for variable in arrays}
+        for (variable, first), data in zip(
             chunks, thread_map(compress, chunks, threads), strict=True
         ):
-            datasets[variable.name].write_direct_chunk((first,) + (0,) * (values.ndim - 1), data)
+            datasets[variable].write_direct_chunk(
+                (first,) + (0,) * (arrays[variable].ndim - 1), data
+            )
     return buffer.getbuffer()
 
 

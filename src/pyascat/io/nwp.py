@@ -35,7 +35,7 @@ def _sources(path: str, named: bool) -> list[Source]:
 
 def list_files(paths: Iterable[str]) -> dict[str, bool]:
     """Each file, and whether the user named it."""
-    files = {}
+    files: dict[str, bool] = {}
     for path in paths:
         if os.path.isdir(path):
             inside = (each for each in sorted(Path(path).rglob("[!.]*")) if each.is_file())

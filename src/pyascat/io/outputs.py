@@ -30,7 +30,7 @@ def encode(
     if Path(name).suffix.lower() == ".bufr":
         from .bufr_write import encode_bufr
 
-        return encode_bufr(record)
+        return encode_bufr(record, threads)
     from .netcdf_write import encode_netcdf
 
     return encode_netcdf(record, name, full, threads)

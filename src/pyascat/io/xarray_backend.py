@@ -10,7 +10,7 @@ class SzfBackend(BackendEntrypoint):
     description = "Metop ASCAT full-resolution backscatter (SZF), synchronised by line"
     open_dataset_parameters = ("filename_or_obj", "drop_variables", "salvage")
 
-    def open_dataset(  # type: ignore[override]
+    def open_dataset(
         self, filename_or_obj: Any, *, drop_variables: Any = None, salvage: bool = False
     ) -> Any:
         from ..pipeline import read_szf

@@ -96,10 +96,12 @@ def mask_bytes(coastline: PathLike | None = None, threads: int | None = None) ->
 
 
 @lru_cache(maxsize=2)
-def _load(coastline: PathLike | None, changed_ns: int) -> _core.LandMask:
+def _load(coastline: str | None, changed_ns: int) -> _core.LandMask:
     return _core.LandMask(mask_bytes(coastline))
 
 
 def land_mask(coastline: PathLike | None = None) -> _core.LandMask:
     with blaming(coastline or "the land mask"):
-        return _load(coastline, os.stat(coastline).st_mtime_ns if coastline else 0)
+        if not coastline:
+            return _load(None, 0)
+        return _load(os.fspath(coastline), os.stat(coastline).st_mtime_ns)

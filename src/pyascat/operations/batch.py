@@ -72,7 +72,8 @@ def plan(
     paths: Sequence[str], settings: Settings, output: Path, suffix: str
 ) -> tuple[list[Job], list[Outcome]]:
     """The work to do, and the files that need or allow none."""
-    outcomes, orbits = [], {}
+    outcomes = []
+    orbits: dict[tuple[str, int], Coverage] = {}
     for path in paths:
         try:
             found = survey(path, settings.salvage)

@@ -1,5 +1,6 @@
 """Winds from granules as they arrive."""
 
+import logging
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -18,6 +19,7 @@ from ..timing import timed
 from .companions import REACH_S, sensed_span
 from .spans import Span, merged, overlaps, without
 
+log = logging.getLogger(__name__)
 # Both of a row's 2DVAR batches lie within this of it.
 _CONTEXT_S = 2 * BATCH_STEP_KM / GROUND_SPEED_KM_S
 _SEAMLESS_S = 2 * LINE_PERIOD_S  # granules closer than this have nothing missing between them
@@ -67,15 +69,15 @@ class Stream:
     def push(self, path: PathLike) -> list[Winds]:
         """Add a granule, and return the stretches of rows that it completes.
 
-        A bad file raises `InputError` and changes nothing. So does a missing background, except
-        that the granule is kept and its rows come with a later call.
+        A bad file raises `InputError` and changes nothing. Rows that lack a background wait for a
+        later call; that too is raised, unless there are other rows to return.
         """
         self._accept(path)
-        return self._release(flush=False)
+        return self._take_rows(flush=False)
 
     def flush(self) -> list[Winds]:
         """Return all the rows that are waiting, with whatever beams they have."""
-        return self._release(flush=True)
+        return self._take_rows(flush=True)
 
     def _accept(self, path: PathLike) -> str:
         """Returns 'new', 'repeated' or 'late'."""
@@ -102,20 +104,30 @@ class Stream:
             state.granules.append(granule)
         return min(statuses, key=("new", "late", "repeated").index)
 
-    def _release(self, flush: bool) -> list[Winds]:
-        # Nothing is marked as given until all of it has been made.
-        made = [
-            (state, span, self._make(state, span))
-            for state in self._satellites.values()
-            for span in self._due(state, flush)
-        ]
-        for state, span, result in made:
-            state.emitted = merged([*state.emitted, span])
-            if result is not None:
-                state.context.append(result[1])
+    def _release(self, flush: bool) -> tuple[list[Winds], InputError | None]:
+        """The rows that are due, and why any others that are due must go on waiting."""
+        made, obstacle = [], None
         for state in self._satellites.values():
+            for span in self._due(state, flush):
+                try:
+                    result = self._make(state, span)
+                except InputError as error:
+                    obstacle = error
+                    continue
+                state.emitted = merged([*state.emitted, span])
+                if result is not None:
+                    made.append(result[0])
+                    state.context.append(result[1])
             self._forget(state)
-        return [result[0] for _, _, result in made if result is not None]
+        return made, obstacle
+
+    def _take_rows(self, flush: bool) -> list[Winds]:
+        made, obstacle = self._release(flush)
+        if obstacle and not made:
+            raise obstacle
+        if obstacle:
+            log.warning("some rows are waiting: %s", obstacle)
+        return made
 
     def _passes(self, state: SatelliteState) -> list[Span]:
         """Gaps within a pass get rows, as they do in `process`; longer ones part two passes."""
@@ -150,6 +162,7 @@ class Stream:
         chain, granules = self._chain, self._needed(state, span)
         if np.ptp([granule.span for granule in granules]) <= _SEAMLESS_S:
             return None
+        chain.plan(np.array(span))  # fails cheaply, for rows that are tried again and again
         lines = chain.lines([granule.records for granule in granules])
         if state.a_row_s is None:
             state.a_row_s = float(lines.time_s[1, 0])

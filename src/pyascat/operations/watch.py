@@ -147,7 +147,8 @@ class Watcher:
 
     def _step(self, name: str | None, flush: bool = False) -> None:
         event: Event = {"granule": name, "status": "flushed" if flush else "resumed"}
-        made, stalled = [], self.stalled
+        made: list[Winds] = []
+        stalled = self.stalled
         with collect_timings() as seconds:
             try:
                 if name is not None:
@@ -155,10 +156,9 @@ class Watcher:
             except InputError as error:
                 event |= {"status": "bad", "cause": str(error)}
             else:
-                try:
-                    made, self.stalled = self.stream._release(flush), ""
-                except InputError as error:
-                    self.stalled = str(error)
+                made, obstacle = self.stream._release(flush)
+                self.stalled = str(obstacle or "")
+                if obstacle:
                     event |= {"status": "waiting", "cause": self.stalled}
             if name is None and not made and self.stalled in ("", stalled):
                 return

@@ -33,10 +33,11 @@ class Region(NamedTuple):
     def around(cls, lat_deg: Floats, lon_deg: Floats) -> "Region":
         middle = float(lat_lon(np.nanmean(unit_vector(lat_deg, lon_deg).reshape(-1, 3), axis=0))[1])
         off = wrap_180(lon_deg - middle)
-        south, north = max(np.nanmin(lat_deg) - 0.3, -90), min(np.nanmax(lat_deg) + 0.3, 90)
+        south, north = np.clip([np.nanmin(lat_deg) - 0.3, np.nanmax(lat_deg) + 0.3], -90, 90)
         if np.nanmax(off) - np.nanmin(off) > 270:
             return cls(-180, 180, south, north)
-        return cls(middle + np.nanmin(off) - 0.3, middle + np.nanmax(off) + 0.3, south, north)
+        west, east = middle + np.array([np.nanmin(off) - 0.3, np.nanmax(off) + 0.3])
+        return cls(west, east, south, north)
 
     @property
     def aspect(self) -> float:
@@ -60,7 +61,7 @@ def map_figure(region: Region, panels: int = 1) -> tuple[Any, list[Any]]:
     all_axes = list(figure.subplots(1, panels, squeeze=False, sharey=True)[0])
     for axes in all_axes:
         axes.set(xlim=region[:2], ylim=region[2:], aspect=region.aspect)
-        axes.xaxis.set_major_formatter(lambda lon, _: _degrees(wrap_180(lon), "EW"))
+        axes.xaxis.set_major_formatter(lambda lon, _: _degrees(float(wrap_180(lon)), "EW"))
         axes.yaxis.set_major_formatter(lambda lat, _: _degrees(lat, "NS"))
         axes.locator_params(nbins=6)
     return figure, all_axes

@@ -72,7 +72,7 @@ def wind_map(winds: Winds, region: Region | None = None, title: str | None = Non
     draw_land(axes, region)
     if axes.get_legend_handles_labels()[0]:
         axes.legend(loc="lower left", markerscale=3, fontsize="small").set_zorder(5)
-    when = f"{clock.to_datetime(np.median(winds.time_s)):%Y-%m-%d %H:%M} UTC"
+    when = f"{clock.to_datetime(float(np.median(winds.time_s))):%Y-%m-%d %H:%M} UTC"
     usual = f"{winds.origin.satellite} ASCAT, grid {winds.origin.grid}, {when}"
     axes.set_title(title or usual, parse_math=False)
     return figure

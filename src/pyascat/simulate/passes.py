@@ -102,7 +102,9 @@ class Pass:
             np.moveaxis(a[list(MID_BEAMS)], 0, 1) for a in (self.lines.lat_deg, self.lines.lon_deg)
         ]
         contents = zip(
-            (*PLACE[:2], *_TRUTH), (*place, *self.scene.mean_wind_ms(*place)), strict=True
+            (*PLACE[:2], *_TRUTH),
+            (*place, *self.scene.mean_wind_ms(place[0], place[1])),
+            strict=True,
         )
         attributes = {"comment": "Simulated by pyascat: the point wind, lost lines included"}
         content = encode_variables(contents, ("line", "side", "node"), attributes, None)

@@ -156,7 +156,7 @@ def encode_szf(
     span_s: tuple[float, float] = (-np.inf, np.inf),
     gaps_s: Sequence[tuple[float, float]] = (),
 ) -> bytes:
-    """A file of the records within `span_s`. As in real files, only long gaps get a dummy record."""
+    """A file of the records within `span_s`. Only long gaps get a dummy record."""
 
     def kept(records: NDArray) -> NDArray:
         time_s = _times_s(records)

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from .. import _core
-from ..flags import Flag
+from ..flags import MOST_UNCORRECTED_LAND, Flag
 from ..grids.catalogue import Grid, Layout
 from ..records import Lines, Triplets
 from ..settings import Settings
@@ -43,7 +43,12 @@ def with_coast(triplets: Triplets, mask: _core.LandMask, threads: int) -> Triple
     )
 
 
-def ignoring_land(triplets: Triplets) -> Triplets:
-    """For ready-made triplets, whose reader has already flagged land."""
-    lacking = np.isnan(triplets.sigma0).any(axis=-1)
-    return replace(triplets, flags=lacking.astype(np.int32) * Flag.NOT_ENOUGH_SIGMA0.value)
+def with_land_rule(triplets: Triplets, land: str) -> Triplets:
+    """For ready-made triplets, which come flagged for land that was not corrected."""
+    if land == "correct":
+        return triplets
+    lacking, flags = np.isnan(triplets.sigma0).any(axis=-1), np.zeros_like(triplets.flags)
+    if land == "screen":
+        lacking |= (triplets.land_fraction > MOST_UNCORRECTED_LAND).any(axis=-1)
+        flags = triplets.flags
+    return replace(triplets, flags=flags | lacking * np.int32(Flag.NOT_ENOUGH_SIGMA0))

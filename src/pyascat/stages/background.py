@@ -26,10 +26,8 @@ def _time_weights(steps_s: Floats, time_s: Floats, hold_s: float, quadratic: boo
         rows = np.flatnonzero(after == step)
 
         def close(first: int) -> bool:
-            return (
-                0 <= first < len(steps_s) - 1
-                and np.ptp(steps_s[first : first + 2]) <= LONGEST_STEP_S
-            )
+            inside = 0 <= first < len(steps_s) - 1
+            return inside and float(steps_s[first + 1] - steps_s[first]) <= LONGEST_STEP_S
 
         if not close(step - 1):
             apart_s = np.abs(time_s[rows, None] - steps_s)
@@ -72,7 +70,8 @@ def _series(
 def _found_times(entries: Sequence[Entry], quantity: str) -> str:
     times_s = sorted({entry.valid_s for entry in entries if entry.quantity.endswith(quantity)})
     if len(times_s) > 4:
-        return f"{len(times_s)} times from {clock.describe(times_s[0])} to {clock.describe(times_s[-1])}"
+        first, last = clock.describe(times_s[0]), clock.describe(times_s[-1])
+        return f"{len(times_s)} times from {first} to {last}"
     return ", ".join(map(clock.describe, times_s)) or "no time"
 
 

@@ -43,7 +43,7 @@ def calibrated(triplets: Triplets, calibration: Calibration) -> Triplets:
 
 
 class OceanCalibration:
-    """Compares measured z with that of the model's winds (Verspeek et al. 2012).
+    """Compares measured z with that of the model's winds.
 
     Each sector of wind direction counts alike, which cancels the model's direction errors.
     """

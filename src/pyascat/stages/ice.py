@@ -111,7 +111,7 @@ def find_ice(
         for pooled in (thin.pool(sums, km) for km in (_POOLING_KM, 4 * _POOLING_KM))
     )
     lat_deg = np.nan_to_num(thin.lat_deg)
-    prior = np.interp(lat_deg, *zip(*_PRIOR_LOG_ODDS.items(), strict=True))
+    prior = np.interp(lat_deg, list(_PRIOR_LOG_ODDS), list(_PRIOR_LOG_ODDS.values()))
     pooled_odds = spread_blocks((near + 0.5 * wide + prior).astype("f4"), rows, columns, shape)
     for block in cold:
         probability = 1 / (1 + np.exp(-2 * pooled_odds[block]))

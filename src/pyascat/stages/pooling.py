@@ -72,7 +72,7 @@ def _tile_directions(tiles: Track, sums: Floats) -> Floats:
     speed_ms, mean, doubled = np.moveaxis(sums[..., 1:] / np.maximum(count, 1)[..., None], -1, 0)
     axis, filled = np.exp(0.5j * np.angle(doubled)), count / max(count.max(), 1)
     east, north = tiles.heading()
-    usual = np.interp(np.abs(tiles.lat_deg), *zip(*_USUAL_EASTWARD.items(), strict=True))
+    usual = np.interp(np.abs(tiles.lat_deg), list(_USUAL_EASTWARD), list(_USUAL_EASTWARD.values()))
     expected = mean + np.nan_to_num(1j * usual * (north - 1j * east))
 
     firmness = (

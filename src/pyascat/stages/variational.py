@@ -115,7 +115,9 @@ def analyse(
             period_km,
             stream,
             potential,
-            *(term[own] for term in terms),
+            terms[0][own],
+            terms[1][own],
+            terms[2][own],
             errors.observation_ms,
         )
         return period_km, batch.analyse() @ fourier_basis(track.x_km, period_km, 2 * len(stream)).T

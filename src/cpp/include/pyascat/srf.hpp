@@ -36,4 +36,8 @@ SrfCoefficients parse_srf(const std::string &text);
 void srf_response(const Footprint &footprint, Span<const float> east_km, Span<const float> north_km,
                   Span<float> response);
 
+/// The same for many footprints, each with an equal share of the points.
+void srf_response(Span<const Footprint> footprints, Span<const float> east_km,
+                  Span<const float> north_km, Span<float> response);
+
 } // namespace pyascat

@@ -31,7 +31,9 @@ inline Floats response_at(const Footprint &shape, Floats x, Floats y) {
 void srf_response(const Footprint &footprint, const float *east_km, const float *north_km,
                   Index count, float *out) {
   const Footprint shape = in_octaves(footprint);
-  for (Index i = 0; i < count; i += kLanes) {
+  for (Index next = 0; next < count; next += kLanes) {
+    // The last vector overlaps the one before, which is cheaper than a partial one.
+    const Index i = next + kLanes > count && count >= kLanes ? count - kLanes : next;
     const Floats east = load_up_to(east_km + i, count - i);
     const Floats north = load_up_to(north_km + i, count - i);
     const Floats x = east * shape.x_east + north * shape.x_north;

@@ -1,0 +1,84 @@
+"""Benchmarks on a whole simulated orbit. Each compares two things in one run and reports the ratio.
+
+Nothing here fails for being slow. The assertions only make sure that like is compared with like.
+"""
+
+import json
+import statistics
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from measuring import seconds_of
+
+import pyascat
+from pyascat.simulate.passes import Pass
+
+RESULTS = Path(__file__).parent / "results"
+_report = {"ratios": []}
+
+
+@pytest.fixture(scope="session")
+def orbit(tmp_path_factory):
+    """Over Indonesia, Siberia, Arctic Canada and the Americas: more coast than most orbits."""
+    folder = RESULTS / f"orbit-{pyascat.__version__}"
+    if not (folder / "nwp.grib").exists():
+        simulated = Pass(place=(10, 100), duration_s=6082, seed=11)
+        for version in (12, 13):
+            (folder / str(version)).mkdir(parents=True, exist_ok=True)
+            simulated.write_szf(folder / str(version), version)
+        simulated.write_szf(folder, granule_s=180)
+        simulated.write_background(folder)
+    return SimpleNamespace(
+        szf={version: folder / str(version) / "szf.nat" for version in (12, 13)},
+        granules=sorted(folder.glob("szf_*.nat")),
+        nwp=folder / "nwp.grib",
+        output=tmp_path_factory.mktemp("output") / "winds.nc",
+    )
+
+
+@pytest.fixture(scope="session")
+def lines(orbit):
+    return pyascat.read_szf(orbit.szf[13])
+
+
+@pytest.fixture(scope="session")
+def report():
+    return _report
+
+
+@pytest.fixture
+def note(report):
+    def add(what, ours, theirs, unit, target):
+        entry = {"what": what, "ours": ours, "theirs": theirs, "unit": unit, "target": target}
+        report["ratios"].append(entry | {"ratio": ours / theirs})
+
+    return add
+
+
+@pytest.fixture
+def compare(benchmark, note):
+    """Time two functions in turn, so that a drift of the machine's speed affects both."""
+
+    def run(what, ours, theirs, target, rounds=5):
+        their_s = []
+        ours()
+        benchmark.pedantic(ours, setup=lambda: their_s.append(seconds_of(theirs)), rounds=rounds)
+        note(what, benchmark.stats.stats.median, statistics.median(their_s), "s", target)
+
+    return run
+
+
+def pytest_terminal_summary(terminalreporter):
+    terminalreporter.section("ratios")
+    for row in _report["ratios"]:
+        terminalreporter.line(
+            "{what:<58}{ours:8.3f} /{theirs:8.3f} {unit:<3}= {ratio:6.3f}  {target}".format(**row)
+            + (f"  ({1 / row['ratio']:.1f} times faster)" if "faster" in row["target"] else "")
+        )
+    RESULTS.mkdir(exist_ok=True)
+    (RESULTS / "ratios.json").write_text(json.dumps(_report, indent=1))
+    if "stages" in _report:
+        from floors import draw_stages
+
+        draw_stages(_report["stages"], RESULTS / "orbit_time.png")

@@ -1,0 +1,93 @@
+"""Kernels against what a competent user would write, and against their own slower forms."""
+
+import numpy as np
+import pytest
+from numba_inversion import model_table, table_search
+from references import box_average, turn_deg
+
+import pyascat
+from pyascat import _core
+
+
+@pytest.fixture(scope="module")
+def sea(lines):
+    triplets = pyascat.aggregate_lines(lines)
+    usable = triplets.flags & pyascat.Flag.NOT_ENOUGH_SIGMA0 == 0
+    return [
+        values[usable] for values in (triplets.sigma0, triplets.incidence_deg, triplets.azimuth_deg)
+    ]
+
+
+def average(lines, grid="5.6", **options):
+    return pyascat.aggregate_lines(lines, grid=grid, land="off", **options)
+
+
+def test_aggregation_against_a_kd_tree(lines, compare):
+    cells, box = average(lines), []
+    theirs = lambda: box.append(box_average(lines, cells.lat_deg, cells.lon_deg))  # noqa: E731
+    compare(
+        "Aggregation 5.6 / SciPy k-d tree", lambda: average(lines), theirs, "100 times faster", 3
+    )
+    assert np.nanmean(box[0][0]) == pytest.approx(np.nanmean(cells.sigma0), rel=0.01)
+
+
+def test_table_against_search(lines, compare):
+    compare(
+        "Aggregation 5.6 / our search, 6.25",
+        lambda: average(lines),
+        lambda: average(lines, "6.25"),
+        "faster",
+    )
+
+
+def test_inversion_against_numba(sea, compare):
+    table, sample = model_table(), [values[::50].copy() for values in sea]
+    ours, theirs = pyascat.invert(*sample), table_search(table, *sample)
+    close = np.abs(theirs[:, None, :, 1] - ours.speed_ms[:, :2, None]) <= 0.1
+    close &= turn_deg(theirs[:, None, :, 2], ours.direction_deg[:, :2, None]) <= 2
+    assert close.any(axis=-1)[ours.speed_ms[:, :2] > 3].mean() > 0.99
+    compare(
+        "Inversion / Numba table search",
+        lambda: pyascat.invert(*sea),
+        lambda: table_search(table, *sea),
+        "15 times faster",
+        3,
+    )
+
+
+def test_widest_path_against_plain(sea, compare, monkeypatch):
+    def invert_on(path):
+        monkeypatch.setenv("PYASCAT_SIMD", path)
+        pyascat.invert(*sea)
+
+    widest = _core.simd_paths()[-1]
+    compare(
+        f"Inversion: {widest} / plain",
+        lambda: invert_on(widest),
+        lambda: invert_on("plain"),
+        "4 times faster",
+        3,
+    )
+
+
+@pytest.mark.parametrize("kernel", ["land fraction", "aggregation", "inversion"])
+def test_two_threads_against_one(kernel, lines, sea, compare):
+    run = {
+        "land fraction": lambda threads: pyascat.land_fraction(lines, threads=threads),
+        "aggregation": lambda threads: average(lines, "5.6-opt", threads=threads),
+        "inversion": lambda threads: pyascat.invert(*sea, threads=threads),
+    }[kernel]
+    compare(f"Two threads / one: {kernel}", lambda: run(2), lambda: run(1), "1.8 times faster", 9)
+
+
+def test_parameterised_against_reference_srf(lines, compare):
+    at = (4, slice(None, None, 4), 60)
+    where = {name: getattr(lines, name)[at] for name in ("lat_deg", "incidence_deg", "azimuth_deg")}
+    where |= {"beam": 5, "ascending": lines.ascending[at[:2]]}
+    # As in the paper, each measurement is evaluated at 100 points.
+    points = np.random.default_rng(0).uniform(-15, 15, (2, len(where["lat_deg"]), 100)).astype("f4")
+    fast, slow = (
+        lambda f=f: f(*points, **where) for f in (pyascat.parameterised_srf, pyascat.reference_srf)
+    )
+    assert np.abs(fast() - slow()).mean() < 0.01
+    compare("Parameterised / reference SRF", fast, slow, "200 times faster", 9)

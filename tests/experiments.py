@@ -1,6 +1,7 @@
 """The accuracy experiments. Tests hold them to their targets, and bench/accuracy.py prints them."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import netCDF4
 import numpy as np
@@ -112,7 +113,7 @@ def coastal_table(simulated, bins_km=(0, 10, 20, 30, 50, np.inf), **options):
     )
     sea = ~pyascat.is_land(winds.lat_deg, winds.lon_deg) & (triplets.count > 0).all(axis=-1)
     table = []
-    for low, high in zip(bins_km, bins_km[1:], strict=False):
+    for low, high in pairwise(bins_km):
         band = sea & (distance_km >= low) & (distance_km < high)
         good = band & passed(winds)
         bias = float(np.mean(winds.speed_ms[good] - np.abs(truth[good])))
@@ -192,7 +193,7 @@ def coast_polygons(lat_deg, lon_deg, reach_deg=4):
     vertices, first, levels = read_polygons()
     low, high = (bound.reduceat(vertices, first[:-1]) for bound in (np.minimum, np.maximum))
     reach = np.array([reach_deg / np.cos(np.radians(lat_deg)), reach_deg])
-    west_south, east_north = (lon_deg, lat_deg) - reach, (lon_deg, lat_deg) + reach
+    west_south, east_north = np.array([lon_deg, lat_deg]) + np.array([-reach, reach])
     found = []
     for shift in (-360, 0, 360):
         moved = np.array([shift, 0])

@@ -90,6 +90,14 @@ def test_process_accepts_what_aggregate_wrote(winds, products, pass_folder, name
     assert (np.isfinite(ours) & (again.triplets.land_fraction.max(axis=-1) > 0.1)).any()
 
 
+def test_land_options_on_ready_made_triplets(products):
+    has = {
+        land: np.isfinite(pyascat.process(products / "triplets.nc", land=land).speed_ms)
+        for land in ("screen", "correct", "off")
+    }
+    assert has["screen"].sum() < has["correct"].sum() < has["off"].sum()
+
+
 @pytest.mark.parametrize("name", ["winds.nc", "triplets.nc"])
 def test_cf_compliance(products, name):
     checker = Path(sys.executable).with_name("compliance-checker")

@@ -2,7 +2,6 @@ import gzip
 import json
 import shutil
 import zipfile
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -12,6 +11,7 @@ from numpy.testing import assert_array_equal
 import pyascat
 from pyascat.operations import watch
 from pyascat.records import join_rows, take_rows
+from pyascat.simulate.passes import DEFAULT_START_S, Pass
 
 TRIPLET_FIELDS = (
     "time_s",
@@ -85,6 +85,15 @@ def test_a_missing_granule_becomes_a_gap_and_memory_is_let_go(granules):
     assert_like_whole(made + stream.flush(), pyascat.process(paths, nwp=granules.nwp))
 
 
+def test_a_stray_granule_without_a_background_holds_up_nothing(granules, tmp_path):
+    (stray,) = Pass(start_s=DEFAULT_START_S - 9e6, duration_s=20, land=False).write_szf(tmp_path)
+    stream = pyascat.Stream(nwp=granules.nwp, grid="25", land="off")
+    assert [stream.push(path) for path in (stray, granules.paths[0])] == [[], []]
+    assert len(stream.push(granules.paths[1]) + stream.flush()) == 3
+    with pytest.raises(pyascat.InputError, match="wanted for 2024-03"):
+        stream.flush()
+
+
 def row_times(folder):
     return sorted(t for path in folder.glob("*.nc") for t in pyascat.read_winds(path).time_s)
 
@@ -141,19 +150,14 @@ def test_watch_leaves_a_growing_file_and_waits_for_its_background(granules, tmp_
         watcher.poll()
         shutil.copy(granules.nwp, tmp_path / "nwp")
         watcher.poll()
-        with pytest.raises(pyascat.InputError, match="another"), replace_watcher(watcher).running():
+        rival = watch.Watcher(watcher.folder, watcher.output, settings, ".nc", 1200, print)
+        with pytest.raises(pyascat.InputError, match="another"), rival.running():
             pass
     assert [event["status"] for event in events] == ["waiting", "resumed"]
     assert (
         len(pyascat.read_winds(tmp_path / "out" / events[1]["products"][0]).time_s)
         == events[1]["rows"]
         > 200
-    )
-
-
-def replace_watcher(watcher):
-    return watch.Watcher(
-        watcher.folder, watcher.output, replace(watcher.settings), ".nc", 1200, print
     )
 
 

@@ -1,0 +1,70 @@
+"""Every sh and python block of the manual runs, page by page, beside the README's files."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import pyascat
+from pyascat.settings import Settings
+
+ROOT = Path(__file__).parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def examples(page):
+    return re.findall(r"^```(sh|python|toml)\n(.*?)^```", page.read_text(), re.S | re.M)
+
+
+@pytest.fixture(scope="module")
+def prepared(pass_folder, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("manual")
+    winds = pyascat.process(
+        pass_folder / "szf.nat", folder / "winds.nc", nwp=pass_folder / "nwp.grib"
+    )
+    pyascat.write(winds, folder / "full.nc", full=True)
+    return {"pass": pass_folder, "examples": ROOT / "examples"} | {
+        path.name: path for path in folder.iterdir()
+    }
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if examples(page)], ids=lambda page: page.name
+)
+def test_examples_run(page, prepared, tmp_path):
+    for name, path in prepared.items():
+        subprocess.run(["cp", "-R", path, tmp_path / name], check=True)
+    environment = os.environ | {
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    }
+    for language, code in examples(page):
+        if language == "toml":
+            (tmp_path / "settings.toml").write_text(code)
+            continue
+        command = ["bash", "-euc", code] if language == "sh" else [sys.executable, "-c", code]
+        result = subprocess.run(
+            command, cwd=tmp_path, env=environment, capture_output=True, text=True
+        )
+        assert result.returncode == 0, f"{code}\n{result.stderr}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_every_setting_and_public_name_is_documented():
+    settings, python = ((ROOT / "docs" / name).read_text() for name in ("settings.md", "python.md"))
+    assert [name for name in Settings.__annotations__ if f"`{name}`" not in settings] == []
+    assert [name for name in pyascat.__all__ if f"`{name}" not in python] == []
+
+
+def test_the_niue_experiment_favours_the_parameterised_footprint(tmp_path):
+    command = [sys.executable, ROOT / "examples/niue.py", tmp_path / "niue.png"]
+    output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    _, round_db, square_db, ours_db = map(float, re.findall(r"([\d.]+) dB", output))
+    assert 5 * ours_db < min(round_db, square_db) and (tmp_path / "niue.png").exists()

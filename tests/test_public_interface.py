@@ -1,0 +1,89 @@
+"""What programs may rely on. A line of public_interface.txt, once released, never changes.
+
+To add something on purpose: python tests/test_public_interface.py > tests/public_interface.txt
+"""
+
+import argparse
+import dataclasses
+import enum
+import inspect
+import re
+from pathlib import Path
+
+import pyascat
+from pyascat.cli import main
+
+HERE = Path(__file__).parent
+
+
+def _parameters(name, function):
+    yield name
+    for position, parameter in enumerate(inspect.signature(function).parameters.values()):
+        place = "keyword" if parameter.kind == parameter.KEYWORD_ONLY else position
+        default = parameter.default
+        shown = (
+            ""
+            if default is parameter.empty
+            else " = ..."
+            if dataclasses.is_dataclass(default)
+            else f" = {default!r}"
+        )
+        yield f"{name}({place}: {parameter.name}{shown})"
+
+
+def python_names():
+    for name in pyascat.__all__:
+        thing = getattr(pyascat, name)
+        if isinstance(thing, enum.EnumType):
+            yield from (f"{name}.{member.name} = {member.value}" for member in thing)
+        elif isinstance(thing, type) and issubclass(thing, Exception):
+            yield f"{name} is a {thing.__base__.__name__}"
+        else:
+            yield from _parameters(name, thing)
+            for method, function in inspect.getmembers(thing, inspect.isroutine):
+                if not method.startswith("_"):
+                    yield from _parameters(f"{name}.{method}", function)
+
+
+def command_line(parser):
+    for action in parser._actions:
+        if isinstance(action, argparse._SubParsersAction):
+            for child in action.choices.values():
+                yield from command_line(child)
+        elif action.dest != "help":
+            for word in action.option_strings or [f"<{action.dest}>"]:
+                yield from (
+                    f"{parser.prog} {word} {choice}".strip() for choice in action.choices or [""]
+                )
+
+
+def c_declarations():
+    text = Path(pyascat.get_include(), "pyascat/pyascat.h").read_text()
+    text = " ".join(
+        re.sub(r"/\*.*?\*/|^#[^\n]*|^extern[^\n]*", "", text, flags=re.S | re.M).split()
+    )
+    return re.findall(r"(?:PYASCAT_EXPORT|typedef|enum)(?:[^;{]|{[^}]*})*;", text)
+
+
+def interface():
+    options = [line for name in main.COMMANDS for line in command_line(main.build_parser(name))]
+    codes = [f"exit {value} {name}" for name, value in vars(main).items() if type(value) is int]
+    return list(dict.fromkeys([*python_names(), *options, *codes, *c_declarations()]))
+
+
+def test_the_interface_is_the_recorded_one():
+    recorded, now = set((HERE / "public_interface.txt").read_text().splitlines()), set(interface())
+    assert not recorded - now, "a released name has changed or gone"
+    assert not now - recorded, "something new is public: record it, or hide it"
+
+
+def test_the_versions_agree():
+    from importlib.metadata import version
+
+    from pyascat import _core
+
+    assert pyascat.__version__ == version("pyascat") == _core.VERSION
+
+
+if __name__ == "__main__":
+    print("\n".join(interface()))

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from contextvars import copy_context
 from threading import Thread
 from typing import TypeVar
 
@@ -24,7 +25,9 @@ def thread_map(
         return [function(item) for item in items]
     pool = ThreadPoolExecutor(thread_count(threads))
     try:
-        return list(pool.map(function, items))
+        # NumPy's error settings live in the context, which threads do not inherit.
+        futures = [pool.submit(copy_context().run, function, item) for item in items]
+        return [future.result() for future in futures]
     finally:
         pool.shutdown(cancel_futures=True)
 

@@ -107,9 +107,9 @@ class Settings:
         from .io.text import read_text
 
         with blaming(path, RecursionError):
-            values = tomllib.loads(read_text(path))
+            values = tomllib.loads(read_text(path) if os.path.getsize(path) else "")
             version = values.pop("version", FORMAT_VERSION)
-            if version != FORMAT_VERSION:
+            if str(version) != str(FORMAT_VERSION):
                 raise ValueError(f"settings version {version} needs a newer pyascat")
         try:
             settings = updated(cls(), values)

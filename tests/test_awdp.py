@@ -13,7 +13,7 @@ def lists(granules, tmp_path, monkeypatch):
     return ("-szffl", "szflist", "-nwpfl", "nwplist")
 
 
-def test_a_granule_is_completed_from_the_list(granules, lists, run, tmp_path):
+def test_a_granule_is_completed_from_the_list(granules, long_pass, lists, run, tmp_path):
     code, _, log = run(
         "awdp",
         "-f",
@@ -29,9 +29,8 @@ def test_a_granule_is_completed_from_the_list(granules, lists, run, tmp_path):
     (path,) = tmp_path.glob("ascat_*_063_*.l2_bufr")
     ours, whole = pyascat.read_winds(path), pyascat.aggregate(granules.whole, grid="6.25")
     assert ours.speed_ms.shape == (192, 162) and np.isfinite(ours.model_speed_ms).all()
-    assert_allclose(
-        ours.triplets.incidence_deg, whole.incidence_deg[4 * 192 : 5 * 192], atol=0.0051
-    )
+    own = (whole.time_s >= long_pass.start_s + 720) & (whole.time_s < long_pass.start_s + 900)
+    assert_allclose(ours.triplets.incidence_deg, whole.incidence_deg[own], atol=0.0051)
 
 
 def test_bufr_cells_are_filled_anew_from_the_list(granules, lists, run, tmp_path):

@@ -21,13 +21,17 @@ lint: $(VENV)/has-lint
 	$(BIN)/ruff format --check .
 	git ls-files '*.cpp' '*.hpp' '*.c' '*.h' | xargs $(BIN)/clang-format --dry-run --Werror
 	$(BIN)/mypy
+	PYTHONPATH=src $(BIN)/lint-imports --no-cache
+	$(BIN)/python .ci/includes.py
 
 bench: $(VENV)/has-test
 	mkdir -p bench/results
 	$(BIN)/pytest bench --benchmark-json bench/results/benchmarks.json
 
 accuracy: $(VENV)/has-test
-	PYTHONPATH=tests $(BIN)/python bench/accuracy.py
+	for script in bench/accuracy/*.py; do \
+		echo "== $$script"; PYTHONPATH=tests $(BIN)/python $$script || exit 1; \
+	done
 
 clean:
 	rm -rf $(VENV) build demo bench/results

@@ -12,9 +12,9 @@ from floors import stage_floors_s
 from measuring import run_ascat_reader, run_process, run_pyascat, seconds_of
 
 import pyascat
-from pyascat.io import eps_layouts as layouts
 from pyascat.io.inputs import read_pieces
-from pyascat.parallel import thread_count
+from pyascat.io.level1 import eps_layouts as layouts
+from pyascat.model.parallel import thread_count
 from pyascat.simulate.szf_writer import encode_szf
 
 AWDP_PUBLISHED_S = 60  # at 12.5 km, on other hardware (Vogelzang and Stoffelen 2022)

@@ -15,9 +15,9 @@ from pathlib import Path
 import numpy as np
 
 import pyascat
-from pyascat import clock
 from pyascat.cli.main import main as pyascat_command
-from pyascat.instrument import MID_BEAMS
+from pyascat.model import clock
+from pyascat.model.instrument import MID_BEAMS
 from pyascat.simulate.passes import DEFAULT_START_S, Pass
 
 GRIDS = ("6.25", "5.6", "5.6-improved", "5.6-opt")

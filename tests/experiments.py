@@ -20,10 +20,10 @@ from scipy.spatial import cKDTree
 
 import pyascat
 from pyascat import Background, Flag
-from pyascat.flags import REJECTED
 from pyascat.geometry.orbit import Orbit
 from pyascat.geometry.viewing import beam_geometry, nominal_lines
-from pyascat.io.gshhg import read_polygons
+from pyascat.io.tables.gshhg import read_polygons
+from pyascat.model.flags import REJECTED
 from pyascat.simulate.passes import orbit_viewing
 
 REAL_ORBIT = "triplets/metop-a_20170220_0415_orbit_25km.bufr"

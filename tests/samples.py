@@ -5,8 +5,8 @@ import netCDF4
 import numpy as np
 
 from pyascat import cmod5n
-from pyascat.io import eps
-from pyascat.io import eps_layouts as layouts
+from pyascat.io.level1 import eps
+from pyascat.io.level1 import eps_layouts as layouts
 from pyascat.simulate import szf_writer
 
 

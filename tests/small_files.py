@@ -10,12 +10,12 @@ import h5py
 import numpy as np
 
 import pyascat
-from pyascat.footprint.parameterised import PACKAGED_SRF
-from pyascat.grids.catalogue import TABLE_FOLDER
-from pyascat.io import eps_layouts as layouts
-from pyascat.io import szf_hdf5
-from pyascat.io.outputs import encode
-from pyascat.records import take_rows
+from pyascat.io.level1 import eps_layouts as layouts
+from pyascat.io.level1 import szf_hdf5
+from pyascat.io.products.outputs import encode
+from pyascat.io.tables.grid_table import TABLE_FOLDER
+from pyascat.io.tables.srf_table import PACKAGED_SRF
+from pyascat.model.records import take_rows
 from pyascat.simulate.nwp_writer import encode_background
 from pyascat.simulate.passes import Pass
 from pyascat.simulate.szf_writer import (

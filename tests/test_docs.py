@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import pyascat
-from pyascat.settings import Settings
+from pyascat.model.settings import Settings
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 
 import pyascat
-from pyascat.footprint.parameterised import PACKAGED_SRF
-from pyascat.grids.catalogue import TABLE_FOLDER
-from pyascat.land.cache import mask_bytes
+from pyascat.io.tables.grid_table import TABLE_FOLDER
+from pyascat.io.tables.mask_cache import mask_bytes
+from pyascat.io.tables.srf_table import PACKAGED_SRF
 
 EXAMPLES = Path(__file__).parents[1] / "examples" / "embedding"
 

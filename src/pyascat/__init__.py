@@ -7,14 +7,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .embedding import get_cmake_dir, get_include, get_library_dir
-    from .errors import InputError
-    from .flags import Flag
-    from .footprint.parameterised import parameterised_srf
-    from .footprint.reference import reference_srf
-    from .land.queries import distance_to_coast, is_land, land_fraction
-    from .operations.stream import Stream
-    from .pipeline import (
+    from .api.embedding import get_cmake_dir, get_include, get_library_dir
+    from .api.footprints import parameterised_srf, reference_srf
+    from .api.inversion import invert
+    from .api.land import distance_to_coast, is_land, land_fraction
+    from .api.pipeline import (
         aggregate,
         aggregate_lines,
         process,
@@ -23,9 +20,12 @@ if TYPE_CHECKING:
         select_winds,
         write,
     )
-    from .records import Ambiguities, Background, Lines, Triplets, Winds
-    from .settings import Settings
-    from .stages.inversion import cmod5n, invert
+    from .model.errors import InputError
+    from .model.flags import Flag
+    from .model.records import Ambiguities, Background, Lines, Triplets, Winds
+    from .model.settings import Settings
+    from .operations.stream import Stream
+    from .stages.inversion import cmod5n
     from .stages.synchronise import synchronise
 
 __all__ = [
@@ -62,17 +62,17 @@ __version__ = "0.1.0"
 # Names load on first use, so that the command line can configure NumPy before importing it.
 # Light modules come first.
 _HOMES = (
-    "errors",
-    "flags",
-    "embedding",
-    "settings",
-    "records",
+    "model.errors",
+    "model.flags",
+    "api.embedding",
+    "model.settings",
+    "model.records",
     "stages.inversion",
     "stages.synchronise",
-    "footprint.parameterised",
-    "footprint.reference",
-    "land.queries",
-    "pipeline",
+    "api.inversion",
+    "api.footprints",
+    "api.land",
+    "api.pipeline",
     "operations.stream",
 )
 

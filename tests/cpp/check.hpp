@@ -8,8 +8,8 @@
 #include <string>
 #include <vector>
 
-#include "pyascat/dispatch.hpp"
-#include "pyascat/span.hpp"
+#include "base/dispatch.hpp"
+#include "base/span.hpp"
 
 namespace pyascat::test {
 

@@ -3,10 +3,10 @@
 #include <fstream>
 #include <sstream>
 
-#include "../../src/cpp/kernels/sphere.hpp"
+#include "base/sphere.hpp"
 #include "fuzz.hpp"
-#include "pyascat/aggregate.hpp"
-#include "pyascat/land_fraction.hpp"
+#include "land/land_fraction.hpp"
+#include "triplets/aggregate.hpp"
 
 /// A small world: a square island, and a narrow pass whose left swath crosses it.
 namespace pyascat::test {

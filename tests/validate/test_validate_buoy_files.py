@@ -7,11 +7,12 @@ import numpy as np
 import pytest
 from validation_samples import NOON_S
 
-from pyascat import InputError, clock
+from pyascat import InputError
+from pyascat.io.base.wmo import eccodes
 from pyascat.io.buoys.dates import parse_times_s
 from pyascat.io.buoys.sources import read_buoy_file, read_buoys
 from pyascat.io.buoys.stations import read_blacklist, read_stations
-from pyascat.io.wmo import eccodes
+from pyascat.model import clock
 
 CLEAN = """station,time,lat,lon,wind_speed,wind_direction,pressure
 Açores 1,2024-06-16 12:00,38.5,-28.25,7.5,270,1013.2

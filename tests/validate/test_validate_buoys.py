@@ -10,8 +10,8 @@ import numpy as np
 import pytest
 from validation_samples import KM_PER_DEG, NOON_S, make_winds, saved, validated, write_buoys
 
-from pyascat.flags import Flag
 from pyascat.geometry.sphere import speed_direction
+from pyascat.model.flags import Flag
 
 ONES = np.ones((6, 6))
 AS_MEASURED = ("--wind", "measured")

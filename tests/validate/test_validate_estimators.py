@@ -8,7 +8,7 @@ from validation_samples import make_winds, saved, validated
 
 from pyascat import InputError
 from pyascat.io.buoys.series import Series
-from pyascat.records import take_rows
+from pyascat.model.records import take_rows
 from pyascat.validate.error_model import SYSTEMS, triple_collocation
 from pyascat.validate.neutral import ten_metre_speed_ms
 from pyascat.validate.periodogram import power_density

@@ -10,7 +10,7 @@ import pytest
 from validation_samples import NOON_S, make_winds, saved, validated
 
 import pyascat
-from pyascat.flags import Flag
+from pyascat.model.flags import Flag
 from pyascat.validate.background import background_report
 from pyascat.validate.coast import coast_report
 from pyascat.validate.compare import compare_report

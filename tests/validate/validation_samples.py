@@ -5,9 +5,9 @@ import json
 import numpy as np
 
 import pyascat
-from pyascat import clock
 from pyascat.geometry.sphere import speed_direction
-from pyascat.records import Origin, Winds
+from pyascat.model import clock
+from pyascat.model.records import Origin, Winds
 
 NOON_S = 771_854_400.0  # 2024-06-16 12:00
 KM_PER_DEG = 111.195

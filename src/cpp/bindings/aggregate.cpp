@@ -1,4 +1,4 @@
-#include "pyascat/aggregate.hpp"
+#include "triplets/aggregate.hpp"
 
 #include "arrays.hpp"
 

@@ -6,8 +6,8 @@
 
 #include <optional>
 
-#include "pyascat/instrument.hpp"
-#include "pyascat/lines.hpp"
+#include "base/instrument.hpp"
+#include "lines/lines.hpp"
 
 namespace py = pybind11;
 using namespace pybind11::literals;

@@ -1,5 +1,5 @@
 #include "arrays.hpp"
-#include "pyascat/dispatch.hpp"
+#include "base/dispatch.hpp"
 
 void pyascat::init_instrument(py::module_ &m) {
   m.attr("VERSION") = PYASCAT_VERSION;

@@ -1,4 +1,4 @@
-#include "pyascat/invert.hpp"
+#include "inversion/invert.hpp"
 
 #include "arrays.hpp"
 

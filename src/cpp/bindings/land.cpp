@@ -1,5 +1,5 @@
 #include "arrays.hpp"
-#include "pyascat/land_fraction.hpp"
+#include "land/land_fraction.hpp"
 
 namespace pyascat {
 namespace {

@@ -1,7 +1,7 @@
-#include "pyascat/select.hpp"
+#include "winds/select.hpp"
 
 #include "arrays.hpp"
-#include "pyascat/interpolate.hpp"
+#include "winds/interpolate.hpp"
 
 namespace pyascat {
 namespace {

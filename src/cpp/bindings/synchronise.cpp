@@ -1,7 +1,7 @@
-#include "pyascat/synchronise.hpp"
+#include "lines/synchronise.hpp"
 
 #include "arrays.hpp"
-#include "pyascat/decode.hpp"
+#include "lines/decode.hpp"
 
 void pyascat::init_synchronise(py::module_ &m) {
   using Bytes = Array<std::uint8_t>;

@@ -1,12 +1,12 @@
 #include <cstdio>
 #include <fstream>
 
-#include "pyascat/aggregate.hpp"
-#include "pyascat/flags.hpp"
-#include "pyascat/invert.hpp"
-#include "pyascat/land_fraction.hpp"
+#include "base/flags.hpp"
+#include "inversion/invert.hpp"
+#include "land/land_fraction.hpp"
+#include "lines/synchronise.hpp"
 #include "pyascat/pyascat.h"
-#include "pyascat/synchronise.hpp"
+#include "triplets/aggregate.hpp"
 
 using namespace pyascat;
 

@@ -6,9 +6,9 @@ import os
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..io.text import read_text
-from ..settings import Settings, updated
+from ..io.base.text import read_text
+from ..model.errors import InputError
+from ..model.settings import Settings, updated
 
 log = logging.getLogger(__name__)
 _METHODS = {"1strank": "first-rank", "bgclosest": "nearest", "2dvar": "2dvar"}
@@ -103,13 +103,13 @@ def _settings(arguments: argparse.Namespace) -> Settings:
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    from ..chain import Chain
-    from ..io import product
-    from ..io.atomic import check_output, write_atomically
-    from ..io.bufr_write import encode_bufr
-    from ..io.outputs import is_folder
+    from ..api.pipeline import files_read
+    from ..engine.chain import Chain
+    from ..io.base.atomic import check_output, write_atomically
+    from ..io.products import product
+    from ..io.products.bufr_write import encode_bufr
+    from ..io.products.outputs import is_folder
     from ..operations.companions import triplets_with_companions
-    from ..pipeline import files_read
 
     if arguments.verbosity < 0:
         logging.getLogger("pyascat").setLevel(logging.WARNING)

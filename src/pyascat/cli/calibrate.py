@@ -3,8 +3,8 @@
 import argparse
 import logging
 
-from ..errors import blaming
-from ..io.atomic import check_output, write_atomically
+from ..io.base.atomic import check_output, write_atomically
+from ..model.errors import blaming
 from .options import add_output
 
 log = logging.getLogger(__name__)
@@ -25,9 +25,9 @@ def add_calibrate(parser: argparse.ArgumentParser) -> None:
 def _run(arguments: argparse.Namespace) -> None:
     from tqdm import tqdm
 
-    from ..io.gmf_table import tabulated_sigma0
-    from ..io.small_tables import format_calibration
-    from ..pipeline import read_winds
+    from ..api.pipeline import read_winds
+    from ..io.tables.gmf_table import tabulated_sigma0
+    from ..io.tables.small_tables import format_calibration
     from ..stages.calibration import OceanCalibration
     from ..stages.inversion import cmod5n
 

@@ -7,16 +7,17 @@ from dataclasses import fields
 from pathlib import Path
 
 from .. import _core
-from ..errors import InputError, import_extra
-from ..grids import optimise
+from ..analysis import optimise_table as optimise
+from ..analysis.grid_measures import measure_grid, orbit_stretch, sample_row
+from ..api.pipeline import read_szf
 from ..grids.builder import CENTRES, Design, build_table
-from ..grids.catalogue import TableGrid, load_grid
-from ..grids.measures import measure_grid, orbit_stretch, sample_row
+from ..grids.catalogue import TableGrid
 from ..grids.table import Table
-from ..io.atomic import check_output, write_atomically
-from ..pipeline import read_szf
+from ..io.base.atomic import check_output, write_atomically
+from ..io.tables.grid_table import load_grid
+from ..model.errors import InputError, import_extra
+from ..model.settings import GRID_NAMES
 from ..plot.figure import save_figure
-from ..settings import GRID_NAMES
 from .options import add_output, between, subcommand
 
 log = logging.getLogger(__name__)

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from .. import clock
-from ..errors import InputError, blaming, import_extra
-from ..flags import Flag
-from ..io.atomic import check_output
+from ..io.base.atomic import check_output
+from ..io.base.source import Source, open_sources
 from ..io.inputs import Piece, read_source
-from ..io.source import Source, open_sources
-from ..io.szf import SzfRecords
-from ..records import Triplets
+from ..io.level1.szf import SzfRecords
+from ..model import clock
+from ..model.errors import InputError, blaming, import_extra
+from ..model.flags import Flag
+from ..model.records import Triplets
 from .main import one_line
 from .options import add_numbers, add_output
 
@@ -80,7 +80,7 @@ def _describe_piece(piece: Piece) -> dict[str, Any]:
 def _describe(source: Source, salvage: bool) -> dict[str, Any]:
     if source.kind != "grib":
         return _describe_piece(read_source(source, salvage))
-    from ..io.grib import index_grib
+    from ..io.nwp.grib import index_grib
 
     times: dict[str, list[str]] = {}
     for entry in sorted(index_grib(source, source.name), key=lambda entry: entry.valid_s):
@@ -115,8 +115,8 @@ def add_plot(parser: argparse.ArgumentParser) -> None:
 def _plot(arguments: argparse.Namespace) -> None:
     from dataclasses import replace
 
-    from ..land.queries import land_fraction
-    from ..pipeline import read_szf, read_winds
+    from ..api.land import land_fraction
+    from ..api.pipeline import read_szf, read_winds
     from ..plot import figure, footprints, maps, winds
 
     import_extra("matplotlib", "plot")

@@ -5,10 +5,11 @@ import logging
 
 import numpy as np
 
-from ..errors import InputError
-from ..footprint.parameterised import PACKAGED_SRF, load_srf
-from ..io.atomic import check_output, write_atomically
-from ..land import cache, queries
+from ..api import land as queries
+from ..io.base.atomic import check_output, write_atomically
+from ..io.tables import mask_cache as cache
+from ..io.tables.srf_table import PACKAGED_SRF, load_srf
+from ..model.errors import InputError
 from .options import add_output, between, subcommand
 
 log = logging.getLogger(__name__)
@@ -65,9 +66,9 @@ def _query(arguments: argparse.Namespace) -> None:
 
 
 def _lcr(arguments: argparse.Namespace) -> None:
-    from ..io import product
-    from ..io.netcdf_write import encode_variables
-    from ..pipeline import read_szf
+    from ..api.pipeline import read_szf
+    from ..io.products import product
+    from ..io.products.netcdf_write import encode_variables
     from ..stages.land_fraction import with_land_fraction
 
     if not arguments.output.lower().endswith(".nc"):
@@ -107,9 +108,12 @@ def add_srf(parser: argparse.ArgumentParser) -> None:
 
 def _fit(arguments: argparse.Namespace) -> None:
     from ..footprint.fitting import fit_srf
+    from ..io.tables.antenna_table import antenna_patterns
 
     check_output(arguments.output, [arguments.antenna])
-    write_atomically(arguments.output, fit_srf(arguments.antenna))
+    write_atomically(
+        arguments.output, fit_srf(antenna_patterns(arguments.antenna), bool(arguments.antenna))
+    )
     log.info("wrote %s", arguments.output)
 
 

@@ -10,7 +10,7 @@ from importlib import import_module
 from typing import Any
 
 from .. import __version__
-from ..errors import MissingExtraError
+from ..model.errors import MissingExtraError
 
 BAD_INPUT, BAD_USAGE, CANNOT_WRITE, SOME_FAILED, MISSING_EXTRA, INTERNAL = 1, 2, 3, 4, 5, 70
 

@@ -13,9 +13,9 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..parallel import thread_count
-from ..settings import anchored, nwp_paths
+from ..model.errors import InputError
+from ..model.parallel import thread_count
+from ..model.settings import anchored, nwp_paths
 from .main import SOME_FAILED
 from .options import add_output, add_settings, between, settings_from
 
@@ -109,8 +109,8 @@ def add_batch(parser: argparse.ArgumentParser) -> None:
 def _batch(arguments: argparse.Namespace) -> int:
     from tqdm import tqdm
 
-    from ..chain import Chain
-    from ..io.nwp import list_files
+    from ..engine.chain import Chain
+    from ..io.nwp.catalogue import list_files
     from ..operations import batch
 
     output, settings = (

@@ -8,7 +8,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from ..settings import Settings, updated
+from ..model.settings import Settings, updated
 
 ALL_GROUPS = ("aggregation", "land", "winds", "running")
 _METAVARS = {"grid": "NAME|TABLE", "nwp": "PATH", "threads": "N"}

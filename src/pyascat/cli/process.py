@@ -4,7 +4,7 @@ import argparse
 import sys
 import time
 
-from ..timing import collect_timings
+from ..model.timing import collect_timings
 from .options import ALL_GROUPS, add_output, add_settings, settings_from
 
 
@@ -31,7 +31,7 @@ def add_aggregate(parser: argparse.ArgumentParser) -> None:
 
 def _run(arguments: argparse.Namespace) -> None:
     start = time.perf_counter()
-    from .. import pipeline
+    from ..api import pipeline
 
     with collect_timings() as seconds:
         getattr(pipeline, arguments.stage)(

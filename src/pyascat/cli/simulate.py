@@ -5,9 +5,9 @@ import logging
 from datetime import datetime
 from pathlib import Path
 
-from .. import clock
-from ..errors import InputError
-from ..instrument import MEASUREMENT_NOISE, SATELLITES
+from ..model import clock
+from ..model.errors import InputError
+from ..model.instrument import MEASUREMENT_NOISE, SATELLITES
 from .options import add_numbers, add_output, between
 
 log = logging.getLogger(__name__)

@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
-from ..errors import InputError, import_extra
+from ..api.pipeline import read_winds
 from ..io.buoys.series import Series, station_key
 from ..io.buoys.sources import read_buoys
-from ..pipeline import read_winds
-from ..records import Winds
+from ..model.errors import InputError, import_extra
+from ..model.records import Winds
 from ..validate.background import background_report
 from ..validate.buoys import buoy_report
 from ..validate.coast import coast_report

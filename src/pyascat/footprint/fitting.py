@@ -3,12 +3,11 @@
 import numpy as np
 from numpy.polynomial.polynomial import polyvander2d
 
-from ..errors import PathLike
 from ..geometry.orbit import Orbit
 from ..geometry.viewing import beam_geometry
-from ..instrument import BEAMS, ORBIT_PERIOD_S
-from ..records import Floats
-from .reference import Pattern, ViewedPoints, antenna_patterns
+from ..model.instrument import BEAMS, ORBIT_PERIOD_S
+from ..model.records import Floats
+from .reference import Pattern, ViewedPoints
 
 _FLOOR_DB = -15.0  # the paper fits the main lobe this far down
 _HEADER = """\
@@ -76,10 +75,9 @@ def _fit_set(beam: int, ascending: bool, pattern: Pattern) -> Floats:
     return np.concatenate([alpha, shape[:27], np.zeros(9), shape[27:]])
 
 
-def fit_srf(antenna: PathLike | None = None) -> str:
+def fit_srf(patterns: list[Pattern], measured: bool) -> str:
     """The text of a coefficient file."""
-    patterns = antenna_patterns(antenna)
-    text = _HEADER.format(patterns=f"{'measured' if antenna else 'modelled'} antenna patterns")
+    text = _HEADER.format(patterns=f"{'measured' if measured else 'modelled'} antenna patterns")
     for beam in range(BEAMS):
         for direction in ("ascending", "descending"):
             values = _fit_set(beam, direction == "ascending", patterns[beam % 3])

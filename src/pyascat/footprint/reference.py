@@ -4,16 +4,12 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ..errors import InputError, PathLike
 from ..geometry.orbit import Orbit, altitude_km, surface_point_km, time_from_node_s, vertical
 from ..geometry.sphere import EARTH_RADIUS_KM, dot, east_north, lat_lon, normalised, unit_vector
 from ..geometry.viewing import Platform, beam_angle_deg, frequency_hz
-from ..instrument import ANTENNAS, BEAMS, BIN_WIDTH_HZ, PULSE_PERIOD_S, PULSE_WEIGHTS
-from ..io.text import read_columns
-from ..records import Floats
-from .parameterised import flatten_measurements
+from ..model.instrument import ANTENNAS, BIN_WIDTH_HZ, PULSE_PERIOD_S, PULSE_WEIGHTS
+from ..model.records import Floats
 
 Pattern = Callable[[Floats], Floats]
 
@@ -22,20 +18,9 @@ def _gaussian(offset: Floats, half_power_width: float) -> Floats:
     return np.exp(-4 * np.log(2) * (offset / half_power_width) ** 2)
 
 
-def antenna_patterns(path: PathLike | None) -> list[Pattern]:
+def modelled_patterns() -> list[Pattern]:
     """Two-way gain against degrees across the beam, for fore, mid and aft."""
-    if path is None:
-        return [partial(_gaussian, half_power_width=each.beamwidth_deg) for each in ANTENNAS]
-    table = read_columns(path, ("angle_deg", "side_gain_db", "mid_gain_db"), "antenna")
-    order = np.argsort(table["angle_deg"])
-    if len(order) < 5 or not table["angle_deg"].min() < 0 < table["angle_deg"].max():
-        raise InputError(f"{path}: a pattern needs five angles or more, on both sides of zero")
-
-    def two_way(angle_deg: Floats, column: str) -> Floats:
-        one_way_db = table[column][order] - table[column].max()
-        return 10 ** (np.interp(angle_deg, table["angle_deg"][order], one_way_db, -50, -50) / 5)
-
-    return [partial(two_way, column=f"{kind}_gain_db") for kind in ("side", "mid", "side")]
+    return [partial(_gaussian, half_power_width=each.beamwidth_deg) for each in ANTENNAS]
 
 
 class ViewedPoints:
@@ -108,31 +93,3 @@ class ViewedPoints:
             )
             total += weight * pattern(angle_deg) * gate
         return total[:, :-1] / total[:, -1:]
-
-
-def reference_srf(
-    east_km: ArrayLike,
-    north_km: ArrayLike,
-    *,
-    beam: ArrayLike,
-    ascending: ArrayLike,
-    lat_deg: ArrayLike,
-    incidence_deg: ArrayLike,
-    azimuth_deg: ArrayLike,
-    antenna: PathLike | None = None,
-) -> Floats:
-    """Antenna pattern times range gate, averaged over eight pulses; as `parameterised_srf`.
-
-    `antenna` names a table of measured patterns to use instead of the modelled ones.
-    """
-    (beams, *geometry), east, north, shape = flatten_measurements(
-        (beam, ascending, lat_deg, incidence_deg, azimuth_deg), east_km, north_km
-    )
-    if not np.isin(beams, np.arange(1, BEAMS + 1)).all():
-        raise ValueError("beams run from 1 to 6")
-    patterns, response = antenna_patterns(antenna), np.empty(east.shape)
-    for number in np.unique(beams).astype(int):
-        own = beams == number
-        points = ViewedPoints(number - 1, *(values[own] for values in geometry))
-        response[own] = points.response(east[own], north[own], patterns[points.view])
-    return response.reshape(shape)

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..instrument import INCLINATION_DEG, ORBIT_PERIOD_S
-from ..records import Floats
+from ..model.instrument import INCLINATION_DEG, ORBIT_PERIOD_S
+from ..model.records import Floats
 from .sphere import dot, lat_lon, normalised
 
 _EQUATORIAL_RADIUS_KM, _POLAR_RADIUS_KM = 6378.137, 6356.752314

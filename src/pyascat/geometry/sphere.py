@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..records import Floats
+from ..model.records import Floats
 
 EARTH_RADIUS_KM = 6371.0
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..instrument import GROUND_SPEED_KM_S
-from ..records import Floats, Triplets
+from ..model.instrument import GROUND_SPEED_KM_S
+from ..model.records import Floats, Triplets
 from .sphere import EARTH_RADIUS_KM, dot, normalised, unit_vector
 
 

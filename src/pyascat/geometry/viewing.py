@@ -4,15 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..instrument import (
-    ANTENNAS,
-    BEAMS,
-    BIN_WIDTH_HZ,
-    LINE_PERIOD_S,
-    NODES,
-    WAVELENGTH_KM,
-)
-from ..records import Floats, Lines
+from ..model.instrument import ANTENNAS, BEAMS, BIN_WIDTH_HZ, LINE_PERIOD_S, NODES, WAVELENGTH_KM
+from ..model.records import Floats, Lines
 from .orbit import AXES_KM, Orbit, vertical
 from .sphere import bearing_deg, dot, lat_lon, normalised
 

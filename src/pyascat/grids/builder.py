@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
 from ..geometry.orbit import Orbit
 from ..geometry.sphere import EARTH_RADIUS_KM, distance_km, dot, east_north, normalised, unit_vector
 from ..geometry.viewing import nominal_lines
-from ..instrument import BEAM_LAG_S, LINE_PERIOD_S, NODES
-from ..records import Floats, Lines
+from ..model.errors import InputError
+from ..model.instrument import BEAM_LAG_S, LINE_PERIOD_S, NODES
+from ..model.records import Floats, Lines
 from .table import Cell, Pattern, Placement, Table
 
 # A cell's centre, in lines and nodes from a mid-beam measurement.

@@ -1,24 +1,18 @@
 """The grids by name, and how each is laid over a pass."""
 
-import os
 from dataclasses import dataclass
-from functools import cache
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
-from ..errors import InputError, PathLike, blaming
-from ..instrument import LINE_PERIOD_S, MID_BEAMS, SWATH_GRID_SPACING_KM
-from ..io.text import read_text
-from ..records import Floats, Lines, SwathGrid
-from ..settings import GRID_NAMES
+from ..model.errors import InputError
+from ..model.instrument import LINE_PERIOD_S, MID_BEAMS, SWATH_GRID_SPACING_KM
+from ..model.records import Floats, Lines, SwathGrid
 from .fit import node_shifts
 from .swath import swath_grid
 
-TABLE_FOLDER = Path(__file__).parent.parent / "data" / "tables"
 ALWAYS = (-np.inf, np.inf)
 _LINE_SPACING_KM = 5.64
 _MOST_NODES_ASTRAY = 2  # the orbit model alone can be this far out
@@ -128,28 +122,9 @@ def _windows(grid: SwathGrid, lines: Lines, reach_km: float, hamming: bool) -> L
 
 
 Grid = TableGrid | WindowGrid | GivenCells
-_WINDOWS = {
+WINDOWS = {
     "6.25": (1, 7.5, False),
     "coastal": (2, 15.0, False),
     "12.5": (2, 25.0, True),
     "25": (4, 50.0, True),
 }
-
-
-@cache
-def _packaged_table(name: str) -> _core.Table:
-    return _core.Table((TABLE_FOLDER / f"{name}.txt").read_text())
-
-
-def load_grid(grid: PathLike, radius_km: float | None = None, libration: bool = True) -> Grid:
-    name = os.fspath(grid)
-    if name in _WINDOWS:
-        step, reach_km, hamming = _WINDOWS[name]
-        return WindowGrid(name, step, radius_km or reach_km, hamming)
-    if name in GRID_NAMES:
-        return TableGrid(name, _packaged_table(name), None, libration)
-    if not os.path.exists(name):
-        raise InputError(f"{name}: is neither a table file nor a grid ({', '.join(GRID_NAMES)})")
-    with blaming(name):
-        table = _core.Table(read_text(name))
-    return TableGrid(table.name or "table", table, name, libration)

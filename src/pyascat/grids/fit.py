@@ -7,8 +7,8 @@ import numpy as np
 from ..geometry.orbit import Orbit, time_from_node_s
 from ..geometry.sphere import lat_lon
 from ..geometry.viewing import beam_geometry
-from ..instrument import MID_BEAMS, NODES
-from ..records import Floats, Lines
+from ..model.instrument import MID_BEAMS, NODES
+from ..model.records import Floats, Lines
 from .swath import mid_beam_frame
 
 # Incidence changes fastest with the node here, and is least disturbed by the orbit model's error.

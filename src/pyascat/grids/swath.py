@@ -5,8 +5,13 @@ from numpy.typing import NDArray
 
 from ..geometry.orbit import altitude_km, surface_point_km
 from ..geometry.sphere import distance_km, dot, lat_lon, normalised, unit_vector
-from ..instrument import MID_BEAMS, SWATH_GRID_NODES, SWATH_GRID_PERIOD_S, SWATH_GRID_SPACING_KM
-from ..records import Floats, Lines, SwathGrid
+from ..model.instrument import (
+    MID_BEAMS,
+    SWATH_GRID_NODES,
+    SWATH_GRID_PERIOD_S,
+    SWATH_GRID_SPACING_KM,
+)
+from ..model.records import Floats, Lines, SwathGrid
 
 # Real grids keep the middle of each swath at one look angle, so it moves out with altitude.
 _MIDDLE_KM, _AT_ALTITUDE_KM, _KM_PER_KM = 621.6, 822.5, 0.85

@@ -8,15 +8,15 @@ from dataclasses import replace
 import numpy as np
 
 from .. import _core
-from ..errors import InputError, PathLike, blaming
-from ..flags import Flag
 from ..geometry.sphere import components, distance_km, unit_vector
-from ..records import Background, Origin, Triplets, Winds, join_rows, take_rows
-from . import eps, szf, szr
-from .netcdf_file import open_netcdf
-from .netcdf_read import read_product
-from .source import Source, open_sources
-from .szf import SzfRecords
+from ..model.errors import InputError, PathLike, blaming
+from ..model.flags import Flag
+from ..model.records import Background, Origin, Triplets, Winds, join_rows, take_rows
+from .base.netcdf_file import open_netcdf
+from .base.source import Source, open_sources
+from .level1 import eps, szf, szr
+from .level1.szf import SzfRecords
+from .products.netcdf_read import read_product
 
 log = logging.getLogger(__name__)
 Piece = SzfRecords | Triplets | Winds
@@ -37,13 +37,13 @@ def read_source(source: Source, salvage: bool) -> Piece:
         reader = szf if file.header["PRODUCT_TYPE"] == "SZF" else szr
         return reader.read_native(file, source.name)
     if source.kind == "bufr":
-        from .bufr_read import read_bufr
+        from .products.bufr_read import read_bufr
 
         return read_bufr(source, salvage)
     if source.kind == "grib":
         raise ValueError("is a GRIB file, not ASCAT data; a background goes after --nwp")
     if source.kind == "hdf5":
-        from .szf_hdf5 import read_hdf5
+        from .level1.szf_hdf5 import read_hdf5
 
         if (records := read_hdf5(source)) is not None:
             return records

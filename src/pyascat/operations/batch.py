@@ -15,14 +15,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..chain import Chain
-from ..errors import InputError, import_extra
-from ..io.atomic import PARTIAL_SUFFIX, write_atomically
+from ..engine.chain import Chain
+from ..io.base.atomic import PARTIAL_SUFFIX, write_atomically
 from ..io.inputs import read_pieces
-from ..io.outputs import write_product
-from ..io.szf import SzfRecords
-from ..records import Triplets
-from ..settings import Settings, described
+from ..io.level1.szf import SzfRecords
+from ..io.products.outputs import write_product
+from ..model.errors import InputError, import_extra
+from ..model.records import Triplets
+from ..model.settings import Settings, described
 from .companions import REACH_S, own_share, records_near, rows_within, sensed_span
 from .survey import Coverage, survey
 

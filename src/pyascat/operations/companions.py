@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from copy import copy
 from dataclasses import replace
 
-from ..chain import Chain
-from ..errors import InputError, blaming
+from ..engine.chain import Chain
+from ..engine.spans import Span
 from ..grids.catalogue import GivenCells
-from ..instrument import BEAM_LAG_S
 from ..io.inputs import check_one_pass, join_triplets, read_pieces
-from ..io.szf import SzfRecords
-from ..records import Origin, SwathGrid, Triplets
+from ..io.level1.szf import SzfRecords
+from ..model.errors import InputError, blaming
+from ..model.instrument import BEAM_LAG_S
+from ..model.records import Origin, SwathGrid, Triplets
 from ..stages.synchronise import synchronise
-from .spans import Span
 
 REACH_S = BEAM_LAG_S + 10
 _ADJOINING_S = 2.0

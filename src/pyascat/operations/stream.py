@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _core
-from ..chain import Chain
-from ..errors import InputError, PathLike
-from ..instrument import BEAM_LAG_S, GROUND_SPEED_KM_S, LINE_PERIOD_S
+from ..engine.chain import Chain
+from ..engine.spans import Span, merged, overlaps, without
 from ..io.inputs import read_pieces
-from ..io.szf import SzfRecords
-from ..records import Ambiguities, Background, Triplets, Winds, join_rows, take_rows
-from ..settings import Settings, updated
+from ..io.level1.szf import SzfRecords
+from ..model.errors import InputError, PathLike
+from ..model.instrument import BEAM_LAG_S, GROUND_SPEED_KM_S, LINE_PERIOD_S
+from ..model.records import Ambiguities, Background, Triplets, Winds, join_rows, take_rows
+from ..model.settings import Settings, updated
+from ..model.timing import timed
 from ..stages.variational import BATCH_STEP_KM
-from ..timing import timed
 from .companions import REACH_S, sensed_span
-from .spans import Span, merged, overlaps, without
 
 log = logging.getLogger(__name__)
 # Both of a row's 2DVAR batches lie within this of it.

@@ -7,12 +7,12 @@ from typing import IO, NamedTuple
 import numpy as np
 from isal import igzip
 
-from ..errors import PathLike
-from ..io import eps
+from ..io.base.source import sniff
 from ..io.inputs import read_pieces
-from ..io.source import sniff
-from ..io.szf import SzfRecords
-from ..records import Origin
+from ..io.level1 import eps
+from ..io.level1.szf import SzfRecords
+from ..model.errors import PathLike
+from ..model.records import Origin
 
 _HEADER_BYTES = 3307
 

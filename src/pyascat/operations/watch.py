@@ -16,14 +16,14 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, blaming
-from ..flags import Flag
-from ..io import product
-from ..io.atomic import PARTIAL_SUFFIX, write_atomically
-from ..io.outputs import encode
-from ..records import Winds
-from ..settings import Settings
-from ..timing import collect_timings, timed
+from ..io.base.atomic import PARTIAL_SUFFIX, write_atomically
+from ..io.products import product
+from ..io.products.outputs import encode
+from ..model.errors import InputError, blaming
+from ..model.flags import Flag
+from ..model.records import Winds
+from ..model.settings import Settings
+from ..model.timing import collect_timings, timed
 from .stream import SatelliteState, Stream
 from .survey import sensing_start_s
 

@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, PathLike, import_extra
-from ..io.atomic import atomic_output
+from ..io.base.atomic import atomic_output
+from ..model.errors import InputError, PathLike, import_extra
 
 FORMATS = ("png", "pdf", "svg", "jpg", "jpeg", "eps")
 

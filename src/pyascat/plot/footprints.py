@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ..footprint.parameterised import parameterised_srf
-from ..instrument import VIEWS
-from ..records import Lines
+from ..api.footprints import parameterised_srf
+from ..model.instrument import VIEWS
+from ..model.records import Lines
 from .maps import Region, draw_cells, draw_land, map_figure
 
 _KM_PER_DEG = 111.2

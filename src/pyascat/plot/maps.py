@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError, import_extra
+from ..api.land import is_land
 from ..geometry.sphere import lat_lon, unit_vector, wrap_180
-from ..land.queries import is_land
-from ..records import Floats
+from ..model.errors import InputError, import_extra
+from ..model.records import Floats
 from .figure import new_figure
 
 _LAND, _SHORE, _BARE_SHORE = "#e4dfd3", "#3b3b3b", "#ff9d00"

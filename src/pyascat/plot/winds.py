@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from .. import clock
-from ..flags import REJECTED, Flag
 from ..geometry.sphere import components
-from ..records import Winds, take_rows
+from ..model import clock
+from ..model.flags import REJECTED, Flag
+from ..model.records import Winds, take_rows
 from .maps import Region, draw_cells, draw_land, map_figure
 
 _ARROWS_ACROSS = 34

@@ -4,14 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..api.land import land_fraction
 from ..footprint.fitting import principal_axes, rotated
-from ..footprint.reference import ViewedPoints, antenna_patterns
+from ..footprint.reference import ViewedPoints
 from ..geometry.sphere import EARTH_RADIUS_KM, east_north, normalised, speed_direction, unit_vector
-from ..instrument import BEAMS, NODES, PULSE_WEIGHTS
-from ..land.cache import land_mask
-from ..land.queries import land_fraction
-from ..parallel import thread_map
-from ..records import Floats, Lines
+from ..io.tables.antenna_table import antenna_patterns
+from ..io.tables.mask_cache import land_mask
+from ..model.instrument import BEAMS, NODES, PULSE_WEIGHTS
+from ..model.parallel import thread_map
+from ..model.records import Floats, Lines
 from ..stages.inversion import cmod5n
 from .scene import Scene
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import clock
-from ..io.wmo import eccodes
-from ..records import Floats, Lines
+from ..io.base.wmo import eccodes
+from ..model import clock
+from ..model.records import Floats, Lines
 from .scene import Scene
 
 _STEP_DEG, _STEP_S = 0.5, 3 * 3600

@@ -7,15 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from ..errors import PathLike
 from ..geometry.orbit import Orbit
 from ..geometry.sphere import lat_lon, unit_vector
 from ..geometry.viewing import beam_geometry, nominal_lines
-from ..instrument import LINE_PERIOD_S, MEASUREMENT_NOISE, MID_BEAMS, ORBIT_PERIOD_S
-from ..io.atomic import write_atomically
-from ..io.netcdf_write import encode_variables
-from ..io.product import PLACE, Variable
-from ..records import Lines
+from ..io.base.atomic import write_atomically
+from ..io.products.netcdf_write import encode_variables
+from ..io.products.product import PLACE, Variable
+from ..model.errors import PathLike
+from ..model.instrument import LINE_PERIOD_S, MEASUREMENT_NOISE, MID_BEAMS, ORBIT_PERIOD_S
+from ..model.records import Lines
 from .measure import measure
 from .nwp_writer import encode_background
 from .scene import Scene

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from ..geometry.sphere import EARTH_RADIUS_KM, components, dot, east_north, normalised, unit_vector
-from ..records import Floats
+from ..model.records import Floats
 
 HALF_POWER_SIGMAS = 2 * np.sqrt(2 * np.log(2))
 

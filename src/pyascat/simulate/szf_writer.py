@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import clock
 from ..geometry.sphere import bearing_deg
 from ..grids.swath import computed_grid, mid_beam_frame
-from ..instrument import BEAMS, SATELLITES, SWATH_GRID_NODES, SWATH_GRID_PERIOD_S
-from ..io import eps_layouts as layouts
-from ..records import Floats, Lines
+from ..io.level1 import eps_layouts as layouts
+from ..model import clock
+from ..model.instrument import BEAMS, SATELLITES, SWATH_GRID_NODES, SWATH_GRID_PERIOD_S
+from ..model.records import Floats, Lines
 
 # The main header's keys, by the width of their values, in order.
 _HEADER_KEYS = (

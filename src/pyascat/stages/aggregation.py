@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from .. import _core
-from ..flags import MOST_UNCORRECTED_LAND, Flag
 from ..grids.catalogue import Grid, Layout
-from ..records import Lines, Triplets
-from ..settings import Settings
+from ..model.flags import MOST_UNCORRECTED_LAND, Flag
+from ..model.records import Lines, Triplets
+from ..model.settings import Settings
 
 COAST_LIMIT_KM = 120.0
 

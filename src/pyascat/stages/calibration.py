@@ -1,27 +1,20 @@
 """Ocean calibration: corrections in dB by beam and incidence, and how to find them."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
-from ..flags import Flag
-from ..instrument import BEAMS
-from ..records import Floats, Triplets, Winds
+from ..model.flags import Flag
+from ..model.instrument import BEAMS
+from ..model.records import Floats, Triplets, Winds
+from ..model.tables import Calibration
 
 _Z_EXPONENT = 0.625
 _STEP_DEG, _STEPS = 1.0, 90
 _SECTORS = 12
 _SPEEDS_MS = (4.0, 20.0)
 _FEWEST_CELLS = 100
-
-
-@dataclass(frozen=True)
-class Calibration:
-    """For each beam, incidences in rising order and the dB to add there."""
-
-    incidence_deg: tuple[Floats, ...]
-    correction_db: tuple[Floats, ...]
 
 
 def _beam_columns(beam: int, cell_count: int) -> tuple[slice, slice, int]:

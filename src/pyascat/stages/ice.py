@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..geometry.track import Track, block_sums, spread_blocks
-from ..parallel import row_blocks, thread_map
-from ..records import Ambiguities, Background, Floats, Triplets
+from ..model.parallel import row_blocks, thread_map
+from ..model.records import Ambiguities, Background, Floats, Triplets
 
 FREEZING_K = 272.16
 MOST_ICE_COVER = 0.05

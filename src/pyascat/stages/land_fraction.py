@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from .. import _core
-from ..records import Lines
+from ..model.records import Lines
 
 
 def with_land_fraction(

@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from ..geometry.sphere import components
 from ..geometry.track import Track, spread_blocks
-from ..parallel import row_blocks, thread_map
-from ..records import Ambiguities, Floats, take_rows
+from ..model.parallel import row_blocks, thread_map
+from ..model.records import Ambiguities, Floats, take_rows
 
 _BLOCK_KM, _TILE_KM, _NEIGHBOUR_KM = 22.0, 100.0, 40.0
 # Weights beside a tile's own evidence, which is one where every cell is certain.

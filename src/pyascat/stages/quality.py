@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..flags import Flag
-from ..records import Floats
+from ..model.flags import Flag
+from ..model.records import Floats
 
 LOW_SPEED_MS, HIGH_SPEED_MS = 3.0, 30.0
 # Kp grows as the wind drops, while the wind error that it causes does not.

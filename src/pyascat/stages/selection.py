@@ -5,13 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from .. import _core
-from ..flags import Flag
 from ..geometry.sphere import speed_direction
 from ..geometry.track import Track
-from ..parallel import row_blocks, thread_map
-from ..records import Ambiguities, Background, Triplets, Winds
-from ..settings import Settings
-from ..timing import timed
+from ..model.flags import Flag
+from ..model.parallel import row_blocks, thread_map
+from ..model.records import Ambiguities, Background, Triplets, Winds
+from ..model.settings import Settings
+from ..model.timing import timed
 from . import quality
 from .ice import find_ice
 from .pooling import pooled_guess

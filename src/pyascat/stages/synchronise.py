@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
-from ..instrument import BEAMS, LINE_PERIOD_S, NODES
-from ..records import Floats, Lines, join_rows
+from ..model.instrument import BEAMS, LINE_PERIOD_S, NODES
+from ..model.records import Floats, Lines, join_rows
 
 if TYPE_CHECKING:
-    from ..io.szf import SzfRecords
+    from ..io.level1.szf import SzfRecords
 
 log = logging.getLogger(__name__)
 

@@ -3,7 +3,6 @@
 After Vogelzang, Stoffelen, Verhoef, de Vries and Bonekamp (2009). See docs/algorithms.md.
 """
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -12,10 +11,10 @@ import numpy as np
 from .. import _core
 from ..geometry.sphere import components
 from ..geometry.track import Track
-from ..parallel import row_blocks, thread_map
-from ..records import Ambiguities, Floats, take_rows
+from ..model.parallel import row_blocks, thread_map
+from ..model.records import Ambiguities, Floats, take_rows
+from ..model.tables import Correlation
 
-Correlation = Callable[[Floats], Floats]
 BATCH_STEP_KM = 1100.0  # each batch reaches this far both ways, so every row lies in two
 _THINNING_KM = 22.0
 _MOST_MODES = 40

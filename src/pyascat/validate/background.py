@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..flags import FIRST_BIT, MEANINGS
-from ..records import Winds
+from ..model.errors import InputError
+from ..model.flags import FIRST_BIT, MEANINGS
+from ..model.records import Winds
 from .charts import joint_chart, label
 from .products import accepted, has_model, has_wind, name_of
 from .report import Chart, Report, Table, difference_table

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import clock
-from ..errors import import_extra
+from ..model import clock
+from ..model.errors import import_extra
 from .charts import label
 from .collocate import Collocations
 from .neutral import ten_metre_speed_ms

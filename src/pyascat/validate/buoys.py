@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..land.queries import distance_to_coast
-from ..records import Floats
+from ..api.land import distance_to_coast
+from ..model.records import Floats
 from .background import requirement
 from .buoy_charts import draw_by_distance, draw_series
 from .charts import joint_chart

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import import_extra
+from ..model.errors import import_extra
 from .report import Chart
 from .statistics import QUANTITIES, JointHistograms
 

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError, import_extra
-from ..flags import REJECTED, Flag
+from ..api.land import distance_to_coast
 from ..geometry.sphere import wrap_180
-from ..land.queries import distance_to_coast
-from ..records import Floats, Winds
+from ..model.errors import InputError, import_extra
+from ..model.flags import REJECTED, Flag
+from ..model.records import Floats, Winds
 from .charts import label
 from .products import has_wind, name_of
 from .report import Chart, Report, Table

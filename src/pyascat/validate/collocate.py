@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError, import_extra
 from ..geometry.sphere import EARTH_RADIUS_KM, unit_vector
 from ..io.buoys.series import VALID_RANGES, Series
-from ..records import Floats, Winds
+from ..model.errors import InputError, import_extra
+from ..model.records import Floats, Winds
 from .neutral import ten_metre_speed_ms
 from .products import accepted, name_of
 from .statistics import Wind, wind_quantities

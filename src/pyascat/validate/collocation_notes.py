@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from .. import clock
 from ..geometry.sphere import wrap_180
+from ..model import clock
 from .collocate import MAX_TIME_GAP_S, Collocations
 from .neutral import ASSUMPTIONS, DEFAULTS
 

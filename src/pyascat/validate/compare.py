@@ -5,10 +5,10 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError, import_extra
-from ..flags import Flag
 from ..geometry.sphere import EARTH_RADIUS_KM, unit_vector, wrap_180
-from ..records import Floats, Winds
+from ..model.errors import InputError, import_extra
+from ..model.flags import Flag
+from ..model.records import Floats, Winds
 from .charts import joint_chart
 from .difference_map import draw_difference_map
 from .products import accepted, has_wind, name_of

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import import_extra
+from ..api.land import is_land
 from ..geometry.sphere import lat_lon, unit_vector, wrap_180
-from ..land.queries import is_land
-from ..records import Floats
+from ..model.errors import import_extra
+from ..model.records import Floats
 from .charts import label
 from .statistics import Wind
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..records import Floats
+from ..model.records import Floats
 
 SYSTEMS = ("buoy", "scatterometer", "model")
 OUTLIER_SIGMAS = 4.0

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..errors import import_extra
 from ..io.buoys.series import ZERO_CELSIUS_K
-from ..records import Floats
+from ..model.errors import import_extra
+from ..model.records import Floats
 
 WIND_KINDS = ("stress-equivalent", "neutral", "measured")
 MEAN_AIR_DENSITY_KG_M3 = 1.225  # de Kloe et al. (2017)

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, import_extra
-from ..io.atomic import atomic_output, check_output
+from ..io.base.atomic import atomic_output, check_output
+from ..model.errors import InputError, import_extra
 from .page import to_html
 from .report import Report, to_json
 

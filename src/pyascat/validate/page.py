@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from html import escape
 
 from .. import __version__
-from ..errors import import_extra
+from ..model.errors import import_extra
 from ..plot.figure import new_figure
 from .report import Chart, Report, Table
 

@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError, import_extra
 from ..geometry.sphere import components, distance_km, unit_vector
-from ..records import Floats, Winds
+from ..model.errors import InputError, import_extra
+from ..model.records import Floats, Winds
 from .products import accepted, name_of
 
 DEFAULT_LENGTH_KM = 1600.0

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 from tqdm import tqdm
 
-from ..errors import InputError
-from ..flags import REJECTED
-from ..io.atomic import PARTIAL_SUFFIX
-from ..pipeline import read_winds
-from ..records import Winds
+from ..api.pipeline import read_winds
+from ..io.base.atomic import PARTIAL_SUFFIX
+from ..model.errors import InputError
+from ..model.flags import REJECTED
+from ..model.records import Winds
 
 
 def list_files(paths: Iterable[str]) -> list[str]:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..records import Winds
+from ..model.errors import InputError
+from ..model.records import Winds
 from . import periodogram
 from .charts import label, plain_log_ticks
 from .periodogram import Spectra, noise_floor, spectral_slope

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..geometry.sphere import components, wrap_180
-from ..records import Floats
+from ..model.records import Floats
 
 DIRECTION_MIN_SPEED_MS = 4.0
 QUANTITIES = {"speed": "m/s", "direction": "°", "u": "m/s", "v": "m/s"}

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
+from ..model.errors import InputError
 from .charts import label
 from .collocate import Collocations
 from .collocation_notes import collocation_method, default_findings, defaults_used, export_rows

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ..bufr_read import times_s
-from ..source import Source
-from ..wmo import eccodes, find_messages, open_message
+from ..base.source import Source
+from ..base.wmo import eccodes, find_messages, open_message
+from ..products.bufr_read import times_s
 from .series import VALID_RANGES, ZERO_CELSIUS_K, Series, by_station
 
 _TIME = ("year", "month", "day", "hour", "minute")

@@ -6,8 +6,8 @@ from datetime import datetime
 
 import numpy as np
 
-from ... import clock
-from ...records import Floats
+from ...model import clock
+from ...model.records import Floats
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = re.compile(

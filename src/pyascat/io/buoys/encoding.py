@@ -4,9 +4,9 @@ import logging
 import os
 import re
 
-from ...errors import PathLike, blaming
-from ..source import map_file
-from ..text import LARGEST_TEXT_BYTES, decode_text
+from ...model.errors import PathLike, blaming
+from ..base.source import map_file
+from ..base.text import LARGEST_TEXT_BYTES, decode_text
 
 log = logging.getLogger(__name__)
 

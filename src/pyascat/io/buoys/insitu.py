@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ...records import Floats
-from .. import netcdf_file
-from ..source import Source
+from ...model.records import Floats
+from ..base import netcdf_file
+from ..base.source import Source
 from .numbers import unit_conversion
 from .series import Series
 

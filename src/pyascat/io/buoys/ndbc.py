@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..bufr_read import times_s
+from ..products.bufr_read import times_s
 from .dates import full_year
 from .numbers import number_column
 from .series import VALID_RANGES, Series

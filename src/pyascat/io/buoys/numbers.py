@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from ...records import Floats
+from ...model.records import Floats
 from .series import VALID_RANGES, ZERO_CELSIUS_K
 from .table import Table
 

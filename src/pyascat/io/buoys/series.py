@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...records import Floats
+from ...model.records import Floats
 
 # The missing-value codes of the archives (99, 999, 9999) all lie outside these ranges.
 VALID_RANGES = {

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ...errors import InputError, PathLike, blaming
-from ..source import map_file, open_sources, sniff
+from ...model.errors import InputError, PathLike, blaming
+from ..base.source import map_file, open_sources, sniff
 from .bufr import read_buoy_bufr
 from .encoding import decode_names
 from .insitu import read_insitu

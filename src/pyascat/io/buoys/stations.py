@@ -8,7 +8,7 @@ from itertools import takewhile
 
 import numpy as np
 
-from ...errors import PathLike, blaming
+from ...model.errors import PathLike, blaming
 from .encoding import read_names
 from .numbers import number_column, parse_number
 from .series import VALID_RANGES, station_key

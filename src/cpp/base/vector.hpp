@@ -1,0 +1,156 @@
+#pragma once
+
+// One vocabulary for a plain float and for an xsimd batch, so that each kernel is written once.
+// Everything lives in the instruction set's own namespace, and these sources use no standard
+// containers: the linker must never merge a wide copy of a function into the narrow path.
+
+#include <cmath>
+#include <cstring>
+#include <limits>
+
+#include "base/dispatch.hpp"
+
+#ifndef PYASCAT_PLAIN
+#include <xsimd/xsimd.hpp>
+#endif
+
+namespace pyascat::simd::PYASCAT_ISA {
+
+inline constexpr float kNaN = std::numeric_limits<float>::quiet_NaN();
+inline constexpr float kHuge = 1e30f;
+inline constexpr float kDegree = 0.017453292519943295f;
+inline constexpr float kOctavesPerDb = 0.33219280948873623f;
+
+#ifdef PYASCAT_PLAIN
+
+using Floats = float;
+using Ints = std::int32_t;
+using Mask = bool;
+inline constexpr int kLanes = 1;
+using std::abs, std::atan2, std::exp2, std::floor, std::log, std::sqrt;
+
+inline Floats load(const float *from) { return *from; }
+inline void store(float *to, Floats value) { *to = value; }
+inline void store(std::int32_t *to, Ints value) { *to = value; }
+inline Floats gather(const float *from, Ints index) { return from[index]; }
+inline Floats where(Mask mask, Floats yes, Floats no) { return mask ? yes : no; }
+inline bool any(Mask mask) { return mask; }
+inline Floats lower(Floats a, Floats b) { return a < b ? a : b; }
+inline Floats higher(Floats a, Floats b) { return a > b ? a : b; }
+inline Ints truncate(Floats value) { return static_cast<Ints>(value); }
+inline Floats to_floats(Ints value) { return static_cast<float>(value); }
+inline Floats float_bits(Ints bits) {
+  float value;
+  std::memcpy(&value, &bits, sizeof value);
+  return value;
+}
+inline float sum(Floats value) { return value; }
+inline Floats sum_each(const Floats *values) { return *values; }
+inline void transpose(Floats *) {}
+inline void sine_cosine(Floats angle, Floats &sine, Floats &cosine) {
+  sine = std::sin(angle);
+  cosine = std::cos(angle);
+}
+
+#else
+
+using Floats = xsimd::batch<float>;
+using Ints = xsimd::batch<std::int32_t>;
+using Mask = xsimd::batch_bool<float>;
+inline constexpr int kLanes = Floats::size;
+using xsimd::abs, xsimd::any, xsimd::atan2, xsimd::exp2, xsimd::floor, xsimd::log, xsimd::sqrt;
+
+inline Floats load(const float *from) { return Floats::load_unaligned(from); }
+inline void store(float *to, Floats value) { value.store_unaligned(to); }
+inline void store(std::int32_t *to, Ints value) { value.store_unaligned(to); }
+inline Floats gather(const float *from, Ints index) { return Floats::gather(from, index); }
+inline Floats where(Mask mask, Floats yes, Floats no) { return xsimd::select(mask, yes, no); }
+inline Floats lower(Floats a, Floats b) { return xsimd::min(a, b); }
+inline Floats higher(Floats a, Floats b) { return xsimd::max(a, b); }
+inline Ints truncate(Floats value) { return xsimd::to_int(value); }
+inline Floats to_floats(Ints value) { return xsimd::to_float(value); }
+inline Floats float_bits(Ints bits) { return xsimd::bitwise_cast<float>(bits); }
+inline float sum(Floats value) { return xsimd::reduce_add(value); }
+
+#ifdef __AVX512F__
+// xsimd transposes 16 by 16 floats through memory. Four perfect shuffles stay in registers.
+inline __attribute__((always_inline)) void transpose(Floats *rows) {
+  const __m512i front = _mm512_setr_epi32(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
+  const __m512i back = _mm512_add_epi32(front, _mm512_set1_epi32(8));
+#pragma GCC unroll 4
+  for (int round = 0; round < 4; ++round) {
+    Floats mixed[16];
+#pragma GCC unroll 8
+    for (int i = 0; i < 8; ++i) {
+      mixed[2 * i] = _mm512_permutex2var_ps(rows[i], front, rows[i + 8]);
+      mixed[2 * i + 1] = _mm512_permutex2var_ps(rows[i], back, rows[i + 8]);
+    }
+#pragma GCC unroll 16
+    for (int i = 0; i < 16; ++i) rows[i] = mixed[i];
+  }
+}
+
+// xsimd's haddp returns its sums out of order at this width. Adding neighbours keeps the order.
+inline Floats sum_each(Floats *values) {
+  const __m512i even = _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
+  const __m512i odd = _mm512_add_epi32(even, _mm512_set1_epi32(1));
+  for (int left = 8; left >= 1; left /= 2)
+    for (int i = 0; i < left; ++i)
+      values[i] = _mm512_add_ps(_mm512_permutex2var_ps(values[2 * i], even, values[2 * i + 1]),
+                                _mm512_permutex2var_ps(values[2 * i], odd, values[2 * i + 1]));
+  return values[0];
+}
+#else
+inline Floats sum_each(Floats *values) { return xsimd::haddp(values); }
+inline void transpose(Floats *rows) { xsimd::transpose(rows, rows + kLanes); }
+#endif
+
+inline void sine_cosine(Floats angle, Floats &sine, Floats &cosine) {
+  // One NaN or huge lane would send xsimd, and so its neighbours, down another reduction.
+  const Mask tame = abs(angle) < Floats(60.0f);
+  const auto both = xsimd::sincos(where(tame, angle, 0.0f));
+  sine = where(tame, both.first, kNaN);
+  cosine = where(tame, both.second, kNaN);
+}
+
+#endif
+
+/// NaN gives `low`, so the result is always safe as an index.
+inline Floats clamp(Floats value, Floats low, Floats high) {
+  return lower(where(value > low, value, low), high);
+}
+
+inline Floats times_two_to(Floats value, Floats whole_power) {
+#if defined(__AVX512F__) && !defined(PYASCAT_PLAIN)
+  return _mm512_scalef_ps(value, whole_power);
+#else
+  return value * float_bits((truncate(clamp(whole_power, -60.0f, 60.0f)) + 127) << 23);
+#endif
+}
+
+inline Floats lane_numbers() {
+  static constexpr float numbers[kWidest] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+  return load(numbers);
+}
+
+inline Floats wrap_360(Floats angle_deg) {
+  const Floats wrapped = angle_deg - 360.0f * floor(angle_deg * (1.0f / 360));
+  return where((wrapped >= Floats(360.0f)) | (wrapped < Floats(0.0f)), 0.0f, wrapped);
+}
+
+/// Load where fewer than a vector's worth of values may be left.
+inline Floats load_up_to(const float *from, Index left) {
+  if (left >= kLanes) return load(from);
+  float values[kLanes] = {};
+  std::memcpy(values, from, left * sizeof(float));
+  return load(values);
+}
+
+inline void store_up_to(float *to, Floats value, Index left) {
+  if (left >= kLanes) return store(to, value);
+  float values[kLanes];
+  store(values, value);
+  std::memcpy(to, values, left * sizeof(float));
+}
+
+} // namespace pyascat::simd::PYASCAT_ISA

@@ -1,0 +1,381 @@
+// Each lane holds one cell. A scan round the compass on a rough model finds the minima, and
+// Newton's method on the exact model polishes them. Speeds are "knots": places in the model's
+// intervals, which are even in sqrt(speed).
+
+#include "base/instrument.hpp"
+#include "base/vector.hpp"
+#include "inversion/invert_loops.hpp"
+
+namespace pyascat::simd::PYASCAT_ISA {
+namespace {
+
+constexpr int kViews = instrument::kViews;
+constexpr int kScanSteps = 48;
+constexpr float kScanStep = 360 * kDegree / kScanSteps;
+constexpr float kLastKnot = Model::kIntervals;
+constexpr float kRootLowestSpeed = 0.4472135955f, kRootHighestSpeed = 7.0710678119f;
+
+// The scatter of real triplets about the cone that Kp does not explain, as a share of sigma0.
+// It grows at low speeds, where the wind varies most within a cell, and with the mid beam's
+// incidence, where uncalibrated triplets lie farther from CMOD5.n.
+constexpr float kModelNoise = 0.028f, kVariabilityMs = 0.27f;
+constexpr float kOuterSwathDeg = 37, kOuterNoisePerDeg = 0.0042f;
+constexpr float kDefaultKp = 0.05f;
+// KNMI's products hold probabilities close to exp(-|residual| / 1.4).
+constexpr float kProbabilityOctaves = 1.442695f / 1.4f;
+
+struct View {
+  Floats z, kp, incidence_deg, cos_azimuth, sin_azimuth;
+  Floats incidence_part; // the way from one tabulated incidence to the next
+  Ints table_row;
+};
+
+struct Solution {
+  Floats cost = Floats(kHuge), knot = Floats(0.0f), direction = Floats(0.0f);
+  Floats inside = Floats(0.0f);   // positive inside the cone
+  Floats variance = Floats(1.0f); // the expected cost
+};
+
+inline void swap_where(Mask mask, Floats &a, Floats &b) {
+  const Floats was_a = a;
+  a = where(mask, b, a);
+  b = where(mask, was_a, b);
+}
+
+template <bool kPolished> inline void order(Solution &a, Solution &b) {
+  const Mask swap = b.cost < a.cost;
+  swap_where(swap, a.cost, b.cost);
+  swap_where(swap, a.knot, b.knot);
+  swap_where(swap, a.direction, b.direction);
+  if (kPolished) {
+    swap_where(swap, a.inside, b.inside);
+    swap_where(swap, a.variance, b.variance);
+  }
+}
+
+inline Floats speed_at(Floats knot) {
+  const Floats root =
+      kRootLowestSpeed + knot * ((kRootHighestSpeed - kRootLowestSpeed) / kLastKnot);
+  return clamp(root * root, float(kLowestSpeedMs), float(kHighestSpeedMs));
+}
+
+template <int kHarmonics> class Inverter {
+  static constexpr int kTerms = (4 * kHarmonics + kLanes - 1) / kLanes * kLanes;
+
+  const ModelView &model;
+  const View *views;
+  Floats terms[kViews][kTerms]; // [harmonic][power] of the interval in hand
+
+  // A lane's coefficients are contiguous, so loads and a transpose beat a gather for each.
+  void fetch(const float *table, Floats interval) {
+    const int next_incidence = Model::kIntervals * model.stride;
+    for (int view = 0; view < kViews; ++view) {
+      std::int32_t at[kLanes];
+      float part[kLanes];
+      store(at, views[view].table_row + truncate(interval) * model.stride);
+      store(part, views[view].incidence_part);
+      for (int first = 0; first < kTerms; first += kLanes) {
+        Floats block[kLanes];
+#pragma GCC unroll 16
+        for (int lane = 0; lane < kLanes; ++lane) {
+          const float *below = table + at[lane] + first;
+          block[lane] = load(below) + (load(below + next_incidence) - load(below)) * part[lane];
+        }
+        transpose(block);
+#pragma GCC unroll 16
+        for (int lane = 0; lane < kLanes; ++lane) terms[view][first + lane] = block[lane];
+      }
+    }
+  }
+
+  /// The interval where the mean over directions matches the measured sum of z.
+  Floats isotropic_interval() const {
+    const Floats measured = views[0].z + views[1].z + views[2].z;
+    Floats interval(0.0f);
+    for (float step = 32; step >= 1; step /= 2) {
+      const Floats trial = lower(interval + step, kLastKnot - 1);
+      Floats modelled(0.0f);
+      for (int view = 0; view < kViews; ++view)
+        modelled += gather(model.fine, views[view].table_row + truncate(trial) * model.stride);
+      interval = where(modelled < measured, trial, interval);
+    }
+    return interval;
+  }
+
+  /// One Gauss-Newton step in speed at a fixed direction. Returns the cost after the step.
+  Floats fit_speed(const Floats *cosine, Floats low, Floats high, Floats &offset) const {
+    Floats cost(0.0f), slope(0.0f), curvature(1e-14f);
+#pragma GCC unroll 3
+    for (int view = 0; view < kViews; ++view) {
+      const Floats *term = terms[view];
+      Floats cubic[4] = {term[0] - views[view].z, term[1], term[2], term[3]};
+      Floats before(1.0f), harmonic = cosine[view];
+#pragma GCC unroll 8
+      for (int h = 1; h < kHarmonics; ++h) {
+#pragma GCC unroll 4
+        for (int power = 0; power < 4; ++power) cubic[power] += term[4 * h + power] * harmonic;
+        const Floats next = (cosine[view] + cosine[view]) * harmonic - before;
+        before = harmonic, harmonic = next;
+      }
+      const Floats inner = cubic[2] + offset * cubic[3], middle = cubic[1] + offset * inner;
+      const Floats misfit = cubic[0] + offset * middle;
+      const Floats rate = middle + offset * (inner + offset * cubic[3]);
+      cost += misfit * misfit, slope += misfit * rate, curvature += rate * rate;
+    }
+    const Floats moved = lower(higher(offset - slope / curvature, low), high);
+    const Floats step = moved - offset;
+    offset = moved;
+    return cost + step * (slope + slope + step * curvature);
+  }
+
+  void scan(Solution *best) {
+    const Floats interval = isotropic_interval();
+    fetch(model.wide, interval);
+    const Floats low = gather(model.wide_below, truncate(interval));
+    const Floats high = gather(model.wide_above, truncate(interval));
+    // cos(direction - azimuth) follows a two-term recurrence from one step to the next.
+    const float cos_step = __builtin_cosf(kScanStep), sin_step = __builtin_sinf(kScanStep);
+    Floats cosine[kViews], previous[kViews];
+    for (int view = 0; view < kViews; ++view) {
+      cosine[view] = views[view].cos_azimuth;
+      previous[view] = cosine[view] * cos_step - views[view].sin_azimuth * sin_step;
+    }
+    Floats costs[kScanSteps], offsets[kScanSteps], offset(0.5f);
+    for (int warm_up = 0; warm_up < 2; ++warm_up) fit_speed(previous, low, high, offset);
+    for (int step = 0; step < kScanSteps; ++step) {
+      costs[step] = fit_speed(cosine, low, high, offset);
+      offsets[step] = offset;
+      for (int view = 0; view < kViews; ++view) {
+        const Floats next = 2 * cos_step * cosine[view] - previous[view];
+        previous[view] = cosine[view], cosine[view] = next;
+      }
+    }
+    for (int step = 0; step < kScanSteps; ++step) {
+      const Floats before = costs[(step + kScanSteps - 1) % kScanSteps] - costs[step];
+      const Floats after = costs[(step + 1) % kScanSteps] - costs[step];
+      const Mask minimum = (before > Floats(0.0f)) & (after >= Floats(0.0f));
+      if (!any(minimum)) continue;
+      const Floats vertex = 0.5f * (before - after) / (before + after);
+      Solution found;
+      found.cost = where(minimum, costs[step] - 0.25f * (before - after) * vertex, kHuge);
+      found.knot = interval + offsets[step];
+      found.direction = (float(step) + vertex) * kScanStep;
+      for (int rank = 0; rank < kAmbiguities; ++rank) order<false>(best[rank], found);
+    }
+  }
+
+  /// The model and its derivatives in speed (s) and direction (d) for one view.
+  struct Local {
+    Floats z, s, d, ss, sd, dd, mean;
+  };
+
+  Local evaluate(int view, Floats offset, Floats cos_direction, Floats sin_direction) const {
+    const View &seen = views[view];
+    const Floats cos_1 = cos_direction * seen.cos_azimuth + sin_direction * seen.sin_azimuth;
+    const Floats sin_1 = sin_direction * seen.cos_azimuth - cos_direction * seen.sin_azimuth;
+    const Floats zero(0.0f);
+    Local local{zero, zero, zero, zero, zero, zero, zero};
+    Floats cos_h = cos_1, sin_h = sin_1;
+#pragma GCC unroll 8
+    for (int h = 0; h < kHarmonics; ++h) {
+      const Floats *cubic = terms[view] + 4 * h;
+      const Floats inner = cubic[2] + offset * cubic[3], middle = cubic[1] + offset * inner;
+      const Floats value = cubic[0] + offset * middle, bend = inner + offset * cubic[3];
+      const Floats rate = middle + offset * bend, curve = 2.0f * (bend + offset * cubic[3]);
+      if (h == 0) {
+        local.z = local.mean = value, local.s = rate, local.ss = curve;
+        continue;
+      }
+      local.z += value * cos_h, local.s += rate * cos_h, local.ss += curve * cos_h;
+      local.d -= value * (float(h) * sin_h), local.sd -= rate * (float(h) * sin_h);
+      local.dd -= value * (float(h * h) * cos_h);
+      const Floats next_cos = cos_h * cos_1 - sin_h * sin_1;
+      sin_h = sin_h * cos_1 + cos_h * sin_1, cos_h = next_cos;
+    }
+    return local;
+  }
+
+  /// Noise moves a triplet off the cone only by its component along the cone's normal.
+  Floats expected_cost(const Local *local, Floats knot) const {
+    const Floats variability = kVariabilityMs / speed_at(knot);
+    const Floats outer = kOuterNoisePerDeg *
+                         higher(views[instrument::kMidView].incidence_deg - kOuterSwathDeg, 0.0f);
+    const Floats shared = kModelNoise * kModelNoise + variability * variability + outer * outer;
+    // Kp comes from few measurements on the fine grids; sharing it among views steadies it.
+    Floats pooled(0.0f), length(1e-30f), variance(0.0f);
+    for (int view = 0; view < kViews; ++view) pooled += views[view].kp * views[view].kp;
+    for (int view = 0; view < kViews; ++view) {
+      const Local &a = local[(view + 1) % kViews], &b = local[(view + 2) % kViews];
+      const Floats normal = 1e4f * (a.s * b.d - a.d * b.s), weight = normal * normal + 1e-20f;
+      const Floats level = float(kZExponent / 2) * (abs(views[view].z) + local[view].z);
+      const Floats share = 0.5f * (views[view].kp * views[view].kp + pooled * (1.0f / kViews));
+      variance += weight * level * level * (share + shared);
+      length += weight;
+    }
+    return variance / length + 1e-14f;
+  }
+
+  void polish(Solution &solution) {
+    Mask moving = solution.cost < Floats(kHuge);
+    Floats interval(-1.0f), limit(0.7f * kScanStep), last_turn(0.0f);
+    solution.direction = where(moving, solution.direction, 0.0f);
+    for (int iteration = 0; iteration < 16 && any(moving); ++iteration) {
+      // A cubic still holds a little beyond its interval, which saves most second fetches.
+      const Mask strayed = moving & (abs(solution.knot - interval - 0.5f) > Floats(0.7f));
+      if (iteration == 0 || any(strayed)) {
+        const Floats holder = clamp(floor(solution.knot), 0.0f, kLastKnot - 1);
+        interval = iteration == 0 ? holder : where(strayed, holder, interval);
+        fetch(model.fine, interval);
+      }
+      Floats sine, cosine;
+      sine_cosine(solution.direction, sine, cosine);
+      const Floats zero(0.0f);
+      Floats cost = zero, gs = zero, gd = zero, ss = zero, sd = zero, dd = zero;
+      Floats gauss_newton(1e-14f), inside = zero;
+      Local local[kViews];
+#pragma GCC unroll 3
+      for (int view = 0; view < kViews; ++view) {
+        const Local &m = local[view] = evaluate(view, solution.knot - interval, cosine, sine);
+        const Floats misfit = m.z - views[view].z;
+        cost += misfit * misfit, gs += misfit * m.s, gd += misfit * m.d;
+        gauss_newton += m.s * m.s, ss += misfit * m.ss;
+        sd += m.s * m.d + misfit * m.sd, dd += m.d * m.d + misfit * m.dd;
+        inside += misfit * (m.z - m.mean);
+      }
+      ss = higher(gauss_newton + ss, 0.25f * gauss_newton);
+      const Mask at_bound = ((solution.knot <= zero) & (gs > zero)) |
+                            ((solution.knot >= Floats(kLastKnot)) & (gs < zero));
+      const Floats inverse = where(at_bound, 0.0f, 1.0f / ss);
+      const Floats slope = gd - sd * gs * inverse, curvature = dd - sd * sd * inverse;
+      limit = where(slope * last_turn > zero, 0.5f * limit, limit);
+      const Floats turn = clamp(-slope / higher(curvature, 1e-20f), -limit, limit);
+      const Floats wanted = clamp(-(gs + sd * turn) * inverse, -3.0f, 3.0f);
+      const Floats knot = clamp(solution.knot + wanted, 0.0f, kLastKnot);
+      const Floats step = knot - solution.knot;
+      const Floats gain =
+          step * (2.0f * (gs + sd * turn) + ss * step) + turn * (2.0f * gd + dd * turn);
+      solution.cost = where(moving, higher(cost + gain, 0.0f), solution.cost);
+      solution.knot = where(moving, knot, solution.knot);
+      solution.direction = where(moving, solution.direction + turn, solution.direction);
+      solution.inside = where(moving, inside, solution.inside);
+      solution.variance = where(moving, expected_cost(local, knot), solution.variance);
+      last_turn = turn;
+      moving = moving & ((abs(turn) > Floats(0.5f * kDegree)) | (abs(step) > Floats(0.05f)));
+    }
+  }
+
+public:
+  Inverter(const ModelView &model, const View *views) : model(model), views(views) {}
+
+  void solve(Solution *best) {
+    scan(best);
+    for (int rank = 0; rank < kAmbiguities; ++rank) polish(best[rank]);
+    for (int rank = 1; rank < kAmbiguities; ++rank)
+      for (int other = 0; other < rank; ++other) {
+        const Floats apart_deg = (best[rank].direction - best[other].direction) * (1 / kDegree);
+        const Mask same = abs(wrap_360(apart_deg + 180.0f) - 180.0f) < Floats(3.0f);
+        best[rank].cost = where(same & (best[other].cost < Floats(kHuge)), kHuge, best[rank].cost);
+      }
+    for (int rank = 1; rank < kAmbiguities; ++rank)
+      for (int at = rank; at > 0; --at) order<true>(best[at - 1], best[at]);
+  }
+};
+
+View load_view(const ModelView &model, const Observations &observations, Ints at) {
+  View view;
+  const Floats sigma0 = gather(observations.sigma0, at);
+  const Floats size = exp2(float(kZExponent * 1.442695041) * log(abs(sigma0) + 1e-20f));
+  view.z = where(sigma0 < Floats(0.0f), -size, size);
+  const Floats kp = observations.kp ? abs(gather(observations.kp, at)) : Floats(kDefaultKp);
+  view.kp = where(kp == kp, lower(kp, 2.0f), kDefaultKp);
+  sine_cosine(gather(observations.azimuth_deg, at) * kDegree, view.sin_azimuth, view.cos_azimuth);
+  view.incidence_deg = gather(observations.incidence_deg, at);
+  const Floats place =
+      (view.incidence_deg - model.first_incidence_deg) * (1 / Model::kIncidenceStepDeg);
+  const Floats below = clamp(floor(place), 0.0f, float(model.incidence_count - 2));
+  view.incidence_part = place - below;
+  view.table_row = truncate(below) * (Model::kIntervals * model.stride);
+  return view;
+}
+
+void invert_cells(const ModelView &model, const Observations &observations, const float *cells,
+                  int count, const BasicAmbiguities<float> &out) {
+  View views[kViews];
+  for (int view = 0; view < kViews; ++view)
+    views[view] = load_view(model, observations, truncate(load(cells)) * kViews + view);
+  Solution best[kAmbiguities];
+  if (model.harmonics == 3) {
+    Inverter<3>(model, views).solve(best);
+  } else {
+    Inverter<Model::kMostHarmonics>(model, views).solve(best);
+  }
+
+  const Floats scale = 1.0f / best[0].variance;
+  Floats odds[kAmbiguities], total(0.0f);
+  for (int rank = 0; rank < kAmbiguities; ++rank) {
+    const Floats excess = clamp((best[rank].cost - best[0].cost) * scale, 0.0f, 60.0f);
+    odds[rank] = where(best[rank].cost < Floats(kHuge), exp2(-kProbabilityOctaves * excess), 0.0f);
+    total += odds[rank];
+  }
+  float results[4][kAmbiguities][kLanes];
+  for (int rank = 0; rank < kAmbiguities; ++rank) {
+    const Solution &solution = best[rank];
+    const Mask found = solution.cost < Floats(kHuge);
+    const Floats side = where(solution.inside < Floats(0.0f), -scale, scale);
+    store(results[0][rank], where(found, speed_at(solution.knot), kNaN));
+    store(results[1][rank], where(found, wrap_360(solution.direction * (1 / kDegree)), kNaN));
+    store(results[2][rank], where(found, solution.cost * side, kNaN));
+    store(results[3][rank], where(found, odds[rank] / total, kNaN));
+  }
+  float *const outputs[4] = {out.speed_ms, out.direction_deg, out.residual, out.probability};
+  for (int lane = 0; lane < count; ++lane)
+    for (int output = 0; output < 4; ++output)
+      for (int rank = 0; rank < kAmbiguities; ++rank)
+        outputs[output][int(cells[lane]) * kAmbiguities + rank] = results[output][rank][lane];
+}
+
+bool invertible(const ModelView &model, const Observations &observations, int cell) {
+  // The table is extended by up to two degrees, which the outermost cells can need.
+  const float low = model.first_incidence_deg - 2;
+  const float high = low + 4 + (model.incidence_count - 1) * Model::kIncidenceStepDeg;
+  bool usable = !(observations.skip && observations.skip[cell]);
+  for (int at = cell * kViews; at < (cell + 1) * kViews; ++at)
+    usable &= (__builtin_fabsf(observations.sigma0[at]) < 1e5f) &
+              (__builtin_fabsf(observations.azimuth_deg[at]) <= 720) &
+              (observations.incidence_deg[at] >= low) & (observations.incidence_deg[at] <= high);
+  return usable;
+}
+
+void invert(const ModelView &model, const Observations &all, const BasicAmbiguities<float> &all_out,
+            Index begin, Index end) {
+  const Index in = begin * kViews, to = begin * kAmbiguities;
+  const Observations observations{end - begin,
+                                  all.sigma0 + in,
+                                  all.incidence_deg + in,
+                                  all.azimuth_deg + in,
+                                  all.kp ? all.kp + in : nullptr,
+                                  all.skip ? all.skip + begin : nullptr};
+  const BasicAmbiguities<float> out{all_out.speed_ms + to, all_out.direction_deg + to,
+                                    all_out.residual + to, all_out.probability + to};
+  // Only cells that can be inverted take a lane.
+  float cells[kLanes];
+  int count = 0;
+  for (int cell = 0; cell < observations.cell_count; ++cell) {
+    if (!invertible(model, observations, cell)) {
+      for (int at = cell * kAmbiguities; at < (cell + 1) * kAmbiguities; ++at)
+        out.speed_ms[at] = out.direction_deg[at] = out.residual[at] = out.probability[at] = kNaN;
+      continue;
+    }
+    cells[count++] = float(cell);
+    if (count == kLanes) invert_cells(model, observations, cells, count, out), count = 0;
+  }
+  if (count == 0) return;
+  for (int lane = count; lane < kLanes; ++lane) cells[lane] = cells[0];
+  invert_cells(model, observations, cells, count, out);
+}
+
+} // namespace
+
+const InvertLoops kInvertLoops{invert};
+
+} // namespace pyascat::simd::PYASCAT_ISA

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "land/land_mask.hpp"
+#include "land/srf.hpp"
+#include "lines/lines.hpp"
+
+namespace pyascat {
+
+/// Each measurement's land contribution ratio (Lindsley et al. 2016, equation 3).
+///
+/// `ascending` is [beam][line]. `out` has the shape of the lines, and is NaN without a position.
+void land_fraction(const LandMask &mask, const SrfCoefficients &srf, const Lines &lines,
+                   const std::uint8_t *ascending, float *out, int threads);
+
+/// The older measure (Verhoef et al. 2012): a model's land mask within 20 km, weighted by 1/r^2.
+/// The tiles stand in for the model's grid, which had the same spacing.
+void legacy_land_fraction(const LandMask &mask, Span<const float> lat_deg,
+                          Span<const float> lon_deg, Span<float> out, int threads);
+
+} // namespace pyascat

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <vector>
+
+#include "base/span.hpp"
+
+namespace pyascat {
+
+/// Closed rings with straight edges in longitude and latitude. Longitudes may pass +-180.
+struct Polygons {
+  Span<const float> lon_lat_deg;   // two values a vertex
+  Span<const Index> first_vertex;  // one more than there are rings
+  Span<const std::int32_t> levels; // GSHHG's: odd levels enclose land, even ones water
+};
+
+/// Rasterise and index the polygons into the bytes that LandMask reads, ready to be cached.
+std::vector<std::uint8_t> build_land_mask(const Polygons &polygons, int threads);
+
+/// A view of those bytes, which must outlive it.
+///
+/// Parallels 109 m apart list where they cross a shore. Tiles of a quarter degree are all sea,
+/// all land, or hold the land share of 32 by 32 pixels. A tree of boxes indexes the shores.
+class LandMask {
+public:
+  static constexpr int kRowsPerDeg = 1024;
+  static constexpr int kPixelsPerDeg = 128;
+  static constexpr int kTilePixels = 32;
+  static constexpr int kTilesPerDeg = kPixelsPerDeg / kTilePixels;
+  static constexpr int kRows = 180 * kRowsPerDeg;
+  static constexpr int kTileRows = 180 * kTilesPerDeg, kTileColumns = 360 * kTilesPerDeg;
+  static constexpr double kCrossingsPerDeg = 1 << 22;
+  static constexpr std::int32_t kSeaTile = -1, kLandTile = -2;
+
+  struct Box {
+    float low[3], high[3];
+  };
+  /// A stretch of shore: consecutive vertices.
+  struct Stretch {
+    std::uint32_t first, count;
+  };
+
+  explicit LandMask(Span<const std::uint8_t> bytes);
+
+  bool is_land(double lat_deg, double lon_deg) const;
+  /// Rows beyond a pole repeat the last, and columns wrap.
+  std::int32_t tile(int row, int column) const;
+  const std::uint8_t *tile_pixels(std::int32_t tile) const {
+    return pixels.data + Index{tile} * kTilePixels * kTilePixels;
+  }
+
+  Span<const std::uint32_t> first_crossing, crossings;
+  Span<const std::int32_t> tiles;
+  Span<const std::uint8_t> pixels;
+  Span<const float> shore_xyz;
+  Span<const Stretch> stretches;
+  Span<const Box> boxes; // a binary heap; each node halves its parent's stretches
+};
+
+/// Great-circle distance and bearing to the nearest shore. NaN beyond `limit_km`, and on land
+/// if `sea_only`.
+void nearest_coast(const LandMask &mask, Span<const float> lat_deg, Span<const float> lon_deg,
+                   float limit_km, bool sea_only, Span<float> distance_km, Span<float> bearing_deg,
+                   int threads);
+
+} // namespace pyascat

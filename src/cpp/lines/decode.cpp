@@ -1,0 +1,54 @@
+#include "lines/decode.hpp"
+
+#include "base/instrument.hpp"
+#include "base/parallel.hpp"
+#include "lines/decode_loops.hpp"
+
+namespace pyascat {
+
+std::vector<Index> walk_records(Span<const std::uint8_t> file) {
+  constexpr Index kHeaderSize = 20, kMostRecords = 2'000'000;
+  std::vector<Index> offsets{0};
+  for (Index at = 0; at + kHeaderSize <= file.size;) {
+    Index size = 0;
+    for (int byte = 4; byte < 8; ++byte) size = size * 256 + file[at + byte];
+    if (size < kHeaderSize || at + size > file.size) break;
+    offsets.push_back(at += size);
+    require(Index(offsets.size()) <= kMostRecords, "more than two million records");
+  }
+  return offsets;
+}
+
+void decode_records(Span<const std::uint8_t> file, const RecordLayout &layout,
+                    Span<const Index> offsets, Span<const Index> slots, const MutableLines &lines,
+                    int threads) {
+  constexpr int nodes = instrument::kNodes;
+  const auto fits = [&](int field, int bytes) {
+    return field >= 0 && field <= layout.size - bytes * nodes;
+  };
+  require(layout.size > 0 && fits(layout.sigma0, 4) && fits(layout.incidence, 2) &&
+              fits(layout.azimuth, 2) && fits(layout.lat, 4) && fits(layout.lon, 4) &&
+              (layout.land_fraction < 0 || fits(layout.land_fraction, 2)) &&
+              (layout.flag_bytes == 1 || layout.flag_bytes == 4) &&
+              fits(layout.flags, layout.flag_bytes),
+          "a field lies outside the record");
+  require(lines.node_count == nodes && offsets.size == slots.size, "array shapes disagree");
+  const auto &kernels = simd::loops<simd::DecodeLoops>();
+  parallel_for(offsets.size, 2048, threads, [&](Index begin, Index end) {
+    for (Index i = begin; i < end; ++i) {
+      if (slots[i] < 0) continue;
+      require(offsets[i] >= 0 && offsets[i] <= file.size - layout.size &&
+                  slots[i] < instrument::kBeams * lines.line_count,
+              "a record lies outside the file or the pass");
+      const Index at = slots[i] * nodes;
+      kernels.decode_line(file.data + offsets[i], layout, lines, at);
+      if (!(lines.incidence_deg[at + nodes / 4] > lines.incidence_deg[at + 3 * nodes / 4]))
+        continue;
+      for (float *field : {lines.sigma0, lines.lat_deg, lines.lon_deg, lines.incidence_deg,
+                           lines.azimuth_deg, lines.land_fraction})
+        if (field) std::reverse(field + at, field + at + nodes);
+    }
+  });
+}
+
+} // namespace pyascat

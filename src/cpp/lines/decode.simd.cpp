@@ -1,0 +1,87 @@
+#include "base/instrument.hpp"
+#include "base/vector.hpp"
+#include "lines/decode_loops.hpp"
+
+namespace pyascat::simd::PYASCAT_ISA {
+namespace {
+
+std::uint32_t read_32(const std::uint8_t *field, int node) {
+  std::uint32_t value;
+  std::memcpy(&value, field + 4 * node, 4);
+  return __builtin_bswap32(value);
+}
+
+std::uint16_t read_16(const std::uint8_t *field, int node) {
+  std::uint16_t value;
+  std::memcpy(&value, field + 2 * node, 2);
+  return __builtin_bswap16(value);
+}
+
+// The short loops below are left to the compiler, which vectorises byte swaps well.
+void decode_line(const std::uint8_t *__restrict record, const RecordLayout &layout,
+                 const MutableLines &lines, Index offset) {
+  constexpr int count = instrument::kNodes;
+  float *__restrict lat = lines.lat_deg + offset;
+  float *__restrict lon = lines.lon_deg + offset;
+  float *__restrict incidence = lines.incidence_deg + offset;
+  float *__restrict azimuth = lines.azimuth_deg + offset;
+  const RecordLayout at = layout;
+  for (int node = 0; node < count; ++node) {
+    const auto micro_deg = static_cast<std::int32_t>(read_32(record + at.lat, node));
+    const auto value = static_cast<float>(micro_deg * 1e-6);
+    lat[node] = (micro_deg >= -90000000) & (micro_deg <= 90000000) ? value : kNaN;
+  }
+  for (int node = 0; node < count; ++node) {
+    const auto micro_deg = static_cast<std::int32_t>(read_32(record + at.lon, node));
+    const auto value = static_cast<float>((micro_deg - (micro_deg > 180000000) * 360000000) * 1e-6);
+    lon[node] = (micro_deg >= -180000000) & (micro_deg <= 360000000) ? value : kNaN;
+  }
+  for (int node = 0; node < count; ++node) {
+    const std::int32_t centi_deg = read_16(record + at.incidence, node);
+    const float value = centi_deg * 0.01f;
+    incidence[node] = centi_deg < 9000 ? value : kNaN;
+  }
+  for (int node = 0; node < count; ++node) {
+    const std::int32_t centi_deg = static_cast<std::int16_t>(read_16(record + at.azimuth, node));
+    const float value = (centi_deg + (centi_deg < 0) * 36000) * 0.01f;
+    azimuth[node] = centi_deg != -32768 ? value : kNaN;
+  }
+  if (lines.land_fraction) {
+    float *__restrict land = lines.land_fraction + offset;
+    for (int node = 0; node < count; ++node) {
+      const std::int32_t parts =
+          at.land_fraction < 0 ? 65535 : read_16(record + at.land_fraction, node);
+      const float value = parts * 1e-4f;
+      land[node] = parts <= 10000 ? value : kNaN;
+    }
+  }
+
+  std::uint32_t flags[count];
+  if (at.flag_bytes == 4) {
+    for (int node = 0; node < count; ++node) flags[node] = read_32(record + at.flags, node);
+  } else {
+    for (int node = 0; node < count; ++node) flags[node] = record[at.flags + node];
+  }
+  float decibel[count], sign[count];
+  for (int node = 0; node < count; ++node) {
+    const auto micro_db = static_cast<std::int32_t>(read_32(record + at.sigma0, node));
+    const bool usable =
+        (micro_db != INT32_MIN) & (micro_db < 50000000) & ((flags[node] & at.unusable_bits) == 0);
+    const float usable_sign = flags[node] & at.negative_bits ? -1.0f : 1.0f;
+    decibel[node] = micro_db * 1e-6f;
+    sign[node] = usable ? usable_sign : kNaN;
+  }
+  for (int node = 0; node < count; node += kLanes) {
+    const Floats geometry =
+        load(lat + node) + load(lon + node) + load(incidence + node) + load(azimuth + node);
+    const Floats octaves = clamp(load(decibel + node) * kOctavesPerDb, -40.0f, 40.0f);
+    store(lines.sigma0 + offset + node,
+          where(geometry == geometry, exp2(octaves) * load(sign + node), kNaN));
+  }
+}
+
+} // namespace
+
+const DecodeLoops kDecodeLoops{decode_line};
+
+} // namespace pyascat::simd::PYASCAT_ISA

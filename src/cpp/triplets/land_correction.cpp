@@ -1,0 +1,119 @@
+#include "triplets/land_correction.hpp"
+
+#include <algorithm>
+
+#include "base/flags.hpp"
+#include "triplets/regression.hpp"
+
+namespace pyascat {
+namespace {
+
+using instrument::kViews;
+using Means = std::array<ViewMean, kViews>;
+constexpr float kCleanFraction = 0.02f;
+
+bool complete(const Means &means) {
+  return std::all_of(means.begin(), means.end(),
+                     [](const ViewMean &mean) { return mean.count > 0; });
+}
+
+void keep_below(const CoastalView &view, float most_land, Samples &kept) {
+  kept.clear();
+  for (const Sample &sample : view.samples)
+    if (view.beam->land[sample.at] <= most_land) kept.push_back(sample);
+}
+
+Means screen(const CoastalCell &cell, Samples &scratch) {
+  Means means;
+  for (int i = 0; i < kViews; ++i) {
+    keep_below(cell[i], kCleanFraction, scratch);
+    if (scratch.size() == cell[i].samples.size()) {
+      means[i] = cell[i].mean;
+      continue;
+    }
+    if (cell[i].keeps_centroid) recentre(*cell[i].beam, cell[i].target, scratch);
+    means[i] = average(*cell[i].beam, scratch);
+  }
+  return means;
+}
+
+/// Chapters 2 and 4 of the report for one view. Clears `trusted` if the sea value is too uncertain.
+ViewMean regress_within_cell(const LandOptions &options, const CoastalView &view, Samples &used,
+                             Spot &position_sum, bool &trusted) {
+  const Beam &beam = *view.beam;
+  keep_below(view, std::nextafter(options.max_fraction, 0.0f), used);
+  if (used.size() < 3) return {};
+  const auto n = double(used.size());
+  Regression fit;
+  for (const auto &[at, weight] : used) fit.add(beam.land[at], beam.sigma0[at], weight);
+  const double a = fit.slope(), b = fit.sea();
+  const double error_variance =
+      std::max(n / (n - 2) * (fit.c_ss() - 2 * a * fit.c_fs() + a * a * fit.c_ff()), 0.0);
+  const bool sloped = fit.c_ff() > 1e-12;
+  if (sloped && error_variance / (n * fit.c_ff()) * fit.ff / fit.total > options.max_bias_variance)
+    trusted = false;
+  // Equal fractions give no slope, so whatever land they hold cannot be taken out.
+  if (!sloped && fit.f / fit.total > kCleanFraction) return {};
+
+  Samples seaward = used;
+  for (auto &[at, weight] : seaward) {
+    weight *= 1 - beam.land[at];
+    position_sum = position_sum + (beam.position(at) - view.target.centre) * weight;
+  }
+  const double width = options.weight_width * std::sqrt(error_variance);
+  if (options.weights != ResidualWeights::none && width > 1e-6 * std::abs(b))
+    for (auto &[at, weight] : used) {
+      const double off = std::abs(beam.sigma0[at] - a * beam.land[at] - b) / width;
+      weight *= float(std::exp(options.weights == ResidualWeights::gaussian ? -off * off : -off));
+    }
+  ViewMean mean = average(beam, used, float(a));
+  const ViewMean geometry = average(beam, seaward);
+  mean.incidence_deg = geometry.incidence_deg, mean.azimuth_deg = geometry.azimuth_deg;
+  mean.land = float(fit.f / fit.total);
+  return mean;
+}
+
+std::int32_t follow_report(const LandOptions &options, const CoastalCell &cell, Means &means,
+                           Spot &centre, Samples &scratch) {
+  const Means screened = means = screen(cell, scratch);
+  bool rejected_any = false, trusted = true;
+  for (int i = 0; i < kViews; ++i) {
+    keep_below(cell[i], kCleanFraction, scratch);
+    rejected_any |= scratch.size() < cell[i].samples.size();
+  }
+  if (!rejected_any) return 0;
+  Spot position_sum{};
+  float weight_sum = 0;
+  for (int i = 0; i < kViews; ++i) {
+    means[i] = regress_within_cell(options, cell[i], scratch, position_sum, trusted);
+    keep_below(cell[i], std::nextafter(options.max_fraction, 0.0f), scratch);
+    for (const auto &[at, weight] : scratch) weight_sum += weight * (1 - cell[i].beam->land[at]);
+  }
+  if (!complete(means) || (!trusted && complete(screened))) {
+    means = screened;
+    return 0;
+  }
+  centre = (centre + position_sum * (1 / weight_sum)).unit();
+  return trusted ? 0 : flag::kNoisyBeam;
+}
+
+} // namespace
+
+std::int32_t treat_land(const LandOptions &options, CoastalCell &cell, Spot &centre,
+                        LandScratch &scratch) {
+  Means means;
+  std::int32_t flags = flag::kLand;
+  if (options.method == LandMethod::screen) {
+    means = screen(cell, scratch.samples);
+  } else if (options.method == LandMethod::report) {
+    flags |= follow_report(options, cell, means, centre, scratch.samples);
+  } else {
+    for (int i = 0; i < kViews; ++i)
+      if ((means[i] = regress_over_neighbourhood(cell[i], scratch)).count == 0) break;
+  }
+  if (!complete(means)) return flag::kLand | flag::kNotEnoughSigma0;
+  for (int i = 0; i < kViews; ++i) cell[i].mean = means[i];
+  return flags;
+}
+
+} // namespace pyascat

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <array>
+
+#include "triplets/samples.hpp"
+
+namespace pyascat {
+
+/// One view of a cell that touches land. `mean` comes in plain, and goes out corrected.
+struct CoastalView {
+  const Beam *beam;
+  Target target;
+  bool keeps_centroid; // its pattern has phases
+  Samples samples;
+  ViewMean mean;
+};
+
+using CoastalCell = std::array<CoastalView, instrument::kViews>;
+
+/// Kept from cell to cell, to save allocations.
+struct LandScratch {
+  Samples samples;
+  std::vector<float> columns;
+};
+
+/// A view with this much land is not worth trying to correct.
+inline float hopeless_fraction(LandMethod method) {
+  return method == LandMethod::neighbourhood ? 0.8f : 0.98f;
+}
+
+/// Whether a view's measurements must be looked at one by one. They need not where even very
+/// bright land would change its mean by less than a hundredth.
+inline bool needs_samples(LandMethod method, const ViewMean &mean) {
+  return method != LandMethod::neighbourhood || 0.2f * mean.land > 0.01f * std::abs(mean.sigma0) ||
+         mean.land > 0.01f;
+}
+
+/// Take the slope from a wider circle, and weight each measurement by the error left in it.
+ViewMean regress_over_neighbourhood(const CoastalView &view, LandScratch &scratch);
+
+/// Correct or screen a cell, and return its flags. The report's method also moves `centre`.
+/// If no sea triplet can be had, the plain means stay.
+std::int32_t treat_land(const LandOptions &options, CoastalCell &cell, Spot &centre,
+                        LandScratch &scratch);
+
+} // namespace pyascat

@@ -1,0 +1,151 @@
+#include "base/vector.hpp"
+#include "triplets/lattice_loops.hpp"
+
+namespace pyascat::simd::PYASCAT_ISA {
+namespace {
+
+void unit_vectors(const float *lat_deg, const float *lon_deg, Index count, float *x, float *y,
+                  float *z) {
+  for (Index i = 0; i < count; i += kLanes) {
+    Floats sin_lat, cos_lat, sin_lon, cos_lon;
+    sine_cosine(load_up_to(lat_deg + i, count - i) * kDegree, sin_lat, cos_lat);
+    sine_cosine(load_up_to(lon_deg + i, count - i) * kDegree, sin_lon, cos_lon);
+    store_up_to(x + i, cos_lat * cos_lon, count - i);
+    store_up_to(y + i, cos_lat * sin_lon, count - i);
+    store_up_to(z + i, sin_lat, count - i);
+  }
+}
+
+void lat_lon(const float *x, const float *y, const float *z, int count, float *lat_deg,
+             float *lon_deg) {
+  for (int i = 0; i < count; i += kLanes) {
+    const Floats px = load(x + i), py = load(y + i);
+    const Floats lat = atan2(load(z + i), sqrt(px * px + py * py)) * (1 / kDegree);
+    store_up_to(lat_deg + i, lat, count - i);
+    store_up_to(lon_deg + i, atan2(py, px) * (1 / kDegree), count - i);
+  }
+}
+
+/// The measurement at the low corner of the mesh that holds a place, or the nearest such mesh.
+struct Corner {
+  Floats line, node;
+  Ints index;
+
+  Corner(const Lattice &lattice, int row_line, Floats place_line, Floats place_node)
+      : line(clamp(floor(place_line), float(-row_line), float(lattice.line_count - 2 - row_line))),
+        node(clamp(floor(place_node), 0.0f, float(lattice.node_count - 2))),
+        index((truncate(line) + row_line) * lattice.node_count + truncate(node)) {}
+};
+
+// Equations 1 to 4 of Vogelzang and Stoffelen (2017) write the distance to the target as a number
+// of steps along the track and a number in range. Here the two steps are the measured ones, which
+// covers fore, mid and aft in one form. The caller does the rounding.
+void locate(const Lattice &lattice, const float *x, const float *y, const float *z,
+            const Places &places) {
+  const float *const axes[3] = {lattice.x, lattice.y, lattice.z};
+  const float *const targets[3] = {x, y, z};
+  for (int i = 0; i < places.count; i += kLanes) {
+    Floats line = load(places.line + i), node = load(places.node + i);
+    Mask moving = lane_numbers() < Floats(float(places.count - i));
+    for (int iteration = 0; iteration < 8 && any(moving); ++iteration) {
+      const Corner corner(lattice, places.row_line, line, node);
+      Floats aa(0.0f), ar(0.0f), rr(0.0f), da(0.0f), dr(0.0f);
+      for (int axis = 0; axis < 3; ++axis) {
+        const Floats origin = gather(axes[axis], corner.index);
+        const Floats along = gather(axes[axis] + lattice.node_count, corner.index) - origin;
+        const Floats range = gather(axes[axis] + 1, corner.index) - origin;
+        const Floats distance = load(targets[axis] + i) - origin;
+        aa += along * along, ar += along * range, rr += range * range;
+        da += distance * along, dr += distance * range;
+      }
+      const Floats inverse = 1.0f / (aa * rr - ar * ar);
+      const Floats new_line = corner.line + (da * rr - dr * ar) * inverse;
+      const Floats new_node = corner.node + (dr * aa - da * ar) * inverse;
+      // The steps barely change over a few meshes, so a short move needs no second look.
+      const Mask far =
+          (abs(new_line - line) > Floats(3.0f)) | (abs(new_node - node) > Floats(2.0f));
+      line = where(moving, new_line, line);
+      node = where(moving, new_node, node);
+      moving = moving & far;
+    }
+    store(places.line + i, line);
+    store(places.node + i, node);
+  }
+}
+
+// With a single phase this is the paper's rounding to whole samples.
+void round_places(const Places &places, const Phasing &phasing, std::int32_t *lines,
+                  std::int32_t *nodes, std::int32_t *phases) {
+  for (int i = 0; i < places.count; i += kLanes) {
+    const Floats line_phases = load(phasing.line_phases + i),
+                 node_phases = load(phasing.node_phases + i);
+    const Floats line_steps =
+        floor((load(places.line + i) - load(phasing.centroid_line + i)) * line_phases + 0.5f);
+    const Floats node_steps =
+        floor((load(places.node + i) - load(phasing.centroid_node + i)) * node_phases + 0.5f);
+    const Floats line = floor((line_steps + 0.5f) / line_phases),
+                 node = floor((node_steps + 0.5f) / node_phases);
+    const Floats phase =
+        (line_steps - line * line_phases) * node_phases + node_steps - node * node_phases;
+    const Mask found = abs(line) + abs(node) < Floats(8192.0f);
+    store(lines + i, truncate(where(found, line, 0.0f)));
+    store(nodes + i, truncate(where(found, node, 0.0f)));
+    store(phases + i, truncate(where(found, phase, -1.0f)));
+  }
+}
+
+void interpolate(const Lattice &lattice, const float *field, bool is_angle, const Places &places,
+                 float *out) {
+  for (int i = 0; i < places.count; i += kLanes) {
+    const Floats line = load(places.line + i), node = load(places.node + i);
+    const Corner corner(lattice, places.row_line, line, node);
+    const Floats origin = gather(field, corner.index);
+    Floats along = gather(field + lattice.node_count, corner.index) - origin;
+    Floats range = gather(field + 1, corner.index) - origin;
+    if (is_angle) {
+      along -= 360.0f * floor(along * (1.0f / 360) + 0.5f);
+      range -= 360.0f * floor(range * (1.0f / 360) + 0.5f);
+    }
+    const Floats value = origin + along * (line - corner.line) + range * (node - corner.node);
+    store(out + i, is_angle ? wrap_360(value) : value);
+  }
+}
+
+template <bool kWithLand>
+void sum_stencils(const float *sigma0, const float *land, const Stencil *stencils,
+                  const std::int32_t *anchors, int count, const Moments &out) {
+  for (int first = 0; first < count; first += kLanes) {
+    Floats sums[kLanes], squares[kLanes], lands[kLanes];
+    for (int lane = 0; lane < kLanes; ++lane) {
+      const Stencil &stencil = stencils[first + lane];
+      Floats total(0.0f), square(0.0f), land_total(0.0f);
+      for (int run = 0; run < stencil.run_count; ++run) {
+        const std::int32_t at = anchors[first + lane] + stencil.offsets[run];
+        const Floats weight = load(stencil.weights + run * kLanes);
+        // A lost measurement shows as a NaN sum, but only if the pattern uses it.
+        const Mask used = weight > Floats(0.0f);
+        const Floats value = where(used, load(sigma0 + at), 0.0f);
+        const Floats weighted = weight * value;
+        total += weighted;
+        square += weighted * value;
+        if (kWithLand) land_total += weight * where(used, load(land + at), 0.0f);
+      }
+      sums[lane] = total, squares[lane] = square, lands[lane] = land_total;
+    }
+    store(out.sigma0 + first, sum_each(sums));
+    store(out.square + first, sum_each(squares));
+    store(out.land + first, kWithLand ? sum_each(lands) : Floats(0.0f));
+  }
+}
+
+void apply_stencils(const float *sigma0, const float *land, const Stencil *stencils,
+                    const std::int32_t *anchors, int count, const Moments &out) {
+  (land ? sum_stencils<true> : sum_stencils<false>)(sigma0, land, stencils, anchors, count, out);
+}
+
+} // namespace
+
+const LatticeLoops kLatticeLoops{unit_vectors, lat_lon,     locate,
+                                 round_places, interpolate, apply_stencils};
+
+} // namespace pyascat::simd::PYASCAT_ISA

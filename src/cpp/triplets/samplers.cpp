@@ -1,0 +1,178 @@
+#include "triplets/samplers.hpp"
+
+#include "base/parallel.hpp"
+
+namespace pyascat {
+
+using instrument::kMidView;
+using instrument::kViews;
+
+RowPlaces::RowPlaces(const Swath &swath, int side, int row_cells)
+    : swath(swath), first_cell(side * row_cells / 2), count(row_cells / 2), x(padded()), y(x),
+      z(x) {
+  lines.fill(x), nodes.fill(x);
+}
+
+TableSampler::Shared TableSampler::prepare(const TableGrid &grid, const Lines &lines, int threads) {
+  require(grid.table->node_count == lines.node_count,
+          "the table is for lines with another number of nodes");
+  for (const int shift : grid.node_shift)
+    require(shift > -lines.node_count && shift < lines.node_count,
+            "the node shift is out of range");
+  Shared patterns(grid.table->patterns.size());
+  const int lanes = simd::lanes();
+  parallel_for(Index(patterns.size()), 8, threads, [&](Index begin, Index end) {
+    for (Index i = begin; i < end; ++i)
+      patterns[i] = {grid.table->patterns[i], lines.node_count, lanes};
+  });
+  return patterns;
+}
+
+TableSampler::TableSampler(const Swath &swath, int side, const TableGrid &grid,
+                           const Shared &patterns)
+    : RowPlaces(swath, side, row_cells(grid)), grid(grid), patterns(patterns),
+      cells(&grid.table->cells[first_cell]), node_shift(grid.node_shift[side]),
+      stencils(simd::padded(count)), anchors(stencils.size()), centroid_lines(padded()),
+      centroid_nodes(padded()), noise_shares(padded()) {
+  rounded.fill(anchors);
+  for (int view = 0; view < kViews; ++view) {
+    Starts &start = starts[view] = {padded(), padded(), padded(), padded(), padded(), padded(), {}};
+    for (int cell = 0; cell < count; ++cell) {
+      const auto &[number, line, node] = cells[cell].views[view];
+      const CompiledPattern &pattern = patterns[number];
+      const Phase *first = start.phases.emplace_back(pattern.phases.data());
+      placed[view].push_back({first, line, node + (view == kMidView ? node_shift : 0)});
+      start.lines[cell] = float(line), start.nodes[cell] = float(node);
+      start.centroid_lines[cell] = first->centroid_line,
+      start.centroid_nodes[cell] = first->centroid_node;
+      start.line_phases[cell] = float(pattern.line_phases),
+      start.node_phases[cell] = float(pattern.node_phases);
+    }
+  }
+  for (int cell = 0; cell < count; ++cell) {
+    lines[kMidView][cell] = cells[cell].line;
+    nodes[kMidView][cell] = cells[cell].node + float(node_shift);
+  }
+}
+
+// Every row starts from the table, not from the row before, so that a cell comes out the same
+// however the pass is cut into granules or shared among threads.
+void TableSampler::start_row(Index, int line) {
+  row_line = line;
+  const simd::Lattice &mid = swath[kMidView].lattice;
+  kernels.interpolate(mid, mid.x, false, places(kMidView), x.data());
+  kernels.interpolate(mid, mid.y, false, places(kMidView), y.data());
+  kernels.interpolate(mid, mid.z, false, places(kMidView), z.data());
+  for (int view = 0; view < kViews; ++view) place(view);
+}
+
+void TableSampler::place(int view) {
+  const Starts &start = starts[view];
+  Placed *const result = placed[view].data();
+  if (view != kMidView) lines[view] = start.lines, nodes[view] = start.nodes;
+  if (view == kMidView || !grid.correct_libration) return;
+  locate(view);
+  kernels.round_places(places(view),
+                       {start.centroid_lines.data(), start.centroid_nodes.data(),
+                        start.line_phases.data(), start.node_phases.data()},
+                       rounded[0].data(), rounded[1].data(), rounded[2].data());
+  for (int cell = 0; cell < count; ++cell)
+    result[cell] = {rounded[2][cell] < 0 ? nullptr : start.phases[cell] + rounded[2][cell],
+                    rounded[0][cell], rounded[1][cell]};
+}
+
+void TableSampler::quick_means(int view, RowMeans &means) {
+  const Beam &beam = swath[view];
+  const int node_count = beam.lattice.node_count;
+  // A run is read as a whole vector, which may reach past the end of its line.
+  const int last_line = beam.lattice.line_count - 1 - (simd::kWidest + node_count - 1) / node_count;
+  for (int cell = 0; cell < count; ++cell) {
+    const auto &[phase, line, node] = placed[view][cell];
+    const bool inside = phase && row_line + line + phase->first_line >= 0 &&
+                        row_line + line + phase->last_line <= last_line &&
+                        node + phase->first_node >= 0 && node + phase->last_node < node_count;
+    stencils[cell] = inside ? phase->stencil() : simd::Stencil{};
+    means.count[cell] = inside ? int(phase->entries.size()) : 0;
+    if (!inside) continue;
+    anchors[cell] = (row_line + line) * node_count + node;
+    centroid_lines[cell] = float(line) + phase->centroid_line;
+    centroid_nodes[cell] = float(node) + phase->centroid_node;
+    noise_shares[cell] = phase->noise_share;
+  }
+  // A row runs slantwise through the side beams' lines, which the processor cannot foresee.
+  constexpr int kLinesAhead = 6, kCellsInCacheLine = 6;
+  const int end = beam.lattice.line_count * node_count;
+  for (int cell = 0; cell < count; cell += kCellsInCacheLine) {
+    const int ahead = std::min(anchors[cell] + kLinesAhead * node_count, end - 1);
+    for (const float *field : {beam.sigma0, beam.land, beam.incidence_deg, beam.azimuth_deg,
+                               beam.lattice.x, beam.lattice.y, beam.lattice.z})
+      if (field) __builtin_prefetch(field + ahead, 0, 2);
+  }
+  kernels.apply_stencils(beam.sigma0, beam.land, stencils.data(), anchors.data(), count,
+                         {means.sigma0.data(), means.kp.data(), means.land.data()});
+  // Angles are as good as linear across a cell, so their mean is their value at the centroid.
+  const simd::Places centroids{row_line, count, centroid_lines.data(), centroid_nodes.data()};
+  kernels.interpolate(beam.lattice, beam.incidence_deg, false, centroids,
+                      means.incidence_deg.data());
+  kernels.interpolate(beam.lattice, beam.azimuth_deg, true, centroids, means.azimuth_deg.data());
+  const float *__restrict sigma0 = means.sigma0.data(), *__restrict land = means.land.data();
+  const float *__restrict noise_share = noise_shares.data();
+  float *__restrict kp = means.kp.data();
+  int *__restrict used = means.count.data();
+  for (int cell = 0, end = count; cell < end; ++cell) {
+    const float square = kp[cell];
+    kp[cell] = estimate_kp(sigma0[cell], square - sigma0[cell] * sigma0[cell], noise_share[cell],
+                           used[cell]);
+    used[cell] = std::abs(square + land[cell]) < 1e30f ? used[cell] : 0;
+  }
+}
+
+bool TableSampler::keeps_centroid(int cell) const {
+  return grid.correct_libration && patterns[cells[cell].views[0].pattern].phases.size() > 1;
+}
+
+void TableSampler::gather(int view, int cell, Samples &samples) const {
+  const Beam beam = swath[view];
+  const Placed where = placed[view][cell];
+  if (!where.phase) return samples.clear();
+  samples.resize(where.phase->entries.size());
+  Sample *kept = samples.data();
+  for (const Entry &entry : where.phase->entries) {
+    const int line = row_line + where.line + entry.line, node = where.node + entry.node;
+    if (line < 0 || line >= beam.lattice.line_count || node < 0 || node >= beam.lattice.node_count)
+      continue;
+    const int at = line * beam.lattice.node_count + node;
+    *kept = {at, entry.weight};
+    kept += beam.usable(at);
+  }
+  samples.resize(kept - samples.data());
+  if (samples.size() < where.phase->entries.size() && keeps_centroid(cell))
+    recentre(beam, target(view, cell), samples);
+}
+
+WindowSampler::Shared WindowSampler::prepare(const WindowGrid &grid, const Lines &, int) {
+  require(grid.cell_count >= 4 && grid.cell_count % 2 == 0,
+          "a grid needs two cells or more in each swath");
+  require(grid.reach_km > 0 && grid.reach_km <= 100, "the window must reach between 0 and 100 km");
+  return {};
+}
+
+void WindowSampler::start_row(Index row, int line) {
+  row_line = line;
+  const Index at = row * grid.cell_count + first_cell;
+  kernels.unit_vectors(grid.lat_deg + at, grid.lon_deg + at, count, x.data(), y.data(), z.data());
+  for (int view = 0; view < kViews; ++view) {
+    std::fill(lines[view].begin(), lines[view].end(), 0.0f);
+    std::fill(nodes[view].begin(), nodes[view].end(), float(swath[view].lattice.node_count / 2));
+    locate(view);
+  }
+}
+
+void WindowSampler::gather(int view, int cell, Samples &samples) const {
+  if (!grid.hamming) return search_circle(swath[view], target(view, cell), grid.reach_km, samples);
+  const Spot across = target(view, std::min(cell + 1, count - 1)).centre -
+                      target(view, std::max(cell - 1, 0)).centre;
+  search_hamming(swath[view], target(view, cell), across.unit(), grid.reach_km, samples);
+}
+
+} // namespace pyascat

@@ -1,0 +1,97 @@
+#pragma once
+
+#include <array>
+
+#include "triplets/stencils.hpp"
+
+/// A sampler says which measurements belong to each cell in one row of one swath.
+namespace pyascat {
+
+using Swath = std::array<Beam, instrument::kViews>;
+using Padded = std::vector<float>;
+
+/// The cells of a row, and their places among each beam's measurements.
+class RowPlaces {
+protected:
+  const simd::LatticeLoops &kernels = simd::loops<simd::LatticeLoops>();
+  const Swath &swath;
+  int first_cell, count, row_line = 0;
+  Padded x, y, z;
+  std::array<Padded, instrument::kViews> lines, nodes;
+
+  RowPlaces(const Swath &swath, int side, int row_cells);
+  Padded padded() const { return Padded(simd::padded(count), 0.0f); }
+  simd::Places places(int view) {
+    return {row_line, count, lines[view].data(), nodes[view].data()};
+  }
+  void locate(int view) {
+    kernels.locate(swath[view].lattice, x.data(), y.data(), z.data(), places(view));
+  }
+
+public:
+  Target target(int view, int cell) const {
+    return {{x[cell], y[cell], z[cell]}, row_line, lines[view][cell], nodes[view][cell]};
+  }
+  void write_positions(float *lat_deg, float *lon_deg) const {
+    kernels.lat_lon(x.data(), y.data(), z.data(), count, lat_deg, lon_deg);
+  }
+};
+
+/// One view's plain means along a row. `count` is zero where the general form must be used.
+struct RowMeans {
+  Padded sigma0, kp, incidence_deg, azimuth_deg, land;
+  std::vector<int> count;
+};
+
+class TableSampler : public RowPlaces {
+  struct Placed {
+    const Phase *phase; // null if the cell could not be located
+    int line, node;
+  };
+  /// What the table says of one view, cell by cell.
+  struct Starts {
+    Padded lines, nodes, centroid_lines, centroid_nodes, line_phases, node_phases;
+    std::vector<const Phase *> phases;
+  };
+  const TableGrid &grid;
+  const std::vector<CompiledPattern> &patterns;
+  const TableCell *cells;
+  int node_shift;
+  std::array<std::vector<Placed>, instrument::kViews> placed;
+  std::vector<simd::Stencil> stencils;
+  std::vector<std::int32_t> anchors;
+  std::array<Starts, instrument::kViews> starts;
+  std::array<std::vector<std::int32_t>, 3> rounded; // line, node and phase
+  Padded centroid_lines, centroid_nodes, noise_shares;
+
+  void place(int view);
+
+public:
+  using Shared = std::vector<CompiledPattern>;
+  static Shared prepare(const TableGrid &grid, const Lines &lines, int threads);
+  static int row_cells(const TableGrid &grid) { return int(grid.table->cells.size()); }
+
+  TableSampler(const Swath &swath, int side, const TableGrid &grid, const Shared &patterns);
+  void start_row(Index row, int line);
+  void quick_means(int view, RowMeans &means);
+  bool keeps_centroid(int cell) const;
+  void gather(int view, int cell, Samples &samples) const;
+};
+
+class WindowSampler : public RowPlaces {
+  const WindowGrid &grid;
+
+public:
+  struct Shared {};
+  static Shared prepare(const WindowGrid &grid, const Lines &, int);
+  static int row_cells(const WindowGrid &grid) { return grid.cell_count; }
+
+  WindowSampler(const Swath &swath, int side, const WindowGrid &grid, Shared)
+      : RowPlaces(swath, side, grid.cell_count), grid(grid) {}
+  void start_row(Index row, int line);
+  void quick_means(int, RowMeans &) {}
+  bool keeps_centroid(int) const { return false; }
+  void gather(int view, int cell, Samples &samples) const;
+};
+
+} // namespace pyascat

@@ -1,0 +1,165 @@
+#include "triplets/samples.hpp"
+
+#include <algorithm>
+
+namespace pyascat {
+namespace {
+
+constexpr auto kRadiusKm = float(kEarthRadiusKm);
+
+/// The lattice around a target, taken as straight: a measurement, and the two steps from it.
+struct Mesh {
+  int line, node;
+  Spot origin_km, along_km, range_km; // the origin is counted from the target
+
+  Mesh(const Beam &beam, const Target &target) {
+    const simd::Lattice &lattice = beam.lattice;
+    const auto bounded = [](float place) {
+      return std::abs(place) < 1e6f ? int(std::floor(place)) : 0;
+    };
+    line = std::clamp(target.row_line + bounded(target.line), 0, lattice.line_count - 2);
+    node = std::clamp(bounded(target.node), 0, lattice.node_count - 2);
+    const int at = line * lattice.node_count + node;
+    origin_km = (beam.position(at) - target.centre) * kRadiusKm;
+    along_km = (beam.position(at + lattice.node_count) - beam.position(at)) * kRadiusKm;
+    range_km = (beam.position(at + 1) - beam.position(at)) * kRadiusKm;
+  }
+};
+
+/// Keep the usable measurements within `radius_km` for which `weigh(offset_km)` is positive.
+template <class Weigh>
+void search(const Beam beam, const Target &target, float radius_km, Samples &samples,
+            const Weigh &weigh) {
+  std::size_t count = 0;
+  const Spot centre = target.centre;
+  const Mesh mesh(beam, target);
+  const float range_square = mesh.range_km.dot(mesh.range_km);
+  const Spot normal = mesh.along_km.cross(mesh.range_km);
+  const float line_gap_km = std::sqrt(normal.dot(normal) / range_square);
+  if (!(line_gap_km > 0.5f && range_square > 0.01f)) return samples.clear();
+  // Nodes draw closer together with range, so a wide window holds more than the mesh predicts.
+  const float reach_km = radius_km * (1.02f + 0.002f * radius_km) + 0.1f;
+  const int lines = int(reach_km / line_gap_km) + 1;
+  for (int line = std::max(mesh.line - lines, 0);
+       line <= std::min(mesh.line + lines + 1, beam.lattice.line_count - 1); ++line) {
+    const Spot start_km = mesh.origin_km + mesh.along_km * float(line - mesh.line);
+    const float middle = -start_km.dot(mesh.range_km) / range_square;
+    const float half_square =
+        middle * middle + (reach_km * reach_km - start_km.dot(start_km)) / range_square;
+    if (!(half_square >= 0 && std::abs(middle) < 1e6f)) continue;
+    const float half = std::sqrt(half_square);
+    const int first = std::max(mesh.node + int(std::ceil(middle - half)), 0);
+    const int last =
+        std::min(mesh.node + int(std::floor(middle + half)), beam.lattice.node_count - 1);
+    if (samples.size() < count + std::max(last - first + 1, 0))
+      samples.resize(2 * (count + last - first + 1));
+    // Writing always and advancing only for keepers avoids a branch that cannot be predicted.
+    Sample *const kept = samples.data();
+    for (int node = first, at = line * beam.lattice.node_count + first; node <= last;
+         ++node, ++at) {
+      const float weight = weigh((beam.position(at) - centre) * kRadiusKm);
+      kept[count] = {at, weight};
+      count += (weight > 0) & beam.usable(at);
+    }
+  }
+  samples.resize(count);
+}
+
+} // namespace
+
+float correlated_square(const Samples &samples, int node_count) {
+  float square = 0, neighbours = 0;
+  auto next = samples.begin();
+  for (const Sample &sample : samples) {
+    square += sample.weight * sample.weight;
+    while (next != samples.end() && next->at < sample.at + node_count) ++next;
+    if (next != samples.end() && next->at == sample.at + node_count)
+      neighbours += sample.weight * next->weight;
+  }
+  return square + 2 * instrument::kLineCorrelation * neighbours;
+}
+
+ViewMean average(const Beam &beam, const Samples &samples, float land_slope) {
+  if (samples.empty()) return {};
+  // Sums of differences from the first sample stay exact in single precision.
+  const int first = samples.front().at;
+  const auto corrected = [&](int at) { return beam.sigma0[at] - land_slope * beam.land_at(at); };
+  const float first_sigma0 = corrected(first), first_azimuth_deg = beam.azimuth_deg[first];
+  float total = 0, sigma0 = 0, square = 0, incidence = 0, turn = 0, widest_turn = 0, land = 0;
+  for (const auto &[at, weight] : samples) {
+    const float excess = corrected(at) - first_sigma0;
+    const float turn_deg = beam.azimuth_deg[at] - first_azimuth_deg;
+    total += weight, sigma0 += weight * excess, square += weight * excess * excess;
+    incidence += weight * (beam.incidence_deg[at] - beam.incidence_deg[first]);
+    turn += weight * turn_deg, widest_turn = std::max(widest_turn, std::abs(turn_deg));
+    land += weight * beam.land_at(at);
+  }
+  if (!(total > 0)) return {};
+  double azimuth_deg = first_azimuth_deg + turn / total;
+  if (widest_turn > 5) { // across north, or near a pole: only here do vectors and angles differ
+    double east = 0, north = 0;
+    for (const auto &[at, weight] : samples) {
+      east += weight * std::sin(beam.azimuth_deg[at] * kRadian);
+      north += weight * std::cos(beam.azimuth_deg[at] * kRadian);
+    }
+    azimuth_deg = std::atan2(east, north) / kRadian;
+  }
+  ViewMean mean;
+  mean.count = int(samples.size());
+  mean.sigma0 = first_sigma0 + sigma0 / total;
+  mean.kp = estimate_kp(mean.sigma0, square / total - sigma0 * sigma0 / (total * total),
+                        correlated_square(samples, beam.lattice.node_count) / (total * total),
+                        mean.count);
+  mean.incidence_deg = beam.incidence_deg[first] + incidence / total;
+  mean.azimuth_deg = float(wrap_360(azimuth_deg));
+  mean.land = land / total;
+  return mean;
+}
+
+void recentre(const Beam &beam, const Target &target, Samples &samples) {
+  constexpr float kCloseKm = 0.1f, kFarthestKm = 6.5f, kStiffnessKm2 = 1.0f;
+  const Spot y_axis = Mesh(beam, target).along_km.unit(), x_axis = y_axis.cross(target.centre);
+  for (int pass = 0; !samples.empty(); ++pass) {
+    float total = 0, x = 0, y = 0, xx = 0, xy = 0, yy = 0;
+    for (const auto &[at, weight] : samples) {
+      const Spot off_km = (beam.position(at) - target.centre) * kRadiusKm;
+      const float dx = off_km.dot(x_axis), dy = off_km.dot(y_axis);
+      total += weight, x += weight * dx, y += weight * dy;
+      xx += weight * dx * dx, xy += weight * dx * dy, yy += weight * dy * dy;
+    }
+    x /= total, y /= total;
+    if (x * x + y * y < kCloseKm * kCloseKm) return;
+    if (pass == 3) {
+      if (!(x * x + y * y < kFarthestKm * kFarthestKm)) samples.clear();
+      return;
+    }
+    // The least change that moves the centroid is a linear tilt of the weights.
+    xx = xx / total - x * x + kStiffnessKm2, yy = yy / total - y * y + kStiffnessKm2;
+    xy = xy / total - x * y;
+    const float inverse = 1 / (xx * yy - xy * xy);
+    const Spot tilt =
+        x_axis * ((xy * y - yy * x) * inverse) + y_axis * ((xy * x - xx * y) * inverse);
+    const float level = 1 - tilt.dot(x_axis * x + y_axis * y);
+    for (auto &[at, weight] : samples)
+      weight *= std::max(level + tilt.dot((beam.position(at) - target.centre) * kRadiusKm), 0.1f);
+  }
+}
+
+void search_circle(const Beam &beam, const Target &target, float radius_km, Samples &samples) {
+  search(beam, target, radius_km, samples,
+         [&](const Spot &off_km) { return float(off_km.dot(off_km) <= radius_km * radius_km); });
+}
+
+void search_hamming(const Beam &beam, const Target &target, const Spot &across, float half_side_km,
+                    Samples &samples) {
+  const Spot along = target.centre.cross(across);
+  const auto window = [&](float km) {
+    return 0.54f + 0.46f * std::cos(float(kPi) * km / half_side_km);
+  };
+  search(beam, target, half_side_km * std::sqrt(2.0f), samples, [&](const Spot &off_km) {
+    const float x = std::abs(off_km.dot(across)), y = std::abs(off_km.dot(along));
+    return x <= half_side_km && y <= half_side_km ? window(x) * window(y) : 0.0f;
+  });
+}
+
+} // namespace pyascat

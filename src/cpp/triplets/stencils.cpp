@@ -1,0 +1,79 @@
+#include "triplets/stencils.hpp"
+
+#include <algorithm>
+
+namespace pyascat {
+namespace {
+
+// Blending neighbouring phases moves the centroid exactly and barely widens the footprint.
+constexpr int kRefinement = 4;
+
+/// Add `share` of a stored phase; the phase one past the last is the first, a whole step on.
+void blend_in(const Pattern &pattern, int line_phase, int node_phase, float share,
+              std::vector<Entry> &entries) {
+  if (share == 0) return;
+  const auto &stored = pattern.phases[line_phase % pattern.line_phases * pattern.node_phases +
+                                      node_phase % pattern.node_phases];
+  float total = 0;
+  for (const Entry &entry : stored) total += entry.weight;
+  const auto held = std::ptrdiff_t(entries.size());
+  for (const Entry &entry : stored)
+    entries.push_back({entry.line + line_phase / pattern.line_phases,
+                       entry.node + node_phase / pattern.node_phases,
+                       entry.weight * share / total});
+  std::inplace_merge(entries.begin(), entries.begin() + held, entries.end(),
+                     [](const Entry &a, const Entry &b) {
+                       return a.line != b.line ? a.line < b.line : a.node < b.node;
+                     });
+}
+
+Phase compile(const std::vector<Entry> &sorted, int node_count, int lanes) {
+  Phase phase;
+  for (const Entry &entry : sorted) {
+    const bool repeats = !phase.entries.empty() && phase.entries.back().line == entry.line &&
+                         phase.entries.back().node == entry.node;
+    if (!repeats) phase.entries.push_back({entry.line, entry.node, 0});
+    phase.entries.back().weight += entry.weight;
+  }
+  phase.first_line = sorted.front().line, phase.last_line = sorted.back().line;
+  phase.first_node = phase.last_node = sorted.front().node;
+  constexpr int kLineApart = 1024; // wider than any pattern
+  Samples samples;
+  const Entry *run_start = nullptr;
+  for (const Entry &entry : phase.entries) {
+    phase.centroid_line += entry.weight * float(entry.line);
+    phase.centroid_node += entry.weight * float(entry.node);
+    phase.first_node = std::min(phase.first_node, entry.node);
+    phase.last_node = std::max(phase.last_node, entry.node);
+    samples.push_back({entry.line * kLineApart + entry.node, entry.weight});
+    if (!run_start || entry.line != run_start->line || entry.node >= run_start->node + lanes) {
+      run_start = &entry;
+      phase.run_offsets.push_back(entry.line * node_count + entry.node);
+      phase.run_weights.resize(phase.run_weights.size() + lanes, 0.0f);
+    }
+    phase.run_weights[phase.run_weights.size() - lanes + entry.node - run_start->node] =
+        entry.weight;
+  }
+  phase.noise_share = correlated_square(samples, kLineApart);
+  return phase;
+}
+
+} // namespace
+
+CompiledPattern::CompiledPattern(const Pattern &pattern, int node_count, int lanes) {
+  const int line_steps = pattern.line_phases > 1 ? kRefinement : 1;
+  const int node_steps = pattern.node_phases > 1 ? kRefinement : 1;
+  line_phases = pattern.line_phases * line_steps, node_phases = pattern.node_phases * node_steps;
+  for (int i = 0; i < line_phases; ++i)
+    for (int j = 0; j < node_phases; ++j) {
+      const float along = float(i % line_steps) / float(line_steps);
+      const float range = float(j % node_steps) / float(node_steps);
+      std::vector<Entry> entries;
+      for (int corner = 0; corner < 4; ++corner)
+        blend_in(pattern, i / line_steps + corner / 2, j / node_steps + corner % 2,
+                 (corner / 2 ? along : 1 - along) * (corner % 2 ? range : 1 - range), entries);
+      phases.push_back(compile(entries, node_count, lanes));
+    }
+}
+
+} // namespace pyascat

@@ -1,0 +1,1 @@
+"""What is made from products and passes after processing."""

@@ -1,0 +1,1 @@
+"""Blocks, their margins, and the order of the stages."""

@@ -1,0 +1,1 @@
+"""What every reader and writer needs: unpacking, text and atomic writes."""

@@ -1,0 +1,134 @@
+"""The EPS native container: a text header, then records that each give their size."""
+
+import logging
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ... import _core
+from ...model import clock
+from ...model.instrument import satellite_name
+from ...model.records import Floats, Origin
+from ..base.source import Source
+from . import eps_layouts as layouts
+
+log = logging.getLogger(__name__)
+VERSIONS = (11, 12, 13)
+
+
+def gather(data: NDArray[np.uint8], offsets: NDArray, dtype: np.dtype) -> NDArray:
+    """One value of `dtype` from each offset."""
+    if len(offsets) == 0:
+        return np.empty(0, dtype)
+    windows = np.lib.stride_tricks.sliding_window_view(data, dtype.itemsize)
+    return windows[offsets].view(dtype)[:, 0]
+
+
+def seconds(time: NDArray) -> Floats:
+    return clock.from_day_and_millisecond(time["day"], time["millisecond"])
+
+
+def scaled(values: NDArray, factor: float) -> Floats:
+    """Stored integers as floats. A signed type's minimum, or else its maximum, is missing."""
+    limits = np.iinfo(values.dtype)
+    return np.where(values == (limits.min or limits.max), np.nan, values * factor).astype(
+        np.float32
+    )
+
+
+def parse_main_header(head: bytes) -> dict[str, str]:
+    pairs = (line.partition("=") for line in head[20:3307].decode("latin-1").splitlines())
+    return {key.strip(): value.strip() for key, _, value in pairs}
+
+
+def header_time_s(header: dict[str, str], key: str) -> float | None:
+    try:
+        return clock.from_datetime(datetime.strptime(header.get(key, "")[:12], "%Y%m%d%H%M")) + int(
+            header[key][12:14]
+        )
+    except ValueError:
+        return None
+
+
+def header_integer(header: dict[str, str], key: str) -> int:
+    value = header.get(key, "").lstrip("+")
+    return int(value) if value.isascii() and value.isdigit() else 0
+
+
+def header_origin(header: dict[str, str], name: str) -> Origin:
+    satellite = satellite_name(header.get("SPACECRAFT_ID", ""))
+    return Origin(satellite=satellite, orbit=header_integer(header, "ORBIT_START"), inputs=(name,))
+
+
+def format_version(header: dict[str, str], known: tuple[int, ...] = VERSIONS) -> int:
+    version = header_integer(header, "FORMAT_MAJOR_VERSION")
+    if version not in known:
+        raise ValueError(
+            f"format version {header.get('FORMAT_MAJOR_VERSION', '(none)')} is not supported; "
+            f"pyascat reads versions {', '.join(map(str, known))}"
+        )
+    return version
+
+
+@dataclass(frozen=True)
+class EpsFile:
+    data: NDArray[np.uint8]
+    header: dict[str, str]
+    version: int
+    offsets: NDArray[np.int64]
+    record_headers: NDArray
+
+    @classmethod
+    def open(cls, source: Source, salvage: bool) -> "EpsFile":
+        data = np.frombuffer(source.data, np.uint8)
+        ends = _core.walk_records(data)
+        if len(ends) < 2:
+            raise ValueError("the file is cut or damaged within its header")
+        header = parse_main_header(bytes(data[: ends[1]][:3307]))
+        if header.get("PRODUCT_TYPE") not in ("SZF", *layouts.TRIPLET_CELLS):
+            product = f"{header.get('INSTRUMENT_ID', '?')} {header.get('PRODUCT_TYPE', '?')}"
+            raise ValueError(f"holds the product {product}, not ASCAT SZF, SZR or SZO")
+        headers = gather(data, ends[:-1], layouts.HEADER)
+        file = cls(data, header, format_version(header), ends[:-1], headers)
+        if file._is_cut(int(ends[-1])):
+            cause = f"the file is cut or damaged after byte {ends[-1]}"
+            if not salvage:
+                raise ValueError(f"{cause}; --salvage uses the records before that")
+            log.warning("%s: %s; using the records before that", source.name, cause)
+        return file
+
+    def _is_cut(self, end: int) -> bool:
+        promised = header_integer(self.header, "ACTUAL_PRODUCT_SIZE")
+        if end < len(self.data):
+            return end != promised  # padding after a whole product does no harm
+        # A cut between records shows only in the header: both bytes and time are missing.
+        sensing_end_s = header_time_s(self.header, "SENSING_END") or 0
+        last = self.record_headers[-1:]
+        reaches_end = last["record_class"] == layouts.MEASUREMENT
+        reaches_end &= seconds(last["stop"]) >= sensing_end_s - 4
+        return end < promised and not reaches_end[0]
+
+    def measurement_offsets(self, record: np.dtype) -> NDArray[np.int64]:
+        headers = self.record_headers
+        real = headers["record_class"] == layouts.MEASUREMENT
+        real &= headers["group"] == layouts.ASCAT_GROUP
+        fitting = real & (headers["size"] == record.itemsize)
+        # Subclasses that never have the expected size are unknown, and are skipped.
+        known = np.isin(headers["subclass"], headers["subclass"][fitting]) | (not fitting.any())
+        if (odd := real & known & ~fitting).any():
+            raise ValueError(
+                f"a measurement record has {headers['size'][odd][0]} bytes, "
+                f"but those of format {self.version} have {record.itemsize}"
+            )
+        if not fitting.any():
+            raise ValueError("the file holds no measurements")
+        return self.offsets[fitting]
+
+    def grid_records(self) -> NDArray:
+        headers = self.record_headers
+        wanted = headers["record_class"] == layouts.AUXILIARY
+        wanted &= headers["subclass"] == layouts.GRID_SUBCLASS
+        wanted &= headers["size"] == layouts.GRID.itemsize
+        return gather(self.data, self.offsets[wanted], layouts.GRID)

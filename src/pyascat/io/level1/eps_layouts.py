@@ -1,0 +1,127 @@
+"""EUMETSAT's EPS native records, as tables."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...model.instrument import BEAMS, NODES, SWATH_GRID_NODES
+
+MAIN_HEADER, AUXILIARY, MEASUREMENT = 1, 7, 8
+ASCAT_GROUP, DUMMY_GROUP = 2, 13
+SZF_SUBCLASS, GRID_SUBCLASS = 3, 8
+
+TIME = np.dtype([("day", ">u2"), ("millisecond", ">u4")])
+_LONG_TIME = np.dtype([*TIME.descr, ("microsecond", ">u2")])
+HEADER = np.dtype(
+    [
+        *[(name, "u1") for name in ("record_class", "group", "subclass", "version")],
+        ("size", ">u4"),
+        ("start", TIME),
+        ("stop", TIME),
+    ]
+)
+
+
+def _record(*fields: tuple[Any, ...]) -> np.dtype:
+    return np.dtype([("header", HEADER), *fields])
+
+
+def _bits(*numbers: int) -> int:
+    return sum(1 << number for number in numbers)
+
+
+GRID = _record(("time", TIME), ("line", ">i4"), ("side_lat_lon", ">i4", (2, 2, SWATH_GRID_NODES)))
+
+
+class SzfLayout(NamedTuple):
+    record: np.dtype
+    unusable_node_bits: int
+    negative_bit: int
+    unusable_line_bits: dict[str, int]
+
+
+_SZF_START = (
+    ("degraded", "u1", 2),
+    ("time", TIME),
+    ("track_azimuth", ">u2"),
+    ("pass_direction", "u1"),
+    ("beam", "u1"),
+    ("sigma0", ">i4", NODES),
+    ("incidence", ">u2", NODES),
+    ("azimuth", ">i2", NODES),
+    ("lat", ">i4", NODES),
+    ("lon", ">i4", NODES),
+)
+SZF = {
+    12: SzfLayout(
+        _record(
+            *_SZF_START,
+            ("unconfirmed_land_fraction", ">u2", NODES),
+            *[(name, "u1") for name in ("rf1", "rf2", "pl", "gen1")],
+            ("flags", "u1", NODES),
+        ),
+        _bits(2),
+        _bits(3),
+        {"rf1": _bits(2, 4), "rf2": _bits(0, 1), "pl": _bits(0, 1, 2, 3), "gen1": _bits(1)},
+    ),
+    13: SzfLayout(
+        _record(*_SZF_START, ("lcr", ">u2", NODES), ("flags", ">u4", NODES)),
+        _bits(2, 4, 5, 6, 8, 9, 10, 13, 17),
+        _bits(18),
+        {},
+    ),
+}
+SZF_LAND_BIT = {12: _bits(1), 13: _bits(16)}
+
+SZF_11_NODES = 256
+SZF_11 = _record(
+    ("time", _LONG_TIME, BEAMS),
+    ("track_azimuth", ">i4", BEAMS),
+    ("orbit", ">u4", BEAMS),
+    ("pass_direction", "u1", BEAMS),
+    ("beam", "u1", BEAMS),
+    *[
+        (name, ">i4", (BEAMS, SZF_11_NODES))
+        for name in ("sigma0", "incidence", "azimuth", "lat", "lon")
+    ],
+    ("atmosphere_height", ">u2", (BEAMS, SZF_11_NODES)),
+    ("atmosphere_loss", ">u4", (BEAMS, SZF_11_NODES)),
+    *[(name, "u1", BEAMS) for name in ("synthetic", "rf", "pl", "gen1")],
+    ("flags", "u1", (BEAMS, SZF_11_NODES)),
+)
+# The bits that carry the same names as format 12's unusable ones.
+SZF_11_UNUSABLE_LINE_BITS = {"rf": _bits(1, 4), "pl": _bits(0, 1, 2, 3), "gen1": _bits(1)}
+
+TRIPLET_CELLS = {"SZR": 82, "SZO": 42}
+
+
+def triplet_record(cells: int, version: int) -> np.dtype:
+    """A row of SZR or SZO."""
+    views = (cells, 3)
+    place = (("swath", "u1", cells), ("lat", ">i4", cells), ("lon", ">i4", cells))
+    means = (
+        ("sigma0", ">i4", views),
+        ("kp", ">u2", views),
+        ("incidence", ">u2", views),
+        ("azimuth", ">i2", views),
+    )
+    quality = (("kp_quality", "u1", views), ("usability", "u1", views))
+    land = ("land", ">u2", views)
+    older_end = (("other_fractions", ">u2", (6, *views)), land)
+    if version == 11:
+        start = (("time", TIME), ("track_azimuth", ">u2"), ("node", ">i2", cells))
+        return _record(
+            *start, *place, ("atmosphere", "u1", 6 * cells), *means, *quality, *older_end
+        )
+    return _record(
+        ("degraded", "u1", 2),
+        ("time", TIME),
+        ("line", ">i4"),
+        ("track_azimuth", ">u2"),
+        ("pass_direction", "u1"),
+        *place,
+        *means,
+        ("count", ">u4", views),
+        *quality,
+        *(older_end if version == 12 else (land, ("lcr", ">u2", views), ("flags", ">u4", views))),
+    )

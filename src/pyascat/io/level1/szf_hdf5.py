@@ -1,0 +1,93 @@
+"""SZF as the EUMETSAT Data Centre converts it to HDF5."""
+
+import io
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from ..base.source import LARGEST_UNPACKED_BYTES, Source
+from . import eps
+from . import eps_layouts as layouts
+from .szf import SzfRecords
+
+_ROOT = "U-MARF/EPS/ASCA_SZF_1B"
+_RECORDS = "DATA/MDR_1B_FULL_ASCA_Level_1"
+# The native field, its name in HDF5, and the power of ten that the native format stores it with.
+_FIELDS = (
+    ("beam", "BEAM_NUMBER", 0),
+    ("track_azimuth", "SAT_TRACK_AZI", 2),
+    ("sigma0", "SIGMA0_FULL", 6),
+    ("incidence", "INC_ANGLE_FULL", 2),
+    ("azimuth", "AZI_ANGLE_FULL", 2),
+    ("lat", "LATITUDE_FULL", 6),
+    ("lon", "LONGITUDE_FULL", 6),
+)
+_FIELDS_OF_VERSION = {
+    12: (
+        *((name, f"FLAGFIELD_{name.upper()}", 0) for name in ("rf1", "rf2", "pl", "gen1")),
+        ("flags", "FLAGFIELD_GEN2", 0),
+    ),
+    13: (("lcr", "LCR", 4), ("flags", "FLAGFIELD", 0)),
+}
+
+
+def read_hdf5(source: Source) -> SzfRecords | None:
+    """None if this is some other HDF5 file, such as netCDF-4."""
+    try:
+        with h5py.File(io.BytesIO(source.data), "r") as file:
+            return _read(file[_ROOT], source.name) if _ROOT in file else None
+    except (OSError, RuntimeError, TypeError, OverflowError) as error:
+        raise ValueError(f"the HDF5 file is cut or damaged ({error})") from error
+
+
+def _text(value: Any) -> str:
+    return (value.decode("latin-1") if isinstance(value, bytes) else str(value)).strip(" =\0")
+
+
+def _load(root: h5py.Group, path: str) -> NDArray:
+    if path not in root:
+        raise ValueError(f"the dataset {path} is missing")
+    if root[path].size * root[path].dtype.itemsize > LARGEST_UNPACKED_BYTES:
+        raise ValueError(f"{path} is larger than the limit of {LARGEST_UNPACKED_BYTES >> 20} MiB")
+    return root[path][...].reshape(-1)
+
+
+def _pairs(table: NDArray, column: str) -> dict[str, str]:
+    return {_text(row["EntryName"]).upper(): _text(row[column]) for row in table}
+
+
+def _read(root: h5py.Group, name: str) -> SzfRecords:
+    header = _pairs(_load(root, "METADATA/MPHR/MPHR_TABLE"), "EntryValue")
+    version = eps.format_version(header, tuple(_FIELDS_OF_VERSION))
+    powers = _pairs(_load(root, f"{_RECORDS}_DESCR"), "Scale Factor")
+    stored = _load(root, f"{_RECORDS}_ARRAY_000001")
+    if len(stored) == 0:
+        raise ValueError("the file holds no measurements")
+    columns = {column.upper(): stored[column] for column in stored.dtype.names or ()}
+
+    records = np.zeros(len(stored), layouts.SZF[version].record)
+    records["time"]["day"] = columns["UTC_LOCALISATION-DAYS"]
+    records["time"]["millisecond"] = columns["UTC_LOCALISATION-MILLISECONDS"]
+    for field, column, native_power in (*_FIELDS, *_FIELDS_OF_VERSION[version]):
+        values, power = columns[column], powers.get(column, "n/a")
+        if native_power:
+            stored_power = 0.0 if power.lower() in ("n/a", "") else float(power)
+            values = _rescaled(values, native_power - stored_power, records[field].dtype)
+        records[field] = values
+    grid = np.empty(0, layouts.GRID)
+    return SzfRecords.of(records, version, grid, eps.header_origin(header, name))
+
+
+def _rescaled(values: NDArray, power: float, native: np.dtype) -> NDArray:
+    if power == 0 and values.dtype.str[1:] == native.str[1:]:
+        return values
+    numbers = np.rint(values * 10.0**power)
+    if values.dtype.kind in "iu":
+        numbers[np.isnan(eps.scaled(values, 1))] = np.nan
+    if native == ">i2":
+        numbers = (numbers + 18000) % 36000 - 18000
+    limits = np.iinfo(native)
+    fits = (numbers >= limits.min) & (numbers <= limits.max)
+    return np.where(fits, numbers, limits.min or limits.max)

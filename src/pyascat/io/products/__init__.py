@@ -1,0 +1,1 @@
+"""Wind and triplet products, read and written."""

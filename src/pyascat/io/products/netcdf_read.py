@@ -1,0 +1,78 @@
+"""Reading products in netCDF: our own and the OSI SAF's."""
+
+import json
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...geometry.sphere import wrap_180
+from ...model.instrument import satellite_name
+from ...model.records import Ambiguities, Background, Floats, Origin, Triplets, Winds
+from ..base import netcdf_file
+from ..base.foreign_triplets import grid_spacing_km
+from . import product
+from .product import Variable
+
+_OPTIONAL = ("coast_distance", "coast_dir", "model_sst", "model_ice_cover")
+
+
+def _fields(dataset: Any, variables: tuple[Variable, ...]) -> dict[str, Any]:
+    fields: dict[str, NDArray] = {}
+    for variable in variables:
+        if variable.name in _OPTIONAL and variable.name not in dataset.variables:
+            continue
+        exact = variable.stored_as == "i4"
+        values = netcdf_file.values(dataset, variable.name, float if exact else np.float32)
+        last = {None: (), "NUMBEAMS": (3,), "NUMAMBIGS": (4,)}[variable.last_dimension]
+        if values.shape != (*dataset["lat"].shape, *last) or dataset["lat"].ndim != 2:
+            raise ValueError(f"the variable '{variable.name}' has the shape {values.shape}")
+        if variable.scale is None and variable.valid:
+            missing = 0 if variable.field == "flags" else -1
+            fields[variable.field] = np.nan_to_num(values, nan=missing).astype(variable.stored_as)
+        else:
+            values = wrap_180(values) if variable.name == "lon" else values
+            fields[variable.field] = values.astype(np.float32, copy=False)
+    return fields
+
+
+def _row_times_s(dataset: Any) -> Floats:
+    if "row_time" in dataset.variables:
+        return netcdf_file.times_s(dataset, "row_time")
+    return np.fmax.reduce(netcdf_file.times_s(dataset, "time"), axis=1)
+
+
+def _common(dataset: Any, name: str) -> dict[str, Any]:
+    attributes = dataset.__dict__
+    if attributes.get("pyascat_format_version", 1) > product.FORMAT_VERSION:
+        raise ValueError("this product's format version needs a newer pyascat")
+    fields = _fields(dataset, product.PLACE)
+    time_s = _row_times_s(dataset)
+    if time_s.shape != fields["lat_deg"].shape[:1] or fields["lat_deg"].size == 0:
+        raise ValueError("the file holds no rows with times")
+    size = str(attributes.get("pixel_size_on_horizontal", "")).removesuffix("km")
+    spacing_km = float(size) if size else grid_spacing_km(fields["lat_deg"], fields["lon_deg"])
+    origin = Origin(
+        satellite=satellite_name(str(attributes.get("source"))),
+        orbit=int(attributes.get("orbit_number", 0)),
+        inputs=(name,),
+        grid=attributes.get("pyascat_grid", f"{spacing_km:g}"),
+        spacing_km=spacing_km,
+        settings=json.loads(attributes.get("pyascat_settings", "{}")),
+    )
+    return fields | {"time_s": time_s, "origin": origin}
+
+
+def read_product(dataset: Any, name: str) -> Winds | Triplets:
+    common, has = _common(dataset, name), dataset.variables
+    triplets = None
+    if "sigma0" in has:
+        model = Background(**_fields(dataset, product.BACKGROUND)) if "model_u" in has else None
+        triplets = Triplets(**common, **_fields(dataset, product.TRIPLETS), background=model)
+        if "wind_speed" not in has:
+            return triplets
+    more = {}
+    if "ambiguity_speed" in has:
+        more = _fields(dataset, (product.SELECTED,))
+        more["ambiguities"] = Ambiguities(**_fields(dataset, product.AMBIGUITIES))
+    return Winds(**common, **_fields(dataset, product.WINDS), **more, triplets=triplets)

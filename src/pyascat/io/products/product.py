@@ -1,0 +1,181 @@
+"""The product's variables and attributes, with the names, types and scales of the OSI SAF's."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ... import __version__
+from ...model import clock, flags
+from ...model.records import Ambiguities, Background, Origin, Triplets, Winds
+
+FORMAT_VERSION = 1
+CELLS = ("NUMROWS", "NUMCELLS")
+TIME_UNITS = "seconds since 1990-01-01 00:00:00"
+TIME_OFFSET_S = 315_532_800  # from 1990 to 2000
+FILL = {"i1": -127, "i2": -32767, "i4": -2147483647, "f4": 9.969209968386869e36}
+
+
+class Variable(NamedTuple):
+    name: str
+    field: str
+    long_name: str
+    units: str | None
+    stored_as: str = "f4"
+    scale: float | None = None
+    valid: tuple[int, int] | None = None  # as stored; values beyond are clipped
+    standard_name: str | None = None
+    last_dimension: str | None = None
+    cyclic: bool = False  # `valid` is a full turn
+
+    def attributes(self) -> dict[str, Any]:
+        """Those that describe the value, not its storage."""
+        found: dict[str, Any] = {"long_name": self.long_name, "units": self.units}
+        found["standard_name"] = self.standard_name
+        if self.field == "flags":
+            numbers = flags.FIRST_BIT + np.arange(len(flags.MEANINGS), dtype=np.int32)
+            found |= {"flag_masks": 1 << numbers, "flag_meanings": " ".join(flags.MEANINGS)}
+        return {key: value for key, value in found.items() if value is not None}
+
+
+def _speed(name: str, field: str, long_name: str, **more: Any) -> Variable:
+    return Variable(name, field, long_name, "m s-1", "i2", 0.01, (0, 5000), **more)
+
+
+def _direction(name: str, field: str, long_name: str, **more: Any) -> Variable:
+    return Variable(name, field, long_name, "degree", "i2", 0.1, (0, 3600), cyclic=True, **more)
+
+
+# fmt: off
+TIME = Variable("time", "time_s", "time", TIME_UNITS, "i4", None, (0, 2147483647), "time")
+INDEX = Variable("wvc_index", "", "cross track wind vector cell number", "1", "i2", None, (0, 9999))
+PLACE = (
+    Variable("lat", "lat_deg", "latitude", "degrees_north", "i4", 1e-5, (-9000000, 9000000),
+             "latitude"),
+    Variable("lon", "lon_deg", "longitude", "degrees_east", "i4", 1e-5, (0, 36000000),
+             "longitude", cyclic=True),
+    Variable("wvc_quality_flag", "flags", "wind vector cell quality", None, "i4", None,
+             (0, 8388607)),
+    Variable("coast_distance", "coast_distance_km",
+             "distance to the coast, for sea cells within 120 km of it", "km", "i2", 0.01,
+             (0, 32000)),
+    _direction("coast_dir", "coast_direction_deg", "direction from the cell to the nearest coast"),
+)
+MODEL = (
+    _speed("model_speed", "model_speed_ms", "model wind speed at 10 m"),
+    _direction("model_dir", "model_direction_deg", "model wind direction at 10 m"),
+)
+WINDS = (
+    _speed("wind_speed", "speed_ms", "wind speed at 10 m", standard_name="wind_speed"),
+    _direction("wind_dir", "direction_deg", "wind direction at 10 m",
+               standard_name="wind_to_direction"),
+    *MODEL,
+    Variable("bs_distance", "residual", "backscatter distance", "1", "i2", 0.1, (-500, 500)),
+    Variable("ice_prob", "ice_probability", "ice probability", "1", "i2", 0.001, (0, 1000)),
+    # CF's unit library has no "dB"; this is how it spells one.
+    Variable("ice_age", "ice_age_db", "ice age (a-parameter)", "0.1 lg(re 1)", "i2", 0.01,
+             (-5000, 5000)),
+)
+SELECTED = Variable("selected_ambiguity", "selected", "index from 0 of the selected ambiguity",
+                    "1", "i1", None, (0, 3))
+AMBIGUITIES = tuple(variable._replace(last_dimension="NUMAMBIGS") for variable in (
+    _speed("ambiguity_speed", "speed_ms", "wind speed of each ambiguity"),
+    _direction("ambiguity_dir", "direction_deg", "wind direction of each ambiguity"),
+    Variable("ambiguity_prob", "probability", "probability of each ambiguity", "1", "i2", 1e-4,
+             (0, 10000)),
+    Variable("ambiguity_distance", "residual", "backscatter distance of each ambiguity", "1",
+             "i2", 0.1, (-32000, 32000)),
+))
+TRIPLETS = tuple(variable._replace(last_dimension="NUMBEAMS") for variable in (
+    Variable("sigma0", "sigma0", "linear backscatter of the fore, mid and aft beams", "1",
+             standard_name="surface_backwards_scattering_coefficient_of_radar_wave"),
+    Variable("incidence", "incidence_deg", "incidence angle", "degree"),
+    Variable("azimuth", "azimuth_deg", "direction from the cell to the satellite", "degree"),
+    Variable("kp", "kp", "standard error of sigma0 as a share of it", "1"),
+    Variable("land_fraction", "land_fraction", "land contribution ratio before correction", "1"),
+    Variable("count", "count", "number of measurements averaged", "1", "i2", None, (0, 32767)),
+))
+BACKGROUND = (
+    Variable("model_u", "u_ms", "eastward model wind at 10 m", "m s-1"),
+    Variable("model_v", "v_ms", "northward model wind at 10 m", "m s-1"),
+    Variable("model_sst", "sst_k", "model sea surface temperature", "K"),
+    Variable("model_ice_cover", "ice_cover", "model sea-ice cover", "1"),
+)
+# fmt: on
+
+
+def _present(record: Any, variables: tuple[Variable, ...]) -> Iterator[tuple[Variable, NDArray]]:
+    for variable in variables:
+        if (values := getattr(record, variable.field, None)) is not None:
+            yield variable, values
+
+
+def contents(
+    record: Winds | Triplets | Ambiguities | Background, full: bool
+) -> Iterator[tuple[Variable, NDArray]]:
+    """Each variable of a record with its values. Times are still counted from 2000."""
+    if isinstance(record, Ambiguities | Background):
+        yield from _present(record, AMBIGUITIES if isinstance(record, Ambiguities) else BACKGROUND)
+        return
+    shape = record.lat_deg.shape
+    yield TIME, np.broadcast_to(record.time_s[:, None], shape)
+    yield INDEX, np.broadcast_to(np.arange(1, shape[1] + 1, dtype=np.int16), shape)
+    yield from _present(record, PLACE)
+    if isinstance(record, Triplets):
+        yield from _present(record, TRIPLETS)
+        yield from _present(record.background, BACKGROUND)
+        return
+    yield from _present(record, WINDS)
+    if full:
+        yield from _present(record, (SELECTED,))
+        yield from _present(record.ambiguities, AMBIGUITIES)
+        yield from _present(record.triplets, TRIPLETS)
+
+
+def file_name(record: Winds | Triplets, suffix: str) -> str:
+    return standard_name(record.origin, record.time_s[0], isinstance(record, Winds), suffix)
+
+
+def standard_name(origin: Origin, start_s: float, has_winds: bool, suffix: str) -> str:
+    """The OSI SAF's pattern, with 'pya' where theirs names the service."""
+    satellite = origin.satellite.lower().replace("-", "")
+    version = "{}{:0>2}{}".format(*__version__.split("."))
+    return (
+        f"ascat_{clock.to_datetime(start_s):%Y%m%d_%H%M%S}_{satellite}_{origin.orbit:05d}_pya_o_"
+        f"{int(origin.spacing_km * 10 + 0.5):03d}_{version}_"
+        f"{'ovw.l2' if has_winds else 'sig.l1'}{suffix}"
+    )
+
+
+def global_attributes(record: Winds | Triplets) -> dict[str, Any]:
+    origin, has_winds = record.origin, isinstance(record, Winds)
+    start, stop = (clock.to_datetime(record.time_s[i]) for i in (0, -1))
+    spacing = f"{origin.spacing_km:.1f}" if origin.spacing_km % 1 == 0 else f"{origin.spacing_km:g}"
+    subject = "Ocean Surface Wind Vector" if has_winds else "Backscatter Triplet"
+    source = f"{origin.satellite.replace('Metop', 'MetOp')} ASCAT"
+    return {
+        "title": f"{source} {spacing} km {subject} Product",
+        "title_short_name": f"ASCAT{origin.satellite[6:]}-L{1 + has_winds}-{origin.spacing_km:g}km",
+        "Conventions": "CF-1.8",
+        "institution": "unspecified",
+        "source": source,
+        "history": f"made by pyascat {__version__}",
+        "references": "pyascat manual, docs/product.md",
+        "comment": "All wind directions in oceanographic convention (0 deg. flowing North)",
+        "pixel_size_on_horizontal": f"{spacing} km",
+        "contents": "ovw" if has_winds else "sig",
+        "processing_level": "L2" if has_winds else "L1B",
+        "orbit_number": np.int32(min(origin.orbit, 2**31 - 1)),
+        "start_date": f"{start:%Y-%m-%d}",
+        "start_time": f"{start:%H:%M:%S}",
+        "stop_date": f"{stop:%Y-%m-%d}",
+        "stop_time": f"{stop:%H:%M:%S}",
+        "pyascat_version": __version__,
+        "pyascat_format_version": np.int32(FORMAT_VERSION),
+        "pyascat_grid": origin.grid,
+        "pyascat_inputs": json.dumps([Path(name).name for name in origin.inputs]),
+        "pyascat_settings": json.dumps(dict(origin.settings)),
+    }

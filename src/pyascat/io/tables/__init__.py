@@ -1,0 +1,1 @@
+"""Tables, coefficients and the land mask."""

@@ -1,0 +1,66 @@
+"""Calibration and correlation tables, which are CSV files. See docs/settings.md."""
+
+import numpy as np
+
+from ...model.errors import PathLike, blaming
+from ...model.instrument import BEAMS
+from ...model.records import Floats
+from ...model.tables import Calibration, Correlation
+from ..base.text import read_columns
+
+_CALIBRATION_COLUMNS = ("beam", "incidence_deg", "correction_db")
+
+
+def _curve(x: Floats, y: Floats, what: str) -> tuple[Floats, Floats]:
+    points = np.unique(np.column_stack([x, y]), axis=0)
+    if (repeated := np.diff(points[:, 0]) == 0).any():
+        raise ValueError(f"{what} {points[1:, 0][repeated][0]:g} has two different values")
+    return points[:, 0], points[:, 1]
+
+
+def read_calibration(path: PathLike) -> Calibration:
+    beam, incidence_deg, correction_db = read_columns(
+        path, _CALIBRATION_COLUMNS, "calibration"
+    ).values()
+    with blaming(path):
+        if set(beam) != set(range(1, BEAMS + 1)):
+            raise ValueError("the table needs rows for each of the beams 1 to 6, and no others")
+        if np.abs(correction_db).max() > 10 or np.abs(incidence_deg - 45).max() > 45:
+            raise ValueError(
+                "corrections must be within 10 dB, and incidences from 0 to 90 degrees"
+            )
+        curves = [
+            _curve(
+                incidence_deg[beam == number], correction_db[beam == number], f"beam {number} at"
+            )
+            for number in range(1, BEAMS + 1)
+        ]
+    return Calibration(tuple(x for x, _ in curves), tuple(y for _, y in curves))
+
+
+def format_calibration(calibration: Calibration) -> str:
+    lines = ["# pyascat-calibration 1", ",".join(_CALIBRATION_COLUMNS)]
+    for beam in range(BEAMS):
+        rows = zip(calibration.incidence_deg[beam], calibration.correction_db[beam], strict=True)
+        lines += [f"{beam + 1},{incidence:.2f},{correction:.4f}" for incidence, correction in rows]
+    return "\n".join(lines) + "\n"
+
+
+def read_correlation(path: PathLike) -> Correlation:
+    table = read_columns(path, ("distance_km", "correlation"), "correlation")
+    with blaming(path):
+        distance_km, values = _curve(table["distance_km"], table["correlation"], "the distance")
+        if len(values) < 4 or distance_km[0] != 0 or values[0] != 1 or np.abs(values).max() > 1:
+            raise ValueError("the table needs four rows or more, from 1 at distance 0 and within 1")
+    # Winds are slopes of the correlated fields, so kinks between the rows would read as noise.
+    slopes = np.gradient(values, distance_km)
+    slopes[0] = 0
+
+    def correlation(km: Floats) -> Floats:
+        i = np.clip(np.searchsorted(distance_km, km, "right") - 1, 0, len(values) - 2)
+        width_km = distance_km[i + 1] - distance_km[i]
+        t, rise = (km - distance_km[i]) / width_km, values[i + 1] - values[i]
+        bend = (1 - t) * (slopes[i] * width_km - rise) - t * (slopes[i + 1] * width_km - rise)
+        return np.where(t <= 1, values[i] + t * rise + t * (1 - t) * bend, 0)
+
+    return correlation

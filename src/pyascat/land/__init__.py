@@ -1,1 +1,0 @@
-"""The land mask and its cache."""

@@ -1,0 +1,1 @@
+"""What every layer shares: records, flags, settings, errors, time and threads."""

@@ -1,0 +1,66 @@
+"""The description of ASCAT and its orbit. Timing and counts come from the kernels' header."""
+
+from typing import NamedTuple
+
+from .. import _core
+
+BEAMS = _core.BEAMS
+NODES = _core.NODES
+VIEWS = ("fore", "mid", "aft")
+MID_BEAMS = (1, 4)
+LINE_PERIOD_S = _core.LINE_PERIOD_S
+MEASUREMENT_NOISE = _core.MEASUREMENT_NOISE
+LINE_CORRELATION = _core.LINE_CORRELATION
+
+ORBIT_PERIOD_S = _core.ORBIT_PERIOD_S
+INCLINATION_DEG = 98.702
+GROUND_SPEED_KM_S = 6.66
+# No measurement lies farther from its cell's row than this: the aft beam, at the far edge.
+BEAM_LAG_S = 160.0
+
+WAVELENGTH_KM = 299792.458 / 5.255e9
+BIN_WIDTH_HZ = 412500 / 512
+PULSE_WEIGHTS = (0.05, 0.10, 0.15, 0.20, 0.20, 0.15, 0.10, 0.05)
+PULSE_PERIOD_S = LINE_PERIOD_S / 4
+
+SWATH_GRID_PERIOD_S = 0.9375
+SWATH_GRID_NODES = 81
+SWATH_GRID_SPACING_KM = 6.25
+
+
+class Antenna(NamedTuple):
+    angle_deg: float  # from the ground track
+    half_chirp_rate_hz_s: float
+    offset_hz: float
+    first_bin: int
+    bin_step: int
+    beamwidth_deg: float  # two-way, at -3 dB; an estimate
+    range_width_bins: float  # at -3 dB; an estimate
+
+
+ANTENNAS = (
+    Antenna(45, -1.03e7, -189.0e3, 40, 1, 0.69, 1.1),
+    Antenna(90, -2.69e7, -286.2e3, 40, 1, 0.93, 1.0),
+    Antenna(135, 1.03e7, 400.6e3, 32 + NODES - 1, -1, 0.69, 1.1),
+)
+
+
+class Satellite(NamedTuple):
+    eps_id: str
+    wmo_id: int
+
+
+SATELLITES = {
+    "Metop-A": Satellite("M02", 4),
+    "Metop-B": Satellite("M01", 3),
+    "Metop-C": Satellite("M03", 5),
+}
+UNKNOWN_SATELLITE = "Metop"
+
+
+def satellite_name(identifier: str | int) -> str:
+    """The name for an EPS or WMO identifier, or for a text that mentions the satellite."""
+    for name, ids in SATELLITES.items():
+        if identifier in ids or name.lower() in str(identifier).lower():
+            return name
+    return UNKNOWN_SATELLITE

@@ -1,0 +1,168 @@
+"""The records that pass from stage to stage.
+
+NaN marks what is missing. Times are seconds of UTC since 2000-01-01. Longitudes run from -180 to
+180. Wind directions are blown toward, and azimuths point at the satellite, clockwise from north.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .instrument import UNKNOWN_SATELLITE
+
+if TYPE_CHECKING:
+    import xarray
+
+Floats = NDArray[np.floating]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Origin:
+    """What a record was made from, and how."""
+
+    satellite: str = UNKNOWN_SATELLITE
+    orbit: int = 0
+    inputs: tuple[str, ...] = ()
+    grid: str = ""
+    spacing_km: float = 0.0
+    settings: Mapping[str, Any] = field(default_factory=dict)
+
+
+class _Labelled:
+    def to_xarray(self) -> xarray.Dataset:
+        """The record as a dataset with the product's variable names."""
+        from ..io.products.labelled import to_dataset
+
+        return to_dataset(self)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class SwathGrid:
+    """Cell positions, (rows, cells), from far left to far right."""
+
+    time_s: Floats
+    lat_deg: Floats
+    lon_deg: Floats
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Lines(_Labelled):
+    """Synchronised measurements, (6 beams, lines, nodes), with nodes running outward.
+
+    A lost line has NaN `sigma0`, but predicted positions and angles. `time_s`, `ascending` and
+    `present` have the shape (6 beams, lines).
+    """
+
+    sigma0: Floats
+    lat_deg: Floats
+    lon_deg: Floats
+    incidence_deg: Floats
+    azimuth_deg: Floats
+    land_fraction: Floats | None
+    time_s: Floats
+    ascending: NDArray[np.bool_]
+    present: NDArray[np.bool_]
+    swath_grid: SwathGrid | None = None
+    origin: Origin = Origin()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Background(_Labelled):
+    """Model fields at the cells, (rows, cells)."""
+
+    u_ms: Floats
+    v_ms: Floats
+    sst_k: Floats | None = None
+    ice_cover: Floats | None = None
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Triplets(_Labelled):
+    """Mean backscatter, (rows, cells, 3 beams), with a time for each row."""
+
+    time_s: Floats
+    lat_deg: Floats
+    lon_deg: Floats
+    flags: NDArray[np.int32]
+    sigma0: Floats
+    kp: Floats
+    incidence_deg: Floats
+    azimuth_deg: Floats
+    land_fraction: Floats
+    count: NDArray[np.int16]
+    coast_distance_km: Floats | None = None
+    coast_direction_deg: Floats | None = None
+    background: Background | None = None
+    origin: Origin = Origin()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Ambiguities(_Labelled):
+    """Up to four winds that fit each triplet, (..., 4), best first.
+
+    `residual` is the squared distance to the model function over its expected value, and is
+    negative outside the cone.
+    """
+
+    speed_ms: Floats
+    direction_deg: Floats
+    residual: Floats
+    probability: Floats
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Winds(_Labelled):
+    """Selected winds, (rows, cells). `selected` indexes the ambiguities, and is -1 for none."""
+
+    time_s: Floats
+    lat_deg: Floats
+    lon_deg: Floats
+    flags: NDArray[np.int32]
+    speed_ms: Floats
+    direction_deg: Floats
+    residual: Floats
+    model_speed_ms: Floats
+    model_direction_deg: Floats
+    ice_probability: Floats
+    ice_age_db: Floats
+    coast_distance_km: Floats | None = None
+    coast_direction_deg: Floats | None = None
+    selected: NDArray[np.int8] | None = None
+    ambiguities: Ambiguities | None = None
+    triplets: Triplets | None = None
+    origin: Origin = Origin()
+
+
+Rows = TypeVar("Rows", SwathGrid, Background, Triplets, Ambiguities, Winds)
+_ROW_RECORDS = (SwathGrid, Background, Triplets, Ambiguities, Winds)
+
+
+def take_rows(record: Rows, rows: slice | NDArray | tuple) -> Rows:
+    """Index every array of a record, and of the records inside it."""
+    changes: dict[str, Any] = {}
+    for name in (item.name for item in fields(record)):
+        value: Any = getattr(record, name)
+        if isinstance(value, np.ndarray):
+            changes[name] = value[rows[0] if isinstance(rows, tuple) and value.ndim == 1 else rows]
+        elif isinstance(value, _ROW_RECORDS):
+            changes[name] = take_rows(value, rows)  # type: ignore[type-var]
+    return replace(record, **changes)
+
+
+def join_rows(records: Sequence[Rows]) -> Rows:
+    """Stack records. An optional field survives only if they all have it."""
+    changes: dict[str, Any] = {}
+    for name in (item.name for item in fields(records[0])):
+        values = [getattr(record, name) for record in records]
+        if any(value is None for value in values):
+            changes[name] = None
+        elif isinstance(values[0], np.ndarray):
+            changes[name] = np.concatenate(values)
+        elif isinstance(values[0], _ROW_RECORDS):
+            changes[name] = join_rows(values)
+    return replace(records[0], **changes)

@@ -1,0 +1,197 @@
+"""Every processing option, once. The command line and the settings file are made from this."""
+
+import difflib
+import math
+import os
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import Field, dataclass, field, fields, replace
+from pathlib import Path
+from typing import Any
+
+from .errors import InputError, PathLike, blaming
+
+FORMAT_VERSION = 1
+GRID_NAMES = ("5.6-opt", "5.6", "5.6-improved", "11.3", "6.25", "coastal", "12.5", "25")
+
+
+def _option(default: Any, group: str, kind: Any, text: str, limits: Any = None) -> Any:
+    """`kind` is a type, or a tuple of choices. `limits` bounds a number."""
+    return field(
+        default=default, metadata={"group": group, "kind": kind, "help": text, "limits": limits}
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The options of `process` and `aggregate`. See docs/settings.md."""
+
+    # fmt: off
+    grid: PathLike = _option(
+        GRID_NAMES[0], "aggregation", Path, f"{', '.join(GRID_NAMES)}, or a table file")
+    radius_km: float | None = _option(
+        None, "aggregation", float, "radius of the box average on the 6.25 and coastal grids",
+        (3, 50))
+    libration: bool = _option(
+        True, "aggregation", bool, "shift a table's fore and aft patterns onto the cell")
+    calibration: PathLike | None = _option(
+        None, "aggregation", Path, "table of dB corrections by beam and incidence")
+
+    land: str = _option(
+        "correct", "land", ("correct", "screen", "off"),
+        "correct for land, reject measurements with over 0.02 of it, or ignore it")
+    land_method: str = _option(
+        "neighbourhood", "land", ("neighbourhood", "report"),
+        "take the land's backscatter from 18 km around, or follow the OSI SAF report")
+    land_fraction: str = _option(
+        "auto", "land", ("auto", "srf", "legacy"),
+        "the file's LCR where it has one, always our own, or the older 1/r^2 measure")
+    land_threshold: float = _option(
+        0.5, "land", float, "report method: use footprints with less land than this (f_T)",
+        (0.02, 1))
+    land_weights: str = _option(
+        "gaussian", "land", ("gaussian", "exponential", "none"),
+        "report method: weights by distance from the regression line")
+    land_weight_width: float = _option(
+        1.0, "land", float, "report method: width of those weights (F)", (0.2, 1000))
+    land_bias_variance: float = _option(
+        1.5e-5, "land", float, "report method: flag cells whose sigma_b^2 is larger", (0, 1e6))
+    srf: PathLike | None = _option(
+        None, "land", Path, "footprint coefficients from 'pyascat srf fit'")
+    coastline: PathLike | None = _option(
+        None, "land", Path, "GSHHG binary file to use instead of the packaged coastlines")
+
+    nwp: PathLike | Sequence[PathLike] = _option(
+        (), "winds", list, "background: a GRIB or ERA5 netCDF file, or a folder; may be repeated")
+    gmf: PathLike | None = _option(
+        None, "winds", Path, "model function table in the layout of CMOD7, instead of CMOD5.n")
+    selection: str = _option(
+        "2dvar", "winds", ("2dvar", "nearest", "first-rank"), "how to choose among ambiguities")
+    observation_error_ms: float = _option(
+        1.8, "winds", float, "2DVAR: error of a scatterometer wind component", (0.1, 20))
+    background_error_ms: float = _option(
+        2.0, "winds", float, "2DVAR: error of a background wind component", (0.01, 20))
+    correlation_length_km: float | None = _option(
+        None, "winds", float, "2DVAR: correlation length, instead of 300 (600 in the tropics)",
+        (75, 2000))
+    divergent_share: float | None = _option(
+        None, "winds", float, "2DVAR: divergent share of the error, instead of 0.2 (0.5)", (0, 1))
+    correlation: PathLike | Callable[[Any], Any] | None = _option(
+        None, "winds", Path, "2DVAR: table of correlation against distance, instead of a Gaussian")
+    gross_error_probability: float = _option(
+        0.0075, "winds", float, "2DVAR: least probability of an ambiguity", (0, 0.25))
+    variational_limit: float = _option(
+        12.0, "winds", float, "flag a wind whose 2DVAR cost is larger", (0, 1e9))
+    residual_limit: float = _option(
+        18.0, "winds", float, "flag a wind whose normalised residual is larger", (0, 1e9))
+    full: bool = _option(False, "winds", bool, "also write ambiguities and triplets to netCDF")
+
+    salvage: bool = _option(False, "running", bool, "use the whole records of a cut file")
+    threads: int | None = _option(
+        None, "running", int, "number of threads, instead of one for each core", (1, 1024))
+    # fmt: on
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            object.__setattr__(self, option.name, _checked(option, getattr(self, option.name)))
+        if self.radius_km is not None and self.grid not in ("6.25", "coastal"):
+            raise InputError(
+                "radius_km applies to the grids 6.25 and coastal; "
+                "for a table with another radius, use 'pyascat grid build'"
+            )
+
+    @classmethod
+    def load(cls, path: PathLike) -> "Settings":
+        """Read a TOML file. Relative paths in it start from its folder."""
+        import tomllib
+
+        from ..io.base.text import read_text
+
+        with blaming(path, RecursionError):
+            values = tomllib.loads(read_text(path) if os.path.getsize(path) else "")
+            version = values.pop("version", FORMAT_VERSION)
+            if str(version) != str(FORMAT_VERSION):
+                raise ValueError(f"settings version {version} needs a newer pyascat")
+        try:
+            settings = updated(cls(), values)
+        except InputError as error:
+            raise InputError(f"{path}: {error}") from error
+
+        return anchored(settings, Path(path).parent)
+
+
+def anchored(settings: Settings, folder: Path) -> Settings:
+    """With relative paths taken from `folder`."""
+
+    def inside(value: str) -> str:
+        return str(folder / os.path.expanduser(value))
+
+    changes: dict[str, Any] = {
+        option.name: inside(value)
+        for option in fields(settings)
+        if option.metadata["kind"] is Path
+        and isinstance(value := getattr(settings, option.name), str)
+        and value not in GRID_NAMES
+    }
+    return replace(settings, nwp=[inside(each) for each in nwp_paths(settings)], **changes)
+
+
+def nwp_paths(settings: Settings) -> tuple[str, ...]:
+    assert isinstance(settings.nwp, tuple)
+    return settings.nwp
+
+
+def updated(settings: Settings | PathLike | None, options: Mapping[str, Any]) -> Settings:
+    """Settings, or those in a file, with options laid over them."""
+    if not isinstance(settings, Settings):
+        settings = Settings() if settings is None else Settings.load(settings)
+    names = [option.name for option in fields(Settings)]
+    for key in options:
+        if key.replace("-", "_") not in names:
+            hint = "".join(
+                f"; did you mean '{n}'?" for n in difflib.get_close_matches(key, names, 1)
+            )
+            raise InputError(f"unknown setting '{key}'{hint}")
+    return replace(settings, **{key.replace("-", "_"): value for key, value in options.items()})
+
+
+def described(settings: Settings, *groups: str) -> dict[str, Any]:
+    """What a product records of the settings that shaped it. Folders are left out of paths."""
+    values = {}
+    for option in fields(settings):
+        value = getattr(settings, option.name)
+        if option.metadata["group"] not in groups or value is None:
+            continue
+        if option.metadata["kind"] is list:
+            value = [Path(each).name for each in value]
+        elif option.metadata["kind"] is Path:
+            value = "a Python function" if callable(value) else Path(value).name
+        values[option.name] = value
+    return values
+
+
+def _checked(option: Field, value: Any) -> Any:
+    kind, limits = option.metadata["kind"], option.metadata["limits"]
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
+    if value is None and option.default in (None, ()):
+        return option.default
+    if option.name == "grid" and is_number:
+        return f"{value:g}"
+    if option.name == "correlation" and callable(value):
+        return value
+    if isinstance(kind, tuple):
+        valid, wanted = value in kind, "one of " + ", ".join(kind)
+    elif kind is bool:
+        valid, wanted = isinstance(value, bool), "true or false"
+    elif kind in (int, float):
+        valid = is_number and limits[0] <= value <= limits[1]
+        valid = valid and (kind is float or value == math.floor(value))
+        wanted = f"a {'whole ' * (kind is int)}number from {limits[0]:g} to {limits[1]:g}"
+        value = kind(value) if valid else value
+    else:
+        paths = value if kind is list and isinstance(value, list | tuple) else [value]
+        valid, wanted = all(isinstance(each, str | os.PathLike) for each in paths), "a path"
+        if valid:
+            value = tuple(map(os.fspath, paths)) if kind is list else os.fspath(value)
+    if not valid:
+        raise InputError(f"{option.name} must be {wanted}, not {value!r}")
+    return value

@@ -1,0 +1,83 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import samples
+from experiments import awdp_orbit, invert
+from numpy.testing import assert_allclose
+from references import vector
+
+import pyascat
+from pyascat.io.tables.small_tables import read_calibration
+
+TABLE = "beam,incidence_deg,correction_db\n" + "".join(
+    f"{beam},{incidence},{0.1 * beam + incidence / 100:.2f}\n"
+    for beam in range(1, 7)
+    for incidence in (20, 70)
+)
+
+
+def error_db(beam, incidence_deg):
+    return 0.15 * (beam - 2.5) + 0.01 * (incidence_deg - 45)
+
+
+@pytest.mark.parametrize("with_table", [False, True])
+def test_a_known_error_is_recovered(data, with_table, run, tmp_path):
+    awdp, triplets = awdp_orbit(data)
+    beam = 3 * (np.arange(42) > 20)[:, None] + np.arange(3)
+    triplets = replace(
+        triplets, sigma0=triplets.sigma0 * 10 ** (error_db(beam, triplets.incidence_deg) / 10)
+    )
+    truth = vector(awdp.speed_ms, awdp.direction_deg)
+    winds = pyascat.select_winds(
+        triplets, invert(triplets), pyascat.Background(u_ms=truth.real, v_ms=truth.imag)
+    )
+    pyascat.write(winds, tmp_path / "winds.nc", full=True)
+    samples.write_gmf(tmp_path / "gmf")
+    assert (
+        run(
+            "calibrate",
+            tmp_path / "winds.nc",
+            "-o",
+            tmp_path / "table.csv",
+            *["--gmf", tmp_path / "gmf"] * with_table,
+        )[0]
+        == 0
+    )
+    table = read_calibration(tmp_path / "table.csv")
+    for number in range(6):
+        assert len(table.incidence_deg[number]) > 15
+        assert_allclose(
+            table.correction_db[number], -error_db(number, table.incidence_deg[number]), atol=0.05
+        )
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        TABLE.encode(),
+        (
+            "Ocean calibration\r\n\r\n"
+            + TABLE.upper().replace(",", ";").replace(".", ",").replace("\n", "\r\n")
+        ).encode("utf-16"),
+        TABLE.replace(",", "\t").encode("utf-8-sig"),
+    ],
+)
+def test_a_table_is_applied_by_beam_and_incidence(saved, simulated, tmp_path):
+    (tmp_path / "table.csv").write_bytes(saved)
+    plain, changed = (
+        pyascat.aggregate_lines(simulated.lines, grid="25", land="off", calibration=c)
+        for c in (None, tmp_path / "table.csv")
+    )
+    beam = 3 * (np.arange(42) > 20)[:, None] + np.arange(1, 4)
+    assert_allclose(
+        10 * np.log10(changed.sigma0 / plain.sigma0),
+        0.1 * beam + plain.incidence_deg / 100,
+        atol=1e-4,
+    )
+
+
+def test_a_bad_table_names_its_line(tmp_path):
+    (tmp_path / "table.csv").write_text(TABLE.replace("0.40", "n/a"))
+    with pytest.raises(pyascat.InputError, match=r"table\.csv: line 4: correction_db is 'n/a'"):
+        read_calibration(tmp_path / "table.csv")

@@ -53,7 +53,7 @@ def write_hdf5(path, lines, version):
         )
 
 
-def write_format_11(path, lines):
+def write_format_11(path, lines, version=11):
     new = szf_writer.measurement_records(lines, 12).reshape(-1, 6)
     old = szf_writer.new_records(layouts.SZF_11, (8, 2, 3, 3), lines.time_s[0])
     for name in ("day", "millisecond"):
@@ -72,7 +72,8 @@ def write_format_11(path, lines):
             # The aft beam's range falls as its bin number rises.
             place = slice(223, 31, -1) if beam % 3 == 2 else slice(40, 232)
             old[name][:, beam, place] = values
-    header = szf_writer.main_header("SZF", 11, "Metop-B", 60000, lines.time_s[0, [0, -1]], [old])
+    span_s = lines.time_s[0, [0, -1]]
+    header = szf_writer.main_header("SZF", version, "Metop-B", 60000, span_s, [old])
     path.write_bytes(header + old.tobytes())
 
 

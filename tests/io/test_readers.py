@@ -68,7 +68,7 @@ def test_record_sizes_are_eumetsats():
 
 
 @pytest.mark.parametrize(
-    "form", ["gzip", "zip", "hdf5 12", "hdf5 13", "format 11", "inward", "padded"]
+    "form", ["gzip", "zip", "hdf5 12", "hdf5 13", "format 10", "format 11", "inward", "padded"]
 )
 def test_other_forms_give_the_same_lines(short, form, tmp_path):
     content, path = samples.szf_bytes(short), tmp_path / "no extension"
@@ -78,8 +78,8 @@ def test_other_forms_give_the_same_lines(short, form, tmp_path):
         with zipfile.ZipFile(path, "w") as archive:
             archive.writestr("manifest.xml", "<xml/>")
             archive.writestr("product/data.nat", content)
-    elif form == "format 11":
-        samples.write_format_11(path, short)
+    elif form.startswith("format"):
+        samples.write_format_11(path, short, int(form[-2:]))
     elif form == "inward":
         records = measurement_records(short, 13)
         for name in ("sigma0", "incidence", "azimuth", "lat", "lon", "lcr", "flags"):
@@ -193,7 +193,7 @@ def test_a_missing_fore_beam_gives_flags_but_keeps_the_model_wind(data):
     assert np.isfinite(winds.model_speed_ms).any()
 
 
-@pytest.mark.parametrize("form", [11, 12, 13, "netcdf"])
+@pytest.mark.parametrize("form", [10, 11, 12, 13, "netcdf"])
 @pytest.mark.parametrize("name", ["h102_20170220_103300_METOPA_53656_EUM.buf", "asbl_139.bufr"])
 def test_szr_and_szo_give_the_winds_of_the_same_triplets_in_bufr(data, name, form, tmp_path):
     from ascat.read_native.eps_native import read_eps

@@ -15,7 +15,7 @@ from ..base.source import Source
 from . import eps_layouts as layouts
 
 log = logging.getLogger(__name__)
-VERSIONS = (11, 12, 13)
+VERSIONS = (10, 11, 12, 13)
 
 
 def gather(data: NDArray[np.uint8], offsets: NDArray, dtype: np.dtype) -> NDArray:

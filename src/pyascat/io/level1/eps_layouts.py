@@ -73,6 +73,7 @@ SZF = {
 }
 SZF_LAND_BIT = {12: _bits(1), 13: _bits(16)}
 
+# Format 10 has the same measurement records as format 11, in SZF, SZR and SZO.
 SZF_11_NODES = 256
 SZF_11 = _record(
     ("time", _LONG_TIME, BEAMS),
@@ -108,7 +109,7 @@ def triplet_record(cells: int, version: int) -> np.dtype:
     quality = (("kp_quality", "u1", views), ("usability", "u1", views))
     land = ("land", ">u2", views)
     older_end = (("other_fractions", ">u2", (6, *views)), land)
-    if version == 11:
+    if version <= 11:
         start = (("time", TIME), ("track_azimuth", ">u2"), ("node", ">i2", cells))
         return _record(
             *start, *place, ("atmosphere", "u1", 6 * cells), *means, *quality, *older_end

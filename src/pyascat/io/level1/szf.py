@@ -89,9 +89,9 @@ def _offset(layout: layouts.SzfLayout, name: str) -> int:
 
 def read_native(file: eps.EpsFile, name: str) -> SzfRecords:
     origin = eps.header_origin(file.header, name)
-    if file.version == 11:
+    if file.version <= 11:
         old = eps.gather(file.data, file.measurement_offsets(layouts.SZF_11), layouts.SZF_11)
-        return SzfRecords.of(_upgrade_from_11(old), 11, file.grid_records(), origin)
+        return SzfRecords.of(_upgrade_from_11(old), file.version, file.grid_records(), origin)
     offsets = file.measurement_offsets(layouts.SZF[file.version].record)
     return SzfRecords.at(file.data, offsets, file.version, file.grid_records(), origin)
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..geometry.region import Region
 from ..io.base.atomic import check_output
 from ..io.base.source import Source, open_sources
 from ..io.inputs import Piece, read_source
@@ -15,7 +16,7 @@ from ..model.errors import InputError, blaming, import_extra
 from ..model.flags import Flag
 from ..model.records import Triplets
 from .main import one_line
-from .options import add_numbers, add_output
+from .options import add_output, add_region
 
 
 def add_info(parser: argparse.ArgumentParser) -> None:
@@ -104,7 +105,7 @@ def _info(arguments: argparse.Namespace) -> None:
 def add_plot(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="a wind product; or SZF, with --footprints")
     add_output(parser, "a file ending in .png, .pdf or .svg")
-    add_numbers(parser, "--region", "WEST,EAST,SOUTH,NORTH", "in degrees (default: all the winds)")
+    add_region(parser, "draw this box (default: all the winds)")
     parser.add_argument(
         "--footprints", action="store_true", help="draw each beam's land fractions in --region"
     )
@@ -117,11 +118,11 @@ def _plot(arguments: argparse.Namespace) -> None:
 
     from ..api.land import land_fraction
     from ..api.pipeline import read_szf, read_winds
-    from ..plot import figure, footprints, maps, winds
+    from ..plot import figure, footprints, winds
 
     import_extra("matplotlib", "plot")
     check_output(arguments.output, [arguments.file])
-    region = maps.Region.checked(*arguments.region) if arguments.region else None
+    region = Region.parse(arguments.region) if arguments.region else None
     with blaming(arguments.file):
         if not arguments.footprints:
             drawn = winds.wind_map(read_winds(arguments.file), region, arguments.title)

@@ -3,6 +3,7 @@
 import argparse
 import logging
 import os
+import re
 import signal
 import sys
 from collections.abc import Sequence
@@ -32,8 +33,25 @@ COMMANDS = {
 }
 
 
+class _Parser(argparse.ArgumentParser):
+    """Joins an option of several numbers to its value.
+
+    argparse alone would take "-20,-14" for an option, or the files that follow for more numbers.
+    """
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        words, joined = list(args), []
+        while words:
+            word, parts = words.pop(0), list[str]()
+            count = getattr(self._option_string_actions.get(word), "numbers", 0)
+            while words and len(parts) < count and re.fullmatch(r"[-+.,\deE ]+", words[0]):
+                parts += words.pop(0).replace(",", " ").split()
+            joined.append(f"{word}={','.join(parts)}" if parts else word)
+        return super().parse_known_args(joined, namespace)
+
+
 def build_parser(command: str | None) -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+    parser = _Parser(
         prog="pyascat",
         description="Ocean winds from Metop ASCAT full-resolution backscatter.",
         epilog="Run 'pyascat COMMAND --help' for a command's options.",

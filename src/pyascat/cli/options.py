@@ -76,25 +76,33 @@ def between(low: float, high: float, kind: type = float) -> Callable[[str], Any]
     return number
 
 
-def add_numbers(
-    parser: argparse.ArgumentParser, flag: str, names: str, text: str, **more: Any
-) -> None:
+def add_numbers(parser: Any, flag: str, names: str, text: str, **more: Any) -> None:
     """An option of several numbers, written with commas or as separate words."""
     count = names.count(",") + 1
 
-    class Numbers(argparse.Action):
-        def __call__(
-            self, _: Any, namespace: argparse.Namespace, words: Any, option: Any = None
-        ) -> None:
-            try:
-                values = tuple(float(word) for word in re.split("[, ]+", " ".join(words)))
-            except ValueError:
-                values = ()
-            if len(values) != count or not all(map(math.isfinite, values)):
-                raise argparse.ArgumentError(self, f"expected {count} numbers, {names}")
-            held = getattr(namespace, self.dest)
-            setattr(namespace, self.dest, [*held, values] if isinstance(held, list) else values)
+    def numbers(words: str) -> tuple[float, ...]:
+        try:
+            values = tuple(float(word) for word in re.split("[, ]+", words.strip()))
+        except ValueError:
+            values = ()
+        if len(values) != count or not all(map(math.isfinite, values)):
+            raise argparse.ArgumentTypeError(f"expected {count} numbers, {names}")
+        return values
 
-    # argparse would take "-20,-14" for an option.
-    parser._negative_number_matcher = re.compile(r"^-\.?\d")
-    parser.add_argument(flag, nargs="+", action=Numbers, metavar=(names, ""), help=text, **more)
+    how = "append" if isinstance(more.get("default"), list) else "store"
+    action = parser.add_argument(flag, action=how, type=numbers, metavar=names, help=text, **more)
+    action.numbers = count  # for the parser in main.py
+
+
+def add_region(parser: Any, text: str) -> None:
+    """`--region`, as four numbers for `Region.parse`."""
+    add_numbers(parser, "--region", "W,E,S,N", f"{text}; in degrees, eastwards from W to E")
+
+
+def add_period(parser: Any, required: bool = False) -> None:
+    """`--start` and `--end`, as text for `clock.period`."""
+    start = "such as 2024-09-26T14:30; UTC unless a zone is given"
+    parser.add_argument("--start", metavar="TIME", required=required, help=start)
+    parser.add_argument(
+        "--end", metavar="TIME", required=required, help="a date alone includes that whole day"
+    )

@@ -1,9 +1,15 @@
 """Times are seconds of UTC since 2000-01-01, with 86,400 to each day."""
 
-from datetime import UTC, datetime, timedelta
+import math
+import re
+from datetime import UTC, date, datetime, timedelta
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from .errors import InputError
+
+TimeLike = str | date | np.datetime64
 
 EPOCH = datetime(2000, 1, 1, tzinfo=UTC)
 _EPOCH_64 = np.datetime64("2000-01-01T00:00:00", "ms")
@@ -16,6 +22,30 @@ def to_datetime(time_s: float) -> datetime:
 
 def from_datetime(moment: datetime) -> float:
     return (moment.replace(tzinfo=moment.tzinfo or UTC) - EPOCH).total_seconds()
+
+
+def parse(moment: TimeLike) -> float:
+    """A time as users give it: ISO 8601 text, or a date or time of Python's or NumPy's."""
+    try:
+        if isinstance(moment, datetime):
+            return from_datetime(moment)
+        text = str(moment).strip().upper().removesuffix("UTC").strip()
+        # As in the names of Level 1 files. Python would take the first digit of the hour for a "T".
+        text = re.sub(r"^(\d{8})(\d+Z?)$", r"\1T\2", text)
+        return from_datetime(datetime.fromisoformat(text))
+    except ValueError:
+        raise InputError(f"{moment!r} is not a time such as 2024-09-26T14:30") from None
+
+
+def period(start: TimeLike | None, end: TimeLike | None) -> tuple[float, float]:
+    """The first and last time, infinite if not given. An end that is a date includes that day."""
+    start_s = -math.inf if start is None else parse(start)
+    end_s = math.inf if end is None else parse(end)
+    if re.fullmatch(r"\d{4}-?\d\d-?\d\d", str(end).strip()):
+        end_s += 86399.999
+    if end_s < start_s:
+        raise InputError(f"the end, {describe(end_s)}, is before the start, {describe(start_s)}")
+    return start_s, end_s
 
 
 def describe(time_s: float) -> str:

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from ..api.footprints import parameterised_srf
+from ..geometry.region import Region
 from ..model.instrument import VIEWS
 from ..model.records import Lines
-from .maps import Region, draw_cells, draw_land, map_figure
+from .maps import draw_cells, draw_land, map_figure
 
 _KM_PER_DEG = 111.2
 _OUTLINES = 9
@@ -34,7 +35,7 @@ def draw_footprint(axes: Any, region: Region, lines: Lines, at: tuple, colour: s
 
 def footprint_map(lines: Lines, region: Region, title: str | None = None) -> Any:
     assert lines.land_fraction is not None
-    near = region.holds(lines.lat_deg, lines.lon_deg, 0.2)
+    near = region.grown(0.2).contains(lines.lat_deg, lines.lon_deg)
     if not near.any():
         raise ValueError("has no measurements in that region")
     figure, panels = map_figure(region, len(VIEWS))
@@ -43,7 +44,7 @@ def footprint_map(lines: Lines, region: Region, title: str | None = None) -> Any
         own = (beam, slice(max(used[0] - 1, 0), used[-1] + 2))
         cells = (lines.lat_deg[own], lines.lon_deg[own], np.maximum(lines.land_fraction[own], 1e-3))
         mesh = draw_cells(axes, region, *cells, cmap="YlGnBu", norm="log", vmin=1e-3, vmax=1)
-        coastal = np.argwhere(region.holds(*cells[:2]) & (cells[2] > 0.01) & (cells[2] < 0.5))
+        coastal = np.argwhere(region.contains(*cells[:2]) & (cells[2] > 0.01) & (cells[2] < 0.5))
         for line, node in coastal[:: max(len(coastal) // _OUTLINES, 1)]:
             draw_footprint(axes, region, lines, (beam, own[1].start + line, node), "#d62728")
     for axes, view in zip(panels, VIEWS, strict=True):

@@ -1,57 +1,18 @@
-"""What every map shares: its region, its axes and its land."""
+"""What every map shares: its axes and its land."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..api.land import is_land
+from ..geometry.region import Region
 from ..geometry.sphere import lat_lon, unit_vector, wrap_180
-from ..model.errors import InputError, import_extra
+from ..model.errors import import_extra
 from ..model.records import Floats
 from .figure import new_figure
 
 _LAND, _SHORE, _BARE_SHORE = "#e4dfd3", "#3b3b3b", "#ff9d00"
 _LAND_PIXELS = 1500
-
-
-class Region(NamedTuple):
-    """`east` exceeds `west`, so across the date line it exceeds 180."""
-
-    west: float
-    east: float
-    south: float
-    north: float
-
-    @classmethod
-    def checked(cls, west: float, east: float, south: float, north: float) -> "Region":
-        if not (-90 <= south < north <= 90 and west != east and max(abs(west), abs(east)) <= 360):
-            raise InputError("--region is WEST,EAST,SOUTH,NORTH in degrees, with SOUTH below NORTH")
-        return cls(west, west + ((east - west) % 360 or 360), south, north)
-
-    @classmethod
-    def around(cls, lat_deg: Floats, lon_deg: Floats) -> "Region":
-        middle = float(lat_lon(np.nanmean(unit_vector(lat_deg, lon_deg).reshape(-1, 3), axis=0))[1])
-        off = wrap_180(lon_deg - middle)
-        south, north = np.clip([np.nanmin(lat_deg) - 0.3, np.nanmax(lat_deg) + 0.3], -90, 90)
-        if np.nanmax(off) - np.nanmin(off) > 270:
-            return cls(-180, 180, south, north)
-        west, east = middle + np.array([np.nanmin(off) - 0.3, np.nanmax(off) + 0.3])
-        return cls(west, east, south, north)
-
-    @property
-    def aspect(self) -> float:
-        """How much longer a degree of latitude is drawn than one of longitude."""
-        return 1 / max(np.cos(np.radians((self.south + self.north) / 2)), 0.1)
-
-    def unwrap(self, lon_deg: Floats) -> Floats:
-        middle = (self.west + self.east) / 2
-        return middle + wrap_180(lon_deg - middle)
-
-    def holds(self, lat_deg: Floats, lon_deg: Floats, margin_deg: float = 0) -> NDArray[np.bool_]:
-        across = np.abs(self.unwrap(lon_deg) - (self.west + self.east) / 2)
-        inside = across <= (self.east - self.west) / 2 + margin_deg * self.aspect
-        return inside & (lat_deg >= self.south - margin_deg) & (lat_deg <= self.north + margin_deg)
 
 
 def map_figure(region: Region, panels: int = 1) -> tuple[Any, list[Any]]:

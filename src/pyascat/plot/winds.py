@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from ..geometry.region import Region
 from ..geometry.sphere import components
 from ..model import clock
 from ..model.flags import REJECTED, Flag
 from ..model.records import Winds, take_rows
-from .maps import Region, draw_cells, draw_land, map_figure
+from .maps import draw_cells, draw_land, map_figure
 
 _ARROWS_ACROSS = 34
 _MARKS = (
@@ -36,11 +37,11 @@ def wind_map(winds: Winds, region: Region | None = None, title: str | None = Non
     has_wind = np.isfinite(winds.speed_ms)
     shown = has_wind if has_wind.any() else slice(None)
     region = region or Region.around(winds.lat_deg[shown], winds.lon_deg[shown])
-    rows = np.flatnonzero(region.holds(winds.lat_deg, winds.lon_deg, 0.5).any(axis=1))
+    rows = np.flatnonzero(region.grown(0.5).contains(winds.lat_deg, winds.lon_deg).any(axis=1))
     if len(rows) == 0:
         raise ValueError("has no cells in that region")
     winds = take_rows(winds, slice(max(rows[0] - 1, 0), rows[-1] + 2))
-    inside = region.holds(winds.lat_deg, winds.lon_deg)
+    inside = region.contains(winds.lat_deg, winds.lon_deg)
     good = inside & np.isfinite(winds.speed_ms) & (winds.flags & REJECTED.value == 0)
     top_ms = max(np.ceil(np.percentile(winds.speed_ms[good], 99.5)), 5) if good.any() else 15
 

@@ -11,6 +11,17 @@ from ..model.instrument import MEASUREMENT_NOISE, SATELLITES
 from .options import add_numbers, add_output, between
 
 log = logging.getLogger(__name__)
+_ADDITIONS = {
+    "--cyclone": (
+        "LAT,LON,PEAK_MS,RADIUS_KM,ERROR_KM,BEARING",
+        "a cyclone, whose forecast is weak, broad and ERROR_KM away toward BEARING",
+    ),
+    "--front": (
+        "LAT,LON,BEARING,TURN_DEG,ERROR_KM",
+        "a sharp front that faces BEARING, whose forecast is ERROR_KM ahead of it",
+    ),
+    "--target": ("LAT,LON,DB_M2", "a ship or platform of this radar cross section"),
+}
 
 
 def _time(text: str) -> float:
@@ -61,6 +72,14 @@ def add_simulate(parser: argparse.ArgumentParser) -> None:
     )
     add("--no-land", action="store_true", help="cover the Earth with sea")
     add("--wake", action="store_true", help="blow a trade wind past an island at the place")
+    for flag, (names, text) in _ADDITIONS.items():
+        add_numbers(parser, flag, names, f"{text}; may be repeated", default=[])
+    add_numbers(
+        parser,
+        "--rough-land",
+        "PATCH_DB,TOWN_DB,SHIFT_KM,BEARING",
+        "patchy land with bright towns, and a shore away from the mask's, such as 3,12,0.7,45",
+    )
     add(
         "--seed",
         type=between(0, 2**32, int),
@@ -71,11 +90,26 @@ def add_simulate(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(run=_run)
 
 
+def _check(arguments: argparse.Namespace) -> None:
+    places = {"--place": [arguments.place] if arguments.place else []}
+    for flag, given in (places | {f: getattr(arguments, f[2:]) for f in _ADDITIONS}).items():
+        if any(abs(numbers[0]) > 90 for numbers in given):
+            raise InputError(f"{flag} takes the latitude first, from -90 to 90")
+    if not all(0 < each[2] <= 100 and 1 <= each[3] <= 1000 for each in arguments.cyclone):
+        raise InputError("--cyclone takes a peak of up to 100 m/s, at a radius of 1 to 1000 km")
+    if any(each[2] > 90 for each in arguments.target):
+        raise InputError("--target takes a cross section of at most 90 dB m2")
+    patch_db, town_db, shift_km, _ = arguments.rough_land or (0, 0, 0, 0)
+    if not (0 <= patch_db <= 10 and 0 <= town_db <= 30 and 0 <= shift_km <= 3):
+        raise InputError("--rough-land takes 0 to 10 dB, 0 to 30 dB and 0 to 3 km")
+
+
 def _run(arguments: argparse.Namespace) -> None:
     from ..simulate.passes import Pass
+    from ..simulate.surface import RoughLand, Target
+    from ..simulate.weather import Cyclone, Front
 
-    if arguments.place and abs(arguments.place[0]) > 90:
-        raise InputError("--place takes the latitude first, from -90 to 90")
+    _check(arguments)
     simulated = Pass(
         place=arguments.place or Pass.place,
         start_s=arguments.start or Pass.start_s,
@@ -87,6 +121,10 @@ def _run(arguments: argparse.Namespace) -> None:
         widening=arguments.widening,
         land=not arguments.no_land,
         wake=arguments.wake,
+        features=[Cyclone(each[:2], *each[2:]) for each in arguments.cyclone]
+        + [Front(each[:2], *each[2:]) for each in arguments.front],
+        targets=[Target(each[:2], *each[2:]) for each in arguments.target],
+        rough_land=arguments.rough_land and RoughLand(*arguments.rough_land),
     )
     folder = Path(arguments.output)
     folder.mkdir(parents=True, exist_ok=True)

@@ -19,7 +19,9 @@ from ..model.records import Lines
 from .measure import measure
 from .nwp_writer import encode_background
 from .scene import Scene
+from .surface import RoughLand, Target
 from .szf_writer import encode_szf, grid_records, measurement_records
+from .weather import Feature
 
 MADEIRA = (32.75, -16.98)
 DEFAULT_START_S = 771_847_200.0  # 2024-06-16 10:00 UTC
@@ -56,10 +58,19 @@ class Pass:
     widening: float = 1.0
     land: bool = True
     wake: bool = False
+    features: Sequence[Feature] = ()
+    targets: Sequence[Target] = ()
+    rough_land: RoughLand | None = None
 
     @cached_property
     def scene(self) -> Scene:
-        return Scene(self.seed, self.place if self.wake else None)
+        return Scene(
+            self.seed,
+            self.place if self.wake else None,
+            tuple(self.features),
+            tuple(self.targets),
+            self.rough_land,
+        )
 
     @cached_property
     def lines(self) -> Lines:

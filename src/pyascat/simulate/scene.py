@@ -8,11 +8,28 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..geometry.sphere import EARTH_RADIUS_KM, components, dot, east_north, normalised, unit_vector
 from ..model.records import Floats
+from .surface import RoughLand, Target
+from .weather import Feature
 
 HALF_POWER_SIGMAS = 2 * np.sqrt(2 * np.log(2))
+
+
+def _sunflower(count: int) -> Floats:
+    """(x, y) of equally weighted points that stand for a round Gaussian of unit variance."""
+    rank = np.arange(count // 2)
+    half = np.sqrt(-np.log((rank + 0.5) / len(rank))) * np.exp(1j * np.pi * 0.382 * rank)
+    points = np.stack([np.r_[half, -half].real, np.r_[half, -half].imag])
+    return np.linalg.solve(np.linalg.cholesky(points @ points.T / count), points)
+
+
+def spread_points(up: Floats, first_axis_km: Floats, second_axis_km: Floats) -> Floats:
+    """Points, on a new first axis, that stand for Gaussians with these standard deviations."""
+    x, y = _sunflower(48)[..., None, None]
+    return normalised(up + (x * first_axis_km + y * second_axis_km) / EARTH_RADIUS_KM)
 
 
 class Waves:
@@ -50,6 +67,9 @@ class Scene:
 
     seed: int = 0
     wake: tuple[float, float] | None = None
+    features: tuple[Feature, ...] = ()
+    targets: tuple[Target, ...] = ()
+    rough_land: RoughLand | None = None
 
     @cached_property
     def weather(self) -> Waves:
@@ -63,7 +83,19 @@ class Scene:
     def _model_error(self) -> Waves:
         return Waves(np.random.default_rng([self.seed, 3]), 48, (500, 2500), 3)
 
-    def wind_ms(
+    def with_features(
+        self, up: Floats, u_ms: Floats, v_ms: Floats, *, is_model: bool = False
+    ) -> tuple[Floats, Floats]:
+        for feature in self.features:
+            u_ms, v_ms = (feature.forecast() if is_model else feature).over(up, u_ms, v_ms)
+        return u_ms, v_ms
+
+    def is_sharp(self, up: Floats) -> NDArray[np.bool_]:
+        """Where a feature has to be averaged point by point."""
+        nowhere = np.zeros(up.shape[:-1], bool)
+        return np.any([nowhere, *(feature.is_sharp(up) for feature in self.features)], axis=0)
+
+    def surrounding_wind_ms(
         self, up: Floats, damping: Floats | float, with_wake: bool = True
     ) -> tuple[Floats, Floats]:
         east, north = east_north(up)
@@ -98,17 +130,24 @@ class Scene:
         for first in range(0, len(points), 2048):
             up = points[first : first + 2048]
             axes = east_north(up)
-            damping = self.weather.damping(*(axis * width_km / HALF_POWER_SIGMAS for axis in axes))
-            wind[:, first : first + 2048] = self.wind_ms(up, damping, with_wake=not is_model)
+            spreads_km = [axis * width_km / HALF_POWER_SIGMAS for axis in axes]
+            around = self.surrounding_wind_ms(up, self.weather.damping(*spreads_km), not is_model)
+            own = wind[:, first : first + 2048]
+            own[:] = self.with_features(up, *around, is_model=is_model)
             if is_model:
-                wind[:, first : first + 2048] += [
-                    1.2 * dot(self._model_error(up), axis) for axis in axes
-                ]
+                own += [1.2 * dot(self._model_error(up), axis) for axis in axes]
+            elif width_km and (sharp := self.is_sharp(up)).any():
+                spread = spread_points(up[sharp], *(km[sharp] for km in spreads_km))
+                own[:, sharp] = np.mean(self.with_features(spread, *(a[sharp] for a in around)), 1)
         return wind.reshape(2, *np.shape(lat_deg))
 
     def land_sigma0(self, up: Floats, incidence_deg: Floats) -> Floats:
-        """About -10 dB at 40 degrees, in patches of 6 to 120 km that differ by 1.5 dB."""
-        return 10 ** ((-10 - 0.12 * (incidence_deg - 40) + 1.5 * self._land(up)[..., 0]) / 10)
+        """About -10 dB at 40 degrees, in patches of 6 to 120 km that differ by 1.5 dB.
+
+        Rough land brings its own patches, which multiply this.
+        """
+        patches_db = 0.0 if self.rough_land else 1.5 * self._land(up)[..., 0]
+        return 10 ** ((-10 - 0.12 * (incidence_deg - 40) + patches_db) / 10)
 
 
 def _vortex_street(x_km: Floats, y_km: Floats) -> tuple[Floats, Floats]:

@@ -1,0 +1,140 @@
+"""Cyclones and fronts as analytic winds, each with the way a forecast gets it wrong."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..geometry.sphere import (
+    EARTH_RADIUS_KM,
+    components,
+    distance_km,
+    dot,
+    east_north,
+    lat_lon,
+    normalised,
+    unit_vector,
+)
+from ..model.records import Floats
+
+Place = tuple[float, float]
+_INFLOW = np.radians(20.0)
+_FOOTPRINT_REACH_KM = 35.0
+
+
+def heading(place: Place, bearing_deg: float) -> Floats:
+    """The horizontal unit vector at a place that points along a bearing."""
+    east, north = east_north(unit_vector(*place))
+    return np.sin(np.radians(bearing_deg)) * east + np.cos(np.radians(bearing_deg)) * north
+
+
+def moved(place: Place, km: float, bearing_deg: float) -> Place:
+    angle = km / EARTH_RADIUS_KM
+    lat_deg, lon_deg = lat_lon(
+        np.cos(angle) * unit_vector(*place) + np.sin(angle) * heading(place, bearing_deg)
+    )
+    return float(lat_deg), float(lon_deg)
+
+
+@dataclass(frozen=True)
+class Feature:
+    """Weather that takes over from the surrounding wind near `place`."""
+
+    place: Place
+
+    def wind_ms(self, lat_deg: ArrayLike, lon_deg: ArrayLike) -> tuple[Floats, Floats]:
+        """(u, v) of the feature alone."""
+        return self.over(unit_vector(lat_deg, lon_deg), 0.0, 0.0)
+
+    def over(self, up: Floats, u_ms: Floats | float, v_ms: Floats | float) -> tuple[Floats, Floats]:
+        """(u, v) in a surrounding wind, of which a quarter is left where the feature rules."""
+        rule, own_u_ms, own_v_ms = self._field(up)
+        kept = 1 - 0.75 * rule
+        return kept * u_ms + rule * own_u_ms, kept * v_ms + rule * own_v_ms
+
+    def forecast(self) -> "Feature":
+        raise NotImplementedError
+
+    def is_sharp(self, up: Floats) -> NDArray[np.bool_]:
+        """Where the wind changes within a footprint."""
+        raise NotImplementedError
+
+    def _field(self, up: Floats) -> tuple[Floats, Floats, Floats]:
+        """How far the feature rules, from 0 to 1, and its own u and v."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Cyclone(Feature):
+    """A modified Rankine vortex with 20 degrees of inflow, turning as its hemisphere demands.
+
+    The forecast's is `error_km` away toward `error_bearing_deg`, with `forecast_strength` of the
+    peak at `forecast_breadth` times the radius.
+    """
+
+    peak_ms: float = 36.0
+    radius_km: float = 35.0
+    error_km: float = 100.0
+    error_bearing_deg: float = 45.0
+    forecast_strength: float = 0.65
+    forecast_breadth: float = 2.0
+
+    def forecast(self) -> "Cyclone":
+        return replace(
+            self,
+            place=moved(self.place, self.error_km, self.error_bearing_deg),
+            peak_ms=self.peak_ms * self.forecast_strength,
+            radius_km=self.radius_km * self.forecast_breadth,
+        )
+
+    def distance_km(self, up: Floats) -> Floats:
+        return distance_km(up, unit_vector(*self.place))
+
+    def is_sharp(self, up: Floats) -> NDArray[np.bool_]:
+        return self.distance_km(up) < 3 * self.radius_km + _FOOTPRINT_REACH_KM
+
+    def _field(self, up: Floats) -> tuple[Floats, Floats, Floats]:
+        eye, away_km = unit_vector(*self.place), self.distance_km(up)
+        radii = away_km / self.radius_km
+        speed_ms = self.peak_ms * np.minimum(radii**1.5, np.maximum(radii, 1) ** -0.6)
+        around = normalised(np.cross(eye, up))
+        flow = np.copysign(np.cos(_INFLOW), self.place[0]) * around
+        flow += np.sin(_INFLOW) * np.cross(up, around)
+        east, north = east_north(up)
+        rule = np.exp(-((away_km / (500 + 3 * self.radius_km)) ** 2))
+        return rule, speed_ms * dot(flow, east), speed_ms * dot(flow, north)
+
+
+@dataclass(frozen=True)
+class Front(Feature):
+    """A straight cold front through `place` that faces `bearing_deg`.
+
+    Ahead the wind blows nearly along it. Behind, it has turned by `turn_deg`: clockwise in the
+    northern hemisphere. The forecast's front is smooth, and `error_km` ahead (behind if negative).
+    """
+
+    bearing_deg: float = 120.0
+    turn_deg: float = 110.0
+    error_km: float = 100.0
+    ahead_ms: float = 11.0
+    behind_ms: float = 13.0
+    width_km: float = 5.0
+    offset_km: float = 0.0  # of the front itself, ahead of `place`
+
+    def forecast(self) -> "Front":
+        return replace(self, offset_km=self.offset_km + self.error_km, width_km=60.0)
+
+    def ahead_km(self, up: Floats) -> Floats:
+        return EARTH_RADIUS_KM * up @ heading(self.place, self.bearing_deg) - self.offset_km
+
+    def is_sharp(self, up: Floats) -> NDArray[np.bool_]:
+        return np.abs(self.ahead_km(up)) < self.width_km + _FOOTPRINT_REACH_KM
+
+    def _field(self, up: Floats) -> tuple[Floats, Floats, Floats]:
+        behind = 0.5 - 0.5 * np.tanh(2 * self.ahead_km(up) / self.width_km)
+        sense = np.copysign(1, self.place[0])
+        u_ms, v_ms = components(
+            self.ahead_ms + behind * (self.behind_ms - self.ahead_ms),
+            self.bearing_deg + sense * (behind * self.turn_deg - 80),
+        )
+        return np.exp(-((distance_km(up, unit_vector(*self.place)) / 1500) ** 4)), u_ms, v_ms

@@ -2,7 +2,9 @@
 
 import gzip
 import io
+import lzma
 import struct
+import tarfile
 import zipfile
 from functools import cache
 
@@ -119,6 +121,19 @@ def zipped(content, method=zipfile.ZIP_DEFLATED):
         archive.writestr(zipfile.ZipInfo("manifest.xml"), "<manifest/>")
         archive.writestr(zipfile.ZipInfo("szf.nat"), content, method, 1)
     return buffer.getvalue()
+
+
+def tarred(*contents, name="{}.nat"):
+    with tarfile.open(fileobj=(buffer := io.BytesIO()), mode="w") as archive:
+        for number, content in enumerate(contents):
+            member = tarfile.TarInfo(name.format(number))
+            member.size = len(content)
+            archive.addfile(member, io.BytesIO(content))
+    return buffer.getvalue()
+
+
+def xz(content):
+    return lzma.compress(content, preset=0)
 
 
 def gshhg():

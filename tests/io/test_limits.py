@@ -12,8 +12,9 @@ import pytest
 import small_files as files
 
 import pyascat
-from pyascat.io.base.source import LARGEST_FILE_BYTES, LARGEST_UNPACKED_BYTES, MOST_ZIP_MEMBERS
+from pyascat.io.base.source import LARGEST_FILE_BYTES
 from pyascat.io.base.text import LARGEST_TEXT_BYTES
+from pyascat.io.base.unpack import LARGEST_UNPACKED_BYTES, MOST_MEMBERS
 from pyascat.io.products.bufr_read import MOST_CELLS_IN_FILE
 from pyascat.simulate.szf_writer import measurement_records
 
@@ -59,7 +60,7 @@ def zip_bomb(path):
 
 def crowded_zip(path):
     with zipfile.ZipFile(path, "w") as archive:
-        for number in range(MOST_ZIP_MEMBERS + 1):
+        for number in range(MOST_MEMBERS + 1):
             archive.writestr(str(number), b"")
 
 

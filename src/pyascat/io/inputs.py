@@ -1,4 +1,4 @@
-"""From paths to records: pick the reader by content, and join the pieces of a pass."""
+"""From paths to records: read each file, and join the pieces of a pass."""
 
 import logging
 import os
@@ -12,14 +12,12 @@ from ..geometry.sphere import components, distance_km, unit_vector
 from ..model.errors import InputError, PathLike, blaming
 from ..model.flags import Flag
 from ..model.records import Background, Origin, Triplets, Winds, join_rows, take_rows
-from .base.netcdf_file import open_netcdf
-from .base.source import Source, open_sources
-from .level1 import eps, szf, szr
+from .base.source import open_sources
 from .level1.szf import SzfRecords
-from .products.netcdf_read import read_product
+from .readers import Piece as Piece
+from .readers import read_source as read_source
 
 log = logging.getLogger(__name__)
-Piece = SzfRecords | Triplets | Winds
 Paths = PathLike | Iterable[PathLike]
 _END_OF_PRODUCT_TIME_S = 1.83e9  # 2058, where the product's 32-bit time ends
 
@@ -29,30 +27,6 @@ def as_paths(paths: Paths) -> list[str]:
     if not found:
         raise InputError("no input files were given")
     return [os.fspath(path) for path in found]
-
-
-def read_source(source: Source, salvage: bool) -> Piece:
-    if source.kind == "eps":
-        file = eps.EpsFile.open(source, salvage)
-        reader = szf if file.header["PRODUCT_TYPE"] == "SZF" else szr
-        return reader.read_native(file, source.name)
-    if source.kind == "bufr":
-        from .products.bufr_read import read_bufr
-
-        return read_bufr(source, salvage)
-    if source.kind == "grib":
-        raise ValueError("is a GRIB file, not ASCAT data; a background goes after --nwp")
-    if source.kind == "hdf5":
-        from .level1.szf_hdf5 import read_hdf5
-
-        if (records := read_hdf5(source)) is not None:
-            return records
-    with open_netcdf(source) as dataset:
-        if "sigma0_trip" in dataset.variables:
-            return szr.read_netcdf(dataset, source.name)
-        if "wvc_quality_flag" in dataset.variables:
-            return read_product(dataset, source.name)
-    raise ValueError("is netCDF or HDF5, but holds neither ASCAT backscatter nor ASCAT winds")
 
 
 def read_pieces(paths: Paths, salvage: bool = False) -> list[Piece]:

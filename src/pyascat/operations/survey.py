@@ -1,13 +1,11 @@
 """A quick look at what a file covers, to put many files in order before any is processed."""
 
-import zipfile
 from contextlib import suppress
-from typing import IO, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from isal import igzip
 
-from ..io.base.source import sniff
+from ..io.base.source import source_heads
 from ..io.inputs import read_pieces
 from ..io.level1 import eps
 from ..io.level1.szf import SzfRecords
@@ -25,29 +23,12 @@ class Coverage(NamedTuple):
     is_szf: bool
 
 
-def _main_headers(stream: IO[bytes], depth: int = 0) -> list[dict[str, str]]:
-    head = stream.read(_HEADER_BYTES)
-    kind = sniff(head)
-    if kind == "eps":
-        return [eps.parse_main_header(head)]
-    stream.seek(0)
-    if kind == "gzip" and depth < 2:
-        return _main_headers(igzip.open(stream), depth + 1)
-    if kind == "zip" and depth == 0:
-        with zipfile.ZipFile(stream) as archive:
-            return [
-                h
-                for member in archive.infolist()[:50]
-                for h in _main_headers(archive.open(member), 1)
-            ]
-    return []
-
-
 def survey(path: PathLike, salvage: bool = False) -> Coverage:
     """From the header of a native file, and otherwise by reading it."""
     # Whatever is wrong with a file, the full reader below says it better.
-    with suppress(Exception), open(path, "rb") as file:
-        (header,) = _main_headers(file)
+    with suppress(ValueError, KeyError):
+        (head,) = source_heads(path, _HEADER_BYTES)
+        header = eps.parse_main_header(bytes(head.data)) if head.kind == "eps" else {}
         start_s, end_s = (
             eps.header_time_s(header, key) for key in ("SENSING_START", "SENSING_END")
         )

@@ -9,7 +9,8 @@ import numpy as np
 from ...model import clock
 from ...model.errors import blaming
 from ...model.records import Floats
-from .source import LARGEST_UNPACKED_BYTES, Source
+from .source import Source
+from .unpack import LARGEST_UNPACKED_BYTES
 
 
 @contextmanager

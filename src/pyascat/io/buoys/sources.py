@@ -1,16 +1,15 @@
 """From paths to one series for each station: pick the reader by content, and merge."""
 
 import csv
-import gzip
 import logging
-import zlib
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from ...model.errors import InputError, PathLike, blaming
-from ..base.source import map_file, open_sources, sniff
+from ..base.sniff import HEAD_BYTES
+from ..base.source import Source, find_sources
 from .bufr import read_buoy_bufr
 from .encoding import decode_names
 from .insitu import read_insitu
@@ -26,32 +25,25 @@ _WIND = ("speed_ms", "from_deg")
 _BORROWING_REACH_S = 3600
 
 
-def _content(path: PathLike, size_bytes: int) -> bytes:
-    data = map_file(path)
-    if sniff(data[:4]) != "gzip":
-        return data[:size_bytes]
-    try:
-        with gzip.open(path) as file:
-            return file.read(size_bytes)
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise ValueError(f"the archive is cut or damaged ({error})") from error
+def _read_source(source: Source) -> list[Series]:
+    if source.kind == "bufr":
+        return read_buoy_bufr(source)
+    if source.kind in ("hdf5", "netcdf3"):
+        return read_insitu(source)
+    if source.kind != "other" or b"\0" * 8 in source.data[:HEAD_BYTES]:
+        raise ValueError("is neither text, netCDF nor BUFR")
+    if len(source.data) > LARGEST_TEXT_BYTES:
+        raise ValueError(f"holds more than {LARGEST_TEXT_BYTES >> 20} MiB of text; split it")
+    text, name = decode_names(bytes(source.data), source.name), Path(source.name).name
+    return read_ndbc(text, name) or read_csv(text, name.partition(".")[0])
 
 
 def read_buoy_file(path: PathLike) -> list[Series]:
-    with blaming(path, csv.Error):
-        head = _content(path, 1100)
-        if sniff(head):
-            return [
-                series
-                for source in open_sources(path)
-                for series in (read_buoy_bufr if source.kind == "bufr" else read_insitu)(source)
-            ]
-        if b"\0" * 8 in head:
-            raise ValueError("is neither text, netCDF nor BUFR")
-        if len(data := _content(path, LARGEST_TEXT_BYTES + 1)) > LARGEST_TEXT_BYTES:
-            raise ValueError(f"holds more than {LARGEST_TEXT_BYTES >> 20} MiB of text; split it")
-        text, name = decode_names(data, path), Path(path).name
-        return read_ndbc(text, name) or read_csv(text, name.partition(".")[0])
+    found = []
+    for source in find_sources(path, lambda name, kind: True):
+        with blaming(source.name, csv.Error):
+            found += _read_source(source)
+    return found
 
 
 def merge(parts: Sequence[Series]) -> Series:

@@ -1,13 +1,14 @@
 """SZF as the EUMETSAT Data Centre converts it to HDF5."""
 
-import io
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
-import h5py
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.source import LARGEST_UNPACKED_BYTES, Source
+from ..base.source import Source
+from ..base.unpack import LARGEST_UNPACKED_BYTES, as_file
 from . import eps
 from . import eps_layouts as layouts
 from .szf import SzfRecords
@@ -33,20 +34,32 @@ _FIELDS_OF_VERSION = {
 }
 
 
-def read_hdf5(source: Source) -> SzfRecords | None:
-    """None if this is some other HDF5 file, such as netCDF-4."""
+@contextmanager
+def _open(source: Source) -> Iterator[Any]:
+    import h5py
+
     try:
-        with h5py.File(io.BytesIO(source.data), "r") as file:
-            return _read(file[_ROOT], source.name) if _ROOT in file else None
+        with h5py.File(as_file(source.data), "r") as file:
+            yield file
     except (OSError, RuntimeError, TypeError, OverflowError) as error:
         raise ValueError(f"the HDF5 file is cut or damaged ({error})") from error
+
+
+def is_szf(source: Source) -> bool:
+    with _open(source) as file:
+        return _ROOT in file
+
+
+def read_hdf5(source: Source, salvage: bool) -> SzfRecords:
+    with _open(source) as file:
+        return _read(file[_ROOT], source.name)
 
 
 def _text(value: Any) -> str:
     return (value.decode("latin-1") if isinstance(value, bytes) else str(value)).strip(" =\0")
 
 
-def _load(root: h5py.Group, path: str) -> NDArray:
+def _load(root: Any, path: str) -> NDArray:
     if path not in root:
         raise ValueError(f"the dataset {path} is missing")
     if root[path].size * root[path].dtype.itemsize > LARGEST_UNPACKED_BYTES:
@@ -58,7 +71,7 @@ def _pairs(table: NDArray, column: str) -> dict[str, str]:
     return {_text(row["EntryName"]).upper(): _text(row[column]) for row in table}
 
 
-def _read(root: h5py.Group, name: str) -> SzfRecords:
+def _read(root: Any, name: str) -> SzfRecords:
     header = _pairs(_load(root, "METADATA/MPHR/MPHR_TABLE"), "EntryValue")
     version = eps.format_version(header, tuple(_FIELDS_OF_VERSION))
     powers = _pairs(_load(root, f"{_RECORDS}_DESCR"), "Scale Factor")

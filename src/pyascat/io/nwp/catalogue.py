@@ -4,9 +4,9 @@ import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from ...model.errors import InputError, blaming
+from ...model.errors import blaming
 from ...model.fields import Field
-from ..base.source import Source, map_file, open_sources, sniff
+from ..base.source import Source, find_sources
 from .entries import Entry
 from .era5 import index_era5
 from .grib import index_grib
@@ -19,16 +19,7 @@ def _sources(path: str, named: bool) -> list[Source]:
     """A folder may hold other things too, such as index files; a named file must be usable."""
     if not named and os.path.getsize(path) == 0:
         return []
-    data = map_file(path, _LARGEST_FILE_BYTES)
-    kind = sniff(data[:2048])
-    sources = [Source(path, kind, data)] if kind else []
-    if kind in ("gzip", "zip"):
-        try:
-            sources = open_sources(path)
-        except InputError:
-            if named:
-                raise
-    sources = [source for source in sources if source.kind in _KINDS]
+    sources = find_sources(path, lambda _, kind: kind in _KINDS, largest_bytes=_LARGEST_FILE_BYTES)
     if named and not sources:
         raise ValueError("is not a GRIB or netCDF background")
     return sources

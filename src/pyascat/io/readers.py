@@ -1,0 +1,62 @@
+"""The table of readers. A new format is one file and one row."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from ..model.records import Triplets, Winds
+from .base.netcdf_file import open_netcdf
+from .base.sniff import Kind
+from .base.source import Source
+from .level1 import eps, szf, szf_hdf5, szr
+from .level1.szf import SzfRecords
+from .products import bufr_read, netcdf_read
+
+Piece = SzfRecords | Triplets | Winds
+
+
+class Reader(NamedTuple):
+    kinds: tuple[Kind, ...]
+    recognises: Callable[[Source], bool]
+    read: Callable[[Source, bool], Piece]  # the second argument asks to salvage a cut file
+
+
+def _is_szf(source: Source) -> bool:
+    return eps.parse_main_header(bytes(source.data[:3307])).get("PRODUCT_TYPE") == "SZF"
+
+
+def _native(read: Callable[[eps.EpsFile, str], Piece]) -> Callable[[Source, bool], Piece]:
+    return lambda source, salvage: read(eps.EpsFile.open(source, salvage), source.name)
+
+
+def _netcdf(marks: tuple[str, ...], read: Callable[[Any, str], Piece]) -> Reader:
+    """For files that have one of the variables `marks`."""
+
+    def recognises(source: Source) -> bool:
+        with open_netcdf(source) as dataset:
+            return any(name in dataset.variables for name in marks)
+
+    def read_whole(source: Source, salvage: bool) -> Piece:
+        with open_netcdf(source) as dataset:
+            return read(dataset, source.name)
+
+    return Reader(("hdf5", "netcdf3"), recognises, read_whole)
+
+
+# The first row that recognises the content reads it.
+READERS = (
+    Reader(("eps",), _is_szf, _native(szf.read_native)),
+    Reader(("eps",), lambda source: True, _native(szr.read_native)),
+    Reader(("bufr",), lambda source: True, bufr_read.read_bufr),
+    Reader(("hdf5",), szf_hdf5.is_szf, szf_hdf5.read_hdf5),
+    _netcdf(("sigma0_trip",), szr.read_netcdf),
+    _netcdf(("wvc_quality_flag", "wind_speed"), netcdf_read.read_product),
+)
+
+
+def read_source(source: Source, salvage: bool) -> Piece:
+    for reader in READERS:
+        if source.kind in reader.kinds and reader.recognises(source):
+            return reader.read(source, salvage)
+    if source.kind == "grib":
+        raise ValueError("is a GRIB file, not ASCAT data; a background goes after --nwp")
+    raise ValueError("is netCDF or HDF5, but holds neither ASCAT backscatter nor ASCAT winds")

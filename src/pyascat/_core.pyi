@@ -4,19 +4,21 @@ from typing import Any, overload
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .records import Floats, Lines
+from .model.records import Floats, Lines
 
 VERSION: str
 BEAMS: int
 NODES: int
 LINE_PERIOD_S: float
 ORBIT_PERIOD_S: float
+GROUND_SPEED_KM_S: float
 MEASUREMENT_NOISE: float
 LINE_CORRELATION: float
 WILD_RECORD: int
 LONGEST_GAP_S: float
 LONGEST_PASS_S: float
 
+def phase_seconds() -> dict[str, float]: ...
 def simd_paths() -> list[str]: ...
 def simd_path() -> str: ...
 
@@ -78,8 +80,9 @@ class LandOptions:
         /,
     ) -> None: ...
 
+def reach_lines(grid: TableGrid | WindowGrid, /) -> int: ...
 def aggregate(
-    lines: Lines,
+    pieces: Sequence[Lines],
     grid: TableGrid | WindowGrid,
     row_lines: ArrayLike,
     land: LandOptions,
@@ -111,6 +114,9 @@ def build_land_mask(
 class LandMask:
     def __init__(self, data: ArrayLike, /) -> None: ...
     def is_land(self, lat_deg: ArrayLike, lon_deg: ArrayLike, /) -> NDArray[np.bool_]: ...
+    def bar_land_centres(
+        self, lat_deg: ArrayLike, lon_deg: ArrayLike, flags: NDArray[np.int32], /
+    ) -> None: ...
     def nearest_coast(
         self,
         lat_deg: ArrayLike,

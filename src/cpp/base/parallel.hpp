@@ -3,23 +3,29 @@
 #include <algorithm>
 #include <atomic>
 #include <exception>
+#include <functional>
 #include <mutex>
-#include <system_error>
-#include <thread>
-#include <vector>
 
 #include "base/span.hpp"
 
 namespace pyascat {
 
+/// Run `work` here, and on up to `helpers` threads of a pool that lasts as long as the process.
+/// It must not throw, and must finish the job alone if no helper turns up.
+void run_together(int helpers, const std::function<void()> &work);
+
+/// Zero means every core.
+int thread_count(int threads);
+
 /// Call `body(begin, end)` on chunks of [0, count), and rethrow a worker's exception here.
 ///
-/// The chunks do not depend on `threads`, so neither do the results. Zero means every core.
+/// The chunks do not depend on `threads`, so neither do the results.
 template <class Body> void parallel_for(Index count, Index chunk, int threads, const Body &body) {
   std::atomic<Index> next{0};
   std::exception_ptr failure;
   std::mutex failure_lock;
-  const auto work = [&] {
+  const Index workers = std::min(Index{thread_count(threads)}, (count + chunk - 1) / chunk);
+  run_together(int(workers) - 1, [&] {
     try {
       for (Index begin; (begin = next.fetch_add(chunk)) < count;)
         body(begin, std::min(begin + chunk, count));
@@ -28,17 +34,7 @@ template <class Body> void parallel_for(Index count, Index chunk, int threads, c
       if (!failure) failure = std::current_exception();
       next = count;
     }
-  };
-  const Index wanted = threads > 0 ? Index{threads} : Index{std::thread::hardware_concurrency()};
-  std::vector<std::thread> helpers;
-  try {
-    for (Index i = 1; i < std::min(wanted, (count + chunk - 1) / chunk); ++i)
-      helpers.emplace_back(work);
-  } catch (const std::system_error &) {
-    // The system refused another thread: those that did start share the work.
-  }
-  work();
-  for (auto &helper : helpers) helper.join();
+  });
   if (failure) std::rethrow_exception(failure);
 }
 

@@ -34,6 +34,7 @@ inline void store(float *to, Floats value) { *to = value; }
 inline void store(std::int32_t *to, Ints value) { *to = value; }
 inline Floats gather(const float *from, Ints index) { return from[index]; }
 inline Floats where(Mask mask, Floats yes, Floats no) { return mask ? yes : no; }
+inline Floats or_zero(Mask mask, Floats value) { return mask ? value : 0; }
 inline bool any(Mask mask) { return mask; }
 inline Floats lower(Floats a, Floats b) { return a < b ? a : b; }
 inline Floats higher(Floats a, Floats b) { return a > b ? a : b; }
@@ -65,6 +66,13 @@ inline void store(float *to, Floats value) { value.store_unaligned(to); }
 inline void store(std::int32_t *to, Ints value) { value.store_unaligned(to); }
 inline Floats gather(const float *from, Ints index) { return Floats::gather(from, index); }
 inline Floats where(Mask mask, Floats yes, Floats no) { return xsimd::select(mask, yes, no); }
+inline Floats or_zero(Mask mask, Floats value) {
+#ifdef __AVX512F__
+  return where(mask, value, 0.0f);
+#else
+  return value & xsimd::bitwise_cast(mask); // cheaper than a blend
+#endif
+}
 inline Floats lower(Floats a, Floats b) { return xsimd::min(a, b); }
 inline Floats higher(Floats a, Floats b) { return xsimd::max(a, b); }
 inline Ints truncate(Floats value) { return xsimd::to_int(value); }
@@ -105,7 +113,7 @@ inline Floats sum_each(Floats *values) { return xsimd::haddp(values); }
 inline void transpose(Floats *rows) { xsimd::transpose(rows, rows + kLanes); }
 #endif
 
-inline void sine_cosine(Floats angle, Floats &sine, Floats &cosine) {
+inline __attribute__((flatten)) void sine_cosine(Floats angle, Floats &sine, Floats &cosine) {
   // One NaN or huge lane would send xsimd, and so its neighbours, down another reduction.
   const Mask tame = abs(angle) < Floats(60.0f);
   const auto both = xsimd::sincos(where(tame, angle, 0.0f));
@@ -114,6 +122,48 @@ inline void sine_cosine(Floats angle, Floats &sine, Floats &cosine) {
 }
 
 #endif
+
+/// Each lane's index, for fetching pairs of neighbouring values from several arrays.
+class PairPlaces {
+#if defined(__AVX2__) && !defined(__AVX512F__)
+  // Many processors of this width gather more slowly than they load the pairs one by one.
+  std::ptrdiff_t at[kLanes];
+
+public:
+  explicit PairPlaces(Ints index) {
+    std::int32_t narrow[kLanes];
+    store(narrow, index);
+    for (int lane = 0; lane < kLanes; ++lane) at[lane] = narrow[lane];
+  }
+  __attribute__((always_inline)) Floats fetch(const float *from, Floats &next) const {
+    const auto pair = [&](int lane) {
+      double both;
+      std::memcpy(&both, from + at[lane], sizeof both);
+      return _mm256_castpd_ps(_mm256_set1_pd(both));
+    };
+    const auto four = [&](int lane) {
+      return _mm256_blend_ps(_mm256_blend_ps(pair(lane), pair(lane + 1), 0x0C),
+                             _mm256_blend_ps(pair(lane + 4), pair(lane + 5), 0xC0), 0xF0);
+    };
+    const __m256 low = four(0), high = four(2);
+    next = _mm256_shuffle_ps(low, high, 0xDD);
+    return _mm256_shuffle_ps(low, high, 0x88);
+  }
+#else
+  Ints at;
+
+public:
+  explicit PairPlaces(Ints index) : at(index) {}
+  Floats fetch(const float *from, Floats &next) const {
+    next = gather(from + 1, at);
+    return gather(from, at);
+  }
+#endif
+  __attribute__((always_inline)) Floats fetch(const float *from) const {
+    Floats unused;
+    return fetch(from, unused);
+  }
+};
 
 /// NaN gives `low`, so the result is always safe as an index.
 inline Floats clamp(Floats value, Floats low, Floats high) {

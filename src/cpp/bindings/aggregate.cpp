@@ -19,13 +19,19 @@ WindowGrid kernel_grid(const Windows &grid, py::ssize_t rows) {
   require_shape(grid.lon, shape_of(grid.lat));
   return {int(grid.lat.shape(1)), grid.lat.data(), grid.lon.data(), grid.reach_km, grid.hamming};
 }
+TableGrid without_cells(const TableGrid &grid) { return grid; }
+WindowGrid without_cells(const Windows &grid) {
+  return {0, nullptr, nullptr, grid.reach_km, grid.hamming};
+}
 py::ssize_t cell_count(const TableGrid &grid) { return py::ssize_t(grid.table->cells.size()); }
 py::ssize_t cell_count(const WindowGrid &grid) { return grid.cell_count; }
 
 template <class Grid> void bind_kernels(py::module_ &m) {
-  m.def("aggregate", [](const py::object &record, const Grid &given, const Array<Index> &row_lines,
-                        const LandOptions &land, int threads) {
-    const LineArrays arrays(record);
+  m.def("aggregate", [](const std::vector<py::object> &records, const Grid &given,
+                        const Array<Index> &row_lines, const LandOptions &land, int threads) {
+    const std::vector<LineArrays> arrays(records.begin(), records.end());
+    std::vector<Lines> pieces;
+    for (const LineArrays &piece : arrays) pieces.push_back(piece.lines());
     const auto grid = kernel_grid(given, row_lines.size());
     const Shape cells{row_lines.size(), cell_count(grid)},
         views{cells[0], cells[1], instrument::kViews};
@@ -36,10 +42,20 @@ template <class Grid> void bind_kernels(py::module_ &m) {
     const Triplets out{lat.mutable_data(),     lon.mutable_data(),      flags.mutable_data(),
                        sigma0.mutable_data(),  kp.mutable_data(),       incidence.mutable_data(),
                        azimuth.mutable_data(), fraction.mutable_data(), count.mutable_data()};
-    without_gil([&] { aggregate(arrays.lines(), grid, view(row_lines), land, out, threads); });
+    without_gil([&] {
+      aggregate(Span<const Lines>{pieces.data(), Index(pieces.size())}, grid, view(row_lines), land,
+                out, threads);
+    });
     return py::dict("lat_deg"_a = lat, "lon_deg"_a = lon, "flags"_a = flags, "sigma0"_a = sigma0,
                     "kp"_a = kp, "incidence_deg"_a = incidence, "azimuth_deg"_a = azimuth,
                     "land_fraction"_a = fraction, "count"_a = count);
+  });
+
+  m.def("reach_lines", [](const Grid &given) {
+    const Reaches reaches = reaches_of(without_cells(given));
+    Index farthest = 0;
+    for (const Reach &reach : reaches) farthest = std::max({farthest, -reach.first, reach.last});
+    return farthest;
   });
 
   m.def("contributions",
@@ -56,7 +72,7 @@ template <class Grid> void bind_kernels(py::module_ &m) {
         });
 }
 
-py::list list_patterns(const Table &table) {
+py::list list_patterns(const ReadyTable &table) {
   py::list patterns;
   for (const Pattern &pattern : table.patterns) {
     std::vector<std::vector<std::tuple<int, int, float>>> phases;
@@ -70,7 +86,7 @@ py::list list_patterns(const Table &table) {
   return patterns;
 }
 
-py::list list_cells(const Table &table) {
+py::list list_cells(const ReadyTable &table) {
   py::list cells;
   for (const TableCell &cell : table.cells) {
     std::vector<std::tuple<int, int, int>> views;
@@ -83,17 +99,19 @@ py::list list_cells(const Table &table) {
 } // namespace
 
 void init_aggregate(py::module_ &m) {
-  py::class_<Table>(m, "Table")
-      .def(py::init(&parse_table))
+  py::class_<ReadyTable>(m, "Table")
+      .def(py::init([](const std::string &text) { return new ReadyTable(parse_table(text)); }),
+           py::call_guard<py::gil_scoped_release>())
       .def_readonly("name", &Table::name)
       .def_readonly("node_count", &Table::node_count)
       .def_readonly("row_step", &Table::row_step)
       .def("patterns", list_patterns)
       .def("cells", list_cells);
   py::class_<TableGrid>(m, "TableGrid")
-      .def(py::init([](const Table &table, std::array<int, 2> node_shift, bool correct_libration) {
-             return TableGrid{&table, node_shift, correct_libration};
-           }),
+      .def(py::init(
+               [](const ReadyTable &table, std::array<int, 2> node_shift, bool correct_libration) {
+                 return TableGrid{&table, node_shift, correct_libration};
+               }),
            py::keep_alive<1, 2>());
   py::class_<Windows>(m, "WindowGrid").def(py::init<Floats, Floats, float, bool>());
   py::class_<LandOptions>(m, "LandOptions")

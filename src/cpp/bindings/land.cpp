@@ -59,6 +59,12 @@ void init_land(py::module_ &m) {
              });
              return land;
            })
+      .def("bar_land_centres",
+           [](const HeldMask &held, const Floats &lat, const Floats &lon,
+              Array<std::int32_t> flags) {
+             const Span<std::int32_t> out = writable(flags);
+             without_gil([&] { bar_land_centres(held.mask, view(lat), view(lon), out); });
+           })
       .def("nearest_coast",
            [](const HeldMask &held, const Floats &lat, const Floats &lon, float limit_km,
               bool sea_only, int threads) {

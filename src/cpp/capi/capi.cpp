@@ -20,7 +20,7 @@ static_assert(PYASCAT_LAND_OFF == int(LandMethod::ignore) &&
               PYASCAT_LAND_CORRECT == int(LandMethod::neighbourhood));
 
 struct pyascat_table {
-  Table table;
+  ReadyTable table;
 };
 
 struct pyascat_land {
@@ -125,8 +125,9 @@ int pyascat_land_fraction(const pyascat_land *land, const pyascat_lines *lines,
 int pyascat_table_open(const char *path, pyascat_table **table, pyascat_error *error) {
   return guarded(error, [&] {
     require_given(path, table);
-    read_file(path,
-              [&](const std::string &text) { *table = new pyascat_table{parse_table(text)}; });
+    read_file(path, [&](const std::string &text) {
+      *table = new pyascat_table{ReadyTable(parse_table(text))};
+    });
   });
 }
 

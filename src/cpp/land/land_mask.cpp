@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cstring>
 
+#include "base/flags.hpp"
 #include "base/sphere.hpp"
 #include "land/mask_sections.hpp"
 
@@ -54,6 +55,15 @@ bool LandMask::is_land(double lat_deg, double lon_deg) const {
   const std::uint32_t *begin = crossings.data + first_crossing[row];
   const std::uint32_t *end = crossings.data + first_crossing[row + 1];
   return (std::upper_bound(begin, end, std::uint32_t(east_deg * kCrossingsPerDeg)) - begin) % 2;
+}
+
+void bar_land_centres(const LandMask &mask, Span<const float> lat_deg, Span<const float> lon_deg,
+                      Span<std::int32_t> flags) {
+  require(lat_deg.size == flags.size && lon_deg.size == flags.size, "array shapes disagree");
+  for (Index i = 0; i < flags.size; ++i)
+    if ((flags[i] & (flag::kLand | flag::kNotEnoughSigma0)) == flag::kLand &&
+        mask.is_land(lat_deg[i], lon_deg[i]))
+      flags[i] |= flag::kNotEnoughSigma0;
 }
 
 } // namespace pyascat

@@ -2,7 +2,7 @@
 
 #include "base/flags.hpp"
 #include "base/parallel.hpp"
-#include "base/scratch.hpp"
+#include "base/phases.hpp"
 #include "triplets/land_correction.hpp"
 #include "triplets/samplers.hpp"
 
@@ -15,44 +15,49 @@ using instrument::kViews;
 template <class Grid>
 using SamplerOf = std::conditional_t<std::is_same_v<Grid, TableGrid>, TableSampler, WindowSampler>;
 
-/// Call `visit(sampler, swath, side, begin, end)` on stretches of rows, one swath after the other.
+/// Call `visit(sampler, swath, side, begin, end, start_row)` on stretches of rows of one swath.
 template <class Grid, class Visit>
-void for_each_stretch(const Lines &lines, const Grid &grid, Span<const Index> row_lines,
+void for_each_stretch(Span<const Lines> pieces, const Grid &grid, Span<const Index> row_lines,
                       int threads, const Visit &visit) {
-  require(lines.line_count >= 2 && lines.node_count >= 2, "there are fewer than two lines");
-  const Index beam_size = lines.line_count * lines.node_count;
-  require(beam_size < 1 << 30, "the pass is too long");
-  for (const Index line : row_lines)
-    require(line >= 0 && line < lines.line_count, "a row lies outside the pass");
-  const auto shared = SamplerOf<Grid>::prepare(grid, lines, threads);
-  const auto &kernels = simd::loops<simd::LatticeLoops>();
-  const Scratch xyz = allocate_scratch(3 * kViews * beam_size);
-  for (int side = 0; side < kSides; ++side) {
-    const Index first = lines.offset(side * kViews, 0), size = kViews * beam_size;
-    float *const x = xyz.get(), *const y = x + size, *const z = y + size;
-    parallel_for(size, 1 << 19, threads, [&](Index begin, Index end) {
-      kernels.unit_vectors(lines.lat_deg + first + begin, lines.lon_deg + first + begin,
-                           end - begin, x + begin, y + begin, z + begin);
-    });
-    Swath swath;
-    for (int view = 0; view < kViews; ++view) {
-      const Index own = view * beam_size, at = first + own;
-      swath[view] = {{int(lines.line_count), lines.node_count, x + own, y + own, z + own},
-                     lines.sigma0 + at,
-                     lines.incidence_deg + at,
-                     lines.azimuth_deg + at,
-                     lines.land_fraction ? lines.land_fraction + at : nullptr};
-    }
-    parallel_for(row_lines.size, std::clamp<Index>(row_lines.size / 32, 16, 256), threads,
-                 [&](Index begin, Index end) {
-                   SamplerOf<Grid> sampler(swath, side, grid, shared);
-                   visit(sampler, swath, side, begin, end);
-                 });
+  Index line_count = 0;
+  for (const Lines &piece : pieces) {
+    require(piece.node_count == pieces[0].node_count &&
+                !piece.land_fraction == !pieces[0].land_fraction,
+            "array shapes disagree");
+    line_count += piece.line_count;
   }
+  require(line_count >= 2 && pieces[0].node_count >= 2, "there are fewer than two lines");
+  // Each stretch copies the side beams' lag again, so it should be long beside that.
+  constexpr Index kStretchLines = 400;
+  std::vector<Index> starts;
+  for (Index row = 0; row < row_lines.size; ++row) {
+    require(row_lines[row] >= 0 && row_lines[row] < line_count, "a row lies outside the pass");
+    if (row == 0 || row_lines[row] < row_lines[row - 1] ||
+        row_lines[row] >= row_lines[starts.back()] + kStretchLines)
+      starts.push_back(row);
+  }
+  starts.push_back(row_lines.size);
+  decltype(auto) shared = SamplerOf<Grid>::prepare(grid, pieces[0], threads);
+  const Reaches reaches = reaches_of(grid);
+  parallel_for(kSides * Index(starts.size() - 1), 1, threads, [&](Index task, Index) {
+    const Index begin = starts[task / kSides], end = starts[task / kSides + 1];
+    const int side = int(task % kSides);
+    // Kept by the thread, since fresh pages cost as much as the arithmetic done on them.
+    thread_local SwathWindow window;
+    window.load(pieces, side, reaches, row_lines[begin], row_lines[end - 1]);
+    SamplerOf<Grid> sampler(window.swath, side, grid, shared);
+    visit(sampler, window.swath, side, begin, end, [&](Index row) {
+      PYASCAT_PHASE("aggregation: locating");
+      const int line = window.focus(row_lines[row]);
+      sampler.start_row(row, line);
+      return line;
+    });
+  });
 }
 
 /// Fills the output for one swath's half of a row.
 template <class Sampler> class RowWriter {
+  const simd::LatticeLoops &kernels = simd::loops<simd::LatticeLoops>();
   Sampler &sampler;
   const LandOptions &land;
   const Triplets &out;
@@ -120,19 +125,21 @@ public:
 
   void write_row(Index first) {
     sampler.write_positions(out.lat_deg + first, out.lon_deg + first);
-    for (int view = 0; view < kViews; ++view) sampler.quick_means(view, quick[view]);
-    const auto interleave = [&](auto field, auto *to) {
-      const auto *__restrict fore = (quick[0].*field).data(), *__restrict mid =
-                                                                  (quick[1].*field).data();
-      const auto *__restrict aft = (quick[2].*field).data();
-      to += first * kViews;
-      for (int cell = 0; cell < count; ++cell)
-        to[3 * cell] = fore[cell], to[3 * cell + 1] = mid[cell], to[3 * cell + 2] = aft[cell];
+    for (int view = 0; view < kViews; ++view) {
+      PYASCAT_PHASE("aggregation: patterns");
+      sampler.quick_means(view, quick[view]);
+    }
+    PYASCAT_PHASE("aggregation: coasts, gaps and output");
+    const auto interleave = [&](Padded RowMeans::*field, float *to) {
+      kernels.interleave((quick[0].*field).data(), (quick[1].*field).data(),
+                         (quick[2].*field).data(), count, to + first * kViews);
     };
     interleave(&RowMeans::sigma0, out.sigma0), interleave(&RowMeans::kp, out.kp);
-    interleave(&RowMeans::incidence_deg, out.incidence_deg),
-        interleave(&RowMeans::land, out.land_fraction);
-    interleave(&RowMeans::azimuth_deg, out.azimuth_deg), interleave(&RowMeans::count, out.count);
+    interleave(&RowMeans::incidence_deg, out.incidence_deg);
+    interleave(&RowMeans::azimuth_deg, out.azimuth_deg);
+    interleave(&RowMeans::land, out.land_fraction);
+    kernels.interleave_counts(quick[0].count.data(), quick[1].count.data(), quick[2].count.data(),
+                              count, out.count + first * kViews);
     for (int cell = 0; cell < count; ++cell) {
       const bool whole = quick[0].count[cell] && quick[1].count[cell] && quick[2].count[cell];
       const float most_land =
@@ -151,20 +158,20 @@ public:
 } // namespace
 
 template <class Grid>
-void aggregate(const Lines &lines, const Grid &grid, Span<const Index> row_lines,
+void aggregate(Span<const Lines> pieces, const Grid &grid, Span<const Index> row_lines,
                const LandOptions &land, const Triplets &out, int threads) {
-  require(land.method == LandMethod::ignore || lines.land_fraction,
+  require(land.method == LandMethod::ignore || (pieces.size > 0 && pieces[0].land_fraction),
           "land cannot be treated without land fractions");
   const int half = SamplerOf<Grid>::row_cells(grid) / 2;
-  for_each_stretch(
-      lines, grid, row_lines, threads,
-      [&](SamplerOf<Grid> &sampler, const Swath &swath, int side, Index begin, Index end) {
-        RowWriter<SamplerOf<Grid>> writer(sampler, swath, land, out, half);
-        for (Index row = begin; row < end; ++row) {
-          sampler.start_row(row, int(row_lines[row]));
-          writer.write_row((kSides * row + side) * half);
-        }
-      });
+  for_each_stretch(pieces, grid, row_lines, threads,
+                   [&](SamplerOf<Grid> &sampler, const Swath &swath, int side, Index begin,
+                       Index end, const auto &start_row) {
+                     RowWriter<SamplerOf<Grid>> writer(sampler, swath, land, out, half);
+                     for (Index row = begin; row < end; ++row) {
+                       start_row(row);
+                       writer.write_row((kSides * row + side) * half);
+                     }
+                   });
 }
 
 template <class Grid>
@@ -173,26 +180,26 @@ std::vector<Contribution> contributions(const Lines &lines, const Grid &grid,
   const int half = SamplerOf<Grid>::row_cells(grid) / 2;
   std::vector<Contribution> found;
   Samples samples;
-  for_each_stretch(lines, grid, row_lines, 1,
-                   [&](SamplerOf<Grid> &sampler, const Swath &, int side, Index begin, Index end) {
-                     for (Index row = begin; row < end; ++row) {
-                       sampler.start_row(row, int(row_lines[row]));
-                       for (int i = 0; i < half * kViews; ++i) {
-                         sampler.gather(i % kViews, i / kViews, samples);
-                         const Index first = lines.offset(side * kViews + i % kViews, 0);
-                         for (const auto &[at, weight] : samples)
-                           found.push_back(
-                               {(kSides * row + side) * half * kViews + i, first + at, weight});
-                       }
-                     }
-                   });
+  const auto collect = [&](SamplerOf<Grid> &sampler, const Swath &, int side, Index begin,
+                           Index end, const auto &start_row) {
+    for (Index row = begin; row < end; ++row) {
+      const Index window_line = row_lines[row] - start_row(row);
+      for (int i = 0; i < half * kViews; ++i) {
+        sampler.gather(i % kViews, i / kViews, samples);
+        const Index first = lines.offset(side * kViews + i % kViews, window_line);
+        for (const auto &[at, weight] : samples)
+          found.push_back({(kSides * row + side) * half * kViews + i, first + at, weight});
+      }
+    }
+  };
+  for_each_stretch({&lines, 1}, grid, row_lines, 1, collect);
   return found;
 }
 
-template void aggregate(const Lines &, const TableGrid &, Span<const Index>, const LandOptions &,
-                        const Triplets &, int);
-template void aggregate(const Lines &, const WindowGrid &, Span<const Index>, const LandOptions &,
-                        const Triplets &, int);
+template void aggregate(Span<const Lines>, const TableGrid &, Span<const Index>,
+                        const LandOptions &, const Triplets &, int);
+template void aggregate(Span<const Lines>, const WindowGrid &, Span<const Index>,
+                        const LandOptions &, const Triplets &, int);
 template std::vector<Contribution> contributions(const Lines &, const TableGrid &,
                                                  Span<const Index>);
 template std::vector<Contribution> contributions(const Lines &, const WindowGrid &,

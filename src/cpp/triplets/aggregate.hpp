@@ -1,11 +1,17 @@
 #pragma once
 
+#include <algorithm>
+#include <map>
+#include <memory>
+#include <mutex>
 #include <vector>
 
 #include "lines/lines.hpp"
 #include "triplets/table.hpp"
 
 namespace pyascat {
+
+struct CompiledPattern;
 
 enum class LandMethod { ignore, screen, report, neighbourhood };
 enum class ResidualWeights { none, gaussian, exponential };
@@ -19,9 +25,19 @@ struct LandOptions {
   float max_bias_variance = 1.5e-5f; // limit on sigma_b squared
 };
 
+/// A table with its patterns made ready for the SIMD path in use, which is done once.
+class ReadyTable : public Table {
+  mutable std::mutex lock;
+  mutable std::map<int, std::shared_ptr<const std::vector<CompiledPattern>>> by_lanes;
+
+public:
+  explicit ReadyTable(Table table) : Table(std::move(table)) {}
+  const std::vector<CompiledPattern> &compiled(int threads) const;
+};
+
 /// Cells placed among the mid beam's measurements by a table.
 struct TableGrid {
-  const Table *table = nullptr;
+  const ReadyTable *table = nullptr;
   std::array<int, instrument::kSides> node_shift{}; // the file's node number less the table's
   bool correct_libration = true;
 };
@@ -49,12 +65,34 @@ struct Contribution {
   float weight;
 };
 
-/// Average `lines` into one row of cells at each of `row_lines`.
+/// The first and last line of one beam that a row can use, counted from the row's own.
+struct Reach {
+  Index first, last;
+
+  /// The same as lines of a pass. Two at least, from which places beyond its ends are found.
+  Reach around(Index row_line, Index line_count) const {
+    return {std::clamp<Index>(row_line + first, 0, line_count - 2),
+            std::clamp<Index>(row_line + last, 1, line_count - 1)};
+  }
+};
+using Reaches = std::array<Reach, instrument::kViews>;
+
+Reaches reaches_of(const TableGrid &grid);
+Reaches reaches_of(const WindowGrid &grid);
+
+/// Average consecutive `pieces` of a pass into one row of cells at each of `row_lines`, which
+/// count from the first piece. A row depends only on the lines within reaches_of(grid).
 ///
 /// Positions must be complete (see bridge_gaps). A grid is a TableGrid or a WindowGrid.
 template <class Grid>
-void aggregate(const Lines &lines, const Grid &grid, Span<const Index> row_lines,
+void aggregate(Span<const Lines> pieces, const Grid &grid, Span<const Index> row_lines,
                const LandOptions &land, const Triplets &out, int threads);
+
+template <class Grid>
+void aggregate(const Lines &lines, const Grid &grid, Span<const Index> row_lines,
+               const LandOptions &land, const Triplets &out, int threads) {
+  aggregate(Span<const Lines>{&lines, 1}, grid, row_lines, land, out, threads);
+}
 
 /// The measurements that aggregate() would average over open sea.
 template <class Grid>

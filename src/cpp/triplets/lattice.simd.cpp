@@ -4,8 +4,8 @@
 namespace pyascat::simd::PYASCAT_ISA {
 namespace {
 
-void unit_vectors(const float *lat_deg, const float *lon_deg, Index count, float *x, float *y,
-                  float *z) {
+__attribute__((flatten)) void unit_vectors(const float *lat_deg, const float *lon_deg, Index count,
+                                           float *x, float *y, float *z) {
   for (Index i = 0; i < count; i += kLanes) {
     Floats sin_lat, cos_lat, sin_lon, cos_lon;
     sine_cosine(load_up_to(lat_deg + i, count - i) * kDegree, sin_lat, cos_lat);
@@ -29,12 +29,21 @@ void lat_lon(const float *x, const float *y, const float *z, int count, float *l
 /// The measurement at the low corner of the mesh that holds a place, or the nearest such mesh.
 struct Corner {
   Floats line, node;
-  Ints index;
+  PairPlaces index;
 
   Corner(const Lattice &lattice, int row_line, Floats place_line, Floats place_node)
-      : line(clamp(floor(place_line), float(-row_line), float(lattice.line_count - 2 - row_line))),
+      : line(clamp(floor(place_line), float(lattice.first_line - row_line),
+                   float(lattice.line_count - 2 - row_line))),
         node(clamp(floor(place_node), 0.0f, float(lattice.node_count - 2))),
         index((truncate(line) + row_line) * lattice.node_count + truncate(node)) {}
+
+  /// A field at the corner, and its steps to the next line and the next node.
+  __attribute__((always_inline)) Floats fetch(const Lattice &lattice, const float *field,
+                                              Floats &along, Floats &range) const {
+    const Floats origin = index.fetch(field, range);
+    along = index.fetch(field + lattice.node_count) - origin, range -= origin;
+    return origin;
+  }
 };
 
 // Equations 1 to 4 of Vogelzang and Stoffelen (2017) write the distance to the target as a number
@@ -51,9 +60,8 @@ void locate(const Lattice &lattice, const float *x, const float *y, const float 
       const Corner corner(lattice, places.row_line, line, node);
       Floats aa(0.0f), ar(0.0f), rr(0.0f), da(0.0f), dr(0.0f);
       for (int axis = 0; axis < 3; ++axis) {
-        const Floats origin = gather(axes[axis], corner.index);
-        const Floats along = gather(axes[axis] + lattice.node_count, corner.index) - origin;
-        const Floats range = gather(axes[axis] + 1, corner.index) - origin;
+        Floats along, range;
+        const Floats origin = corner.fetch(lattice, axes[axis], along, range);
         const Floats distance = load(targets[axis] + i) - origin;
         aa += along * along, ar += along * range, rr += range * range;
         da += distance * along, dr += distance * range;
@@ -94,20 +102,21 @@ void round_places(const Places &places, const Phasing &phasing, std::int32_t *li
   }
 }
 
-void interpolate(const Lattice &lattice, const float *field, bool is_angle, const Places &places,
-                 float *out) {
+void interpolate(const Lattice &lattice, const Places &places, const Interpolated *fields,
+                 int field_count) {
   for (int i = 0; i < places.count; i += kLanes) {
     const Floats line = load(places.line + i), node = load(places.node + i);
     const Corner corner(lattice, places.row_line, line, node);
-    const Floats origin = gather(field, corner.index);
-    Floats along = gather(field + lattice.node_count, corner.index) - origin;
-    Floats range = gather(field + 1, corner.index) - origin;
-    if (is_angle) {
-      along -= 360.0f * floor(along * (1.0f / 360) + 0.5f);
-      range -= 360.0f * floor(range * (1.0f / 360) + 0.5f);
+    for (const Interpolated *field = fields; field < fields + field_count; ++field) {
+      Floats along, range;
+      const Floats origin = corner.fetch(lattice, field->values, along, range);
+      if (field->is_angle) {
+        along -= 360.0f * floor(along * (1.0f / 360) + 0.5f);
+        range -= 360.0f * floor(range * (1.0f / 360) + 0.5f);
+      }
+      const Floats value = origin + along * (line - corner.line) + range * (node - corner.node);
+      store(field->out + i, field->is_angle ? wrap_360(value) : value);
     }
-    const Floats value = origin + along * (line - corner.line) + range * (node - corner.node);
-    store(out + i, is_angle ? wrap_360(value) : value);
   }
 }
 
@@ -119,16 +128,17 @@ void sum_stencils(const float *sigma0, const float *land, const Stencil *stencil
     for (int lane = 0; lane < kLanes; ++lane) {
       const Stencil &stencil = stencils[first + lane];
       Floats total(0.0f), square(0.0f), land_total(0.0f);
-      for (int run = 0; run < stencil.run_count; ++run) {
-        const std::int32_t at = anchors[first + lane] + stencil.offsets[run];
+      const std::ptrdiff_t anchor = anchors[first + lane];
+      for (std::ptrdiff_t run = 0, end = stencil.run_count; run < end; ++run) {
+        const std::ptrdiff_t at = anchor + stencil.offsets[run];
         const Floats weight = load(stencil.weights + run * kLanes);
         // A lost measurement shows as a NaN sum, but only if the pattern uses it.
         const Mask used = weight > Floats(0.0f);
-        const Floats value = where(used, load(sigma0 + at), 0.0f);
+        const Floats value = or_zero(used, load(sigma0 + at));
         const Floats weighted = weight * value;
         total += weighted;
         square += weighted * value;
-        if (kWithLand) land_total += weight * where(used, load(land + at), 0.0f);
+        if (kWithLand) land_total += weight * or_zero(used, load(land + at));
       }
       sums[lane] = total, squares[lane] = square, lands[lane] = land_total;
     }
@@ -143,9 +153,23 @@ void apply_stencils(const float *sigma0, const float *land, const Stencil *stenc
   (land ? sum_stencils<true> : sum_stencils<false>)(sigma0, land, stencils, anchors, count, out);
 }
 
+// A plain loop, which the compiler vectorises.
+template <class From, class To>
+void interleave(const From *__restrict fore, const From *__restrict mid, const From *__restrict aft,
+                int count, To *__restrict out) {
+  for (int cell = 0; cell < count; ++cell, out += 3)
+    out[0] = To(fore[cell]), out[1] = To(mid[cell]), out[2] = To(aft[cell]);
+}
+
 } // namespace
 
-const LatticeLoops kLatticeLoops{unit_vectors, lat_lon,     locate,
-                                 round_places, interpolate, apply_stencils};
+const LatticeLoops kLatticeLoops{unit_vectors,
+                                 lat_lon,
+                                 locate,
+                                 round_places,
+                                 interpolate,
+                                 apply_stencils,
+                                 interleave<float, float>,
+                                 interleave<int, std::int16_t>};
 
 } // namespace pyascat::simd::PYASCAT_ISA

@@ -4,9 +4,9 @@
 
 namespace pyascat::simd {
 
-/// One beam's measurements as unit vectors, [line][node].
+/// One beam's measurements as unit vectors, [line][node]. No line before `first_line` is held.
 struct Lattice {
-  int line_count, node_count;
+  int first_line, line_count, node_count;
   const float *x, *y, *z;
 };
 
@@ -14,6 +14,13 @@ struct Lattice {
 struct Places {
   int row_line, count;
   float *line, *node;
+};
+
+/// A field of the lattice, and where its values at some places go. Padded.
+struct Interpolated {
+  const float *values;
+  float *out;
+  bool is_angle = false;
 };
 
 /// For each cell, the centroid of its pattern's first phase and the numbers of phases. Padded.
@@ -43,10 +50,12 @@ struct LatticeLoops {
   /// The whole-sample shift and the phase nearest each place; phase -1 if it is lost.
   void (*round_places)(const Places &, const Phasing &, std::int32_t *line, std::int32_t *node,
                        std::int32_t *phase);
-  void (*interpolate)(const Lattice &, const float *field, bool is_angle, const Places &,
-                      float *out);
+  void (*interpolate)(const Lattice &, const Places &, const Interpolated *, int field_count);
   void (*apply_stencils)(const float *sigma0, const float *land, const Stencil *,
                          const std::int32_t *anchors, int count, const Moments &);
+  /// Three views' rows into one of [cell][view].
+  void (*interleave)(const float *, const float *, const float *, int count, float *out);
+  void (*interleave_counts)(const int *, const int *, const int *, int count, std::int16_t *out);
 };
 PYASCAT_DECLARE_LOOPS(LatticeLoops)
 

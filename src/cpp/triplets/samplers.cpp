@@ -1,6 +1,7 @@
 #include "triplets/samplers.hpp"
 
 #include "base/parallel.hpp"
+#include "base/phases.hpp"
 
 namespace pyascat {
 
@@ -13,23 +14,30 @@ RowPlaces::RowPlaces(const Swath &swath, int side, int row_cells)
   lines.fill(x), nodes.fill(x);
 }
 
+const std::vector<CompiledPattern> &ReadyTable::compiled(int threads) const {
+  const int lanes = simd::lanes();
+  const std::lock_guard<std::mutex> guard(lock);
+  if (!by_lanes[lanes]) {
+    PYASCAT_PHASE("aggregation: compiling the table");
+    auto made = std::make_shared<std::vector<CompiledPattern>>(patterns.size());
+    parallel_for(Index(patterns.size()), 8, threads, [&](Index begin, Index end) {
+      for (Index i = begin; i < end; ++i) (*made)[i] = {patterns[i], node_count, lanes};
+    });
+    by_lanes[lanes] = made;
+  }
+  return *by_lanes[lanes];
+}
+
 TableSampler::Shared TableSampler::prepare(const TableGrid &grid, const Lines &lines, int threads) {
   require(grid.table->node_count == lines.node_count,
           "the table is for lines with another number of nodes");
   for (const int shift : grid.node_shift)
     require(shift > -lines.node_count && shift < lines.node_count,
             "the node shift is out of range");
-  Shared patterns(grid.table->patterns.size());
-  const int lanes = simd::lanes();
-  parallel_for(Index(patterns.size()), 8, threads, [&](Index begin, Index end) {
-    for (Index i = begin; i < end; ++i)
-      patterns[i] = {grid.table->patterns[i], lines.node_count, lanes};
-  });
-  return patterns;
+  return grid.table->compiled(threads);
 }
 
-TableSampler::TableSampler(const Swath &swath, int side, const TableGrid &grid,
-                           const Shared &patterns)
+TableSampler::TableSampler(const Swath &swath, int side, const TableGrid &grid, Shared patterns)
     : RowPlaces(swath, side, row_cells(grid)), grid(grid), patterns(patterns),
       cells(&grid.table->cells[first_cell]), node_shift(grid.node_shift[side]),
       stencils(simd::padded(count)), anchors(stencils.size()), centroid_lines(padded()),
@@ -60,9 +68,8 @@ TableSampler::TableSampler(const Swath &swath, int side, const TableGrid &grid,
 void TableSampler::start_row(Index, int line) {
   row_line = line;
   const simd::Lattice &mid = swath[kMidView].lattice;
-  kernels.interpolate(mid, mid.x, false, places(kMidView), x.data());
-  kernels.interpolate(mid, mid.y, false, places(kMidView), y.data());
-  kernels.interpolate(mid, mid.z, false, places(kMidView), z.data());
+  const simd::Interpolated axes[] = {{mid.x, x.data()}, {mid.y, y.data()}, {mid.z, z.data()}};
+  kernels.interpolate(mid, places(kMidView), axes, 3);
   for (int view = 0; view < kViews; ++view) place(view);
 }
 
@@ -86,40 +93,39 @@ void TableSampler::quick_means(int view, RowMeans &means) {
   const int node_count = beam.lattice.node_count;
   // A run is read as a whole vector, which may reach past the end of its line.
   const int last_line = beam.lattice.line_count - 1 - (simd::kWidest + node_count - 1) / node_count;
-  for (int cell = 0; cell < count; ++cell) {
-    const auto &[phase, line, node] = placed[view][cell];
-    const bool inside = phase && row_line + line + phase->first_line >= 0 &&
-                        row_line + line + phase->last_line <= last_line &&
-                        node + phase->first_node >= 0 && node + phase->last_node < node_count;
-    stencils[cell] = inside ? phase->stencil() : simd::Stencil{};
-    means.count[cell] = inside ? int(phase->entries.size()) : 0;
-    if (!inside) continue;
-    anchors[cell] = (row_line + line) * node_count + node;
-    centroid_lines[cell] = float(line) + phase->centroid_line;
-    centroid_nodes[cell] = float(node) + phase->centroid_node;
-    noise_shares[cell] = phase->noise_share;
-  }
-  // A row runs slantwise through the side beams' lines, which the processor cannot foresee.
-  constexpr int kLinesAhead = 6, kCellsInCacheLine = 6;
-  const int end = beam.lattice.line_count * node_count;
-  for (int cell = 0; cell < count; cell += kCellsInCacheLine) {
-    const int ahead = std::min(anchors[cell] + kLinesAhead * node_count, end - 1);
-    for (const float *field : {beam.sigma0, beam.land, beam.incidence_deg, beam.azimuth_deg,
-                               beam.lattice.x, beam.lattice.y, beam.lattice.z})
-      if (field) __builtin_prefetch(field + ahead, 0, 2);
+  // Copies, since the compiler must assume that each store below changes a member.
+  const int cell_count = count, row = row_line, first_line = beam.lattice.first_line;
+  const Placed *__restrict where = placed[view].data();
+  simd::Stencil *__restrict cell_stencils = stencils.data();
+  std::int32_t *__restrict cell_anchors = anchors.data();
+  float *__restrict at_line = centroid_lines.data(), *__restrict at_node = centroid_nodes.data();
+  float *__restrict noise_share = noise_shares.data();
+  int *__restrict used = means.count.data();
+  for (int cell = 0; cell < cell_count; ++cell) {
+    const auto [phase, line, node] = where[cell];
+    // One test for all four edges: each margin's sign bit is clear inside.
+    if (!phase || ((row + line + phase->first_line - first_line) |
+                   (last_line - row - line - phase->last_line) | (node + phase->first_node) |
+                   (node_count - 1 - node - phase->last_node)) < 0) {
+      cell_stencils[cell] = {}, used[cell] = 0;
+      continue;
+    }
+    cell_stencils[cell] = phase->stencil(), used[cell] = int(phase->entries.size());
+    cell_anchors[cell] = (row + line) * node_count + node;
+    at_line[cell] = float(line) + phase->centroid_line;
+    at_node[cell] = float(node) + phase->centroid_node;
+    noise_share[cell] = phase->noise_share;
   }
   kernels.apply_stencils(beam.sigma0, beam.land, stencils.data(), anchors.data(), count,
                          {means.sigma0.data(), means.kp.data(), means.land.data()});
   // Angles are as good as linear across a cell, so their mean is their value at the centroid.
   const simd::Places centroids{row_line, count, centroid_lines.data(), centroid_nodes.data()};
-  kernels.interpolate(beam.lattice, beam.incidence_deg, false, centroids,
-                      means.incidence_deg.data());
-  kernels.interpolate(beam.lattice, beam.azimuth_deg, true, centroids, means.azimuth_deg.data());
+  const simd::Interpolated angles[] = {{beam.incidence_deg, means.incidence_deg.data()},
+                                       {beam.azimuth_deg, means.azimuth_deg.data(), true}};
+  kernels.interpolate(beam.lattice, centroids, angles, 2);
   const float *__restrict sigma0 = means.sigma0.data(), *__restrict land = means.land.data();
-  const float *__restrict noise_share = noise_shares.data();
   float *__restrict kp = means.kp.data();
-  int *__restrict used = means.count.data();
-  for (int cell = 0, end = count; cell < end; ++cell) {
+  for (int cell = 0; cell < cell_count; ++cell) {
     const float square = kp[cell];
     kp[cell] = estimate_kp(sigma0[cell], square - sigma0[cell] * sigma0[cell], noise_share[cell],
                            used[cell]);
@@ -139,7 +145,8 @@ void TableSampler::gather(int view, int cell, Samples &samples) const {
   Sample *kept = samples.data();
   for (const Entry &entry : where.phase->entries) {
     const int line = row_line + where.line + entry.line, node = where.node + entry.node;
-    if (line < 0 || line >= beam.lattice.line_count || node < 0 || node >= beam.lattice.node_count)
+    if (line < beam.lattice.first_line || line >= beam.lattice.line_count || node < 0 ||
+        node >= beam.lattice.node_count)
       continue;
     const int at = line * beam.lattice.node_count + node;
     *kept = {at, entry.weight};

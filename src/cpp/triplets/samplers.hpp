@@ -3,11 +3,11 @@
 #include <array>
 
 #include "triplets/stencils.hpp"
+#include "triplets/window.hpp"
 
 /// A sampler says which measurements belong to each cell in one row of one swath.
 namespace pyascat {
 
-using Swath = std::array<Beam, instrument::kViews>;
 using Padded = std::vector<float>;
 
 /// The cells of a row, and their places among each beam's measurements.
@@ -67,11 +67,11 @@ class TableSampler : public RowPlaces {
   void place(int view);
 
 public:
-  using Shared = std::vector<CompiledPattern>;
+  using Shared = const std::vector<CompiledPattern> &;
   static Shared prepare(const TableGrid &grid, const Lines &lines, int threads);
   static int row_cells(const TableGrid &grid) { return int(grid.table->cells.size()); }
 
-  TableSampler(const Swath &swath, int side, const TableGrid &grid, const Shared &patterns);
+  TableSampler(const Swath &swath, int side, const TableGrid &grid, Shared patterns);
   void start_row(Index row, int line);
   void quick_means(int view, RowMeans &means);
   bool keeps_centroid(int cell) const;

@@ -17,7 +17,8 @@ struct Mesh {
     const auto bounded = [](float place) {
       return std::abs(place) < 1e6f ? int(std::floor(place)) : 0;
     };
-    line = std::clamp(target.row_line + bounded(target.line), 0, lattice.line_count - 2);
+    line = std::clamp(target.row_line + bounded(target.line), lattice.first_line,
+                      lattice.line_count - 2);
     node = std::clamp(bounded(target.node), 0, lattice.node_count - 2);
     const int at = line * lattice.node_count + node;
     origin_km = (beam.position(at) - target.centre) * kRadiusKm;
@@ -40,7 +41,7 @@ void search(const Beam beam, const Target &target, float radius_km, Samples &sam
   // Nodes draw closer together with range, so a wide window holds more than the mesh predicts.
   const float reach_km = radius_km * (1.02f + 0.002f * radius_km) + 0.1f;
   const int lines = int(reach_km / line_gap_km) + 1;
-  for (int line = std::max(mesh.line - lines, 0);
+  for (int line = std::max(mesh.line - lines, beam.lattice.first_line);
        line <= std::min(mesh.line + lines + 1, beam.lattice.line_count - 1); ++line) {
     const Spot start_km = mesh.origin_km + mesh.along_km * float(line - mesh.line);
     const float middle = -start_km.dot(mesh.range_km) / range_square;

@@ -103,7 +103,7 @@ def sample_row(grid: Grid, phase: float, cells: slice = slice(None)) -> Iterator
     """The cells of one row that have all three beams."""
     lines, time_s = orbit_stretch(phase), phase * ORBIT_PERIOD_S
     layout: Layout = grid.lay_over(lines, (time_s - 0.5, time_s + 30))
-    means = _core.aggregate(lines, layout.kernel_grid, layout.row_lines, NO_LAND, 1)
+    means = _core.aggregate([lines], layout.kernel_grid, layout.row_lines, NO_LAND, 1)
     views, measurements, weights = _core.contributions(lines, layout.kernel_grid, layout.row_lines)
     for cell in np.arange(means["flags"].shape[1])[cells]:
         if means["flags"][0, cell]:
@@ -169,7 +169,7 @@ def beam_centroids(grid: Grid, step: int) -> tuple[Floats, Floats, Floats]:
     lines = _whole_orbit()
     layout = grid.lay_over(lines, (0, ORBIT_PERIOD_S))
     rows = layout.row_lines[::step]
-    means = _core.aggregate(lines, layout.kernel_grid, rows, NO_LAND, 1)
+    means = _core.aggregate([lines], layout.kernel_grid, rows, NO_LAND, 1)
     views, at, weights = _core.contributions(lines, layout.kernel_grid, rows)
     points = unit_vector(lines.lat_deg.flat[at].astype(float), lines.lon_deg.flat[at].astype(float))
     sums = np.stack(

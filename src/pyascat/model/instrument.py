@@ -14,7 +14,7 @@ LINE_CORRELATION = _core.LINE_CORRELATION
 
 ORBIT_PERIOD_S = _core.ORBIT_PERIOD_S
 INCLINATION_DEG = 98.702
-GROUND_SPEED_KM_S = 6.66
+GROUND_SPEED_KM_S = _core.GROUND_SPEED_KM_S
 # No measurement lies farther from its cell's row than this: the aft beam, at the far edge.
 BEAM_LAG_S = 160.0
 

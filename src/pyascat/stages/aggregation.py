@@ -23,7 +23,7 @@ def average_lines(
         settings.land_weight_width,
         settings.land_bias_variance,
     )
-    fields = _core.aggregate(lines, layout.kernel_grid, layout.row_lines, land, threads)
+    fields = _core.aggregate([lines], layout.kernel_grid, layout.row_lines, land, threads)
     if lines.land_fraction is None:
         fields["land_fraction"].fill(np.nan)
     origin = replace(lines.origin, grid=grid.name, spacing_km=grid.spacing_km)
@@ -34,10 +34,7 @@ def with_coast(triplets: Triplets, mask: _core.LandMask, threads: int) -> Triple
     """Add the distance to the coast, and bar winds from cells whose centre is on land."""
     lat_deg, lon_deg, flags = triplets.lat_deg, triplets.lon_deg, triplets.flags.copy()
     distance_km, direction_deg = mask.nearest_coast(lat_deg, lon_deg, COAST_LIMIT_KM, True, threads)
-    corrected = flags & (Flag.LAND | Flag.NOT_ENOUGH_SIGMA0).value == Flag.LAND.value
-    flags[corrected & np.isnan(distance_km) & mask.is_land(lat_deg, lon_deg)] |= (
-        Flag.NOT_ENOUGH_SIGMA0
-    )
+    mask.bar_land_centres(lat_deg, lon_deg, flags)
     return replace(
         triplets, flags=flags, coast_distance_km=distance_km, coast_direction_deg=direction_deg
     )

@@ -42,7 +42,7 @@ TEST(capi_aggregates_as_the_kernel_does) {
   CHECK(status(PYASCAT_LAND_CORRECT) == PYASCAT_BAD_INPUT && status(9) == PYASCAT_BAD_INPUT);
   CHECK(status(PYASCAT_LAND_OFF) == PYASCAT_OK);
   pyascat_table_free(table);
-  const Table same = parse_table(packaged_text("tables/5.6.txt"));
+  const ReadyTable same(parse_table(packaged_text("tables/5.6.txt")));
   const Cells expected = average_pass(pass, TableGrid{&same}, row_cells, LandMethod::ignore, 1);
   CHECK(identical(cells.sigma0, expected.sigma0) && expected.count[13] > 0);
 }

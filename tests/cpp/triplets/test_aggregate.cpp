@@ -4,7 +4,7 @@
 namespace pyascat::test {
 
 static Cells by_table(const Pass &pass, LandMethod method, int threads) {
-  static const Table table = parse_table(kSmallTable);
+  static const ReadyTable table(parse_table(kSmallTable));
   return average_pass(pass, TableGrid{&table}, 4, method, threads);
 }
 

@@ -26,7 +26,7 @@ TEST(table_fuzz) {
   fuzz(500, [&](Fuzzer &fuzzer) {
     std::string text = kSmallTable;
     fuzzer.spoil(text);
-    const Table table = parse_table(text);
+    const ReadyTable table(parse_table(text));
     const Cells cells =
         average_pass(pass, TableGrid{&table}, table.cells.size(), LandMethod::ignore, 1);
     for (const float mean : cells.sigma0)

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <array>
+#include <memory>
+
+#include "triplets/samples.hpp"
+
+namespace pyascat {
+
+using Swath = std::array<Beam, instrument::kViews>;
+
+/// A private copy of the lines of one swath that a stretch of rows can use, with positions as
+/// vectors. It is small enough to stay in cache, and lines may come from several pieces.
+class SwathWindow {
+  static constexpr int kFields = 7;
+  std::unique_ptr<float[]> values;
+  Index capacity = 0, origin = 0, pass_lines = 0;
+  Reaches reaches{};
+
+public:
+  Swath swath{};
+
+  /// Hold what the rows at lines `first_row` to `last_row` of the joined pieces need.
+  void load(Span<const Lines> pieces, int side, const Reaches &reaches, Index first_row,
+            Index last_row);
+
+  /// Limit each beam to the reach of one row, so that no cell depends on the stretch that it came
+  /// in. Returns that row's line as the window counts them.
+  int focus(Index row_line);
+};
+
+} // namespace pyascat

@@ -152,36 +152,53 @@ def invert(
     /,
 ) -> tuple[Floats, Floats, Floats, Floats]: ...
 
-class Batch:
-    def __init__(
-        self,
-        y_km: ArrayLike,
-        x_km: ArrayLike,
-        period_y_km: float,
-        period_x_km: float,
-        stream_spread: ArrayLike,
-        potential_spread: ArrayLike,
-        increment_x_ms: ArrayLike,
-        increment_y_ms: ArrayLike,
-        penalty: ArrayLike,
-        observation_error_ms: float,
-        /,
-    ) -> None: ...
-    def cost(self, control: ArrayLike, /) -> tuple[float, Floats]: ...
-    def analyse(self) -> Floats: ...
+BLOCK_KM: float
+ICE_MARGIN_S: float
+SELECTION_MARGIN_S: float
+SELECTION_METHODS: tuple[str, ...]
+CORRELATION_STEP_KM: float
+CORRELATION_REACH_KM: float
 
-def select_nearest(
-    speed_ms: ArrayLike,
-    direction_deg: ArrayLike,
-    residual: ArrayLike,
-    probability: ArrayLike,
-    guide_u_ms: ArrayLike,
-    guide_v_ms: ArrayLike,
-    observation_error_ms: float,
-    gross_error_probability: float,
-    threads: int,
-    /,
-) -> tuple[NDArray[np.int8], Floats, Floats, Floats, Floats]: ...
+class SelectionOptions:
+    method: int
+    observation_error_ms: float
+    background_error_ms: float
+    correlation_length_km: float
+    divergent_share: float
+    gross_error_probability: float
+    variational_limit: float
+    residual_limit: float
+    correlation: list[float]
+    residual_limit_by_cell: list[float]
+    @property
+    def analyses(self) -> bool: ...
+
+class Screened:
+    block: int
+    lacks_background: bool
+    has_barred_winds: bool
+
+class Guess: ...
+class Analysis: ...
+
+class Selector:
+    def __init__(self, options: SelectionOptions, /) -> None: ...
+    def screen(self, cells: Sequence[Any], block: int, /) -> Screened | None: ...
+    def guess(self, screened: Sequence[Screened], block: int, has_background: bool, /) -> Guess: ...
+    def analyse(
+        self, screened: Sequence[Screened], guesses: Sequence[Guess], block: int, /
+    ) -> Analysis: ...
+    def select(
+        self,
+        cells: Sequence[Any],
+        screened: Sequence[Screened],
+        guesses: Sequence[Guess],
+        analyses: Sequence[Analysis],
+        block: int,
+        /,
+    ) -> dict[str, Any]: ...
+
+def guess_reach(has_background: bool, /) -> int: ...
 def interpolate_fields(
     parallel_lat_deg: ArrayLike,
     first_lon_deg: ArrayLike,

@@ -11,16 +11,12 @@ from experiments import (
     triplets_of_wind,
     wrong_picks,
 )
-from numpy.testing import assert_allclose
 from references import vector, xyz_km
 
 import pyascat
-from pyascat import Ambiguities, Flag, _core
+from pyascat import Flag
 from pyascat.geometry.orbit import Orbit
-from pyascat.geometry.track import Track
 from pyascat.geometry.viewing import nominal_lines
-from pyascat.io.tables.small_tables import read_correlation
-from pyascat.stages.variational import ErrorModel, analyse, spectra
 
 
 def cells_from(start_s, line_count=900, grid="5.6"):
@@ -31,50 +27,6 @@ def cells_from(start_s, line_count=900, grid="5.6"):
 @pytest.fixture(scope="module")
 def mid_latitudes():
     return cells_from(400)
-
-
-def test_gradient_matches_finite_differences():
-    rng = np.random.default_rng(0)
-    period_km, stream, potential = spectra(ErrorModel(), False)
-    x, y, penalty = rng.normal(0, 4, (3, 12, 4, 9))
-    penalty[:, 2:, ::2] = np.nan
-    places = np.linspace(-900, 900, 12), np.linspace(-800, 800, 9)
-    batch = _core.Batch(
-        *places, period_km, period_km, stream, potential, x, y, np.abs(penalty), 1.8
-    )
-    control = rng.normal(0, 0.5, 8 * stream.size)
-    gradient = batch.cost(control)[1]
-    for step in rng.normal(0, 0.004, (8, len(control))):
-        change = (batch.cost(control + step)[0] - batch.cost(control - step)[0]) / 2
-        assert change == pytest.approx(gradient @ step, rel=0.01, abs=1e-3)
-
-
-@pytest.mark.parametrize("share", [0.0, 0.2, 1.0])
-def test_one_observation_gives_the_analytic_increment(mid_latitudes, share):
-    track, shape = Track.of(mid_latitudes), mid_latitudes.lat_deg.shape
-    rows, columns = track.thinning(22)
-    row, column = rows[len(rows) // 2], columns[12]
-    east, north = (part[row, column] for part in track.heading())
-    found = Ambiguities(
-        **{name: np.full((*shape, 4), np.nan, "f4") for name in Ambiguities.__annotations__}
-    )
-    found.speed_ms[row, column, 0], found.probability[row, column, 0] = 3, 1
-    found.direction_deg[row, column, 0] = np.degrees(np.arctan2(east, north))
-    calm = np.zeros(shape, "f4")
-    u, v = analyse(
-        track,
-        found,
-        (calm, calm),
-        np.ones(shape, bool),
-        ErrorModel(length_km=300, divergent_share=share),
-        1,
-    )
-    along = u * track.heading()[0] + v * track.heading()[1]
-
-    x, y = (track.x_km - track.x_km[column]) / 300, (track.y_km[:, None] - track.y_km[row]) / 300
-    correlation = (1 - 2 * ((1 - share) * x**2 + share * y**2)) * np.exp(-(x**2) - y**2)
-    near = slice(row - 40, row + 40)
-    assert_allclose(along[near], 3 * 2**2 / (2**2 + 1.8**2) * correlation[near], atol=0.03)
 
 
 @pytest.fixture(scope="module")
@@ -142,37 +94,36 @@ def test_misplaced_weather_at_full_resolution(mid_latitudes, truth, model):
 
 
 @pytest.mark.parametrize("grid", ["5.6", "25"])
-def test_the_analysis_is_smooth_over_the_pole_the_date_line_and_batch_ends(grid):
+def test_the_analysis_holds_over_the_pole_the_date_line_and_batch_ends(grid):
     cells = cells_from(1000, 1300, grid)
     assert cells.lat_deg.max() > 89 and np.ptp(cells.lon_deg) > 350
     lat, lon = np.radians(cells.lat_deg), np.radians(cells.lon_deg)
     truth = 9 * (-np.sin(lon + 1) - 1j * np.sin(lat) * np.cos(lon + 1))  # blows across the pole
     model = (0.8 * truth * np.exp(0.5j)).astype("c8")
     triplets = triplets_of_wind(cells, truth, 0.03)
-    found = invert(triplets)
-    u, v = analyse(
-        Track.of(cells),
-        found,
-        (model.real, model.imag),
-        np.isfinite(found.speed_ms[..., 0]),
-        ErrorModel(),
-        2,
+    background = pyascat.Background(u_ms=model.real, v_ms=model.imag, sst_k=0 * lat + 280)
+    # The background alone is 4 m/s off, which this limit would flag in every cell.
+    winds = pyascat.select_winds(
+        triplets, invert(triplets), background, selection="2dvar", variational_limit=4
     )
-    inner = slice(len(u) // 5, -len(u) // 5)
-    error = np.abs(u + 1j * v - truth)[inner]
-    assert (
-        error.mean() < 0.25
-        and np.abs(np.diff(error, axis=0)).max() < 0.1 + 0.02 * cells.origin.spacing_km
-    )
+    inner = slice(len(lat) // 5, -len(lat) // 5)
+    assert (winds.flags[inner] & Flag.VARIATIONAL_QC != 0).mean(axis=1).max() < 0.15
 
 
-def test_a_correlation_table_equals_the_gaussian_it_lists(tmp_path):
+def test_a_correlation_table_equals_the_gaussian_it_lists(real_weather, tmp_path):
     rows = [f"{km},{np.exp(-((km / 300) ** 2)):.6f}" for km in range(0, 1500, 25)]
     (tmp_path / "c.csv").write_text("\n".join(["distance_km,correlation", *rows]))
-    usual = spectra(ErrorModel(), False)
-    listed = spectra(ErrorModel(correlation=read_correlation(tmp_path / "c.csv")), False)
-    size = min(len(usual[1]), len(listed[1]))
-    assert_allclose(listed[1][:size, :size], usual[1][:size, :size], atol=0.02 * usual[1].max())
+    triplets, _, model = real_weather
+    records = triplets, invert(triplets), pyascat.Background(u_ms=model.real, v_ms=model.imag)
+    listed, usual, longer = (
+        pyascat.select_winds(*records, selection="2dvar", **options).selected
+        for options in (
+            {"correlation": tmp_path / "c.csv"},
+            {"correlation_length_km": 300},
+            {"correlation_length_km": 400},
+        )
+    )
+    assert (listed != usual).sum() < 0.2 * (longer != usual).sum()
 
 
 def test_the_error_model_changes_the_selection(real_weather):

@@ -80,6 +80,7 @@ void init_synchronise(py::module_ &);
 void init_aggregate(py::module_ &);
 void init_land(py::module_ &);
 void init_invert(py::module_ &);
+void init_background(py::module_ &);
 void init_select(py::module_ &);
 
 } // namespace pyascat

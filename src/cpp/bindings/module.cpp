@@ -6,5 +6,6 @@ PYBIND11_MODULE(_core, m) {
   pyascat::init_aggregate(m);
   pyascat::init_land(m);
   pyascat::init_invert(m);
+  pyascat::init_background(m);
   pyascat::init_select(m);
 }

@@ -1,88 +1,141 @@
 #include "winds/select.hpp"
 
 #include "arrays.hpp"
-#include "winds/interpolate.hpp"
 
 namespace pyascat {
 namespace {
 
-/// A Batch that keeps its arrays alive.
-struct HeldBatch {
-  Floats y_km, x_km;
-  float period_y_km, period_x_km;
-  Floats stream, potential, increment_x, increment_y, penalty;
-  float observation_error_ms;
+/// The rows of Python's `Cells` records, whose arrays are held for as long as a kernel uses them.
+class HeldSwath {
+  std::vector<py::array> held;
 
-  Batch batch() const {
-    require(stream.ndim() == 2, "spectra must have two axes");
-    require_shape(potential, shape_of(stream));
-    for (const Floats &array : {increment_x, increment_y, penalty})
-      require_shape(array, {y_km.size(), kAmbiguities, x_km.size()});
-    return {view(y_km),           view(x_km),           period_y_km,    period_x_km,
-            int(stream.shape(0)), int(stream.shape(1)), stream.data(),  potential.data(),
-            increment_x.data(),   increment_y.data(),   penalty.data(), observation_error_ms};
+  template <class T> const T *take(const py::object &record, const char *name, const Shape &shape) {
+    if (record.is_none() || record.attr(name).is_none()) return nullptr;
+    const Array<T> array(record.attr(name));
+    require_shape(array, shape);
+    held.push_back(array);
+    return array.data();
+  }
+
+public:
+  Swath swath;
+
+  explicit HeldSwath(const std::vector<py::object> &parts) {
+    for (const py::object &part : parts) {
+      const py::object triplets = part.attr("triplets"), winds = part.attr("ambiguities"),
+                       model = part.attr("background");
+      const Shape cells = shape_of(triplets.attr("lat_deg"));
+      require(cells.size() == 2 && (swath.rows.empty() || cells[1] == swath.cell_count),
+              "positions must have the shape (rows, cells)");
+      const Shape views{cells[0], cells[1], instrument::kViews},
+          ranks{cells[0], cells[1], kAmbiguities};
+      const auto needed = [&](const py::object &record, const char *name, const Shape &shape) {
+        require(!record.attr(name).is_none(), "an array is missing");
+        return take<float>(record, name, shape);
+      };
+      const CellArrays arrays{
+          take<double>(triplets, "time_s", {cells[0]}),
+          needed(triplets, "lat_deg", cells),
+          needed(triplets, "lon_deg", cells),
+          take<std::int32_t>(triplets, "flags", cells),
+          needed(triplets, "sigma0", views),
+          needed(triplets, "kp", views),
+          needed(triplets, "incidence_deg", views),
+          needed(triplets, "azimuth_deg", views),
+          {needed(winds, "speed_ms", ranks), needed(winds, "direction_deg", ranks),
+           needed(winds, "residual", ranks), needed(winds, "probability", ranks)},
+          take<float>(model, "u_ms", cells),
+          take<float>(model, "v_ms", cells),
+          take<float>(model, "sst_k", cells),
+          take<float>(model, "ice_cover", cells)};
+      require(arrays.time_s && arrays.flags && !arrays.u_ms == !arrays.v_ms, "an array is missing");
+      swath.cell_count = int(cells[1]);
+      swath.append(arrays, cells[0]);
+    }
   }
 };
 
-py::tuple select(const Floats &speed, const Floats &direction, const Floats &residual,
-                 const Floats &probability, const Floats &u, const Floats &v,
-                 float observation_error_ms, float gross_error_probability, int threads) {
-  const Shape cells = shape_of(u);
-  Shape ranks = cells;
-  ranks.push_back(kAmbiguities);
-  for (const Floats &array : {speed, direction, residual, probability}) require_shape(array, ranks);
-  Array<std::int8_t> index(cells);
-  Floats its_speed(cells), its_direction(cells), its_residual(cells), cost(cells);
-  const Selection out{index.mutable_data(), its_speed.mutable_data(), its_direction.mutable_data(),
-                      its_residual.mutable_data(), cost.mutable_data()};
+py::dict select_winds(const Selector &selector, const std::vector<py::object> &parts,
+                      std::vector<const Screened *> screened, std::vector<const Guess *> guesses,
+                      const std::vector<const Analysis *> &analyses, Index block) {
+  const HeldSwath cells(parts);
+  const Shape shape{cells.swath.first_row(block + 1) - cells.swath.first_row(block),
+                    cells.swath.cell_count};
+  py::dict fields;
+  const auto made = [&](const char *name, auto value) {
+    Array<decltype(value)> array(shape);
+    fields[name] = array;
+    return array.mutable_data();
+  };
+  const WindArrays out{
+      made("selected", std::int8_t{}),  made("flags", std::int32_t{}), made("speed_ms", 0.f),
+      made("direction_deg", 0.f),       made("residual", 0.f),         made("model_speed_ms", 0.f),
+      made("model_direction_deg", 0.f), made("ice_probability", 0.f),  made("ice_age_db", 0.f)};
   without_gil([&] {
-    select_nearest({speed.data(), direction.data(), residual.data(), probability.data()}, view(u),
-                   view(v), observation_error_ms, gross_error_probability, out, threads);
+    selector.select(cells.swath, {std::move(screened), std::move(guesses)}, analyses, block, out);
   });
-  return py::make_tuple(index, its_speed, its_direction, its_residual, cost);
+  return fields;
 }
 
-using Doubles = Array<double>;
-
-std::vector<Floats>
-interpolate(const Doubles &parallels, const Doubles &first_lon, const Doubles &lon_step,
-            const Array<Index> &first_point,
-            const std::vector<std::pair<std::vector<Floats>, Doubles>> &quantities,
-            const Floats &lat, const Floats &lon, int threads) {
-  require(lat.ndim() == 2, "positions must have the shape (rows, cells)");
-  require_shape(lon, shape_of(lat));
-  std::vector<Floats> results;
-  std::vector<FieldSeries> series;
-  for (const auto &[fields, weights] : quantities) {
-    require_shape(weights, {lat.shape(0), py::ssize_t(fields.size())});
-    series.push_back({{}, weights.data(), results.emplace_back(shape_of(lat)).mutable_data()});
-    for (const Floats &field : fields) series.back().fields.push_back(view(field));
-  }
-  without_gil([&] {
-    interpolate_fields({view(parallels), view(first_lon), view(lon_step), view(first_point)},
-                       series, lat.shape(0), lat.shape(1), lat.data(), lon.data(), threads);
-  });
-  return results;
+void init_selection_options(py::module_ &m) {
+  using Options = SelectionOptions;
+  m.attr("SELECTION_METHODS") = py::make_tuple("labelling", "2dvar", "nearest", "first-rank");
+  m.attr("CORRELATION_STEP_KM") = kCorrelationStepKm;
+  m.attr("CORRELATION_REACH_KM") = kCorrelationReachKm;
+  py::class_<Options>(m, "SelectionOptions")
+      .def(py::init<>())
+      .def_property(
+          "method", [](const Options &options) { return int(options.method); },
+          [](Options &options, int method) { options.method = SelectionMethod(method); })
+      .def_readwrite("observation_error_ms", &Options::observation_error_ms)
+      .def_readwrite("background_error_ms", &Options::background_error_ms)
+      .def_readwrite("correlation_length_km", &Options::correlation_length_km)
+      .def_readwrite("divergent_share", &Options::divergent_share)
+      .def_readwrite("gross_error_probability", &Options::gross_error_probability)
+      .def_readwrite("variational_limit", &Options::variational_limit)
+      .def_readwrite("residual_limit", &Options::residual_limit)
+      .def_readwrite("correlation", &Options::correlation)
+      .def_readwrite("residual_limit_by_cell", &Options::residual_limit_by_cell)
+      .def_property_readonly("analyses", &Options::analyses);
 }
 
 } // namespace
 
 void init_select(py::module_ &m) {
-  py::class_<HeldBatch>(m, "Batch")
-      .def(py::init<Floats, Floats, float, float, Floats, Floats, Floats, Floats, Floats, float>())
-      .def("cost",
-           [](const HeldBatch &held, const Floats &control) {
-             Floats gradient(shape_of(control));
-             const double cost = batch_cost(held.batch(), view(control), writable(gradient));
-             return py::make_tuple(cost, gradient);
+  init_selection_options(m);
+  m.attr("BLOCK_KM") = kBlockKm;
+  m.attr("ICE_MARGIN_S") = kIceMarginS;
+  m.attr("SELECTION_MARGIN_S") = kSelectionMarginS;
+  m.def("guess_reach", guess_reach);
+  py::class_<Screened>(m, "Screened")
+      .def_readonly("block", &Screened::block)
+      .def_readonly("lacks_background", &Screened::lacks_background)
+      .def_readonly("has_barred_winds", &Screened::has_barred_winds);
+  py::class_<Guess>(m, "Guess");
+  py::class_<Analysis>(m, "Analysis");
+
+  using AllScreened = std::vector<const Screened *>;
+  py::class_<Selector>(m, "Selector")
+      .def(py::init<SelectionOptions>())
+      .def("screen",
+           [](const Selector &selector, const std::vector<py::object> &parts, Index block) {
+             const HeldSwath cells(parts);
+             return without_gil([&]() -> std::optional<Screened> {
+               if (cells.swath.first_row(block) == cells.swath.first_row(block + 1)) return {};
+               return selector.screen(cells.swath, block);
+             });
            })
-      .def("analyse", [](const HeldBatch &held) {
-        const Batch batch = held.batch();
-        return adopt(without_gil([&] { return analyse_batch(batch); }))
-            .reshape({2, 2 * batch.modes_y, 2 * batch.modes_x});
-      });
-  m.def("select_nearest", select);
-  m.def("interpolate_fields", interpolate);
+      .def("guess",
+           [](const Selector &selector, AllScreened screened, Index block, bool has_background) {
+             return without_gil(
+                 [&] { return selector.guess({screened, {}}, block, has_background); });
+           })
+      .def("analyse",
+           [](const Selector &selector, AllScreened screened, std::vector<const Guess *> guesses,
+              Index block) {
+             return without_gil([&] { return selector.analyse({screened, guesses}, block); });
+           })
+      .def("select", select_winds);
 }
 
 } // namespace pyascat

@@ -18,12 +18,12 @@ from ..io.nwp.choice import Plan, plan_background
 from ..io.tables.gmf_table import load_model
 from ..io.tables.grid_table import load_grid
 from ..io.tables.mask_cache import land_mask
-from ..io.tables.small_tables import read_calibration, read_correlation
+from ..io.tables.small_tables import read_calibration, read_correlation, read_residual_limits
 from ..io.tables.srf_table import load_srf
 from ..model.errors import blaming
 from ..model.flags import Flag
-from ..model.parallel import in_background, thread_count
-from ..model.records import Ambiguities, Background, Floats, Lines, Triplets, Winds
+from ..model.parallel import in_background, thread_count, thread_map
+from ..model.records import Ambiguities, Background, Floats, Lines, Triplets, Winds, join_rows
 from ..model.settings import Settings, described, nwp_paths
 from ..model.timing import timed
 from ..stages.aggregation import average_lines, with_coast, with_land_rule
@@ -31,9 +31,9 @@ from ..stages.background import interpolate_background
 from ..stages.calibration import calibrated
 from ..stages.inversion import find_ambiguities
 from ..stages.land_fraction import with_land_fraction
-from ..stages.selection import choose_winds
+from ..stages.selection import wind_steps
+from ..stages.steps import BLOCK_S, CELLS, Block, Cells
 from ..stages.synchronise import assemble_lines
-from ..stages.variational import ErrorModel
 
 if TYPE_CHECKING:
     from ..io.nwp.catalogue import Catalogue
@@ -53,14 +53,9 @@ class Chain:
         correlation = settings.correlation
         if correlation is not None and not callable(correlation):
             correlation = read_correlation(correlation)
-        self.errors = ErrorModel(
-            settings.observation_error_ms,
-            settings.background_error_ms,
-            settings.correlation_length_km,
-            settings.divergent_share,
-            correlation,
-            settings.gross_error_probability,
-        )
+        self.correlation = correlation
+        table = settings.residual_table
+        self.residual_limits = read_residual_limits(table) if table else None
 
     def prepare_ahead(self, winds: bool, netcdf: bool) -> None:
         """Imports and indexing use one core, so let them run beside the first kernels."""
@@ -170,9 +165,19 @@ class Chain:
     def select(
         self, triplets: Triplets, ambiguities: Ambiguities, background: Background | None
     ) -> Winds:
-        winds = choose_winds(
-            triplets, ambiguities, background, self.settings, self.errors, self.threads
+        steps = wind_steps(
+            self.settings, self.correlation, self.residual_limits, background is not None
         )
+        below = np.unique(np.floor(triplets.time_s / BLOCK_S)).astype(int)
+        parts: dict[str, list] = {CELLS: [Cells(triplets, ambiguities, background)]}
+        for step in steps:
+            blocks = [
+                Block(n, (n * BLOCK_S, (n + 1) * BLOCK_S), parts, 1)
+                for n in np.union1d(below, below + 1).tolist()
+            ]
+            with timed(step.stage):
+                parts[step.name] = list(filter(None, thread_map(step.run, blocks, self.threads)))
+        winds = join_rows(parts[steps[-1].name])
         used = dict(winds.origin.settings) | described(self.settings, "winds")
         return replace(winds, origin=replace(winds.origin, settings=used))
 

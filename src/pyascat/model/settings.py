@@ -8,10 +8,12 @@ from dataclasses import Field, dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
+from .. import _core
 from .errors import InputError, PathLike, blaming
 
 FORMAT_VERSION = 1
 GRID_NAMES = ("5.6-opt", "5.6", "5.6-improved", "11.3", "6.25", "coastal", "12.5", "25")
+_USUAL = _core.SelectionOptions()
 
 
 def _option(default: Any, group: str, kind: Any, text: str, limits: Any = None) -> Any:
@@ -67,9 +69,11 @@ class Settings:
     selection: str = _option(
         "2dvar", "winds", ("2dvar", "nearest", "first-rank"), "how to choose among ambiguities")
     observation_error_ms: float = _option(
-        1.8, "winds", float, "2DVAR: error of a scatterometer wind component", (0.1, 20))
+        _USUAL.observation_error_ms, "winds", float,
+        "2DVAR: error of a scatterometer wind component", (0.1, 20))
     background_error_ms: float = _option(
-        2.0, "winds", float, "2DVAR: error of a background wind component", (0.01, 20))
+        _USUAL.background_error_ms, "winds", float,
+        "2DVAR: error of a background wind component", (0.01, 20))
     correlation_length_km: float | None = _option(
         None, "winds", float, "2DVAR: correlation length, instead of 300 (600 in the tropics)",
         (75, 2000))
@@ -78,11 +82,16 @@ class Settings:
     correlation: PathLike | Callable[[Any], Any] | None = _option(
         None, "winds", Path, "2DVAR: table of correlation against distance, instead of a Gaussian")
     gross_error_probability: float = _option(
-        0.0075, "winds", float, "2DVAR: least probability of an ambiguity", (0, 0.25))
+        _USUAL.gross_error_probability, "winds", float,
+        "2DVAR: least probability of an ambiguity", (0, 0.25))
     variational_limit: float = _option(
-        12.0, "winds", float, "flag a wind whose 2DVAR cost is larger", (0, 1e9))
+        _USUAL.variational_limit, "winds", float,
+        "flag a wind whose 2DVAR cost is larger", (0, 1e9))
     residual_limit: float = _option(
-        18.0, "winds", float, "flag a wind whose normalised residual is larger", (0, 1e9))
+        _USUAL.residual_limit, "winds", float,
+        "flag a wind whose normalised residual is larger", (0, 1e9))
+    residual_table: PathLike | None = _option(
+        None, "winds", Path, "table of that limit by cell number, instead of one for all")
     full: bool = _option(False, "winds", bool, "also write ambiguities and triplets to netCDF")
 
     salvage: bool = _option(False, "running", bool, "use the whole records of a cut file")

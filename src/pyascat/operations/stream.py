@@ -16,12 +16,12 @@ from ..model.instrument import BEAM_LAG_S, GROUND_SPEED_KM_S, LINE_PERIOD_S
 from ..model.records import Ambiguities, Background, Triplets, Winds, join_rows, take_rows
 from ..model.settings import Settings, updated
 from ..model.timing import timed
-from ..stages.variational import BATCH_STEP_KM
+from ..stages.steps import BLOCK_KM
 from .companions import REACH_S, sensed_span
 
 log = logging.getLogger(__name__)
 # Both of a row's 2DVAR batches lie within this of it.
-_CONTEXT_S = 2 * BATCH_STEP_KM / GROUND_SPEED_KM_S
+_CONTEXT_S = 2 * BLOCK_KM / GROUND_SPEED_KM_S
 _SEAMLESS_S = 2 * LINE_PERIOD_S  # granules closer than this have nothing missing between them
 
 

@@ -1,114 +1,129 @@
-"""Ambiguities to winds: screen, choose, flag."""
+"""Ambiguities to winds, as steps on blocks: screen, guess, analyse, select.
+
+The kernels are in src/cpp/winds, and docs/algorithms.md describes them.
+"""
 
 from dataclasses import replace
 
 import numpy as np
 
 from .. import _core
-from ..geometry.sphere import speed_direction
-from ..geometry.track import Track
+from ..model.errors import blaming
 from ..model.flags import Flag
-from ..model.parallel import row_blocks, thread_map
-from ..model.records import Ambiguities, Background, Triplets, Winds
+from ..model.records import Ambiguities, Floats, Winds, join_rows, take_rows
 from ..model.settings import Settings
-from ..model.timing import timed
-from . import quality
-from .ice import find_ice
-from .pooling import pooled_guess
-from .variational import ErrorModel, analyse
+from ..model.tables import Correlation
+from .steps import BLOCK_S, CELLS, Block, Cells, Step
+
+_SCREEN, _GUESS, _ANALYSIS, WINDS = "screen", "guess", "analysis", "winds"
+_INTO_A_BLOCK_S = 1e-3
 
 
-def choose_winds(
-    triplets: Triplets,
-    ambiguities: Ambiguities,
-    background: Background | None,
-    settings: Settings,
-    errors: ErrorModel,
-    threads: int,
-) -> Winds:
-    shape, track = triplets.lat_deg.shape, Track.of(triplets)
-    blocks = row_blocks(*shape)
-    flags, trusted = np.empty(shape, np.int32), np.empty(shape, bool)
-    model_speed_ms, model_direction_deg = np.empty(shape, "f4"), np.empty(shape, "f4")
-    if background is None:
-        background = Background(
-            u_ms=np.full(shape, np.nan, "f4"), v_ms=np.full(shape, np.nan, "f4")
-        )
-    guide = (background.u_ms, background.v_ms)
+def _options(
+    settings: Settings, correlation: Correlation | None, residual_limits: Floats | None
+) -> _core.SelectionOptions:
+    options = _core.SelectionOptions()
+    options.method = _core.SELECTION_METHODS.index(settings.selection)
+    for name in (
+        "observation_error_ms",
+        "background_error_ms",
+        "correlation_length_km",
+        "divergent_share",
+        "gross_error_probability",
+        "variational_limit",
+        "residual_limit",
+    ):
+        if (value := getattr(settings, name)) is not None:
+            setattr(options, name, value)
+    if correlation is not None:
+        distance_km = np.arange(0, _core.CORRELATION_REACH_KM, _core.CORRELATION_STEP_KM)
+        options.correlation = np.asarray(correlation(distance_km), float).tolist()
+    if residual_limits is not None:
+        options.residual_limit_by_cell = residual_limits.tolist()
+    return options
 
-    def screen(block: slice) -> bool:
-        best_speed_ms = ambiguities.speed_ms[block, :, 0]
-        flags[block] = quality.inversion_flags(
-            triplets.flags[block],
-            triplets.kp[block],
-            best_speed_ms,
-            ambiguities.residual[block, :, 0],
-            ice.found[block],
-            settings.residual_limit,
-        )
-        trusted[block] = (flags[block] & Flag.KNMI_QC.value == 0) & np.isfinite(best_speed_ms)
-        model_speed_ms[block], model_direction_deg[block] = speed_direction(
-            guide[0][block], guide[1][block]
-        )
-        return bool((np.isnan(model_speed_ms[block]) & np.isfinite(best_speed_ms)).any())
 
-    with timed("quality control"):
-        ice = find_ice(triplets, track, ambiguities, background, threads)
-        lacks_background = any(thread_map(screen, blocks, threads))
+def _reaching(blocks: int) -> float:
+    """The margin that just reaches into so many blocks."""
+    return (blocks - 1) * BLOCK_S + _INTO_A_BLOCK_S if blocks else 0.0
 
-    with timed("ambiguity removal"):
-        if settings.selection == "first-rank":
-            guide = (np.full(shape, np.nan, "f4"),) * 2
-        elif settings.selection == "2dvar":
-            if lacks_background:
-                pooled, lacking = (
-                    pooled_guess(track, ambiguities, trusted, threads),
-                    np.isnan(model_speed_ms),
-                )
-                guide = (
-                    np.where(lacking, pooled[0], guide[0]),
-                    np.where(lacking, pooled[1], guide[1]),
-                )
-            guide = analyse(track, ambiguities, guide, trusted, errors, threads)
-        selected, speed_ms, direction_deg, residual, cost = _core.select_nearest(
-            ambiguities.speed_ms,
-            ambiguities.direction_deg,
-            ambiguities.residual,
-            ambiguities.probability,
-            *guide,
-            errors.observation_ms,
-            errors.gross_error_probability,
-            threads,
-        )
 
-    def finish(block: slice) -> None:
-        if (frozen := ice.found[block]).any():
-            selected[block][frozen] = -1
-            for values in (speed_ms, direction_deg, residual, cost):
-                values[block][frozen] = np.nan
-        limit = settings.variational_limit if settings.selection == "2dvar" else np.inf
-        flags[block] |= quality.selection_flags(
-            speed_ms[block], cost[block], model_speed_ms[block], limit
-        )
+def _own_screening(block: Block) -> _core.Screened | None:
+    return next((part for part in block.parts[_SCREEN] if part.block == block.number), None)
 
-    with timed("quality control"):
-        thread_map(finish, blocks, threads)
-    return Winds(
-        time_s=triplets.time_s,
-        lat_deg=triplets.lat_deg,
-        lon_deg=triplets.lon_deg,
-        flags=flags,
-        speed_ms=speed_ms,
-        direction_deg=direction_deg,
-        residual=residual,
-        model_speed_ms=model_speed_ms,
-        model_direction_deg=model_direction_deg,
-        ice_probability=ice.probability,
-        ice_age_db=ice.age_db,
-        coast_distance_km=triplets.coast_distance_km,
-        coast_direction_deg=triplets.coast_direction_deg,
-        selected=selected,
-        ambiguities=ambiguities,
-        triplets=replace(triplets, background=None),
-        origin=triplets.origin,
+
+def _own_cells(block: Block, has_barred_winds: bool) -> Cells:
+    triplets, ambiguities = [], []
+    for part in block.parts[CELLS]:
+        first, end = np.searchsorted(np.maximum.accumulate(part.triplets.time_s), block.span_s)
+        if first < end:
+            triplets.append(take_rows(replace(part.triplets, background=None), slice(first, end)))
+            ambiguities.append(take_rows(part.ambiguities, slice(first, end)))
+    own = (
+        Cells(triplets[0], ambiguities[0], None)
+        if len(triplets) == 1
+        else Cells(join_rows(triplets), join_rows(ambiguities), None)
     )
+    if not has_barred_winds:
+        return own
+    barred = (own.triplets.flags & Flag.NOT_ENOUGH_SIGMA0.value != 0)[..., None]
+    blanked = {name: np.where(barred, np.nan, a) for name, a in vars(own.ambiguities).items()}
+    return own._replace(ambiguities=Ambiguities(**blanked))
+
+
+def wind_steps(
+    settings: Settings,
+    correlation: Correlation | None,
+    residual_limits: Floats | None,
+    has_background: bool,
+) -> list[Step]:
+    """The last step gives the `Winds` of each block."""
+    options = _options(settings, correlation, residual_limits)
+    selector = _core.Selector(options)
+
+    def screen(block: Block) -> _core.Screened | None:
+        cell_count = block.parts[CELLS][0].triplets.lat_deg.shape[1]
+        if residual_limits is not None and len(residual_limits) != cell_count:
+            with blaming(str(settings.residual_table)):
+                raise ValueError(f"lists {len(residual_limits)} cells, but a row has {cell_count}")
+        return selector.screen(block.parts[CELLS], block.number)
+
+    def guess(block: Block) -> _core.Guess | None:
+        if (own := _own_screening(block)) is None or not own.lacks_background:
+            return None
+        return selector.guess(block.parts[_SCREEN], block.number, has_background)
+
+    def analyse(block: Block) -> _core.Analysis:
+        return selector.analyse(block.parts[_SCREEN], block.parts[_GUESS], block.number)
+
+    def select(block: Block) -> Winds | None:
+        if (own := _own_screening(block)) is None:
+            return None
+        cells, screened, guesses, analyses = (
+            block.parts.get(name, []) for name in (CELLS, _SCREEN, _GUESS, _ANALYSIS)
+        )
+        fields = selector.select(cells, screened, guesses, analyses, block.number)
+        triplets, ambiguities, _ = _own_cells(block, own.has_barred_winds)
+        return Winds(
+            time_s=triplets.time_s,
+            lat_deg=triplets.lat_deg,
+            lon_deg=triplets.lon_deg,
+            coast_distance_km=triplets.coast_distance_km,
+            coast_direction_deg=triplets.coast_direction_deg,
+            ambiguities=ambiguities,
+            triplets=triplets,
+            origin=triplets.origin,
+            **fields,
+        )
+
+    steps = [Step(_SCREEN, "quality control", {CELLS: (_core.ICE_MARGIN_S,) * 2}, screen)]
+    around = (_core.SELECTION_MARGIN_S,) * 2
+    needs = {CELLS: around, _SCREEN: around}
+    if options.analyses:
+        reach, batch = _reaching(_core.guess_reach(has_background)), (_reaching(1), 0.0)
+        steps += [
+            Step(_GUESS, "ambiguity removal", {_SCREEN: (reach, reach)}, guess),
+            Step(_ANALYSIS, "ambiguity removal", {_SCREEN: batch, _GUESS: batch}, analyse),
+        ]
+        needs |= {_GUESS: around, _ANALYSIS: (0.0, _reaching(1))}
+    return [*steps, Step(WINDS, "ambiguity removal", needs, select)]

@@ -1,107 +1,142 @@
+#include "base/sphere.hpp"
 #include "fuzz.hpp"
 #include "winds/select.hpp"
 
 namespace pyascat::test {
 
-/// Every cell may blow 8 m/s toward the east or the west, and every other guide says west.
-struct Choice {
-  Floats speed_ms, direction_deg, residual, probability, u_ms, v_ms;
-  Floats chosen_ms, chosen_deg, chosen_residual, cost;
-  std::vector<std::int8_t> index;
+/// Two swaths flown north over the equator, a row every 25 km. Each cell may blow 8 m/s toward the
+/// east or the west, and the background says west.
+struct Crossing {
+  static constexpr int kCells = 42;
+  std::vector<double> time_s;
+  Floats lat_deg, lon_deg, sigma0, kp, angle_deg, speed_ms, direction_deg, residual, probability;
+  Floats u_ms, v_ms;
+  std::vector<std::int32_t> flags;
 
-  explicit Choice(std::size_t count)
-      : v_ms(count), chosen_ms(count), chosen_deg(count), chosen_residual(count), cost(count),
-        index(count) {
-    for (std::size_t cell = 0; cell < count; ++cell) {
-      speed_ms.insert(speed_ms.end(), {8, 8, kMissing, kMissing});
-      direction_deg.insert(direction_deg.end(), {90, 270, kMissing, kMissing});
-      probability.insert(probability.end(), {0.5f, 0.5f, kMissing, kMissing});
-      u_ms.push_back(cell % 2 ? -7 : kMissing);
+  explicit Crossing(int rows) {
+    for (int row = 0; row < rows; ++row) {
+      time_s.push_back(100 * kBlockS + (row - rows / 2) * 25 / instrument::kGroundSpeedKmS);
+      for (int cell = 0; cell < kCells; ++cell) {
+        lat_deg.push_back(float((row - rows / 2) * 25 / kEarthRadiusKm / kRadian));
+        const double x_km = 25 * (cell - 20.5) + (cell < 21 ? -350 : 350);
+        lon_deg.push_back(float(x_km / kEarthRadiusKm / kRadian));
+        speed_ms.insert(speed_ms.end(), {8, 8, kMissing, kMissing});
+        direction_deg.insert(direction_deg.end(), {90, 270, kMissing, kMissing});
+        probability.insert(probability.end(), {0.5f, 0.5f, kMissing, kMissing});
+      }
     }
     residual = probability;
+    u_ms.assign(lat_deg.size(), -7), v_ms.assign(lat_deg.size(), 0), flags.resize(lat_deg.size());
+    sigma0.assign(3 * lat_deg.size(), 0.03f), kp = sigma0, angle_deg.assign(kp.size(), 40);
   }
 
-  void run(int threads) {
-    select_nearest(
-        {speed_ms.data(), direction_deg.data(), residual.data(), probability.data()}, in(u_ms),
-        in(v_ms), 1.8f, 0.0075f,
-        {index.data(), chosen_ms.data(), chosen_deg.data(), chosen_residual.data(), cost.data()},
-        threads);
+  Swath swath() const {
+    Swath made{kCells, {}};
+    made.append({time_s.data(),
+                 lat_deg.data(),
+                 lon_deg.data(),
+                 flags.data(),
+                 sigma0.data(),
+                 kp.data(),
+                 angle_deg.data(),
+                 angle_deg.data(),
+                 {speed_ms.data(), direction_deg.data(), residual.data(), probability.data()},
+                 u_ms.data(),
+                 v_ms.data(),
+                 nullptr,
+                 nullptr},
+                Index(time_s.size()));
+    return made;
+  }
+
+  std::vector<std::int8_t> selected(SelectionMethod method, int threads) const {
+    SelectionOptions options;
+    options.method = method;
+    std::vector<std::int8_t> ranks(flags.size());
+    std::vector<std::int32_t> new_flags(flags.size());
+    std::vector<Floats> f(8, u_ms);
+    Selector(options).select_all(swath(),
+                                 {ranks.data(), new_flags.data(), f[0].data(), f[1].data(),
+                                  f[2].data(), f[3].data(), f[4].data(), f[5].data(), f[6].data()},
+                                 threads);
+    return ranks;
   }
 };
 
-TEST(select_follows_the_guide_or_else_the_rank) {
-  Choice choice(16'389);
-  const auto work = [&](int threads) { return choice.run(threads), choice; };
-  against_plain(work, [](const Choice &made, const Choice &plain) {
-    CHECK(share_apart(made.cost, plain.cost, 1e-3) == 0);
-    for (std::size_t cell = 0; cell < made.index.size(); ++cell)
-      CHECK(made.index[cell] == int(cell % 2) && made.chosen_deg[cell] == (cell % 2 ? 270 : 90));
-  });
+TEST(each_method_follows_its_guide_and_leaves_barred_cells_out) {
+  Crossing crossing(30);
+  crossing.flags[100] = flag::kNotEnoughSigma0;
+  for (const SelectionMethod method : {SelectionMethod::labelling, SelectionMethod::variational,
+                                       SelectionMethod::nearest, SelectionMethod::first_rank}) {
+    std::vector<std::int8_t> expected(crossing.flags.size(), method != SelectionMethod::first_rank);
+    expected[100] = -1;
+    against_plain([&](int threads) { return crossing.selected(method, threads); },
+                  [&](const auto &found, const auto &) { CHECK(found == expected); });
+  }
 }
 
 TEST(select_fuzz) {
-  fuzz(200, [](Fuzzer &fuzzer) {
-    Choice choice(fuzzer.below(40));
-    for (Floats *field :
-         {&choice.speed_ms, &choice.direction_deg, &choice.probability, &choice.u_ms})
-      fuzzer.spoil(*field);
-    choice.run(1);
-    for (const int index : choice.index) CHECK(index >= -1 && index < kAmbiguities);
+  fuzz(60, [](Fuzzer &fuzzer) {
+    Crossing c(int(fuzzer.below(12)));
+    for (int count = 0; count < 3; ++count)
+      fuzzer.spoil(
+          *fuzzer.one_of({&c.speed_ms, &c.direction_deg, &c.probability, &c.residual, &c.u_ms,
+                          &c.lat_deg, &c.lon_deg, &c.sigma0, &c.kp, &c.angle_deg}));
+    if (!c.time_s.empty() && fuzzer.below(4) == 0)
+      c.time_s[fuzzer.below(c.time_s.size())] = fuzzer.odd_number();
+    for (const int rank : c.selected(SelectionMethod(fuzzer.below(4)), 1))
+      CHECK(rank >= -1 && rank < kAmbiguities);
   });
 }
 
-/// Nine rows of 21 cells, each with one ambiguity that departs from the background.
-struct SmallBatch {
-  Floats y_km, x_km, spread = Floats(9, 200), along_ms, across_ms, penalty;
-
-  SmallBatch() {
-    for (int row = 0; row < 9; ++row) y_km.push_back(25 * float(row));
-    for (int column = 0; column < 21; ++column) x_km.push_back(25 * float(column));
-    for (int at = 0; at < 9 * kAmbiguities * 21; ++at) {
-      along_ms.push_back(1), across_ms.push_back(-2);
-      penalty.push_back(at / 21 % kAmbiguities ? kMissing : 0);
+// For one certain observation, the increment is its departure times B / (B + O) times the
+// correlation of that wind component, which follows from the Gaussians of the two potentials.
+TEST(one_observation_gives_the_analytic_increment) {
+  Crossing crossing(41);
+  const int observed = 20 * Crossing::kCells + 12;
+  for (Floats *field : {&crossing.speed_ms, &crossing.probability})
+    field->assign(field->size(), kMissing);
+  crossing.u_ms = crossing.v_ms;
+  crossing.speed_ms[4 * observed] = 3, crossing.probability[4 * observed] = 1;
+  crossing.direction_deg[4 * observed] = 0;
+  const Swath cells = crossing.swath();
+  for (const double share : {0.0, 0.2, 1.0}) {
+    SelectionOptions options;
+    options.correlation_length_km = 300, options.divergent_share = share;
+    const Selector selector(options);
+    const Screened before = selector.screen(cells, 99), own = selector.screen(cells, 100);
+    const Earlier earlier{{&before, &own}, {}};
+    const Analysis first = selector.analyse(earlier, 100), second = selector.analyse(earlier, 101);
+    Increments increments({&first, &second}, 100, own.axes.x_km);
+    for (int row = 8; row < 33; ++row) {
+      std::vector<Wind> found(Crossing::kCells);
+      increments.add(cells.rows[row].y_km(), out(found));
+      for (int cell = 0; cell < Crossing::kCells; ++cell) {
+        const double x = (own.x_km[cell] - own.x_km[12]) / 300, y = (row - 20) * 25 / 300.0;
+        const double correlation =
+            (1 - 2 * ((1 - share) * x * x + share * y * y)) * std::exp(-x * x - y * y);
+        CHECK_NEAR(found[cell].y, 3 * 2 * 2 / (2 * 2 + 1.8 * 1.8) * correlation, 0.03);
+      }
     }
   }
-
-  Batch batch() const {
-    return {
-        in(y_km),         in(x_km),        2000,           2000, 3, 3, spread.data(), spread.data(),
-        across_ms.data(), along_ms.data(), penalty.data(), 1.8f};
-  }
-};
-
-TEST(batch_gradient_is_the_slope_of_the_cost) {
-  const SmallBatch small;
-  Floats control(small.batch().control_size(), 0.1f), gradient = control, unused = control;
-  for (const std::string &path : simd_paths())
-    on_path(path, [&] {
-      batch_cost(small.batch(), in(control), out(gradient));
-      for (std::size_t i = 0; i < control.size(); i += 5) {
-        Floats above = control, below = control;
-        above[i] += 0.05f, below[i] -= 0.05f;
-        const double rise = batch_cost(small.batch(), in(above), out(unused)) -
-                            batch_cost(small.batch(), in(below), out(unused));
-        CHECK_NEAR(gradient[i], rise / 0.1, 0.05 + 0.01 * std::abs(gradient[i]));
-      }
-    });
 }
 
-TEST(batch_analysis_agrees_across_paths) {
-  const SmallBatch small;
-  against_plain([&](int) { return analyse_batch(small.batch()); },
-                [](const Floats &found, const Floats &plain) {
-                  CHECK(share_apart(found, plain, 0.05) == 0);
-                  CHECK(share_apart(found, Floats(found.size()), 0.05) > 0);
-                });
-}
-
-TEST(batch_fuzz) {
-  fuzz(40, [](Fuzzer &fuzzer) {
-    SmallBatch small;
-    fuzzer.spoil(*fuzzer.one_of({&small.along_ms, &small.penalty, &small.y_km, &small.spread}));
-    CHECK(Index(analyse_batch(small.batch()).size()) == small.batch().control_size());
-  });
+TEST(the_increments_have_no_seam_between_blocks) {
+  Crossing crossing(120);
+  for (std::size_t cell = 0; cell < crossing.v_ms.size(); ++cell)
+    crossing.v_ms[cell] = 3 * std::sin(crossing.lat_deg[cell] / 3 + 1);
+  const Swath cells = crossing.swath();
+  const Selector selector({});
+  const Screened parts[] = {selector.screen(cells, 98), selector.screen(cells, 99),
+                            selector.screen(cells, 100), selector.screen(cells, 101)};
+  const Earlier earlier{{parts, parts + 1, parts + 2, parts + 3}, {}};
+  const Analysis batches[] = {selector.analyse(earlier, 99), selector.analyse(earlier, 100),
+                              selector.analyse(earlier, 101)};
+  Wind sides[2];
+  for (const int side : {0, 1})
+    Increments({batches, batches + 1, batches + 2}, 99 + side, {600})
+        .add(100 * kBlockKm + (side ? 0.5 : -0.5), {sides + side, 1});
+  CHECK(sides[0].speed() > 2 && (sides[0] - sides[1]).speed() < 0.02);
 }
 
 } // namespace pyascat::test

@@ -1,4 +1,4 @@
-"""Calibration and correlation tables, which are CSV files. See docs/settings.md."""
+"""Tables of calibration, correlation and residual limits, as CSV. See docs/settings.md."""
 
 import numpy as np
 
@@ -64,3 +64,15 @@ def read_correlation(path: PathLike) -> Correlation:
         return np.where(t <= 1, values[i] + t * rise + t * (1 - t) * bend, 0)
 
     return correlation
+
+
+def read_residual_limits(path: PathLike) -> Floats:
+    """The limit of each cell in a row, from the far left."""
+    table = read_columns(path, ("cell", "residual_limit"), "residual-limits")
+    with blaming(path):
+        cells, limits = _curve(table["cell"], table["residual_limit"], "cell")
+        if not np.array_equal(cells, np.arange(1, len(cells) + 1)):
+            raise ValueError("the table needs a row for each cell, numbered from 1")
+        if limits.min() < 0:
+            raise ValueError("a limit must not be negative")
+    return limits

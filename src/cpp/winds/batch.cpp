@@ -1,12 +1,13 @@
 // The control variables are the Fourier coefficients of the stream function and the velocity
 // potential, each over its standard deviation. The background term is then their sum of squares.
 
+#include "winds/batch.hpp"
+
 #include <algorithm>
 
 #include "base/sphere.hpp"
 #include "winds/lbfgs.hpp"
-#include "winds/select.hpp"
-#include "winds/select_loops.hpp"
+#include "winds/winds_loops.hpp"
 
 namespace pyascat {
 namespace {
@@ -30,20 +31,16 @@ struct Matrix {
   }
 };
 
-Matrix fourier_basis(Span<const float> place_km, float period_km, int modes) {
-  Matrix basis(place_km.size, 2 * modes);
-  for (int i = 0; i < place_km.size; ++i)
-    for (int mode = 0; mode < modes; ++mode) {
-      const double phase = 2 * kPi * mode * place_km[i] / period_km;
-      basis[i][2 * mode] = float(std::cos(phase));
-      basis[i][2 * mode + 1] = float(std::sin(phase));
-    }
+Matrix fourier_basis(const std::vector<float> &place_km, const ErrorSpectrum &spectrum) {
+  Matrix basis(place_km.size(), 2 * spectrum.modes);
+  for (int i = 0; i < basis.rows; ++i) fourier_terms(place_km[i], spectrum, basis[i]);
   return basis;
 }
 
 class BatchCost {
   const Batch &batch;
-  const simd::SelectLoops &kernels = simd::loops<simd::SelectLoops>();
+  const ErrorSpectrum &errors = batch.spectrum;
+  const simd::WindLoops &kernels = simd::loops<simd::WindLoops>();
   Matrix y_basis, y_adjoint, x_adjoint, x_basis;
   Matrix increment_x, increment_y, penalty;
   std::vector<Matrix> spectra, mixed, fields; // each for the x and the y component
@@ -58,16 +55,16 @@ class BatchCost {
   /// turns a cosine into minus a sine, and a sine into a cosine.
   template <class Visit> void for_each_term(const Visit &visit) {
     const Index half = batch.control_size() / 2;
-    for (int i = 0; i < 2 * batch.modes_y; ++i) {
-      const float d_dy = float(2 * kPi) * float(i / 2) / batch.period_y_km * (i % 2 ? 1.0f : -1.0f);
-      for (int j = 0; j < 2 * batch.modes_x; ++j) {
+    for (int i = 0; i < 2 * errors.modes; ++i) {
+      const float d_dy = float(2 * kPi) * float(i / 2) / errors.period_km * (i % 2 ? 1.0f : -1.0f);
+      for (int j = 0; j < 2 * errors.modes; ++j) {
         const float d_dx =
-            float(2 * kPi) * float(j / 2) / batch.period_x_km * (j % 2 ? 1.0f : -1.0f);
-        const int mode = i / 2 * batch.modes_x + j / 2, control = i * 2 * batch.modes_x + j;
-        visit(control, -d_dy * batch.stream_spread[mode], spectra[0][i ^ 1][j]);
-        visit(control, d_dx * batch.stream_spread[mode], spectra[1][i][j ^ 1]);
-        visit(half + control, d_dx * batch.potential_spread[mode], spectra[0][i][j ^ 1]);
-        visit(half + control, d_dy * batch.potential_spread[mode], spectra[1][i ^ 1][j]);
+            float(2 * kPi) * float(j / 2) / errors.period_km * (j % 2 ? 1.0f : -1.0f);
+        const int mode = i / 2 * errors.modes + j / 2, control = i * 2 * errors.modes + j;
+        visit(control, -d_dy * errors.stream_spread[mode], spectra[0][i ^ 1][j]);
+        visit(control, d_dx * errors.stream_spread[mode], spectra[1][i][j ^ 1]);
+        visit(half + control, d_dx * errors.potential_spread[mode], spectra[0][i][j ^ 1]);
+        visit(half + control, d_dy * errors.potential_spread[mode], spectra[1][i ^ 1][j]);
       }
     }
   }
@@ -76,15 +73,15 @@ public:
   float observation_error_ms = batch.observation_error_ms;
 
   explicit BatchCost(const Batch &batch)
-      : batch(batch), y_basis(fourier_basis(batch.y_km, batch.period_y_km, batch.modes_y)),
+      : batch(batch), y_basis(fourier_basis(batch.y_km, errors)),
         y_adjoint(y_basis.transposed()),
-        x_adjoint(fourier_basis(batch.x_km, batch.period_x_km, batch.modes_x)),
+        x_adjoint(fourier_basis(batch.x_km, errors)),
         x_basis(x_adjoint.transposed()),
-        increment_x(batch.y_km.size * kAmbiguities, batch.x_km.size), increment_y(increment_x),
-        penalty(increment_x.rows, batch.x_km.size, 2e30f),
-        spectra(2, Matrix(2 * batch.modes_y, 2 * batch.modes_x)),
-        mixed(2, Matrix(2 * batch.modes_y, batch.x_km.size)),
-        fields(2, Matrix(batch.y_km.size, batch.x_km.size)) {
+        increment_x(batch.y_km.size() * kAmbiguities, batch.x_km.size()), increment_y(increment_x),
+        penalty(increment_x.rows, batch.x_km.size(), 2e30f),
+        spectra(2, Matrix(2 * errors.modes, 2 * errors.modes)),
+        mixed(2, Matrix(2 * errors.modes, batch.x_km.size())),
+        fields(2, Matrix(batch.y_km.size(), batch.x_km.size())) {
     for (int row = 0, at = 0; row < penalty.rows; ++row)
       for (int column = 0; column < penalty.columns; ++column, ++at) {
         const float x = batch.increment_x_ms[at], y = batch.increment_y_ms[at];
@@ -109,7 +106,7 @@ public:
     }
     double cost = dot(control, control);
     const float inverse_variance = 1 / (observation_error_ms * observation_error_ms);
-    for (int row = 0; row < batch.y_km.size; ++row) {
+    for (int row = 0; row < y_basis.rows; ++row) {
       const int at = row * kAmbiguities;
       cost +=
           kernels.observation_cost({penalty.stride, increment_x[at], increment_y[at], penalty[at]},
@@ -125,16 +122,20 @@ public:
   }
 };
 
-void check(const Batch &batch) {
-  require(batch.modes_y > 0 && batch.modes_x > 0 && batch.y_km.size > 0 && batch.x_km.size > 0,
-          "a batch needs modes and cells");
-  require(batch.observation_error_ms > 0, "the observation error must be positive");
-}
-
 } // namespace
 
+void fourier_terms(double place_km, const ErrorSpectrum &spectrum, float *terms) {
+  const double phase = 2 * kPi * place_km / spectrum.period_km;
+  const double cos_step = std::cos(phase), sin_step = std::sin(phase);
+  double cosine = 1, sine = 0;
+  for (int mode = 0; mode < spectrum.modes; ++mode) {
+    terms[2 * mode] = float(cosine), terms[2 * mode + 1] = float(sine);
+    const double next = cosine * cos_step - sine * sin_step;
+    sine = sine * cos_step + cosine * sin_step, cosine = next;
+  }
+}
+
 double batch_cost(const Batch &batch, Span<const float> control, Span<float> gradient) {
-  check(batch);
   require(control.size == batch.control_size() && gradient.size == control.size,
           "the control vector has the wrong size");
   std::vector<float> slope(control.size);
@@ -143,8 +144,7 @@ double batch_cost(const Batch &batch, Span<const float> control, Span<float> gra
   return cost;
 }
 
-std::vector<float> analyse_batch(const Batch &batch) {
-  check(batch);
+std::vector<float> solve_batch(const Batch &batch) {
   BatchCost cost(batch);
   std::vector<float> control(batch.control_size()), coefficients;
   // The cost has many local minima. A wider observation error first smooths the shallow ones away.

@@ -1,0 +1,20 @@
+#pragma once
+
+#include "winds/lattice.hpp"
+
+namespace pyascat {
+
+/// The evidence of ice is pooled this far, and twice a node's size covers the squares' rounding.
+inline constexpr double kIceWideKm = 160;
+inline constexpr double kIceMarginS = (kIceWideKm + 2 * kNodeKm) / instrument::kGroundSpeedKmS;
+
+/// The probability and the age are NaN where the triplet was not held against the ice line.
+struct Ice {
+  Plane<std::uint8_t> found;
+  Plane<float> probability, age_db;
+};
+
+/// Sea ice in the rows of a block: from the model where it is sure, else from the triplets.
+Ice find_ice(const Swath &cells, Index block, const std::vector<float> &x_km);
+
+} // namespace pyascat

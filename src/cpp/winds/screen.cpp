@@ -1,0 +1,102 @@
+#include "winds/screen.hpp"
+
+namespace pyascat {
+namespace {
+
+// Kp grows as the wind drops, while the wind error that it causes does not.
+constexpr float kKpLimit = 0.2f, kKpLimitMs = 1.2f;
+
+/// docs/product.md gives the rules.
+std::int32_t screening_flags(const CellRow &row, int cell, bool ice, float residual_limit) {
+  std::int32_t flags = row.flags[cell];
+  if (!row.barred(cell)) {
+    const float speed_ms = row.ambiguities.speed_ms[cell * kAmbiguities];
+    const float *kp = row.kp + cell * instrument::kViews;
+    const float kp_limit = kKpLimit + kKpLimitMs / speed_ms;
+    if ((kp[0] > kp_limit) | (kp[1] > kp_limit) | (kp[2] > kp_limit)) flags |= flag::kNoisyBeam;
+    if (std::abs(row.ambiguities.residual[cell * kAmbiguities]) > residual_limit)
+      flags |= flag::kFarFromModelFunction;
+    if (std::isnan(speed_ms)) flags |= flag::kInversionFailed;
+    if (ice) flags |= flag::kIce;
+  }
+  constexpr std::int32_t kFaults =
+      flag::kNoisyBeam | flag::kFarFromModelFunction | flag::kInversionFailed | flag::kIce;
+  return flags & kFaults ? flags | flag::kKnmiQc : flags;
+}
+
+void take_nodes(const Swath &cells, Screened &screened) {
+  const std::vector<int> columns = node_columns(cells.cell_count);
+  screened.node_rows = node_rows(cells);
+  screened.axes = node_axes(cells, screened.node_rows, screened.x_km);
+  screened.nodes = Plane<Node>(screened.node_rows.size(), columns.size());
+  RowFrame frame;
+  std::vector<Choices> choices(cells.cell_count);
+  for (int i = 0; i < screened.nodes.rows; ++i) {
+    const int number = screened.node_rows[i];
+    const CellRow &row = cells.rows[number];
+    const bool placed = frame.aim(row, cells.cell_count);
+    frame.choices(choices.data());
+    for (int j = 0; j < screened.nodes.columns; ++j) {
+      const int cell = columns[j];
+      Node &node = screened.nodes[i][j];
+      node = {choices[cell], Four{}, frame.background(cell), frame.turned(cell, 1, 0),
+              row.lat_deg[cell]};
+      if (!placed || !row.inverted(cell) || screened.flags[number][cell] & flag::kKnmiQc) continue;
+      for (int rank = 0; rank < kAmbiguities && node.choices[rank].known(); ++rank) {
+        const float given = row.ambiguities.probability[cell * kAmbiguities + rank];
+        node.probability[rank] = std::min(std::max(1e-30f, given), 1.0f);
+      }
+    }
+  }
+}
+
+} // namespace
+
+Screened screen_block(const Swath &all, Index block, const SelectionOptions &options) {
+  const Swath cells = all.around(block, 0);
+  const std::vector<float> &limits = options.residual_limit_by_cell;
+  require(limits.empty() || int(limits.size()) == cells.cell_count,
+          "the table of residual limits is for another number of cells");
+  Screened screened{};
+  screened.block = block, screened.x_km = across_track_km(cells);
+  Ice ice = find_ice(all, block, screened.x_km);
+  screened.ice_probability = std::move(ice.probability), screened.ice_age_db = std::move(ice.age_db);
+  screened.flags = Plane<std::int32_t>(cells.rows.size(), cells.cell_count);
+  for (int number = 0; number < screened.flags.rows; ++number) {
+    const CellRow &row = cells.rows[number];
+    for (int cell = 0; cell < cells.cell_count; ++cell) {
+      const float limit = limits.empty() ? options.residual_limit : limits[cell];
+      std::int32_t flags = screening_flags(row, cell, ice.found[number][cell], limit);
+      if (!row.u_ms || std::isnan(row.u_ms[cell] + row.v_ms[cell])) {
+        flags |= flag::kNoBackground;
+        screened.lacks_background |= row.inverted(cell);
+      }
+      screened.flags[number][cell] = flags;
+      screened.has_barred_winds |=
+          row.barred(cell) && !std::isnan(row.ambiguities.speed_ms[cell * kAmbiguities]);
+    }
+  }
+  take_nodes(cells, screened);
+  return screened;
+}
+
+Lattice Earlier::lattice(Index first_block, Index last_block) const {
+  Lattice joined;
+  int most_rows = 0;
+  for (Index block = first_block; block <= last_block; ++block) {
+    const Screened *part = find(screened, block);
+    if (!part) continue;
+    require(joined.rows.empty() || part->nodes.columns == joined.columns(),
+            "the rows differ in their number of cells");
+    if (part->nodes.rows > most_rows) most_rows = part->nodes.rows, joined.axes.x_km = part->axes.x_km;
+    const Guess *guess = find(guesses, block);
+    for (int row = 0; row < part->nodes.rows; ++row) {
+      joined.axes.y_km.push_back(part->axes.y_km[row]);
+      joined.rows.push_back(part->nodes[row]);
+      joined.guesses.push_back(guess ? guess->winds[row] : nullptr);
+    }
+  }
+  return joined;
+}
+
+} // namespace pyascat

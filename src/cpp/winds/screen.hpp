@@ -1,0 +1,71 @@
+#pragma once
+
+#include "winds/ice.hpp"
+#include "winds/options.hpp"
+
+namespace pyascat {
+
+/// What the steps that look far know of a cell.
+struct Node {
+  Choices choices;
+  Four probability; // zero for no ambiguity, and throughout where the cell is not trusted
+  Wind background, eastward;
+  float lat_deg;
+
+  bool trusted() const { return probability[0] > 0; }
+};
+
+/// A block after all that can be judged before a wind is selected.
+struct Screened {
+  Index block;
+  Plane<std::int32_t> flags;
+  Plane<float> ice_probability, ice_age_db;
+  std::vector<float> x_km; // [cell]
+  std::vector<int> node_rows;
+  Axes axes; // of the nodes
+  Plane<Node> nodes;
+  bool lacks_background;  // somewhere, for a cell that has ambiguities
+  bool has_barred_winds; // the caller inverted a cell that must get no wind
+};
+
+/// `cells` reach kIceMarginS beyond the block.
+Screened screen_block(const Swath &cells, Index block, const SelectionOptions &options);
+
+/// The nodes of consecutive blocks, as one lattice.
+struct Lattice {
+  Axes axes;
+  std::vector<const Node *> rows;
+  std::vector<const Wind *> guesses; // [row]; null where the block has none
+
+  int columns() const { return int(axes.x_km.size()); }
+  /// The first row at or after a place.
+  int row_at(double y_km) const {
+    return int(std::lower_bound(axes.y_km.begin(), axes.y_km.end(), y_km) - axes.y_km.begin());
+  }
+  /// The background, or else the guess that stands in for it.
+  Wind prior(int row, int column) const {
+    const Wind background = rows[row][column].background;
+    return background.known() || !guesses[row] ? background : guesses[row][column];
+  }
+};
+
+/// The winds at a block's nodes that stand in for a missing background.
+struct Guess {
+  Index block;
+  Plane<Wind> winds;
+};
+
+/// The results of earlier steps, each in the order of time. A step takes the blocks that it needs.
+struct Earlier {
+  std::vector<const Screened *> screened;
+  std::vector<const Guess *> guesses;
+
+  template <class Result> static const Result *find(const std::vector<const Result *> &all, Index block) {
+    const auto before = [&](const Result *result) { return result->block < block; };
+    const auto found = std::partition_point(all.begin(), all.end(), before);
+    return found != all.end() && (*found)->block == block ? *found : nullptr;
+  }
+  Lattice lattice(Index first_block, Index last_block) const;
+};
+
+} // namespace pyascat

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <vector>
+
+#include "base/flags.hpp"
+#include "base/instrument.hpp"
+#include "winds/four.hpp"
+
+namespace pyascat {
+
+/// A pass is cut into blocks at fixed times: block n starts n of these after 2000-01-01.
+inline constexpr double kBlockKm = 1100;
+inline constexpr double kBlockS = kBlockKm / instrument::kGroundSpeedKmS;
+
+/// Consecutive rows in the caller's arrays: [row], [row][cell] and [row][cell][view or ambiguity].
+struct CellArrays {
+  const double *time_s;
+  const float *lat_deg, *lon_deg;
+  const std::int32_t *flags;
+  const float *sigma0, *kp, *incidence_deg, *azimuth_deg;
+  BasicAmbiguities<const float> ambiguities;
+  const float *u_ms, *v_ms, *sst_k, *ice_cover; // the background; each may be null
+};
+
+struct CellRow : CellArrays {
+  double row_time_s;
+
+  /// The distance along the track follows from the time alone, so pieces of a pass agree on it.
+  double y_km() const { return row_time_s * instrument::kGroundSpeedKmS; }
+  bool barred(int cell) const { return flags[cell] & flag::kNotEnoughSigma0; }
+  bool inverted(int cell) const {
+    return !barred(cell) && std::isfinite(ambiguities.speed_ms[cell * kAmbiguities]);
+  }
+};
+
+/// Rows in the order of time, which may lie in several of the caller's arrays.
+struct Swath {
+  int cell_count = 0;
+  std::vector<CellRow> rows;
+
+  /// A row that is stamped before the last one counts as seen with it.
+  void append(const CellArrays &arrays, Index row_count);
+  /// The first row of a block, or with a margin the first that much later.
+  int first_row(Index block, double margin_s = 0) const;
+  /// The rows of a block, and those within a margin of it.
+  Swath around(Index block, double margin_s) const;
+  std::vector<Index> blocks() const;
+};
+
+/// The distance of each column to the right of the track: the median over a sample of rows.
+std::vector<float> across_track_km(const Swath &swath);
+
+/// Turns a row's winds into the frame of the track, which knows no pole and no date line.
+class RowFrame {
+  std::vector<float> east, north; // the forward direction at each cell
+  const CellRow *row = nullptr;
+
+public:
+  /// False if the row has too few positions, when its frame is east and north.
+  bool aim(const CellRow &row, int cell_count);
+
+  Wind turned(int cell, float u_ms, float v_ms) const {
+    return {u_ms * north[cell] - v_ms * east[cell], u_ms * east[cell] + v_ms * north[cell]};
+  }
+  Wind background(int cell) const {
+    return row->u_ms ? turned(cell, row->u_ms[cell], row->v_ms[cell]) : kNoWind;
+  }
+  /// The ambiguities of every cell.
+  void choices(Choices *out);
+
+private:
+  std::vector<float> u_ms, v_ms;
+};
+
+} // namespace pyascat

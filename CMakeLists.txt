@@ -24,7 +24,7 @@ find_package(Threads REQUIRED)
 include(third_party/xsimd.cmake)
 include_directories(src/cpp src/cpp/include)
 
-set(topics base lines land triplets inversion winds packing)
+set(topics base lines land triplets inversion winds maps packing)
 list(TRANSFORM topics REPLACE ".+" "src/cpp/\\0/*.cpp" OUTPUT_VARIABLE patterns)
 file(GLOB kernel_sources CONFIGURE_DEPENDS ${patterns})
 list(FILTER kernel_sources EXCLUDE REGEX "[.]simd[.]cpp$")

@@ -7,6 +7,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from .analysis.exporting import export
+    from .analysis.regridding import regrid
+    from .analysis.storms import storm
     from .api.embedding import get_cmake_dir, get_include, get_library_dir
     from .api.footprints import parameterised_srf, reference_srf
     from .api.inversion import invert
@@ -22,6 +25,7 @@ if TYPE_CHECKING:
     )
     from .model.errors import InputError
     from .model.flags import Flag
+    from .model.gridded import GriddedWinds
     from .model.records import Ambiguities, Background, Lines, Triplets, Winds
     from .model.settings import Settings
     from .operations.stream import Stream
@@ -32,6 +36,7 @@ __all__ = [
     "Ambiguities",
     "Background",
     "Flag",
+    "GriddedWinds",
     "InputError",
     "Lines",
     "Settings",
@@ -42,6 +47,7 @@ __all__ = [
     "aggregate_lines",
     "cmod5n",
     "distance_to_coast",
+    "export",
     "get_cmake_dir",
     "get_include",
     "get_library_dir",
@@ -53,7 +59,9 @@ __all__ = [
     "read_szf",
     "read_winds",
     "reference_srf",
+    "regrid",
     "select_winds",
+    "storm",
     "synchronise",
     "write",
 ]
@@ -67,6 +75,7 @@ _HOMES = (
     "api.embedding",
     "model.settings",
     "model.records",
+    "model.gridded",
     "stages.inversion",
     "stages.synchronise",
     "api.inversion",
@@ -74,6 +83,9 @@ _HOMES = (
     "api.land",
     "api.pipeline",
     "operations.stream",
+    "analysis.regridding",
+    "analysis.exporting",
+    "analysis.storms",
 )
 
 

@@ -210,3 +210,18 @@ def interpolate_fields(
     threads: int,
     /,
 ) -> list[Floats]: ...
+def add_pass_to_map(
+    row_time_s: ArrayLike,
+    lat_deg: ArrayLike,
+    lon_deg: ArrayLike,
+    speed_ms: ArrayLike,
+    direction_deg: ArrayLike,
+    spacing_km: float,
+    west_deg: float,
+    south_deg: float,
+    step_deg: float,
+    means: NDArray[np.float32],
+    time_s: NDArray[np.float64],
+    counts: NDArray[np.int32],
+    /,
+) -> None: ...

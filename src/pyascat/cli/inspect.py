@@ -103,7 +103,9 @@ def _info(arguments: argparse.Namespace) -> None:
 
 
 def add_plot(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="a wind product; or SZF, with --footprints")
+    parser.add_argument(
+        "file", metavar="FILE", help="a wind product or regridded netCDF; or SZF, with --footprints"
+    )
     add_output(parser, "a file ending in .png, .pdf or .svg")
     add_region(parser, "draw this box (default: all the winds)")
     parser.add_argument(
@@ -118,13 +120,16 @@ def _plot(arguments: argparse.Namespace) -> None:
 
     from ..api.land import land_fraction
     from ..api.pipeline import read_szf, read_winds
+    from ..io.maps.netcdf import read_gridded
     from ..plot import figure, footprints, winds
 
     import_extra("matplotlib", "plot")
     check_output(arguments.output, [arguments.file])
     region = Region.parse(arguments.region) if arguments.region else None
     with blaming(arguments.file):
-        if not arguments.footprints:
+        if not arguments.footprints and (gridded := read_gridded(arguments.file)):
+            drawn = winds.gridded_map(gridded, region, arguments.title)
+        elif not arguments.footprints:
             drawn = winds.wind_map(read_winds(arguments.file), region, arguments.title)
         elif region is None:
             raise InputError("--footprints needs a --region, best a degree or two wide")

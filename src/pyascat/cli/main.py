@@ -16,21 +16,35 @@ from ..model.errors import MissingExtraError
 BAD_INPUT, BAD_USAGE, CANNOT_WRITE, SOME_FAILED, MISSING_EXTRA, INTERNAL = 1, 2, 3, 4, 5, 70
 
 # Each command's module has `add_NAME(parser)`, which sets `run`. Only the one in use is imported.
-COMMANDS = {
-    "process": ("process", "turn backscatter (SZF, or ready-made triplets) into winds"),
-    "aggregate": ("process", "turn SZF backscatter into triplets"),
-    "info": ("inspect", "say what a file holds"),
-    "plot": ("inspect", "draw a wind map, or footprints and land fractions"),
-    "validate": ("validate", "compare winds with the model, buoys or another product"),
-    "calibrate": ("calibrate", "derive an ocean calibration table from wind products"),
-    "grid": ("grid", "measure, build, optimise, export and check grids"),
-    "landmask": ("land", "build the land mask, query it, or export land fractions"),
-    "srf": ("land", "fit or export the footprint coefficients"),
-    "simulate": ("simulate", "make a simulated pass with its background and truth"),
-    "batch": ("operate", "process many orbits, each into its own product"),
-    "watch": ("operate", "process granules as they arrive in a folder"),
-    "awdp": ("awdp", "run with AWDP's options, writing BUFR"),
+_GROUPS = {
+    "get winds": {
+        "process": ("process", "turn backscatter (SZF, or ready-made triplets) into winds"),
+        "aggregate": ("process", "turn SZF backscatter into triplets"),
+    },
+    "use them": {
+        "plot": ("inspect", "draw a wind map, or footprints and land fractions"),
+        "regrid": ("maps", "average winds on a regular grid, as netCDF or GeoTIFF"),
+        "export": ("maps", "write winds as points or time series, as CSV or GeoJSON"),
+        "storm": ("maps", "find a cyclone's centre, peak wind and wind radii"),
+    },
+    "run a service, or reprocess": {
+        "batch": ("operate", "process many orbits, each into its own product"),
+        "watch": ("operate", "process granules as they arrive in a folder"),
+        "awdp": ("awdp", "run with AWDP's options, writing BUFR"),
+    },
+    "check files and quality": {
+        "info": ("inspect", "say what a file holds"),
+        "validate": ("validate", "compare winds with the model, buoys or another product"),
+        "calibrate": ("calibrate", "derive an ocean calibration table from wind products"),
+    },
+    "study the method": {
+        "simulate": ("simulate", "make a simulated pass with its background and truth"),
+        "grid": ("grid", "measure, build, optimise, export and check grids"),
+        "landmask": ("land", "build the land mask, query it, or export land fractions"),
+        "srf": ("land", "fit or export the footprint coefficients"),
+    },
 }
+COMMANDS = {name: row for group in _GROUPS.values() for name, row in group.items()}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -51,17 +65,27 @@ class _Parser(argparse.ArgumentParser):
 
 
 def build_parser(command: str | None) -> argparse.ArgumentParser:
+    groups = (
+        "\n".join([f"{title}:", *(f"  {name:<12}{text}" for name, (_, text) in group.items())])
+        for title, group in _GROUPS.items()
+    )
     parser = _Parser(
         prog="pyascat",
-        description="Ocean winds from Metop ASCAT full-resolution backscatter.",
+        usage="%(prog)s [-h] [--version] COMMAND ...",
+        description="\n\n".join(
+            ["Ocean winds from Metop ASCAT full-resolution backscatter.", *groups]
+        ),
         epilog="Run 'pyascat COMMAND --help' for a command's options.",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"pyascat {__version__}")
-    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    commands = parser.add_subparsers(
+        prog="pyascat", metavar="COMMAND", required=True, help=argparse.SUPPRESS
+    )
     for name, (module, text) in COMMANDS.items():
         # Abbreviated options would stop working as soon as a similar one was added.
         own = commands.add_parser(
-            name, help=text, description=f"{text[0].upper()}{text[1:]}.", allow_abbrev=False
+            name, description=f"{text[0].upper()}{text[1:]}.", allow_abbrev=False
         )
         if name == command:
             getattr(import_module(f"{__package__}.{module}"), f"add_{name}")(own)

@@ -43,7 +43,20 @@ def add_settings(parser: argparse.ArgumentParser, groups: tuple[str, ...] = ALL_
         metavar="FILE",
         help="TOML file of these options, which the command line overrides",
     )
-    running.add_argument("-q", "--quiet", action="store_true", help="log only warnings and errors")
+    add_quiet(running)
+
+
+def add_quiet(parser: Any) -> None:
+    parser.add_argument("-q", "--quiet", action="store_true", help="log only warnings and errors")
+
+
+def calling(function: Callable[..., Any]) -> Callable[[argparse.Namespace], None]:
+    """A command whose options are the arguments of a function."""
+
+    def run(arguments: argparse.Namespace) -> None:
+        function(**{name: value for name, value in vars(arguments).items() if name != "run"})
+
+    return run
 
 
 def settings_from(arguments: argparse.Namespace) -> Settings:
@@ -52,9 +65,13 @@ def settings_from(arguments: argparse.Namespace) -> Settings:
 
 
 def add_output(
-    parser: argparse.ArgumentParser, text: str, metavar: str = "OUT", required: bool = True
+    parser: argparse.ArgumentParser,
+    text: str,
+    metavar: str = "OUT",
+    required: bool = True,
+    **more: Any,
 ) -> None:
-    parser.add_argument("-o", "--output", metavar=metavar, required=required, help=text)
+    parser.add_argument("-o", "--output", metavar=metavar, required=required, help=text, **more)
 
 
 def subcommand(

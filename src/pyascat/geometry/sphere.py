@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from ..model.records import Floats
 
 EARTH_RADIUS_KM = 6371.0
+KM_PER_DEG = EARTH_RADIUS_KM * np.pi / 180
 
 
 def dot(a: Floats, b: Floats) -> Floats:

@@ -56,6 +56,10 @@ def to_datetime64(time_s: ArrayLike) -> NDArray[np.datetime64]:
     return _EPOCH_64 + np.rint(np.asarray(time_s) * 1000).astype("timedelta64[ms]")
 
 
+def iso_text(times_s: ArrayLike) -> list[str]:
+    return np.datetime_as_string(to_datetime64(times_s), "s", "UTC").tolist()
+
+
 def from_datetime64(moments: ArrayLike) -> NDArray[np.float64]:
     return (np.asarray(moments, "datetime64[ms]") - _EPOCH_64) / np.timedelta64(1, "s")
 

@@ -7,6 +7,7 @@ from ..io.base.atomic import atomic_output
 from ..model.errors import InputError, PathLike, import_extra
 
 FORMATS = ("png", "pdf", "svg", "jpg", "jpeg", "eps")
+DPI = 150
 
 
 def new_figure(width_inches: float, height_inches: float, extra: str = "plot") -> Any:
@@ -14,7 +15,7 @@ def new_figure(width_inches: float, height_inches: float, extra: str = "plot") -
     return module.Figure(figsize=(width_inches, height_inches), layout="constrained")
 
 
-def save_figure(figure: Any, path: PathLike, dpi: int = 150) -> None:
+def save_figure(figure: Any, path: PathLike, dpi: int = DPI) -> None:
     kind = Path(path).suffix.lower().lstrip(".")
     if kind not in FORMATS:
         raise InputError(f"{path}: a figure's name must end in one of .{', .'.join(FORMATS)}")

@@ -6,11 +6,11 @@ import numpy as np
 
 from ..api.footprints import parameterised_srf
 from ..geometry.region import Region
+from ..geometry.sphere import KM_PER_DEG
 from ..model.instrument import VIEWS
 from ..model.records import Lines
 from .maps import draw_cells, draw_land, map_figure
 
-_KM_PER_DEG = 111.2
 _OUTLINES = 9
 
 
@@ -26,9 +26,9 @@ def draw_footprint(axes: Any, region: Region, lines: Lines, at: tuple, colour: s
         incidence_deg=lines.incidence_deg[at],
         azimuth_deg=lines.azimuth_deg[at],
     )
-    lat_deg = lines.lat_deg[at] + north_km / _KM_PER_DEG
+    lat_deg = lines.lat_deg[at] + north_km / KM_PER_DEG
     lon_deg = region.unwrap(lines.lon_deg[at]) + east_km / (
-        _KM_PER_DEG * np.cos(np.radians(lat_deg))
+        KM_PER_DEG * np.cos(np.radians(lat_deg))
     )
     axes.contour(lon_deg, lat_deg, response, [0.5], colors=colour, linewidths=1, zorder=5)
 

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from ..io.base.atomic import atomic_output, check_output
-from ..model.errors import InputError, import_extra
+from ..io.base.text import spreadsheet_text
+from ..model.errors import import_extra
 from .page import to_html
 from .report import Report, to_json
 
@@ -22,16 +23,14 @@ def _suffix(path: str) -> str:
 def check_outputs(paths: Sequence[str], suffixes: Sequence[str], inputs: Sequence[str]) -> None:
     """Fail now, rather than after a month of orbits."""
     for path in paths:
-        check_output(path, inputs)
-        if _suffix(path) not in suffixes:
-            raise InputError(f"{path}: the output's name must end in {' or '.join(suffixes)}")
+        check_output(path, inputs, suffixes)
         if _suffix(path) == ".html":
             import_extra("matplotlib", "validate")
 
 
 def _csv_cell(value: Any) -> str:
-    if isinstance(value, str):  # a spreadsheet would run text that starts like a formula
-        return f"'{value}" if value.lstrip()[:1] in tuple("=+-@") else value
+    if isinstance(value, str):
+        return spreadsheet_text(value)
     return f"{value:.7g}" if np.isfinite(value) else ""
 
 

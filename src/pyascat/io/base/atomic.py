@@ -2,7 +2,7 @@
 
 import os
 import secrets
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -11,7 +11,9 @@ from ...model.errors import InputError, PathLike
 PARTIAL_SUFFIX = ".partial"
 
 
-def check_output(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None:
+def check_output(
+    path: PathLike, inputs: Iterable[PathLike | None] = (), suffixes: Sequence[str] = ()
+) -> None:
     """Refuse, before any work is done, a place that cannot or must not be written."""
     target = Path(path)
     if target.exists() and not target.is_file():
@@ -21,6 +23,8 @@ def check_output(path: PathLike, inputs: Iterable[PathLike | None] = ()) -> None
     for source in inputs:
         if source and target.exists() and os.path.exists(source) and target.samefile(source):
             raise InputError(f"{path}: the output would overwrite an input")
+    if suffixes and target.suffix.lower() not in suffixes:
+        raise InputError(f"{path}: the output's name must end in {' or '.join(suffixes)}")
 
 
 @contextmanager

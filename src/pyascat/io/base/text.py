@@ -38,6 +38,11 @@ def read_text(path: PathLike) -> str:
         return decode_text(map_file(path, LARGEST_TEXT_BYTES)[:])
 
 
+def spreadsheet_text(text: str) -> str:
+    """A spreadsheet would run text that starts like a formula."""
+    return f"'{text}" if text.lstrip()[:1] in tuple("=+-@") else text
+
+
 def _split(line: str, separator: str) -> list[str]:
     cells = (
         line.split()

@@ -6,8 +6,10 @@ import numpy as np
 
 from ...model import clock
 from ...model.errors import import_extra
+from ...model.gridded import GriddedWinds
 from ...model.instrument import BEAMS
 from ...model.records import Lines, Triplets, Winds
+from ..maps import layout
 from . import product
 
 
@@ -33,6 +35,8 @@ def _lines_dataset(xarray: Any, lines: Lines) -> Any:
 
 def to_dataset(record: Any) -> Any:
     xarray = import_extra("xarray", "xarray")
+    if isinstance(record, GriddedWinds):
+        return layout.to_dataset(xarray, record)
     if isinstance(record, Lines):
         return _lines_dataset(xarray, record)
     variables = {}

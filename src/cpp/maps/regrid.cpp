@@ -1,0 +1,184 @@
+#include "maps/regrid.hpp"
+
+#include <algorithm>
+#include <unordered_map>
+
+namespace pyascat {
+namespace {
+
+using Vector3 = WindSwath::Vector3;
+
+/// What one pass has put into one box so far.
+struct BoxVisit {
+  float sums[WindMap::kLayers] = {};
+  double time_sum_s = 0;
+  int points = 0, points_with_derivatives = 0;
+  bool has_centre = false;
+  Index last_row = 0;
+};
+
+/// The sampling points along the meridian or the parallel.
+struct SampleAxis {
+  double first_deg, step_deg;
+  std::vector<float> sines, cosines;
+
+  SampleAxis(double edge_deg, double step_deg, Index count)
+      : first_deg(edge_deg + step_deg / 2), step_deg(step_deg) {
+    for (Index i = 0; i < count; ++i) {
+      sines.push_back(float(std::sin((first_deg + i * step_deg) * kRadian)));
+      cosines.push_back(float(std::cos((first_deg + i * step_deg) * kRadian)));
+    }
+  }
+
+  std::pair<Index, Index> within(double middle_deg, double reach_deg) const {
+    const auto index = [&](double at_deg) {
+      return Index(std::clamp(std::ceil((at_deg - first_deg) / step_deg), 0., 1. * sines.size()));
+    };
+    return {index(middle_deg - reach_deg), index(middle_deg + reach_deg)};
+  }
+};
+
+/// A cell and the eight around it, indexed by 1 + side along and 1 + side across.
+struct CellPatch {
+  Vector3 offsets[3][3];
+  const WindSwath::Cell *cells[3][3] = {};
+
+  CellPatch(const WindSwath &swath, Index cell) {
+    for (const int along : {-1, 0, 1})
+      for (const int across : {-1, 0, 1}) {
+        Index other = along ? swath.neighbour(cell, WindSwath::kAlong, along) : cell;
+        if (across && other != WindSwath::kNone)
+          other = swath.neighbour(other, WindSwath::kAcross, across);
+        Vector3 &offset = offsets[1 + along][1 + across] = {};
+        if (other != WindSwath::kNone) {
+          cells[1 + along][1 + across] = &swath.cells[other];
+          offset = swath.cells[other].place - swath.cells[cell].place;
+          continue;
+        }
+        if (along) offset = swath.step(cell, WindSwath::kAlong, along);
+        if (across) offset = offset + swath.step(cell, WindSwath::kAcross, across);
+      }
+  }
+
+  /// No point that is nearest to the middle cell is farther from it.
+  double reach_deg() const {
+    float square = 0;
+    for (const auto &row : offsets)
+      for (const Vector3 &offset : row) square = std::max(square, offset.dot(offset));
+    return 0.6 * std::sqrt(square) / kRadian;
+  }
+
+  bool is_nearest(const Vector3 &point) const {
+    // Rounding must not leave a point on a border to neither cell.
+    for (const auto &row : offsets)
+      for (const Vector3 &offset : row)
+        if (point.dot(offset) > 0.5001f * offset.dot(offset)) return false;
+    return true;
+  }
+
+  void interpolate(const Vector3 &point, const Vector3 &east, BoxVisit &visit) const {
+    const auto [ahead, right] =
+        dual_basis(offsets[2][1] - offsets[0][1], offsets[1][2] - offsets[1][0]);
+    const int row = ahead.dot(point) < 0 ? 0 : 2, column = right.dot(point) < 0 ? 0 : 2;
+    const auto [a, b] = dual_basis(offsets[row][1], offsets[1][column]);
+    // In this order, the NaN of a degenerate lattice gives the nearest cell.
+    const float s = std::min(0.9f, std::max(0.f, a.dot(point)));
+    const float t = std::min(0.9f, std::max(0.f, b.dot(point)));
+    const std::pair<const WindSwath::Cell *, float> corners[] = {{cells[1][1], (1 - s) * (1 - t)},
+                                                                 {cells[row][1], s * (1 - t)},
+                                                                 {cells[1][column], (1 - s) * t},
+                                                                 {cells[row][column], s * t}};
+    Vector3 wind{};
+    float speed = 0, total = 0, divergence = 0, curl = 0, derivative_total = 0;
+    for (const auto &[cell, weight] : corners) {
+      if (!cell || !cell->has_wind()) continue;
+      wind = wind + cell->wind_ms * weight;
+      speed += weight * cell->speed_ms;
+      total += weight;
+      if (!std::isfinite(cell->curl_per_s)) continue;
+      divergence += weight * cell->divergence_per_s;
+      curl += weight * cell->curl_per_s;
+      derivative_total += weight;
+    }
+    visit.sums[WindMap::kEastward] += wind.dot(east) / total;
+    visit.sums[WindMap::kNorthward] += wind.dot((cells[1][1]->place + point).cross(east)) / total;
+    visit.sums[WindMap::kSpeed] += speed / total;
+    ++visit.points;
+    if (!std::isfinite(cells[1][1]->curl_per_s)) return;
+    visit.sums[WindMap::kDivergence] += divergence / derivative_total;
+    visit.sums[WindMap::kCurl] += curl / derivative_total;
+    ++visit.points_with_derivatives;
+  }
+};
+
+// A running mean, m += (x - m) / n, keeps its digits over years where a sum of floats would not.
+void close_visit(const BoxVisit &visit, Index box, const WindMap &map) {
+  const Index boxes = map.rows * map.columns;
+  const auto add = [&](WindMap::Layer layer, int points, int passes) {
+    float &mean = map.means[layer * boxes + box];
+    mean += (visit.sums[layer] / points - mean) / passes;
+  };
+  const int passes = ++map.counts[box];
+  for (const auto layer : {WindMap::kEastward, WindMap::kNorthward, WindMap::kSpeed})
+    add(layer, visit.points, passes);
+  map.time_s[box] += (visit.time_sum_s / visit.points - map.time_s[box]) / passes;
+  if (!visit.points_with_derivatives) return;
+  const int passes_with_derivatives = ++map.counts[boxes + box];
+  for (const auto layer : {WindMap::kDivergence, WindMap::kCurl})
+    add(layer, visit.points_with_derivatives, passes_with_derivatives);
+}
+
+} // namespace
+
+void add_pass(const WindSwath &swath, const double *row_time_s, const WindMap &map) {
+  require(map.step_deg > 0 && map.step_deg <= 360, "the step must be between 0 and 360 degrees");
+  const double cells_per_box =
+      map.step_deg * kRadian / std::min(swath.usual_step[0], swath.usual_step[1]);
+  const Index split = 2 * Index(std::min(cells_per_box / 2, 1000.)) + 1;
+  const SampleAxis lats(map.south_deg, map.step_deg / split, map.rows * split);
+  const SampleAxis lons(map.west_deg, map.step_deg / split, map.columns * split);
+
+  // A box that these many rows have not touched is left behind, and a return is another pass.
+  const Index rows_per_visit = Index(1.5 * cells_per_box) + 3;
+  std::unordered_map<Index, BoxVisit> visits;
+  const auto close_before = [&](Index row) {
+    for (auto held = visits.begin(); held != visits.end();) {
+      const auto &[box, visit] = *held;
+      const bool left_behind = visit.last_row < row;
+      if (left_behind && (visit.has_centre || 2 * visit.points > split * split))
+        close_visit(visit, box, map);
+      held = left_behind ? visits.erase(held) : std::next(held);
+    }
+  };
+
+  for (Index cell = 0; cell < Index(swath.cells.size()); ++cell) {
+    const Index row = cell / swath.cells_per_row;
+    if (cell % (rows_per_visit * swath.cells_per_row) == 0) close_before(row - rows_per_visit);
+    if (!swath.cells[cell].has_wind()) continue;
+    const Vector3 &place = swath.cells[cell].place;
+    const CellPatch patch(swath, cell);
+    const double lat_deg = place.lat_deg(), reach_deg = patch.reach_deg();
+    const double lon_deg = map.west_deg + wrap_360(place.lon_deg() - map.west_deg);
+    const double lon_reach_deg = std::min(
+        180., reach_deg / std::cos(std::min(std::abs(lat_deg) + reach_deg, 90.) * kRadian));
+    const auto [first_j, end_j] = lats.within(lat_deg, reach_deg);
+    for (const double turn_deg : {-360, 0, 360}) {
+      const auto [first_i, end_i] = lons.within(lon_deg + turn_deg, lon_reach_deg);
+      for (Index j = first_j; j < end_j; ++j)
+        for (Index i = first_i; i < end_i; ++i) {
+          const Vector3 point = Vector3{lats.cosines[j] * lons.cosines[i],
+                                        lats.cosines[j] * lons.sines[i], lats.sines[j]} -
+                                place;
+          if (!patch.is_nearest(point)) continue;
+          BoxVisit &visit = visits[j / split * map.columns + i / split];
+          patch.interpolate(point, {-lons.sines[i], lons.cosines[i], 0}, visit);
+          visit.time_sum_s += row_time_s[row];
+          visit.has_centre |= j % split == split / 2 && i % split == split / 2;
+          visit.last_row = row;
+        }
+    }
+  }
+  close_before(swath.rows);
+}
+
+} // namespace pyascat

@@ -1,0 +1,74 @@
+"""Which of the winds in many products go into a map."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..geometry.region import Region, RegionLike
+from ..geometry.sphere import KM_PER_DEG
+from ..io.inputs import Paths, as_paths
+from ..model import clock
+from ..model.errors import InputError
+from ..model.records import Winds, take_rows
+from ..validate.products import accepted, list_files, stream
+
+Products = Paths | Winds
+PASSES = ("all", "ascending", "descending")
+
+
+@dataclass(frozen=True)
+class Choice:
+    products: Winds | Sequence[str]
+    region: Region | None
+    period_s: tuple[float, float]
+    passes: str
+
+    @classmethod
+    def checked(
+        cls,
+        products: Products,
+        region: RegionLike | None,
+        start: clock.TimeLike | None,
+        end: clock.TimeLike | None,
+        passes: str,
+    ) -> "Choice":
+        if passes not in PASSES:
+            raise InputError(f"passes is {passes!r}, not one of {', '.join(PASSES)}")
+        return cls(
+            products if isinstance(products, Winds) else list_files(as_paths(products)),
+            None if region is None else Region.parse(region),
+            clock.period(start, end),
+            passes,
+        )
+
+    @property
+    def files(self) -> Sequence[str]:
+        return () if isinstance(self.products, Winds) else self.products
+
+    def nothing_found(self, where: str = "") -> InputError:
+        name = f"{len(self.files)} products" if len(self.files) > 1 else "".join(self.files)
+        where = where or (f" in the region {self.region}" if self.region else "")
+        when = " in that period" if np.isfinite(self.period_s).any() else ""
+        way = "" if self.passes == "all" else f" of {self.passes} passes"
+        return InputError(f"{name or 'the winds'}: no accepted winds{way}{where}{when}")
+
+    def winds(self, quiet: bool, label: str = "products") -> Iterator[Winds]:
+        """One product at a time: its rows near the region, with NaN for each speed not chosen."""
+        given = [self.products] if isinstance(self.products, Winds) else None
+        for winds in given or stream(self.files, quiet, label):
+            wanted = (winds.time_s >= self.period_s[0]) & (winds.time_s <= self.period_s[1])
+            if self.passes != "all":
+                wanted &= _ascending(winds) == (self.passes == "ascending")
+            chosen = accepted(winds) & wanted[:, None] & np.isfinite(winds.lat_deg + winds.lon_deg)
+            if self.region:
+                near = self.region.grown(3 * winds.origin.spacing_km / KM_PER_DEG)
+                chosen &= near.contains(winds.lat_deg, winds.lon_deg)
+            if len(rows := np.flatnonzero(chosen.any(axis=1))):
+                winds = replace(winds, speed_ms=np.where(chosen, winds.speed_ms, np.nan))
+                yield take_rows(winds, slice(max(rows[0] - 1, 0), rows[-1] + 2))
+
+
+def _ascending(winds: Winds) -> np.ndarray:
+    """Cells run from left to right, so eastwards on a northbound row."""
+    return np.nansum(np.sin(np.radians(np.diff(winds.lon_deg, axis=1))), axis=1) > 0

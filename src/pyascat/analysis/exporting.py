@@ -1,0 +1,134 @@
+"""Accepted winds as points: all in a region, or the nearest to some sites."""
+
+import logging
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..geometry.region import RegionLike
+from ..geometry.sphere import KM_PER_DEG, components, distance_km, unit_vector, wrap_180
+from ..io.base.atomic import check_output
+from ..io.maps.points import WRITERS, Columns, Site, read_sites, write_points
+from ..model import clock
+from ..model.errors import InputError, PathLike
+from ..model.records import Floats, Winds
+from .choice import Choice, Products
+
+log = logging.getLogger(__name__)
+DEFAULT_RADIUS_KM = 25.0
+_POINTS_AT_ONCE = 50_000
+_SAME_PASS_S = 1200  # an orbit takes 101 minutes, and may see a place at both its ends
+
+
+def _rounded(values: Floats, digits: int) -> list[float]:
+    return (np.round(values.astype(float), digits) + 0.0).tolist()
+
+
+def _columns(winds: Winds, cells: np.ndarray) -> Columns:
+    at = np.unravel_index(cells, winds.lat_deg.shape)
+    speed_ms, direction_deg = winds.speed_ms[at], winds.direction_deg[at]
+    u, v = components(speed_ms, direction_deg)
+    return {
+        "time": clock.iso_text(winds.time_s[at[0]]),
+        "lat": _rounded(winds.lat_deg[at], 4),
+        "lon": _rounded(wrap_180(winds.lon_deg[at]), 4),
+        "wind_speed": _rounded(speed_ms, 2),
+        "wind_to_dir": _rounded(direction_deg % 360, 1),
+        "wind_from_dir": _rounded((direction_deg + 180) % 360, 1),
+        "eastward_wind": _rounded(u, 2),
+        "northward_wind": _rounded(v, 2),
+        "satellite": [winds.origin.satellite] * len(cells),
+    }
+
+
+def _in_region(choice: Choice, quiet: bool) -> Iterator[Columns]:
+    for winds in choice.winds(quiet):
+        used = np.isfinite(winds.speed_ms)
+        if choice.region:
+            used &= choice.region.contains(winds.lat_deg, winds.lon_deg)
+        cells = np.flatnonzero(used)
+        for first in range(0, len(cells), _POINTS_AT_ONCE):
+            yield _columns(winds, cells[first : first + _POINTS_AT_ONCE])
+
+
+def _near_sites(winds: Winds, sites: list[Site], radius_km: float) -> Iterator[tuple]:
+    """The site's number, the time, the distance and the columns of each pass's nearest wind."""
+    cells = np.flatnonzero(np.isfinite(winds.speed_ms))
+    cells = cells[np.argsort(winds.lat_deg.flat[cells])]
+    lat_deg, lon_deg = (
+        values.flat[cells].astype(float) for values in (winds.lat_deg, winds.lon_deg)
+    )
+    reach_deg = np.array([-1, 1]) * radius_km / KM_PER_DEG
+    for number, site in enumerate(sites):
+        band = slice(*np.searchsorted(lat_deg, site.lat_deg + reach_deg))
+        apart_km = distance_km(unit_vector(lat_deg[band], lon_deg[band]), unit_vector(*site[1:]))
+        time_s = winds.time_s[cells[band] // winds.lat_deg.shape[1]]
+        while apart_km.min(initial=np.inf) <= radius_km:
+            best = apart_km.argmin()
+            yield number, time_s[best], apart_km[best], _columns(winds, cells[band][[best]])
+            apart_km[np.abs(time_s - time_s[best]) < _SAME_PASS_S] = np.inf
+
+
+def _at_sites(
+    choice: Choice, sites: list[Site], radius_km: float, quiet: bool
+) -> Iterator[Columns]:
+    found = [hit for winds in choice.winds(quiet) for hit in _near_sites(winds, sites, radius_km)]
+    # Granules and overlapping products bring one pass several times.
+    kept: dict[tuple, list[tuple]] = {}
+    for hit in sorted(found, key=lambda hit: hit[2]):
+        others = kept.setdefault((hit[0], *hit[3]["satellite"]), [])
+        if all(abs(hit[1] - other[1]) >= _SAME_PASS_S for other in others):
+            others.append(hit)
+    if not kept:
+        raise choice.nothing_found(f" within {radius_km:g} km of a site")
+    hits = sorted((hit for hits in kept.values() for hit in hits), key=lambda hit: hit[:2])
+    numbers, _, distances_km, rows = zip(*hits, strict=True)
+    if unseen := [sites[number].name for number in sorted(set(range(len(sites))) - set(numbers))]:
+        names = ", ".join(unseen[:5]) + (f" and {len(unseen) - 5} more" if unseen[5:] else "")
+        log.warning("no accepted wind within %g km of %s", radius_km, names)
+    yield (
+        {"site": [sites[number].name for number in numbers]}
+        | {name: [row[name][0] for row in rows] for name in rows[0]}
+        | {"distance_km": _rounded(np.array(distances_km), 1)}
+    )
+
+
+def export(
+    products: Products,
+    output: PathLike,
+    *,
+    region: RegionLike | None = None,
+    sites: PathLike | None = None,
+    radius_km: float = DEFAULT_RADIUS_KM,
+    start: clock.TimeLike | None = None,
+    end: clock.TimeLike | None = None,
+    passes: str = "all",
+    quiet: bool = False,
+) -> int:
+    """Write accepted winds as points, to a .csv or .geojson file, and return their number.
+
+    `sites` is a table of names, latitudes and longitudes. Each site gets the nearest wind of each
+    pass within `radius_km`. The other arguments are those of `regrid`.
+    """
+    if region is not None and sites is not None:
+        raise InputError("give a region or sites, not both")
+    if not 0 < radius_km <= 1000:
+        raise InputError(f"the radius is {radius_km:g}, not between 0 and 1000 km")
+    choice = Choice.checked(products, region, start, end, passes)
+    check_output(output, [*choice.files, sites], list(WRITERS))
+    count = 0
+
+    def counted(parts: Iterator[Columns]) -> Iterator[Columns]:
+        nonlocal count
+        for columns in parts:
+            count += len(columns["time"])
+            yield columns
+        if count == 0:
+            raise choice.nothing_found()
+
+    if sites is None:
+        write_points(counted(_in_region(choice, quiet)), output)
+    else:
+        write_points(counted(_at_sites(choice, read_sites(sites), radius_km, quiet)), output)
+    log.info("wrote %s: %d winds", output, count)
+    return count

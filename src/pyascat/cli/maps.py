@@ -1,0 +1,65 @@
+"""`pyascat regrid`, `pyascat export` and `pyascat storm`."""
+
+import argparse
+
+from ..analysis.choice import PASSES
+from ..analysis.exporting import DEFAULT_RADIUS_KM, export
+from ..analysis.regridding import regrid
+from ..analysis.storms import storm
+from .options import add_numbers, add_output, add_period, add_quiet, add_region, calling
+
+
+def _add_choice(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "products", nargs="+", metavar="PRODUCT", help="wind products, or folders of them"
+    )
+    add_period(parser)
+    parser.add_argument("--passes", choices=PASSES, default=PASSES[0], help="(default: all)")
+    add_quiet(parser)
+
+
+def add_regrid(parser: argparse.ArgumentParser) -> None:
+    add_output(parser, "a file ending in .nc or .tif")
+    parser.add_argument(
+        "--step", type=float, required=True, metavar="DEGREES", help="the size of a box"
+    )
+    add_region(parser, "the edges of the grid (default: around the winds)")
+    _add_choice(parser)
+    parser.set_defaults(run=calling(regrid))
+
+
+def add_export(parser: argparse.ArgumentParser) -> None:
+    add_output(parser, "a file ending in .csv or .geojson")
+    where = parser.add_mutually_exclusive_group()
+    add_region(where, "only the winds in this box")
+    where.add_argument("--sites", metavar="FILE", help="a table of name, lat and lon")
+    parser.add_argument(
+        "--radius-km",
+        type=float,
+        default=DEFAULT_RADIUS_KM,
+        metavar="KM",
+        help="how far from a site its wind may be (default: %(default)g)",
+    )
+    _add_choice(parser)
+    parser.set_defaults(run=calling(export))
+
+
+def add_storm(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("product", metavar="PRODUCT", help="the winds of one pass")
+    add_numbers(
+        parser, "--near", "LAT,LON", "a position within 150 km of the centre", required=True
+    )
+    add_output(
+        parser, "a file ending in .json, .png, .pdf or .svg; may be repeated", action="append"
+    )
+    parser.add_argument(
+        "--ambiguities", action="store_true", help="draw them too; needs 'process --full'"
+    )
+    add_quiet(parser)
+    parser.set_defaults(run=_storm)
+
+
+def _storm(arguments: argparse.Namespace) -> None:
+    storm(
+        arguments.product, arguments.output, near=arguments.near, ambiguities=arguments.ambiguities
+    )

@@ -1,0 +1,1 @@
+"""Winds for maps: on a regular grid, or as points."""

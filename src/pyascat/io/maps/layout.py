@@ -1,0 +1,64 @@
+"""What a regridded file holds. The names are those of Copernicus Marine's level 3 winds."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ... import __version__
+from ...model import clock
+from ...model.gridded import GriddedWinds
+from ..products.product import TIME_UNITS, Variable
+
+FORMAT_VERSION = 1
+# fmt: off
+AXES = (
+    Variable("lat", "lat_deg", "latitude", "degrees_north", "f8", standard_name="latitude"),
+    Variable("lon", "lon_deg", "longitude", "degrees_east", "f8", standard_name="longitude"),
+)
+TIME = Variable("measurement_time", "time_s", "mean time of the passes", TIME_UNITS, "f8")
+LAYERS = (
+    Variable("eastward_wind", "u_ms", "mean eastward wind", "m s-1", standard_name="eastward_wind"),
+    Variable("northward_wind", "v_ms", "mean northward wind", "m s-1",
+             standard_name="northward_wind"),
+    Variable("wind_speed", "speed_ms", "mean wind speed", "m s-1", standard_name="wind_speed"),
+    Variable("wind_to_dir", "direction_deg", "direction toward which the mean wind blows", "degree",
+             standard_name="wind_to_direction"),
+    Variable("wind_divergence", "divergence_per_s", "mean divergence of the wind", "s-1",
+             standard_name="divergence_of_wind"),
+    Variable("wind_curl", "curl_per_s", "mean curl of the wind", "s-1",
+             standard_name="atmosphere_upward_relative_vorticity"),
+    TIME,
+    Variable("count", "count", "number of passes", "1", "i4"),
+)
+# fmt: on
+
+
+def attributes(winds: GriddedWinds) -> dict[str, Any]:
+    start, end = clock.iso_text(winds.period_s)
+    return {
+        "title": f"ASCAT 10 m neutral winds on a grid of {winds.step_deg:g} degrees",
+        "Conventions": "CF-1.8",
+        "institution": "unspecified",
+        "source": f"{winds.satellites} ASCAT",
+        "history": f"made by pyascat {__version__}",
+        "processing_level": "L3",
+        "time_coverage_start": start,
+        "time_coverage_end": end,
+        "pyascat_version": __version__,
+        "pyascat_regrid_version": np.int32(FORMAT_VERSION),
+        "pyascat_step_deg": winds.step_deg,
+    }
+
+
+def to_dataset(xarray: Any, winds: GriddedWinds) -> Any:
+    def described(variable: Variable) -> tuple[NDArray, dict[str, Any]]:
+        if variable is TIME:
+            return clock.to_datetime64(winds.time_s), {"long_name": TIME.long_name}
+        return getattr(winds, variable.field), variable.attributes()
+
+    return xarray.Dataset(
+        {layer.name: (("lat", "lon"), *described(layer)) for layer in LAYERS},
+        {axis.name: (axis.name, *described(axis)) for axis in AXES},
+        attributes(winds),
+    )

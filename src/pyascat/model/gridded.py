@@ -1,0 +1,31 @@
+"""Winds on a regular grid."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .records import Floats, _Labelled
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class GriddedWinds(_Labelled):
+    """Means over passes, (latitudes, longitudes), with NaN where `count` is 0.
+
+    `lat_deg` and `lon_deg` are the centres of the boxes, and rise: past 180 across the date line.
+    `speed_ms` is the mean speed, not the length of the mean vector.
+    """
+
+    lat_deg: Floats
+    lon_deg: Floats
+    step_deg: float
+    u_ms: Floats
+    v_ms: Floats
+    speed_ms: Floats
+    direction_deg: Floats
+    divergence_per_s: Floats
+    curl_per_s: Floats
+    time_s: Floats
+    count: NDArray[np.int32]
+    period_s: tuple[float, float]
+    satellites: str

@@ -1,0 +1,92 @@
+"""A cyclone as forecasters draw it: barbs in knots, and the wind radii."""
+
+from typing import Any
+
+import numpy as np
+
+from ..analysis.wind_radii import KNOT_MS, QUADRANTS, THRESHOLDS_KT, points_around
+from ..geometry.region import Region
+from ..geometry.sphere import KM_PER_DEG, components, lat_lon, unit_vector
+from ..model.errors import import_extra
+from ..model.flags import REJECTED
+from ..model.records import Winds
+from ..validate.products import has_wind
+from .maps import draw_land, map_figure
+from .winds import draw_legend, draw_swaths, rows_in, thinned
+
+_LEVELS_KT = (0, 10, 20, 27, 34, 42, 50, 57, 64)
+_SHADES = "#f4f8fb #dbe9f4 #b9d7ea #a8ddb5 #ffee99 #fed276 #fda55c #f67d5b #d98ad4"
+_RADIUS_COLOURS = ("#1b7837", "#b2182b", "#542788")
+_BARBS_ACROSS = 27
+
+
+def _draw_radii(axes: Any, region: Region, report: dict[str, Any]) -> None:
+    centre = unit_vector(report["lat"], report["lon"])
+    for knots, colour in zip(THRESHOLDS_KT, _RADIUS_COLOURS, strict=True):
+        radii_km, causes = report[f"r{knots}_km"], report["cut_off"][f"r{knots}"]
+        for number, quadrant in enumerate(QUADRANTS):
+            if radii_km[quadrant]:
+                bearing_deg = 90 * np.linspace(number, number + 1, 30)
+                lat_deg, lon_deg = lat_lon(points_around(centre, bearing_deg, radii_km[quadrant]))
+                style = "--" if causes[quadrant] else "-"
+                axes.plot(region.unwrap(lon_deg), lat_deg, style, color=colour, lw=2, zorder=6)
+        if any(radii_km.values()):
+            words = (
+                f"{name.upper()} {'≥' * bool(causes[name])}{km}"
+                if km is not None
+                else f"{name.upper()} ?"
+                for name, km in radii_km.items()
+            )
+            axes.plot([], [], color=colour, lw=2, label=f"{knots} kt: {', '.join(words)} km")
+
+
+def _draw_winds(axes: Any, region: Region, winds: Winds, ambiguities: bool) -> None:
+    cells = np.nonzero(has_wind(winds) & region.contains(winds.lat_deg, winds.lon_deg))
+    few = thinned(region, winds.lat_deg[cells], winds.lon_deg[cells], _BARBS_ACROSS)
+    at = tuple(index[few] for index in cells)
+    x, y = region.unwrap(winds.lon_deg[at]), winds.lat_deg[at]
+    if ambiguities and winds.ambiguities:
+        for direction_deg in winds.ambiguities.direction_deg[at].T:
+            # Toward where the wind would come from, as the shaft of a barb points.
+            u, v = components(-np.ones(len(x)), direction_deg)
+            style = {"headwidth": 1, "headlength": 0, "headaxislength": 0, "width": 0.014}
+            axes.quiver(x, y, u, v, color="#0868ac", units="inches", scale=6.5, zorder=5, **style)
+        axes.plot([], [], color="#0868ac", label="ambiguities")
+    u, v = components(winds.speed_ms[at] / KNOT_MS, winds.direction_deg[at])
+    rejected = winds.flags[at] & REJECTED.value != 0
+    style = {
+        "length": 5.2,
+        "linewidth": 0.7,
+        "zorder": 5,
+        "flip_barb": region.south + region.north < 0,
+    }
+    for chosen, colour in ((~rejected, "#101010"), (rejected, "#e7298a")):
+        if chosen.any():
+            axes.barbs(x[chosen], y[chosen], u[chosen], v[chosen], color=colour, **style)
+    if rejected.any():
+        axes.plot([], [], color="#e7298a", label="fails quality control")
+
+
+def storm_map(winds: Winds, report: dict[str, Any], ambiguities: bool) -> Any:
+    lat_deg, lon_deg = report["lat"], report["lon"]
+    reach_km = max(200, 1.25 * max(km or 0 for km in report["r34_km"].values()))
+    region = Region(lon_deg, lon_deg, lat_deg, lat_deg).grown(reach_km / KM_PER_DEG)
+    winds = rows_in(winds, region)
+    figure, (axes,) = map_figure(region)
+    colours = import_extra("matplotlib.colors", "plot")
+    shades, norm = colours.from_levels_and_colors(_LEVELS_KT, _SHADES.split(), "max")
+    mesh = draw_swaths(axes, region, winds, winds.speed_ms / KNOT_MS, cmap=shades, norm=norm)
+    figure.colorbar(mesh, label="Wind speed at 10 m (knots)", shrink=0.8, aspect=30)
+    draw_land(axes, region)
+    _draw_radii(axes, region, report)
+    _draw_winds(axes, region, winds, ambiguities)
+    axes.plot(lon_deg, lat_deg, "P", color="white", mec="black", ms=11, zorder=7)
+    draw_legend(figure)
+    at_least = "at least " * bool(report["cut_off"]["max_wind"])
+    axes.set_title(
+        f"{report['satellite']} ASCAT, {report['time'][:16].replace('T', ' ')} UTC\n"
+        f"Centre {lat_deg:.2f}°, {lon_deg:.2f}°; peak {at_least}{report['max_wind_kt']} knots "
+        f"at {report['radius_max_wind_km']} km",
+        parse_math=False,
+    )
+    return figure

@@ -28,6 +28,7 @@ if TYPE_CHECKING:
     from .model.gridded import GriddedWinds
     from .model.records import Ambiguities, Background, Lines, Triplets, Winds
     from .model.settings import Settings
+    from .operations.fetch.run import fetch
     from .operations.stream import Stream
     from .stages.inversion import cmod5n
     from .stages.synchronise import synchronise
@@ -48,6 +49,7 @@ __all__ = [
     "cmod5n",
     "distance_to_coast",
     "export",
+    "fetch",
     "get_cmake_dir",
     "get_include",
     "get_library_dir",
@@ -86,6 +88,7 @@ _HOMES = (
     "analysis.regridding",
     "analysis.exporting",
     "analysis.storms",
+    "operations.fetch.run",
 )
 
 

@@ -18,6 +18,7 @@ BAD_INPUT, BAD_USAGE, CANNOT_WRITE, SOME_FAILED, MISSING_EXTRA, INTERNAL = 1, 2,
 # Each command's module has `add_NAME(parser)`, which sets `run`. Only the one in use is imported.
 _GROUPS = {
     "get winds": {
+        "fetch": ("fetch", "download the orbits and background for a place and period"),
         "process": ("process", "turn backscatter (SZF, or ready-made triplets) into winds"),
         "aggregate": ("process", "turn SZF backscatter into triplets"),
     },

@@ -1,0 +1,1 @@
+"""Downloading backscatter and backgrounds. The clients come with the `fetch` extra."""

@@ -1,0 +1,129 @@
+"""Finding what a place and a period need, and downloading what is not yet there."""
+
+import fcntl
+import logging
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+
+from tqdm import tqdm
+
+from ...geometry.region import Region, RegionLike
+from ...model import clock
+from ...model.errors import InputError, PathLike
+from .backgrounds import SOURCES, OpenData, usual_source
+from .data_store import DataStore
+from .talking import client_log
+from .transfer import Download, is_sound, transfer
+
+log = logging.getLogger(__name__)
+BACKGROUNDS = ("auto", *SOURCES, "none")
+SATELLITES = ("A", "B", "C")
+_MOST_FAILURES_IN_A_ROW = 3
+
+
+@contextmanager
+def _alone_in(folder: Path) -> Iterator[None]:
+    """Two runs would append to the same partial files."""
+    folder.mkdir(parents=True, exist_ok=True)
+    handle = os.open(folder, os.O_RDONLY)
+    try:
+        try:
+            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise InputError(f"{folder}: another fetch is writing here") from None
+        except OSError:
+            log.debug("%s: this file system has no locks", folder)
+        yield
+    finally:
+        os.close(handle)
+
+
+def _download_all(downloads: Sequence[Download], quiet: bool) -> None:
+    done_bytes, fetched, failures, in_a_row = 0, 0, [], 0
+    total = sum(download.size_bytes for download in downloads)
+
+    def progress(held_bytes: int) -> None:
+        bar.update(done_bytes + held_bytes - bar.n)
+
+    with tqdm(total=total, unit="B", unit_scale=True, leave=False, disable=quiet or None) as bar:
+        for number, download in enumerate(downloads, 1):
+            try:
+                transfer(download, progress)
+            except InputError as error:
+                failures.append(f"{download.path.name}: {error}")
+                bar.clear()
+                log.warning("%s", failures[-1])
+                if (in_a_row := in_a_row + 1) == _MOST_FAILURES_IN_A_ROW:
+                    break
+            else:
+                fetched, in_a_row = fetched + 1, 0
+                if bar.disable:
+                    log.info("%d/%d %s", number, len(downloads), download.path)
+            done_bytes += download.size_bytes
+    if failures:
+        raise InputError(
+            f"{len(downloads) - fetched} of {len(downloads)} files were not fetched, and the same "
+            f"command will resume; first {failures[0]}"
+        )
+
+
+def fetch(
+    output: PathLike,
+    *,
+    start: clock.TimeLike,
+    end: clock.TimeLike,
+    region: RegionLike | None = None,
+    satellite: str | None = None,
+    background: str = "auto",
+    dry_run: bool = False,
+    quiet: bool = False,
+) -> dict[Path, int]:
+    """Download the SZF orbits of a period and region to `output`/szf, and a background to /nwp.
+
+    `satellite` is "A", "B" or "C". `background` is "auto", "ecmwf", "gfs", "era5" or "none".
+    Returns each file with about the bytes that it had to download: 0 if it was there.
+    `dry_run` only finds that out.
+    """
+    period_s, folder = clock.period(start, end), Path(output)
+    box = None if region is None else Region.parse(region)
+    if background not in BACKGROUNDS:
+        raise InputError(f"the background {background!r} is not one of {', '.join(BACKGROUNDS)}")
+    if satellite not in (None, *SATELLITES):
+        raise InputError(f"the satellite {satellite!r} is not one of {', '.join(SATELLITES)}")
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: the output exists and is not a folder")
+    if background == "auto":
+        background = usual_source(period_s[0], clock.from_datetime(datetime.now(UTC)))
+    store = DataStore(will_download=not dry_run)
+    source = None if background == "none" else SOURCES[background]()
+
+    with ExitStack() as stack:
+        # Below warnings eumdac logs its token; ecmwf-opendata's warnings are only advice.
+        stack.enter_context(client_log("eumdac", logging.WARNING, store.service))
+        stack.enter_context(client_log("ecmwf.opendata.utils", logging.ERROR, OpenData.service))
+        orbits = store.search(period_s, box, satellite and f"Metop-{satellite}", folder / "szf")
+        if not orbits:
+            when = " to ".join(map(clock.describe, period_s))
+            raise InputError(f"the Data Store has no orbits for {when}{f' over {box}' * bool(box)}")
+        if not dry_run:
+            stack.enter_context(_alone_in(folder))
+        sizes = {orbit.path: 0 for _, orbit in orbits}
+        wanted = [orbit for _, orbit in orbits if not is_sound(orbit.path, orbit.check)]
+        if source:
+            times_s = source.times_s([span_s for span_s, _ in orbits])
+            held = source.held(folder / "nwp", times_s)
+            sizes |= dict.fromkeys(held, 0)
+            wanted += source.downloads(
+                folder / "nwp", sorted(set(times_s).difference(*held.values()))
+            )
+        sizes |= {download.path: max(download.size_bytes, 1) for download in wanted}
+        log.info(
+            "%d orbits, background %s: %d of %d files to fetch, about %.0f MB",
+            *(len(orbits), background, len(wanted), len(sizes), sum(sizes.values()) / 1e6),
+        )
+        if not dry_run:
+            _download_all(wanted, quiet)
+    return sizes

@@ -29,7 +29,7 @@ struct SrfCoefficients {
                       float azimuth_deg) const;
 };
 
-/// Read the text format of docs/land.md.
+/// Read the text format of docs/footprints.md.
 SrfCoefficients parse_srf(const std::string &text);
 
 /// The linear response at points on the tangent plane.

@@ -15,7 +15,7 @@ pyascat-srf 1
 # pyascat's own fit of the model of Lindsley et al. (2016) to its reference SRF, using {patterns}.
 # These are not the coefficients that the paper's authors published.
 # Each line: beam, direction, 25 coefficients of alpha (degrees), then 9 each of a0, a2, a4, b0,
-# b2 and b4 (dB, km). See docs/land.md.
+# b2 and b4 (dB, km). See docs/footprints.md.
 """
 
 

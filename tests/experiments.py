@@ -1,7 +1,6 @@
 """The accuracy experiments. Tests hold them to their targets, and bench/accuracy.py prints them."""
 
 from dataclasses import replace
-from itertools import pairwise
 
 import netCDF4
 import numpy as np
@@ -28,19 +27,12 @@ from pyascat.simulate.passes import orbit_viewing
 
 REAL_ORBIT = "triplets/metop-a_20170220_0415_orbit_25km.bufr"
 SHARED_PASSES = {"madeira": "madeira_v13.nat", "south": "south_v12_gaps.nat"}
-ARCHIPELAGO = (-2.0, 124.0)
 COASTS = {
     "Aegean": (37.0, 25.0),
     "Fiji": (-16.8, 179.9),
     "Svalbard": (79.0, 15.0),
     "Ross": (-78.0, -170.0),
     "Huron": (45.8, -82.0),
-}
-LAND_METHODS = {
-    "off": {"land": "off"},
-    "screen": {"land": "screen"},
-    "report": {"land_method": "report"},
-    "ours": {},
 }
 
 
@@ -68,57 +60,26 @@ def inversion_agreement(triplets, count):
     return np.mean(hits)
 
 
-def error_against_box(data, name, grid):
-    """Open-sea vector errors of a grid and of a 7.5 km box, both nearest the background."""
+def shared_winds(data, name, **options):
+    """The winds of an independently simulated pass, and its true point winds at the cells."""
     folder = data / "simulated"
-    path, nwp = folder / SHARED_PASSES[name], folder / f"{name}_nwp.grib"
-    winds = pyascat.process(path, nwp=nwp, grid=grid, selection="nearest")
+    nwp = folder / f"{name}_nwp.grib"
+    winds = pyascat.process(folder / SHARED_PASSES[name], nwp=nwp, **options)
     with netCDF4.Dataset(folder / f"{name}_truth.nc") as file:
         lat, lon, u, v = (np.asarray(file[key]).ravel() for key in ("lat", "lon", "u", "v"))
     nearest = cKDTree(xyz_km(lat, lon)).query(xyz_km(winds.lat_deg, winds.lon_deg), 2)[1]
-    truth = (u + 1j * v)[nearest].mean(axis=-1)
-    box = pyascat.invert(*box_average(pyascat.read_szf(path), winds.lat_deg, winds.lon_deg)[:3])
+    return winds, (u + 1j * v)[nearest].mean(axis=-1)
+
+
+def error_against_box(data, name, grid):
+    """Open-sea vector errors of a grid and of a 7.5 km box, both nearest the background."""
+    winds, truth = shared_winds(data, name, grid=grid, selection="nearest")
+    lines = pyascat.read_szf(data / "simulated" / SHARED_PASSES[name])
+    box = pyascat.invert(*box_average(lines, winds.lat_deg, winds.lon_deg)[:3])
     boxed = nearest_ambiguity(box, vector(winds.model_speed_ms, winds.model_direction_deg))
     ours = vector(winds.speed_ms, winds.direction_deg)
     sea = np.isfinite(ours + boxed) & (winds.flags & Flag.LAND == 0)
     return rms((ours - truth)[sea]), rms((boxed - truth)[sea])
-
-
-def true_wind(simulated, cells, width_km=18.0):
-    u, v = simulated.scene.mean_wind_ms(cells.lat_deg, cells.lon_deg, width_km)
-    return u + 1j * v
-
-
-def grid_error(simulated, grid):
-    """Vector error of the ambiguity nearest the truth, where the aft and fore beams are whole."""
-    triplets = pyascat.aggregate_lines(simulated.lines, grid=grid, land="off")
-    elapsed_s = triplets.time_s - simulated.start_s
-    inner = (elapsed_s > 150) & (elapsed_s < simulated.duration_s - 150)
-    truth = true_wind(simulated, triplets)
-    error = (nearest_ambiguity(invert(triplets), truth) - truth)[inner]
-    return rms(error[np.isfinite(error)])
-
-
-def coastal_table(simulated, bins_km=(0, 10, 20, 30, 50, np.inf), **options):
-    """For each band of distance: the share of sea cells with a good wind, its bias and error."""
-    triplets = pyascat.aggregate_lines(simulated.lines, **options)
-    u, v = simulated.scene.model_wind_ms(triplets.lat_deg, triplets.lon_deg)
-    found = invert(triplets)
-    barred = (triplets.flags & Flag.NOT_ENOUGH_SIGMA0 != 0)[..., None]
-    found = replace(found, **{k: np.where(barred, np.nan, a) for k, a in vars(found).items()})
-    winds = pyascat.select_winds(triplets, found, Background(u_ms=u, v_ms=v))
-    truth, wind = true_wind(simulated, winds), vector(winds.speed_ms, winds.direction_deg)
-    distance_km = np.nan_to_num(
-        pyascat.distance_to_coast(winds.lat_deg, winds.lon_deg, limit_km=60)[0], nan=60
-    )
-    sea = ~pyascat.is_land(winds.lat_deg, winds.lon_deg) & (triplets.count > 0).all(axis=-1)
-    table = []
-    for low, high in pairwise(bins_km):
-        band = sea & (distance_km >= low) & (distance_km < high)
-        good = band & passed(winds)
-        bias = float(np.mean(winds.speed_ms[good] - np.abs(truth[good])))
-        table.append((good.sum() / band.sum(), bias, rms((wind - truth)[good])))
-    return table
 
 
 def triplets_of_wind(geometry, wind, noise, seed=0):

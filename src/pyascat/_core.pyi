@@ -79,6 +79,10 @@ class LandOptions:
         max_bias_variance: float,
         /,
     ) -> None: ...
+    max_error_variance: float
+    max_slope_variance: float
+    max_least_fraction: float
+    def set_errors(self, *values: float) -> None: ...
 
 def reach_lines(grid: TableGrid | WindowGrid, /) -> int: ...
 def aggregate(
@@ -87,7 +91,7 @@ def aggregate(
     row_lines: ArrayLike,
     land: LandOptions,
     threads: int,
-    /,
+    with_fits: bool = False,
 ) -> dict[str, Any]: ...
 def contributions(
     lines: Lines, grid: TableGrid | WindowGrid, row_lines: ArrayLike, /

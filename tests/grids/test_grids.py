@@ -3,8 +3,8 @@ from functools import cache
 
 import numpy as np
 import pytest
-from experiments import grid_error
 from numpy.testing import assert_array_equal
+from sampling_experiments import grid_error
 
 import pyascat
 from pyascat import _core

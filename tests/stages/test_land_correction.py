@@ -1,27 +1,40 @@
 from dataclasses import replace
 
+import netCDF4
 import numpy as np
 import pytest
-from experiments import ARCHIPELAGO, coastal_table
 from numpy.testing import assert_allclose, assert_array_equal
 from references import xyz_km
+from sampling_experiments import ARCHIPELAGO, CoastalWinds
 
 import pyascat
 from pyascat import Flag
 from pyascat.model.settings import GRID_NAMES
 from pyascat.simulate.passes import Pass
+from pyascat.simulate.surface import RoughLand
 
 
 def corrected_cells(triplets):
     return triplets.flags & (Flag.LAND | Flag.NOT_ENOUGH_SIGMA0) == Flag.LAND
 
 
-@pytest.mark.parametrize("widening", [1.0, 1.1])
-def test_winds_within_10_km_of_an_archipelagos_coast(widening):
-    simulated = Pass(place=ARCHIPELAGO, duration_s=560, seed=21, widening=widening, ascending=True)
-    (share, bias_ms, error_ms), *_, (_, _, open_sea_ms) = coastal_table(simulated)
-    assert share >= 0.75 and abs(bias_ms) < 0.25 and error_ms <= 2 * open_sea_ms
-    assert coastal_table(simulated, land="screen")[0][0] < 0.45
+@pytest.mark.parametrize("land", [{}, {"widening": 1.1}, {"rough_land": RoughLand()}])
+def test_winds_within_10_km_of_an_archipelagos_coast(land):
+    simulated = Pass(place=ARCHIPELAGO, duration_s=400, seed=21, ascending=True, **land)
+    found = CoastalWinds(simulated)
+    near = found.band(0, 10)
+    assert near.accepted >= 0.85 and near.off <= 0.01 and abs(near.bias_ms) < 0.2
+    assert near.error_ms <= (2.2 if simulated.rough_land else 2) * found.open_sea().error_ms
+    assert found.band(0, 10, width_km=0).error_ms <= 1.6 * found.open_sea(width_km=0).error_ms
+    assert CoastalWinds(simulated, land="screen").band(0, 10).accepted < 0.45
+
+
+@pytest.mark.parametrize("land_sigma0", [0.01, 0.5])
+def test_land_unlike_the_prior_is_removed_too(simulated, land_sigma0):
+    sigma0 = 0.02 + (land_sigma0 - 0.02) * simulated.lines.land_fraction
+    triplets = pyascat.aggregate_lines(replace(simulated.lines, sigma0=sigma0))
+    coastal = corrected_cells(triplets) & (triplets.land_fraction.min(axis=-1) > 0.05)
+    assert np.percentile(np.abs(triplets.sigma0[coastal] / 0.02 - 1), 90) < 0.03
 
 
 @pytest.mark.parametrize("grid", GRID_NAMES)
@@ -109,3 +122,34 @@ def test_the_correction_raises_kp_and_no_wind_lies_on_land(pass_folder):
     assert np.median(kp[has & (winds.coast_distance_km < 4)]) > 1.5 * np.median(
         kp[has & np.isnan(winds.coast_distance_km)]
     )
+
+
+def test_the_regression_is_written_on_request_and_read_back(simulated, tmp_path):
+    lines = replace(simulated.lines, sigma0=0.01 + 0.09 * simulated.lines.land_fraction)
+    assert pyascat.aggregate_lines(lines).land_fit is None
+    for method in ("neighbourhood", "report"):
+        triplets = pyascat.aggregate_lines(lines, land_method=method, land_fit=True)
+        fit = pyascat.aggregate(pyascat.write(triplets, tmp_path / f"{method}.nc")).land_fit
+        assert np.isnan(fit.sea[triplets.flags & Flag.LAND == 0]).all()
+        assert np.nanmedian(fit.slope) == pytest.approx(0.09, 0.02)
+        assert np.nanmedian(fit.sea) == pytest.approx(0.01, 0.02)
+
+
+def test_a_wind_product_holds_the_regression_without_full(pass_folder, run, tmp_path):
+    assert run("process", pass_folder / "szf.nat", "--land-fit", "-o", tmp_path / "w.nc")[0] == 0
+    with netCDF4.Dataset(tmp_path / "w.nc") as product:
+        assert product["land_fit_sea_variance"][:].count() > 1000
+        assert "sigma0" not in product.variables
+
+
+@pytest.mark.parametrize("name", ["error_variance", "slope_variance", "least_fraction"])
+def test_each_quality_parameter_of_the_report_withholds_the_cells_over_its_limit(simulated, name):
+    options = {"grid": "coastal", "land_method": "report", "land_bias_variance": 1e6}
+    free = pyascat.aggregate_lines(simulated.lines, land_fit=True, **options)
+    worst = getattr(free.land_fit, name).max(axis=-1)
+    regressed = corrected_cells(free) & np.isfinite(worst)
+    limit = 1.001 * float(np.percentile(worst[regressed], 80))
+    held = pyascat.aggregate_lines(simulated.lines, **options, **{f"land_{name}": limit})
+    changed = (held.flags != free.flags) | (held.sigma0 != free.sigma0).any(axis=-1)
+    assert changed[regressed].sum() > 20
+    assert_array_equal(changed[regressed], worst[regressed] > limit)

@@ -46,6 +46,7 @@ inline Floats float_bits(Ints bits) {
   return value;
 }
 inline float sum(Floats value) { return value; }
+inline float smallest(Floats value) { return value; }
 inline Floats sum_each(const Floats *values) { return *values; }
 inline void transpose(Floats *) {}
 inline void sine_cosine(Floats angle, Floats &sine, Floats &cosine) {
@@ -79,6 +80,7 @@ inline Ints truncate(Floats value) { return xsimd::to_int(value); }
 inline Floats to_floats(Ints value) { return xsimd::to_float(value); }
 inline Floats float_bits(Ints bits) { return xsimd::bitwise_cast<float>(bits); }
 inline float sum(Floats value) { return xsimd::reduce_add(value); }
+inline float smallest(Floats value) { return xsimd::reduce_min(value); }
 
 #ifdef __AVX512F__
 // xsimd transposes 16 by 16 floats through memory. Four perfect shuffles stay in registers.

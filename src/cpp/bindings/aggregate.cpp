@@ -27,29 +27,43 @@ py::ssize_t cell_count(const TableGrid &grid) { return py::ssize_t(grid.table->c
 py::ssize_t cell_count(const WindowGrid &grid) { return grid.cell_count; }
 
 template <class Grid> void bind_kernels(py::module_ &m) {
-  m.def("aggregate", [](const std::vector<py::object> &records, const Grid &given,
-                        const Array<Index> &row_lines, const LandOptions &land, int threads) {
-    const std::vector<LineArrays> arrays(records.begin(), records.end());
-    std::vector<Lines> pieces;
-    for (const LineArrays &piece : arrays) pieces.push_back(piece.lines());
-    const auto grid = kernel_grid(given, row_lines.size());
-    const Shape cells{row_lines.size(), cell_count(grid)},
-        views{cells[0], cells[1], instrument::kViews};
-    Floats lat(cells), lon(cells), sigma0(views), kp(views), incidence(views), azimuth(views),
-        fraction(views);
-    Array<std::int32_t> flags(cells);
-    Array<std::int16_t> count(views);
-    const Triplets out{lat.mutable_data(),     lon.mutable_data(),      flags.mutable_data(),
-                       sigma0.mutable_data(),  kp.mutable_data(),       incidence.mutable_data(),
-                       azimuth.mutable_data(), fraction.mutable_data(), count.mutable_data()};
-    without_gil([&] {
-      aggregate(Span<const Lines>{pieces.data(), Index(pieces.size())}, grid, view(row_lines), land,
-                out, threads);
-    });
-    return py::dict("lat_deg"_a = lat, "lon_deg"_a = lon, "flags"_a = flags, "sigma0"_a = sigma0,
-                    "kp"_a = kp, "incidence_deg"_a = incidence, "azimuth_deg"_a = azimuth,
-                    "land_fraction"_a = fraction, "count"_a = count);
-  });
+  m.def(
+      "aggregate",
+      [](const std::vector<py::object> &records, const Grid &given, const Array<Index> &row_lines,
+         const LandOptions &land, int threads, bool with_fits) {
+        const std::vector<LineArrays> arrays(records.begin(), records.end());
+        std::vector<Lines> pieces;
+        for (const LineArrays &piece : arrays) pieces.push_back(piece.lines());
+        const auto grid = kernel_grid(given, row_lines.size());
+        const Shape cells{row_lines.size(), cell_count(grid)},
+            views{cells[0], cells[1], instrument::kViews};
+        Floats lat(cells), lon(cells), sigma0(views), kp(views), incidence(views), azimuth(views),
+            fraction(views);
+        Array<std::int32_t> flags(cells);
+        Array<std::int16_t> count(views);
+        Floats fits(
+            Shape{with_fits ? cells[0] : 0, cells[1], views[2], sizeof(LandFit) / sizeof(float)});
+        std::fill_n(fits.mutable_data(), fits.size(), std::numeric_limits<float>::quiet_NaN());
+        const Triplets out{lat.mutable_data(),
+                           lon.mutable_data(),
+                           flags.mutable_data(),
+                           sigma0.mutable_data(),
+                           kp.mutable_data(),
+                           incidence.mutable_data(),
+                           azimuth.mutable_data(),
+                           fraction.mutable_data(),
+                           count.mutable_data(),
+                           with_fits ? reinterpret_cast<LandFit *>(fits.mutable_data()) : nullptr};
+        without_gil([&] {
+          aggregate(Span<const Lines>{pieces.data(), Index(pieces.size())}, grid, view(row_lines),
+                    land, out, threads);
+        });
+        return py::dict("lat_deg"_a = lat, "lon_deg"_a = lon, "flags"_a = flags,
+                        "sigma0"_a = sigma0, "kp"_a = kp, "incidence_deg"_a = incidence,
+                        "azimuth_deg"_a = azimuth, "land_fraction"_a = fraction, "count"_a = count,
+                        "land_fit"_a = with_fits ? py::object(fits) : py::none());
+      },
+      "pieces"_a, "grid"_a, "row_lines"_a, "land"_a, "threads"_a, "with_fits"_a = false);
 
   m.def("reach_lines", [](const Grid &given) {
     const Reaches reaches = reaches_of(without_cells(given));
@@ -126,7 +140,12 @@ void init_aggregate(py::module_ &m) {
                            max_fraction,
                            ResidualWeights(number(weights, {"none", "gaussian", "exponential"})),
                            weight_width, max_bias_variance};
-      }));
+      }))
+      .def_readwrite("max_error_variance", &LandOptions::max_error_variance)
+      .def_readwrite("max_slope_variance", &LandOptions::max_slope_variance)
+      .def_readwrite("max_least_fraction", &LandOptions::max_least_fraction)
+      .def("set_errors", [](LandOptions &land, float p, float q, float u, float v, float h,
+                            float kp) { land.errors = {p, q, u, v, h, kp}; });
   bind_kernels<TableGrid>(m);
   bind_kernels<Windows>(m);
 }

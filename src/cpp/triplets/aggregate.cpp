@@ -106,9 +106,12 @@ template <class Sampler> class RowWriter {
         sampler.gather(view, cell, views[view].samples);
       views[view].target = sampler.target(view, cell);
       views[view].keeps_centroid = sampler.keeps_centroid(cell);
+      views[view].fit.reset();
     }
     Spot centre = views[0].target.centre;
     const std::int32_t flags = treat_land(land, views, centre, scratch);
+    for (int view = 0; view < kViews && out.land_fit; ++view)
+      if (views[view].fit) out.land_fit[at * kViews + view] = *views[view].fit;
     if (const Spot moved = centre - views[0].target.centre; moved.dot(moved) > 0)
       out.lat_deg[at] = float(centre.lat_deg()), out.lon_deg[at] = float(centre.lon_deg());
     return flags;
@@ -120,7 +123,8 @@ public:
       : sampler(sampler), land(land), out(out), count(count) {
     const Padded zeros(simd::padded(count), 0.0f);
     quick.fill({zeros, zeros, zeros, zeros, zeros, std::vector<int>(count, 0)});
-    for (int view = 0; view < kViews; ++view) views[view].beam = &swath[view];
+    for (int view = 0; view < kViews; ++view)
+      views[view].beam = &swath[view], views[view].window_km = sampler.window_km();
   }
 
   void write_row(Index first) {

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "lines/lines.hpp"
+#include "triplets/land_loops.hpp"
 #include "triplets/table.hpp"
 
 namespace pyascat {
@@ -16,13 +17,17 @@ struct CompiledPattern;
 enum class LandMethod { ignore, screen, report, neighbourhood };
 enum class ResidualWeights { none, gaussian, exponential };
 
-/// All but the method are parameters of the OSI SAF report (Vogelzang and Stoffelen 2022).
+/// The limits and weights are those of the OSI SAF report (Vogelzang and Stoffelen 2022).
 struct LandOptions {
+  static constexpr float kNoLimit = 1e30f;
   LandMethod method = LandMethod::ignore;
   float max_fraction = 0.5f; // f_T
   ResidualWeights weights = ResidualWeights::gaussian;
-  float weight_width = 1.0f;         // F
-  float max_bias_variance = 1.5e-5f; // limit on sigma_b squared
+  float weight_width = 1.0f;                                          // F
+  float max_bias_variance = 1.5e-5f;                                  // limit on sigma_b squared
+  float max_error_variance = kNoLimit, max_slope_variance = kNoLimit; // sigma_e and sigma_a squared
+  float max_least_fraction = kNoLimit;
+  LandErrors errors{}; // of the default method
 };
 
 /// A table with its patterns made ready for the SIMD path in use, which is done once.
@@ -56,6 +61,7 @@ struct Triplets {
   std::int32_t *flags;
   float *sigma0, *kp, *incidence_deg, *azimuth_deg, *land_fraction;
   std::int16_t *count;
+  LandFit *land_fit = nullptr; // optional, and written only where a regression is made
 };
 
 /// A measurement's share in one view of one cell, for those who study the sampling.

@@ -37,20 +37,32 @@ Means screen(const CoastalCell &cell, Samples &scratch) {
   return means;
 }
 
-/// Chapters 2 and 4 of the report for one view. Clears `trusted` if the sea value is too uncertain.
-ViewMean regress_within_cell(const LandOptions &options, const CoastalView &view, Samples &used,
+/// Chapters 2 and 4 of Vogelzang and Stoffelen (2022) for one view, on its n footprints below f_T:
+///   a = C_fs / C_ff,  b = M_s - a M_f                                    (2.2, 2.3)
+///   sigma_e^2 = n / (n - 2) (C_ss - 2 a C_fs + a^2 C_ff)                 (2.5)
+///   sigma_a^2 = sigma_e^2 / (n C_ff),  sigma_b^2 = sigma_a^2 M_ff        (2.6)
+/// and the mean of sigma0 - a f, weighted by exp(-|sigma0 - a f - b| / (F sigma_e)) or its Gaussian
+/// form (4.1 to 4.3). Clears `trusted` if a quality parameter of section 6.6 is over its limit.
+ViewMean regress_within_cell(const LandOptions &options, CoastalView &view, Samples &used,
                              Spot &position_sum, bool &trusted) {
   const Beam &beam = *view.beam;
   keep_below(view, std::nextafter(options.max_fraction, 0.0f), used);
   if (used.size() < 3) return {};
   const auto n = double(used.size());
   Regression fit;
-  for (const auto &[at, weight] : used) fit.add(beam.land[at], beam.sigma0[at], weight);
+  float least = 1;
+  for (const auto &[at, weight] : used)
+    fit.add(beam.land[at], beam.sigma0[at], weight), least = std::min(least, beam.land[at]);
   const double a = fit.slope(), b = fit.sea();
   const double error_variance =
       std::max(n / (n - 2) * (fit.c_ss() - 2 * a * fit.c_fs() + a * a * fit.c_ff()), 0.0);
   const bool sloped = fit.c_ff() > 1e-12;
-  if (sloped && error_variance / (n * fit.c_ff()) * fit.ff / fit.total > options.max_bias_variance)
+  const double slope_variance = sloped ? error_variance / (n * fit.c_ff()) : 0;
+  const double sea_variance = slope_variance * fit.ff / fit.total;
+  view.fit = {float(a), float(b), float(error_variance), float(slope_variance), float(sea_variance),
+              least};
+  if (sea_variance > options.max_bias_variance || error_variance > options.max_error_variance ||
+      slope_variance > options.max_slope_variance || least > options.max_least_fraction)
     trusted = false;
   // Equal fractions give no slope, so whatever land they hold cannot be taken out.
   if (!sloped && fit.f / fit.total > kCleanFraction) return {};
@@ -73,7 +85,7 @@ ViewMean regress_within_cell(const LandOptions &options, const CoastalView &view
   return mean;
 }
 
-std::int32_t follow_report(const LandOptions &options, const CoastalCell &cell, Means &means,
+std::int32_t follow_report(const LandOptions &options, CoastalCell &cell, Means &means,
                            Spot &centre, Samples &scratch) {
   const Means screened = means = screen(cell, scratch);
   bool rejected_any = false, trusted = true;
@@ -108,8 +120,12 @@ std::int32_t treat_land(const LandOptions &options, CoastalCell &cell, Spot &cen
   } else if (options.method == LandMethod::report) {
     flags |= follow_report(options, cell, means, centre, scratch.samples);
   } else {
-    for (int i = 0; i < kViews; ++i)
-      if ((means[i] = regress_over_neighbourhood(cell[i], scratch)).count == 0) break;
+    for (int i = 0; i < kViews; ++i) {
+      if (!(means[i] = regress_over_neighbourhood(cell[i], options.errors, scratch)).count) break;
+      // Quality control allows much Kp in a calm, but this calm may be the correction's doing.
+      if (cell[i].fit && !(means[i].sigma0 > 0 && means[i].kp < options.errors.most_kp))
+        flags |= flag::kNoisyBeam;
+    }
   }
   if (!complete(means)) return flag::kLand | flag::kNotEnoughSigma0;
   for (int i = 0; i < kViews; ++i) cell[i].mean = means[i];

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 
 #include "triplets/samples.hpp"
 
@@ -11,16 +12,20 @@ struct CoastalView {
   const Beam *beam;
   Target target;
   bool keeps_centroid; // its pattern has phases
+  float window_km = 0; // how far a window grid searches
   Samples samples;
   ViewMean mean;
+  std::optional<LandFit> fit; // set where a regression is made
 };
 
 using CoastalCell = std::array<CoastalView, instrument::kViews>;
 
 /// Kept from cell to cell, to save allocations.
 struct LandScratch {
+  const simd::LandLoops &loops = simd::loops<simd::LandLoops>();
   Samples samples;
-  std::vector<float> columns;
+  std::vector<simd::Run> runs;
+  std::vector<float> own, around;
 };
 
 /// A view with this much land is not worth trying to correct.
@@ -35,8 +40,9 @@ inline bool needs_samples(LandMethod method, const ViewMean &mean) {
          mean.land > 0.01f;
 }
 
-/// Take the slope from a wider circle, and weight each measurement by the error left in it.
-ViewMean regress_over_neighbourhood(const CoastalView &view, LandScratch &scratch);
+/// The default correction, whose equations are in land.simd.cpp.
+ViewMean regress_over_neighbourhood(CoastalView &view, const LandErrors &errors,
+                                    LandScratch &scratch);
 
 /// Correct or screen a cell, and return its flags. The report's method also moves `centre`.
 /// If no sea triplet can be had, the plain means stay.

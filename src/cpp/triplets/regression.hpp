@@ -1,7 +1,5 @@
 #pragma once
 
-#include <algorithm>
-
 namespace pyascat {
 
 /// Weighted least squares for sigma0 = slope * f + sea (the report's equations 2.1 to 2.3).
@@ -18,7 +16,6 @@ struct Regression {
   double c_ss() const { return (ss - s * s / total) / total; }
   double slope() const { return c_ff() > 1e-12 ? c_fs() / c_ff() : 0; }
   double sea() const { return (s - slope() * f) / total; }
-  double spread() const { return std::max(ff - f * f / total, 1e-12 * total); }
 };
 
 } // namespace pyascat

@@ -75,6 +75,7 @@ public:
   void start_row(Index row, int line);
   void quick_means(int view, RowMeans &means);
   bool keeps_centroid(int cell) const;
+  float window_km() const { return 0; }
   void gather(int view, int cell, Samples &samples) const;
 };
 
@@ -91,6 +92,7 @@ public:
   void start_row(Index row, int line);
   void quick_means(int, RowMeans &) {}
   bool keeps_centroid(int) const { return false; }
+  float window_km() const { return grid.reach_km * (grid.hamming ? 1.25f : 1); }
   void gather(int view, int cell, Samples &samples) const;
 };
 

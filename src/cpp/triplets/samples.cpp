@@ -27,46 +27,61 @@ struct Mesh {
   }
 };
 
+/// Call `visit` with the part of each line that lies within a circle. Returns the step in range.
+template <class Visit>
+float for_each_run(const Beam &beam, const Target &target, float radius_km, const Visit &visit) {
+  const Mesh mesh(beam, target);
+  const float range_square = mesh.range_km.dot(mesh.range_km), step_km = std::sqrt(range_square);
+  const Spot normal = mesh.along_km.cross(mesh.range_km);
+  const float line_gap_km = std::sqrt(normal.dot(normal)) / step_km, per_square = 1 / range_square;
+  if (!(line_gap_km > 0.5f && range_square > 0.01f)) return 0;
+  const int lines = int(radius_km / line_gap_km) + 1;
+  for (int line = std::max(mesh.line - lines, beam.lattice.first_line);
+       line <= std::min(mesh.line + lines + 1, beam.lattice.line_count - 1); ++line) {
+    const Spot start_km = mesh.origin_km + mesh.along_km * float(line - mesh.line);
+    const float middle = -start_km.dot(mesh.range_km) * per_square;
+    const float aside_km2 = start_km.dot(start_km) - middle * middle * range_square;
+    const float half_square = (radius_km * radius_km - aside_km2) * per_square;
+    if (!(half_square >= 0 && std::abs(middle) < 1e6f)) continue;
+    // Truncation rounds the wrong way only beyond the ends of the line.
+    const float half = std::sqrt(half_square), centre = float(mesh.node) + middle;
+    const int first = std::max(int(centre - half + 1), 0);
+    const int end = std::min(int(centre + half + 1), beam.lattice.node_count);
+    if (first < end)
+      visit(simd::Run{line * beam.lattice.node_count + first, end - first,
+                      (float(first) - centre) * step_km, aside_km2});
+  }
+  return step_km;
+}
+
 /// Keep the usable measurements within `radius_km` for which `weigh(offset_km)` is positive.
 template <class Weigh>
 void search(const Beam beam, const Target &target, float radius_km, Samples &samples,
             const Weigh &weigh) {
   std::size_t count = 0;
   const Spot centre = target.centre;
-  const Mesh mesh(beam, target);
-  const float range_square = mesh.range_km.dot(mesh.range_km);
-  const Spot normal = mesh.along_km.cross(mesh.range_km);
-  const float line_gap_km = std::sqrt(normal.dot(normal) / range_square);
-  if (!(line_gap_km > 0.5f && range_square > 0.01f)) return samples.clear();
   // Nodes draw closer together with range, so a wide window holds more than the mesh predicts.
   const float reach_km = radius_km * (1.02f + 0.002f * radius_km) + 0.1f;
-  const int lines = int(reach_km / line_gap_km) + 1;
-  for (int line = std::max(mesh.line - lines, beam.lattice.first_line);
-       line <= std::min(mesh.line + lines + 1, beam.lattice.line_count - 1); ++line) {
-    const Spot start_km = mesh.origin_km + mesh.along_km * float(line - mesh.line);
-    const float middle = -start_km.dot(mesh.range_km) / range_square;
-    const float half_square =
-        middle * middle + (reach_km * reach_km - start_km.dot(start_km)) / range_square;
-    if (!(half_square >= 0 && std::abs(middle) < 1e6f)) continue;
-    const float half = std::sqrt(half_square);
-    const int first = std::max(mesh.node + int(std::ceil(middle - half)), 0);
-    const int last =
-        std::min(mesh.node + int(std::floor(middle + half)), beam.lattice.node_count - 1);
-    if (samples.size() < count + std::max(last - first + 1, 0))
-      samples.resize(2 * (count + last - first + 1));
+  for_each_run(beam, target, reach_km, [&](const simd::Run &run) {
+    if (samples.size() < count + run.count) samples.resize(2 * (count + run.count));
     // Writing always and advancing only for keepers avoids a branch that cannot be predicted.
     Sample *const kept = samples.data();
-    for (int node = first, at = line * beam.lattice.node_count + first; node <= last;
-         ++node, ++at) {
+    for (int at = run.at; at < run.at + run.count; ++at) {
       const float weight = weigh((beam.position(at) - centre) * kRadiusKm);
       kept[count] = {at, weight};
       count += (weight > 0) & beam.usable(at);
     }
-  }
+  });
   samples.resize(count);
 }
 
 } // namespace
+
+float find_runs(const Beam &beam, const Target &target, float radius_km,
+                std::vector<simd::Run> &runs) {
+  runs.clear();
+  return for_each_run(beam, target, radius_km, [&](const simd::Run &run) { runs.push_back(run); });
+}
 
 float correlated_square(const Samples &samples, int node_count) {
   float square = 0, neighbours = 0;

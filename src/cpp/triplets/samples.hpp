@@ -62,6 +62,11 @@ ViewMean average(const Beam &beam, const Samples &samples, float land_slope = 0)
 /// Empties `samples` if they lie too far to one side to stand for the cell.
 void recentre(const Beam &beam, const Target &target, Samples &samples);
 
+/// The parts of lines that lie within a circle, were the lattice straight. Returns the step in
+/// range.
+float find_runs(const Beam &beam, const Target &target, float radius_km,
+                std::vector<simd::Run> &runs);
+
 /// The usable measurements within a circle, each with weight one.
 void search_circle(const Beam &beam, const Target &target, float radius_km, Samples &samples);
 

@@ -81,6 +81,18 @@ class Background(_Labelled):
     ice_cover: Floats | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class LandFit:
+    """The land correction's sigma0 = slope * land fraction + sea, (rows, cells, 3 beams)."""
+
+    slope: Floats
+    sea: Floats
+    error_variance: Floats
+    slope_variance: Floats
+    sea_variance: Floats
+    least_fraction: Floats
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Triplets(_Labelled):
     """Mean backscatter, (rows, cells, 3 beams), with a time for each row."""
@@ -98,6 +110,7 @@ class Triplets(_Labelled):
     coast_distance_km: Floats | None = None
     coast_direction_deg: Floats | None = None
     background: Background | None = None
+    land_fit: LandFit | None = None
     origin: Origin = Origin()
 
 
@@ -138,8 +151,8 @@ class Winds(_Labelled):
     origin: Origin = Origin()
 
 
-Rows = TypeVar("Rows", SwathGrid, Background, Triplets, Ambiguities, Winds)
-_ROW_RECORDS = (SwathGrid, Background, Triplets, Ambiguities, Winds)
+Rows = TypeVar("Rows", SwathGrid, Background, LandFit, Triplets, Ambiguities, Winds)
+_ROW_RECORDS = (SwathGrid, Background, LandFit, Triplets, Ambiguities, Winds)
 
 
 def take_rows(record: Rows, rows: slice | NDArray | tuple) -> Rows:

@@ -57,6 +57,15 @@ class Settings:
         1.0, "land", float, "report method: width of those weights (F)", (0.2, 1000))
     land_bias_variance: float = _option(
         1.5e-5, "land", float, "report method: flag cells whose sigma_b^2 is larger", (0, 1e6))
+    land_error_variance: float | None = _option(
+        None, "land", float, "report method: flag cells whose sigma_e^2 is larger", (0, 1e6))
+    land_slope_variance: float | None = _option(
+        None, "land", float, "report method: flag cells whose sigma_a^2 is larger", (0, 1e6))
+    land_least_fraction: float | None = _option(
+        None, "land", float, "report method: flag cells whose cleanest footprint has more land",
+        (0, 1))
+    land_fit: bool = _option(
+        False, "land", bool, "also write the regression's slope, intercept and errors to netCDF")
     srf: PathLike | None = _option(
         None, "land", Path, "footprint coefficients from 'pyascat srf fit'")
     coastline: PathLike | None = _option(

@@ -28,7 +28,7 @@ _Y = np.linspace(-3.1, 3.1, 25) + 0.26 * (np.arange(13)[:, None] * 0.382 % 1 - 0
 _KM_PER_DEG = EARTH_RADIUS_KM * np.pi / 180
 
 
-class _Footprints:
+class Footprints:
     """The true footprints of one beam in a block of lines."""
 
     def __init__(self, lines: Lines, beam: int, block: slice, widening: float) -> None:
@@ -61,7 +61,7 @@ class _Footprints:
         return points.response(*rotated(self.psi[groups], x_km, y_km), self.pattern)
 
 
-def _sea_sigma0(scene: Scene, seen: _Footprints) -> Floats:
+def _sea_sigma0(scene: Scene, seen: Footprints) -> Floats:
     def model(wind_ms: tuple[Floats, Floats], where: Any) -> Floats:
         speed_ms, direction_deg = speed_direction(*wind_ms)
         relative_deg = direction_deg - seen.azimuth_deg[where]
@@ -84,7 +84,7 @@ def _sea_sigma0(scene: Scene, seen: _Footprints) -> Floats:
     return sigma0
 
 
-def _add_land(scene: Scene, seen: _Footprints, nominal: Floats, sigma0: Floats) -> None:
+def _add_land(scene: Scene, seen: Footprints, nominal: Floats, sigma0: Floats) -> None:
     # A wider footprint reaches coasts that the nominal one does not, so look at neighbours too.
     padded = np.pad(nominal, 1, "edge")
     around = np.lib.stride_tricks.sliding_window_view(padded, (3, 3))
@@ -121,7 +121,7 @@ def _add_land(scene: Scene, seen: _Footprints, nominal: Floats, sigma0: Floats) 
     sigma0[touched] += share[touched] * (land - sigma0[touched])
 
 
-def _add_targets(scene: Scene, seen: _Footprints, sigma0: Floats) -> None:
+def _add_targets(scene: Scene, seen: Footprints, sigma0: Floats) -> None:
     """A point adds its cross section times the response there, over the response's integral."""
     step_km2 = (_X[1, 0] - _X[0, 0]) * (_Y[0, 1] - _Y[0, 0]) * seen.short_km * seen.long_km
     area_km2 = seen.response(seen.x_km, seen.y_km).sum(axis=1) * step_km2 * seen.widening**2
@@ -164,7 +164,7 @@ def measure(scene: Scene, lines: Lines, noise: float, widening: float, with_land
     def measure_beam(beam: int) -> None:
         for first in range(0, count, _BLOCK_LINES):
             block = slice(first, first + _BLOCK_LINES)
-            seen = _Footprints(lines, beam, block, widening)
+            seen = Footprints(lines, beam, block, widening)
             sigma0 = _sea_sigma0(scene, seen)
             if with_land:
                 _add_land(scene, seen, fraction[beam, block], sigma0)

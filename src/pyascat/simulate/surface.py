@@ -39,6 +39,7 @@ class RoughLand:
     town_db: float = 12.0
     shift_km: float = 0.7
     shift_bearing_deg: float = 45.0
+    level_db: float = 0.0  # above plain land
     town_share: float = 0.03
     patch_km: float = 20.0  # the wavelength above which the patches' spectrum is flat
 
@@ -67,7 +68,7 @@ def _tiles(land: RoughLand, seed: int) -> tuple[Floats, Floats]:
     white = rng.standard_normal((2, _PIXELS, _PIXELS), "f4")
     patches = filtered(white[0], 1 / (1 + (land.patch_km * per_km) ** 2))
     towns = filtered(white[1], blur(2.0))
-    level_db = land.patch_db * patches / patches.std()
+    level_db = land.level_db + land.patch_db * patches / patches.std()
     level_db += land.town_db * (towns > np.quantile(towns, 1 - land.town_share))
     sharp = 10 ** (level_db / 10)
     return sharp.astype("f4"), filtered(sharp, blur(6.0)).astype("f4")

@@ -7,7 +7,7 @@ import numpy as np
 from .. import _core
 from ..grids.catalogue import Grid, Layout
 from ..model.flags import MOST_UNCORRECTED_LAND, Flag
-from ..model.records import Lines, Triplets
+from ..model.records import LandFit, Lines, Triplets
 from ..model.settings import Settings
 
 COAST_LIMIT_KM = 120.0
@@ -23,7 +23,13 @@ def average_lines(
         settings.land_weight_width,
         settings.land_bias_variance,
     )
-    fields = _core.aggregate([lines], layout.kernel_grid, layout.row_lines, land, threads)
+    for name in ("error_variance", "slope_variance", "least_fraction"):
+        if (limit := getattr(settings, f"land_{name}")) is not None:
+            setattr(land, f"max_{name}", limit)
+    grid_rows = layout.kernel_grid, layout.row_lines
+    fields = _core.aggregate([lines], *grid_rows, land, threads, settings.land_fit)
+    if (fits := fields.get("land_fit")) is not None:
+        fields["land_fit"] = LandFit(*np.moveaxis(fits, -1, 0))
     if lines.land_fraction is None:
         fields["land_fraction"].fill(np.nan)
     origin = replace(lines.origin, grid=grid.name, spacing_km=grid.spacing_km)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ...geometry.sphere import wrap_180
 from ...model.instrument import satellite_name
-from ...model.records import Ambiguities, Background, Floats, Origin, Triplets, Winds
+from ...model.records import Ambiguities, Background, Floats, LandFit, Origin, Triplets, Winds
 from ..base import netcdf_file
 from ..base.foreign_triplets import grid_spacing_km
 from . import product
@@ -68,7 +68,9 @@ def read_product(dataset: Any, name: str) -> Winds | Triplets:
     triplets = None
     if "sigma0" in has:
         model = Background(**_fields(dataset, product.BACKGROUND)) if "model_u" in has else None
-        triplets = Triplets(**common, **_fields(dataset, product.TRIPLETS), background=model)
+        fit = LandFit(**_fields(dataset, product.LAND_FIT)) if "land_fit_sea" in has else None
+        views = _fields(dataset, product.TRIPLETS)
+        triplets = Triplets(**common, **views, background=model, land_fit=fit)
         if "wind_speed" not in has:
             return triplets
     more = {}

@@ -98,6 +98,17 @@ TRIPLETS = tuple(variable._replace(last_dimension="NUMBEAMS") for variable in (
     Variable("land_fraction", "land_fraction", "land contribution ratio before correction", "1"),
     Variable("count", "count", "number of measurements averaged", "1", "i2", None, (0, 32767)),
 ))
+LAND_FIT = tuple(
+    Variable(f"land_fit_{field}", field, f"land regression: {text}", "1", last_dimension="NUMBEAMS")
+    for field, text in {
+        "slope": "backscatter of the land less that of the sea (a)",
+        "sea": "backscatter of the sea (b)",
+        "error_variance": "mean square residual (sigma_e^2)",
+        "slope_variance": "variance of the slope (sigma_a^2)",
+        "sea_variance": "variance of the sea's backscatter (sigma_b^2)",
+        "least_fraction": "smallest land fraction used",
+    }.items()
+)
 BACKGROUND = (
     Variable("model_u", "u_ms", "eastward model wind at 10 m", "m s-1"),
     Variable("model_v", "v_ms", "northward model wind at 10 m", "m s-1"),
@@ -127,8 +138,10 @@ def contents(
     if isinstance(record, Triplets):
         yield from _present(record, TRIPLETS)
         yield from _present(record.background, BACKGROUND)
+        yield from _present(record.land_fit, LAND_FIT)
         return
     yield from _present(record, WINDS)
+    yield from _present(record.triplets and record.triplets.land_fit, LAND_FIT)
     if full:
         yield from _present(record, (SELECTED,))
         yield from _present(record.ambiguities, AMBIGUITIES)

@@ -1,0 +1,62 @@
+#pragma once
+
+#include "base/dispatch.hpp"
+
+namespace pyascat {
+
+/// What the default land correction expects to err by. The symbols are those of land.simd.cpp,
+/// and bench/fits/land_errors.py fits the values.
+struct LandErrors {
+  float patchiness = 0.71f;  // p
+  float flank = 0.025f;      // q
+  float caution = 5.6f;      // u
+  float shared = 0.7f;       // v
+  float variability = 0.11f; // h
+  float most_kp = 1.0f;      // beyond it the cell is flagged
+};
+
+/// One view's sigma0 = slope * f + sea, with the quality parameters of the OSI SAF report.
+struct LandFit {
+  float slope, sea;                                   // a, b
+  float error_variance, slope_variance, sea_variance; // sigma_e, sigma_a and sigma_b, squared
+  float least_fraction;
+};
+
+namespace simd {
+
+/// The part of one line that lies within a circle. Its measurement j has the index at + j, and
+/// the squared distance (first_km + j * step)^2 + aside_km2 from the centre.
+struct Run {
+  int at, count;
+  float first_km, aside_km2;
+};
+
+struct Neighbourhood {
+  const float *sigma0, *land, *incidence_deg; // the beam's arrays, readable a vector past a run
+  const Run *runs;
+  int run_count;
+  float step_km, radius_km;
+  float usual_land, usual_land_spread;
+};
+
+/// Measurements side by side, with room for a vector past `count`.
+struct Columns {
+  int count;
+  float *weight, *sigma0, *land, *incidence_deg;
+};
+
+struct SeaEstimate {
+  float sigma0, variance, incidence_deg;
+  LandFit fit;
+};
+
+struct LandLoops {
+  /// The sea's backscatter in a cell with the measurements `own`. `scratch` is for those of the
+  /// neighbourhood. False if that shows too little sea.
+  bool (*estimate_sea)(const Neighbourhood &, const Columns &scratch, const Columns &own,
+                       const LandErrors &, SeaEstimate &);
+};
+PYASCAT_DECLARE_LOOPS(LandLoops)
+
+} // namespace simd
+} // namespace pyascat

@@ -12,6 +12,17 @@ NODES: int
 LINE_PERIOD_S: float
 ORBIT_PERIOD_S: float
 GROUND_SPEED_KM_S: float
+MID_VIEW: int
+INCLINATION_DEG: float
+ORBIT_RADIUS_KM: float
+ECCENTRICITY: float
+ORBIT_RIPPLE_KM: float
+LIGHT_KM_S: float
+WAVELENGTH_KM: float
+BIN_WIDTH_HZ: float
+EARTH_RADIUS_KM: float
+ELLIPSOID_KM: tuple[float, float, float]
+ANTENNAS: list[tuple[float, float, float, int, int, float, float]]
 MEASUREMENT_NOISE: float
 LINE_CORRELATION: float
 WILD_RECORD: int
@@ -36,9 +47,10 @@ class RecordLayout:
         flag_bytes: int,
         unusable_bits: int,
         negative_bits: int,
+        counted_bits: int,
     ) -> None: ...
 
-def walk_records(file: ArrayLike, /) -> NDArray[np.int64]: ...
+def walk_records(file: ArrayLike, start: int, stop: int, /) -> NDArray[np.int64]: ...
 def synchronise(
     day: ArrayLike, millisecond: ArrayLike, beam: ArrayLike, /
 ) -> tuple[NDArray[np.int64], int]: ...
@@ -50,8 +62,9 @@ def decode_records(
     lines: Lines,
     threads: int,
     /,
-) -> None: ...
-def bridge_gaps(lines: Lines, threads: int, /) -> None: ...
+) -> list[int]: ...
+def screen_beams(lines: Lines, /) -> None: ...
+def bridge_gaps(lines: Lines, numbers: ArrayLike, threads: int, /) -> None: ...
 
 class Table:
     name: str
@@ -84,6 +97,9 @@ class LandOptions:
     max_least_fraction: float
     def set_errors(self, *values: float) -> None: ...
 
+def fit_nodes(
+    table: Table, pieces: Sequence[Lines], begin: int, end: int, /
+) -> tuple[tuple[int, int], int]: ...
 def reach_lines(grid: TableGrid | WindowGrid, /) -> int: ...
 def aggregate(
     pieces: Sequence[Lines],
@@ -116,6 +132,7 @@ def build_land_mask(
 ) -> NDArray[np.uint8]: ...
 
 class LandMask:
+    data: NDArray[np.uint8]
     def __init__(self, data: ArrayLike, /) -> None: ...
     def is_land(self, lat_deg: ArrayLike, lon_deg: ArrayLike, /) -> NDArray[np.bool_]: ...
     def bar_land_centres(
@@ -229,3 +246,25 @@ def add_pass_to_map(
     counts: NDArray[np.int32],
     /,
 ) -> None: ...
+def tally_winds(winds: Any, rejecting_flags: int, /) -> NDArray[np.float64]: ...
+
+class Scaling:
+    def __init__(
+        self, factor: float, offset: int, turn: int, low: int, high: int, logarithm: bool
+    ) -> None: ...
+
+def shuffled_chunk(
+    columns: Sequence[NDArray],
+    scaling: Scaling | None,
+    missing_bits: int,
+    value_bytes: int,
+    size: int,
+    /,
+) -> NDArray[np.uint8]: ...
+def pack_bufr_data(
+    elements: Sequence[tuple[int, Scaling, NDArray | None]],
+    rows: int,
+    cells: int,
+    message_rows: int,
+    /,
+) -> list[NDArray[np.uint8]]: ...

@@ -25,9 +25,14 @@ def test_a_granule_is_completed_from_the_list(granules, long_pass, lists, run, t
         1,
         "-mon",
     )
-    assert code == 0 and "warning: -calval" in log and "warning: -mon" in log
+    assert code == 0 and "warning: -calval" in log
     (path,) = tmp_path.glob("ascat_*_063_*.l2_bufr")
     ours, whole = pyascat.read_winds(path), pyascat.aggregate(granules.whole, grid="6.25")
+    table = np.genfromtxt(f"{path}.mon", delimiter=",", names=True, skip_header=2)
+    assert table["cell"].tolist() == list(range(1, 163))
+    assert table["winds"].tolist() == np.isfinite(ours.speed_ms).sum(axis=0).tolist()
+    excess_ms = np.where(ours.flags & (3 << 16), np.nan, ours.speed_ms - ours.model_speed_ms)
+    assert_allclose(table["speed_bias_ms"], np.nanmean(excess_ms, axis=0), atol=0.011)
     assert ours.speed_ms.shape == (192, 162) and np.isfinite(ours.model_speed_ms).all()
     own = (whole.time_s >= long_pass.start_s + 720) & (whole.time_s < long_pass.start_s + 900)
     assert_allclose(ours.triplets.incidence_deg, whole.incidence_deg[own], atol=0.0051)

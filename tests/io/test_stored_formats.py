@@ -47,4 +47,4 @@ def test_watch_state(tmp_path):
     shutil.copy(V1 / "watch.json", tmp_path / STATE_NAME)
     watcher = Watcher(V1, tmp_path, pyascat.Settings(), ".nc", 1200, print)
     with watcher.running():
-        assert watcher.stream._satellites["Metop-B"].emitted == [(771847360.0, 771847400.5)]
+        assert watcher.feed.satellites["Metop-B"].emitted == [(771847360.0, 771847400.5)]

@@ -80,7 +80,7 @@ def test_a_missing_granule_becomes_a_gap_and_memory_is_let_go(granules):
     paths = granules.paths[:2] + granules.paths[3:]
     stream = pyascat.Stream(nwp=granules.nwp, patience_s=300)
     made = [winds for path in paths for winds in stream.push(path)]
-    assert len(stream._satellites["Metop-B"].granules) <= 4
+    assert len(stream._feed.satellites["Metop-B"].granules) <= 4
     assert stream.push(granules.paths[2]) == []  # too late
     assert_like_whole(made + stream.flush(), pyascat.process(paths, nwp=granules.nwp))
 

@@ -7,6 +7,7 @@ namespace pyascat {
 inline constexpr double kPi = 3.14159265358979323846;
 inline constexpr double kRadian = kPi / 180;
 inline constexpr double kEarthRadiusKm = 6371.0;
+inline constexpr double kEquatorialRadiusKm = 6378.137, kPolarRadiusKm = 6356.752314; // WGS 84
 
 template <class T> struct Vector {
   T x, y, z;

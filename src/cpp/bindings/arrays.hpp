@@ -78,6 +78,9 @@ struct LineArrays {
 void init_instrument(py::module_ &);
 void init_synchronise(py::module_ &);
 void init_aggregate(py::module_ &);
+void init_fit_nodes(py::module_ &);
+void init_packing(py::module_ &);
+void init_tally(py::module_ &);
 void init_land(py::module_ &);
 void init_invert(py::module_ &);
 void init_background(py::module_ &);

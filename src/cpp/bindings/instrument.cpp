@@ -1,6 +1,7 @@
 #include "arrays.hpp"
 #include "base/dispatch.hpp"
 #include "base/phases.hpp"
+#include "base/sphere.hpp"
 
 void pyascat::init_instrument(py::module_ &m) {
   m.attr("VERSION") = PYASCAT_VERSION;
@@ -11,6 +12,20 @@ void pyascat::init_instrument(py::module_ &m) {
   m.attr("MEASUREMENT_NOISE") = instrument::kMeasurementNoise;
   m.attr("LINE_CORRELATION") = instrument::kLineCorrelation;
   m.attr("GROUND_SPEED_KM_S") = instrument::kGroundSpeedKmS;
+  m.attr("MID_VIEW") = instrument::kMidView;
+  m.attr("INCLINATION_DEG") = instrument::kInclinationDeg;
+  m.attr("ORBIT_RADIUS_KM") = instrument::kOrbitRadiusKm;
+  m.attr("ECCENTRICITY") = instrument::kEccentricity;
+  m.attr("ORBIT_RIPPLE_KM") = instrument::kOrbitRippleKm;
+  m.attr("LIGHT_KM_S") = instrument::kLightKmS;
+  m.attr("WAVELENGTH_KM") = instrument::kWavelengthKm;
+  m.attr("BIN_WIDTH_HZ") = instrument::kBinWidthHz;
+  m.attr("EARTH_RADIUS_KM") = kEarthRadiusKm;
+  m.attr("ELLIPSOID_KM") = py::make_tuple(kEquatorialRadiusKm, kEquatorialRadiusKm, kPolarRadiusKm);
+  py::list antennas;
+  for (const auto &[angle, chirp, offset, first_bin, step, beamwidth, range_width] : instrument::kAntennas)
+    antennas.append(py::make_tuple(angle, chirp, offset, first_bin, step, beamwidth, range_width));
+  m.attr("ANTENNAS") = antennas;
   m.def("phase_seconds", PhaseClock::totals_s);
   m.def("simd_paths", simd_paths);
   m.def("simd_path", simd_path);

@@ -48,6 +48,7 @@ void init_land(py::module_ &m) {
 
   py::class_<HeldMask>(m, "LandMask")
       .def(py::init<const Array<std::uint8_t> &>())
+      .def_readonly("data", &HeldMask::bytes)
       .def("is_land",
            [](const HeldMask &held, const Floats &lat, const Floats &lon) {
              require_shape(lon, shape_of(lat));

@@ -4,6 +4,9 @@ PYBIND11_MODULE(_core, m) {
   pyascat::init_instrument(m);
   pyascat::init_synchronise(m);
   pyascat::init_aggregate(m);
+  pyascat::init_fit_nodes(m);
+  pyascat::init_packing(m);
+  pyascat::init_tally(m);
   pyascat::init_land(m);
   pyascat::init_invert(m);
   pyascat::init_background(m);

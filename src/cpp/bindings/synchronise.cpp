@@ -2,6 +2,7 @@
 
 #include "arrays.hpp"
 #include "lines/decode.hpp"
+#include "lines/screen.hpp"
 
 void pyascat::init_synchronise(py::module_ &m) {
   using Bytes = Array<std::uint8_t>;
@@ -10,8 +11,8 @@ void pyascat::init_synchronise(py::module_ &m) {
   m.attr("LONGEST_GAP_S") = kLongestGapS;
   m.attr("LONGEST_PASS_S") = kLongestPassS;
 
-  m.def("walk_records", [](const Bytes &file) {
-    return adopt(without_gil([&] { return walk_records(view(file)); }));
+  m.def("walk_records", [](const Bytes &file, Index start, Index stop) {
+    return adopt(without_gil([&] { return walk_records(view(file), start, stop); }));
   });
 
   m.def("synchronise", [](const Ints &day, const Ints &millisecond, const Ints &beam) {
@@ -23,23 +24,30 @@ void pyascat::init_synchronise(py::module_ &m) {
   });
 
   py::class_<RecordLayout>(m, "RecordLayout")
-      .def(py::init<int, int, int, int, int, int, int, int, int, std::uint32_t, std::uint32_t>(),
+      .def(py::init<int, int, int, int, int, int, int, int, int, std::uint32_t, std::uint32_t, std::uint32_t>(),
            "size"_a, "sigma0"_a, "incidence"_a, "azimuth"_a, "lat"_a, "lon"_a, "land_fraction"_a,
-           "flags"_a, "flag_bytes"_a, "unusable_bits"_a, "negative_bits"_a);
+           "flags"_a, "flag_bytes"_a, "unusable_bits"_a, "negative_bits"_a, "counted_bits"_a);
 
   m.def("decode_records",
         [](const Bytes &file, const RecordLayout &layout, const Array<Index> &offsets,
            const Array<Index> &slots, const py::object &record, int threads) {
           LineArrays arrays(record);
           const MutableLines lines = arrays.mutable_lines();
-          without_gil([&] {
-            decode_records(view(file), layout, view(offsets), view(slots), lines, threads);
+          return without_gil([&] {
+            return decode_records(view(file), layout, view(offsets), view(slots), lines, threads);
           });
         });
 
-  m.def("bridge_gaps", [](const py::object &record, int threads) {
+  m.def("screen_beams", [](const py::object &record) {
     LineArrays arrays(record);
     const MutableLines lines = arrays.mutable_lines();
-    without_gil([&] { bridge_gaps(lines, threads); });
+    without_gil([&] { screen_beams(lines); });
+  });
+
+  m.def("bridge_gaps", [](const py::object &record, const Array<Index> &numbers, int threads) {
+    LineArrays arrays(record);
+    const MutableLines lines = arrays.mutable_lines();
+    require_shape(numbers, {lines.line_count});
+    without_gil([&] { bridge_gaps(lines, threads, numbers.data()); });
   });
 }

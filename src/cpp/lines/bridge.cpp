@@ -2,6 +2,7 @@
 
 #include "base/instrument.hpp"
 #include "base/parallel.hpp"
+#include "base/phases.hpp"
 #include "base/sphere.hpp"
 #include "lines/synchronise.hpp"
 
@@ -28,8 +29,13 @@ struct Rotation {
 
 class Bridge {
   const MutableLines &lines;
+  const Index *numbers;
   std::vector<char> whole;    // [beam][line]: every node has its geometry
   std::vector<Index> anchors; // lines where both mid beams are whole
+
+  double lines_between(Index from, Index to) const {
+    return double(numbers ? numbers[to] - numbers[from] : to - from);
+  }
 
   Point position(Index at) const { return point_at(lines.lat_deg[at], lines.lon_deg[at]); }
 
@@ -50,7 +56,7 @@ class Bridge {
     const double ground_speed =
         std::sqrt(ahead * ahead + kOrbitTurnPerLine * kOrbitTurnPerLine - spin.dot(spin)) - ahead;
     const Point axis = nadir.cross(forward * ground_speed + spin).unit();
-    return Rotation(kNorth, -kEarthTurnPerLine * double(line - anchor))(axis);
+    return Rotation(kNorth, -kEarthTurnPerLine * lines_between(anchor, line))(axis);
   }
 
   /// Blend what the whole lines on either side predict. An edge of -1 does not exist.
@@ -59,9 +65,9 @@ class Bridge {
     std::vector<double> incidences_deg(lines.node_count);
     for (const Index edge : {before, after}) {
       if (edge < 0) continue;
-      const double flown = double(line - edge);
+      const double flown = lines_between(edge, line);
       const double share =
-          before < 0 || after < 0 ? 1 : 1 - std::abs(flown) / double(after - before);
+          before < 0 || after < 0 ? 1 : 1 - std::abs(flown) / lines_between(before, after);
       const Rotation orbit(orbit_axis(edge), kOrbitTurnPerLine * flown);
       const Rotation earth(kNorth, -kEarthTurnPerLine * flown);
       for (int node = 0; node < lines.node_count; ++node) {
@@ -83,7 +89,7 @@ class Bridge {
   }
 
 public:
-  Bridge(const MutableLines &lines, int threads) : lines(lines), whole(kBeams * lines.line_count) {
+  Bridge(const MutableLines &lines, const Index *numbers, int threads) : lines(lines), numbers(numbers), whole(kBeams * lines.line_count) {
     parallel_for(Index(whole.size()), 4096, threads, [&](Index begin, Index end) {
       for (Index slot = begin; slot < end; ++slot) {
         int unknown = 0;
@@ -114,9 +120,10 @@ public:
 
 } // namespace
 
-void bridge_gaps(const MutableLines &lines, int threads) {
+void bridge_gaps(const MutableLines &lines, int threads, const Index *numbers) {
+  PYASCAT_PHASE("decode: bridging gaps");
   require(lines.line_count > 0 && lines.node_count > 1, "there are no measurements");
-  const Bridge bridge(lines, threads);
+  const Bridge bridge(lines, numbers, threads);
   parallel_for(kBeams, 1, threads, [&](Index beam, Index) { bridge.fill_beam(int(beam)); });
 }
 

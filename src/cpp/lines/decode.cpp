@@ -2,26 +2,29 @@
 
 #include "base/instrument.hpp"
 #include "base/parallel.hpp"
+#include "base/phases.hpp"
 #include "lines/decode_loops.hpp"
+#include "lines/screen.hpp"
 
 namespace pyascat {
 
-std::vector<Index> walk_records(Span<const std::uint8_t> file) {
-  constexpr Index kHeaderSize = 20, kMostRecords = 2'000'000;
-  std::vector<Index> offsets{0};
-  for (Index at = 0; at + kHeaderSize <= file.size;) {
+std::vector<Index> walk_records(Span<const std::uint8_t> file, Index start, Index stop) {
+  require(start >= 0, "the walk starts outside the file");
+  constexpr Index kHeaderSize = 20;
+  std::vector<Index> offsets{start};
+  for (Index at = start; at <= file.size - kHeaderSize && at <= stop;) {
     Index size = 0;
     for (int byte = 4; byte < 8; ++byte) size = size * 256 + file[at + byte];
     if (size < kHeaderSize || at + size > file.size) break;
     offsets.push_back(at += size);
-    require(Index(offsets.size()) <= kMostRecords, "more than two million records");
   }
   return offsets;
 }
 
-void decode_records(Span<const std::uint8_t> file, const RecordLayout &layout,
+FlagCounts decode_records(Span<const std::uint8_t> file, const RecordLayout &layout,
                     Span<const Index> offsets, Span<const Index> slots, const MutableLines &lines,
                     int threads) {
+  constexpr Index kRecordsInChunk = 256;
   constexpr int nodes = instrument::kNodes;
   const auto fits = [&](int field, int bytes) {
     return field >= 0 && field <= layout.size - bytes * nodes;
@@ -34,21 +37,27 @@ void decode_records(Span<const std::uint8_t> file, const RecordLayout &layout,
           "a field lies outside the record");
   require(lines.node_count == nodes && offsets.size == slots.size, "array shapes disagree");
   const auto &kernels = simd::loops<simd::DecodeLoops>();
-  parallel_for(offsets.size, 2048, threads, [&](Index begin, Index end) {
+  std::vector<FlagCounts> counts(offsets.size / kRecordsInChunk + 1);
+  parallel_for(offsets.size, kRecordsInChunk, threads, [&](Index begin, Index end) {
+    PYASCAT_PHASE("decode: records");
     for (Index i = begin; i < end; ++i) {
       if (slots[i] < 0) continue;
       require(offsets[i] >= 0 && offsets[i] <= file.size - layout.size &&
                   slots[i] < instrument::kBeams * lines.line_count,
               "a record lies outside the file or the pass");
       const Index at = slots[i] * nodes;
-      kernels.decode_line(file.data + offsets[i], layout, lines, at);
-      if (!(lines.incidence_deg[at + nodes / 4] > lines.incidence_deg[at + 3 * nodes / 4]))
-        continue;
-      for (float *field : {lines.sigma0, lines.lat_deg, lines.lon_deg, lines.incidence_deg,
-                           lines.azimuth_deg, lines.land_fraction})
-        if (field) std::reverse(field + at, field + at + nodes);
+      kernels.decode_line(file.data + offsets[i], layout, lines, at, counts[begin / kRecordsInChunk].data());
+      if (kernels.runs_inward(lines.incidence_deg + at))
+        for (float *field : {lines.sigma0, lines.lat_deg, lines.lon_deg, lines.incidence_deg,
+                             lines.azimuth_deg, lines.land_fraction})
+          if (field) std::reverse(field + at, field + at + nodes);
+      screen_nodes(lines, at);
     }
   });
+  FlagCounts totals{};
+  for (const FlagCounts &own : counts)
+    for (std::size_t bit = 0; bit < own.size(); ++bit) totals[bit] += own[bit];
+  return totals;
 }
 
 } // namespace pyascat

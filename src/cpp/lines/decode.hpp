@@ -1,25 +1,31 @@
 #pragma once
 
+#include <array>
 #include <vector>
 
 #include "lines/lines.hpp"
 
 namespace pyascat {
 
-/// Offsets of the whole records in an EPS native file, and last the offset where they end.
-std::vector<Index> walk_records(Span<const std::uint8_t> file);
+/// Offsets of the whole records in an EPS native file from `start` on, and last the offset where
+/// they end. The walk stops after the first record that ends beyond `stop`.
+std::vector<Index> walk_records(Span<const std::uint8_t> file, Index start = 0,
+                                Index stop = INT64_MAX);
 
 /// Byte offsets of the big-endian node arrays in a measurement record.
 struct RecordLayout {
   int size, sigma0, incidence, azimuth, lat, lon;
   int land_fraction; // -1 if the format has no LCR
   int flags, flag_bytes;
-  std::uint32_t unusable_bits, negative_bits;
+  std::uint32_t unusable_bits, negative_bits, counted_bits = 0;
 };
 
+/// How many measurements carry each bit of `RecordLayout::counted_bits`.
+using FlagCounts = std::array<Index, 32>;
+
 /// Decode the record at `offsets[i]` into `slots[i]` = beam * line_count + line; skip slot -1.
-void decode_records(Span<const std::uint8_t> file, const RecordLayout &layout,
-                    Span<const Index> offsets, Span<const Index> slots, const MutableLines &lines,
-                    int threads);
+FlagCounts decode_records(Span<const std::uint8_t> file, const RecordLayout &layout,
+                          Span<const Index> offsets, Span<const Index> slots,
+                          const MutableLines &lines, int threads);
 
 } // namespace pyascat

@@ -19,7 +19,7 @@ std::uint16_t read_16(const std::uint8_t *field, int node) {
 
 // The short loops below are left to the compiler, which vectorises byte swaps well.
 void decode_line(const std::uint8_t *__restrict record, const RecordLayout &layout,
-                 const MutableLines &lines, Index offset) {
+                 const MutableLines &lines, Index offset, Index *flag_counts) {
   constexpr int count = instrument::kNodes;
   float *__restrict lat = lines.lat_deg + offset;
   float *__restrict lon = lines.lon_deg + offset;
@@ -62,6 +62,14 @@ void decode_line(const std::uint8_t *__restrict record, const RecordLayout &layo
   } else {
     for (int node = 0; node < count; ++node) flags[node] = record[at.flags + node];
   }
+  std::uint32_t raised = 0;
+  for (int node = 0; node < count; ++node) raised |= flags[node];
+  for (raised &= at.counted_bits; raised; raised &= raised - 1) {
+    const int bit = __builtin_ctz(raised);
+    std::uint32_t carrying = 0;
+    for (int node = 0; node < count; ++node) carrying += flags[node] >> bit & 1;
+    flag_counts[bit] += carrying;
+  }
   float decibel[count], sign[count];
   for (int node = 0; node < count; ++node) {
     const auto micro_db = static_cast<std::int32_t>(read_32(record + at.sigma0, node));
@@ -80,8 +88,26 @@ void decode_line(const std::uint8_t *__restrict record, const RecordLayout &layo
   }
 }
 
+bool runs_inward(const float *incidence_deg) {
+  int falls = 0;
+  for (int node = 1; node < instrument::kNodes; ++node)
+    falls += (incidence_deg[node] < incidence_deg[node - 1]) - (incidence_deg[node] > incidence_deg[node - 1]);
+  return falls > 0;
+}
+
+bool is_smooth(const float *values_deg, float tolerance_deg) {
+  constexpr int kLastStart = instrument::kNodes - 2 - kLanes;
+  for (int next = 0; next < instrument::kNodes - 2; next += kLanes) {
+    const float *from = values_deg + (next < kLastStart ? next : kLastStart);
+    const Floats bend = load(from) + load(from + 2) - 2.0f * load(from + 1);
+    const Floats wrapped = bend - 360.0f * floor(bend * (1.0f / 360) + 0.5f);
+    if (any(!(abs(wrapped) <= Floats(tolerance_deg)))) return false;
+  }
+  return true;
+}
+
 } // namespace
 
-const DecodeLoops kDecodeLoops{decode_line};
+const DecodeLoops kDecodeLoops{decode_line, runs_inward, is_smooth};
 
 } // namespace pyascat::simd::PYASCAT_ISA

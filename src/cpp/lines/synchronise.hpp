@@ -17,6 +17,8 @@ Index synchronise(Span<const std::int32_t> day, Span<const std::int32_t> millise
                   Span<const std::int32_t> beam, Span<Index> line);
 
 /// Replace NaN positions and angles by flying the nearest known lines along the orbit.
-void bridge_gaps(const MutableLines &lines, int threads);
+///
+/// `numbers`, if given, are the rising numbers of lines that do not all follow each other.
+void bridge_gaps(const MutableLines &lines, int threads, const Index *numbers = nullptr);
 
 } // namespace pyascat

@@ -13,7 +13,7 @@ from ..api.footprints import parameterised_srf
 from ..geometry.orbit import Orbit
 from ..geometry.sphere import EARTH_RADIUS_KM, east_north, lat_lon, normalised, unit_vector
 from ..geometry.viewing import nominal_lines
-from ..grids.catalogue import Grid, Layout
+from ..grids.catalogue import Grid
 from ..model.instrument import (
     BEAM_LAG_S,
     LINE_CORRELATION,
@@ -102,7 +102,7 @@ def orbit_stretch(phase: float) -> Lines:
 def sample_row(grid: Grid, phase: float, cells: slice = slice(None)) -> Iterator[CellSampling]:
     """The cells of one row that have all three beams."""
     lines, time_s = orbit_stretch(phase), phase * ORBIT_PERIOD_S
-    layout: Layout = grid.lay_over(lines, (time_s - 0.5, time_s + 30))
+    (layout,) = grid.lay_over([lines], (time_s - 0.5, time_s + 30))
     means = _core.aggregate([lines], layout.kernel_grid, layout.row_lines, NO_LAND, 1)
     views, measurements, weights = _core.contributions(lines, layout.kernel_grid, layout.row_lines)
     for cell in np.arange(means["flags"].shape[1])[cells]:
@@ -167,7 +167,7 @@ def _whole_orbit() -> Lines:
 def beam_centroids(grid: Grid, step: int) -> tuple[Floats, Floats, Floats]:
     """Every `step`th row of a table grid around the orbit: positions, and each beam's centroid."""
     lines = _whole_orbit()
-    layout = grid.lay_over(lines, (0, ORBIT_PERIOD_S))
+    (layout,) = grid.lay_over([lines], (0, ORBIT_PERIOD_S))
     rows = layout.row_lines[::step]
     means = _core.aggregate([lines], layout.kernel_grid, rows, NO_LAND, 1)
     views, at, weights = _core.contributions(lines, layout.kernel_grid, rows)

@@ -5,52 +5,59 @@
 """
 
 import logging
-from dataclasses import fields
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..engine.chain import Chain
-from ..io.inputs import Paths, as_paths, check_one_pass, names_of, read_pieces
-from ..io.level1.szf import SzfRecords
-from ..io.products.outputs import check_destination, write_product
-from ..model.errors import InputError, PathLike, blaming
-from ..model.parallel import thread_count
-from ..model.records import Ambiguities, Background, Lines, Triplets, Winds
-from ..model.settings import Settings, nwp_paths, updated
-from ..model.timing import timed
-from ..stages.synchronise import assemble_lines, check_lines
+import numpy as np
 
-log = logging.getLogger(__name__)
+from ..engine.chain import Chain
+from ..engine.delivery import deliver, no_rows
+from ..engine.engine import Engine, Given, joined_blocks, source_of
+from ..engine.measurements import Measurements
+from ..engine.subset import rows_wanted
+from ..engine.summary import Summary
+from ..io.inputs import Paths, as_paths, names_of, read_pieces
+from ..io.products.outputs import check_destination, product_path, write_rows
+from ..model.errors import InputError, PathLike
+from ..model.parallel import thread_count
+from ..model.records import Ambiguities, Background, Lines, Triplets, Winds, take_rows
+from ..model.settings import Settings, files_named, nwp_paths, updated
+from ..model.spans import ALWAYS
+from ..model.timing import timed
+from ..model.workers import Workers
+from ..stages.synchronise import check_lines
+
 SettingsLike = Settings | PathLike | None
 
 
 def files_read(paths: list[str], settings: Settings) -> list[str]:
-    named = (
-        getattr(settings, option.name)
-        for option in fields(settings)
-        if option.metadata["kind"] is Path
-    )
-    return [*paths, *nwp_paths(settings), *(path for path in named if isinstance(path, str))]
+    return [*paths, *nwp_paths(settings), *files_named(settings).values()]
 
 
-def _run(inputs: Paths, output: PathLike | None, settings: Settings, to_winds: bool) -> Any:
+def run_pass(
+    inputs: Paths,
+    output: PathLike | None,
+    settings: Settings,
+    to_winds: bool,
+    collect: Callable[[Any], None] | None = None,
+) -> None:
+    """Without `collect`, no more of the pass is in memory than the engine is working on."""
     paths = as_paths(inputs)
     protected = files_read(paths, settings)
     if output is not None:
         check_destination(output, protected)
     with timed("read"):
         chain, pieces = Chain(settings), read_pieces(paths, settings.salvage)
-    if isinstance(pieces[0], SzfRecords):
-        chain.prepare_ahead(
-            to_winds, netcdf=output is not None and not str(output).endswith(".bufr")
-        )
-    triplets = chain.triplets(pieces)
-    record = chain.winds(triplets) if to_winds else triplets
-    if output is not None:
-        with timed("write"):
-            path = write_product(record, output, settings.full, settings.threads, protected)
-        log.info("wrote %s: %d rows of %d cells", path, *record.lat_deg.shape)
-    return record
+    engine, source = Engine(chain, to_winds), source_of(pieces, settings)
+    deliver(engine, source, output, protected=protected, collect=collect).summary.log()
+
+
+def _run(inputs: Paths, output: PathLike | None, settings: Settings, to_winds: bool) -> Any:
+    blocks: list[Any] = []
+    run_pass(inputs, output, settings, to_winds, blocks.append)
+    return joined_blocks(blocks)
 
 
 def process(
@@ -70,21 +77,37 @@ def aggregate(
     return _run(inputs, output, updated(settings, options), to_winds=False)
 
 
-def read_szf(inputs: Paths, *, salvage: bool = False, threads: int | None = None) -> Lines:
-    """Read and synchronise the SZF pieces of one pass."""
-    pieces = read_pieces(inputs, salvage)
-    check_one_pass(pieces)
-    with blaming(names_of(piece.origin for piece in pieces)):
-        records = [piece for piece in pieces if isinstance(piece, SzfRecords)]
-        if not records:
-            raise ValueError("holds averaged cells, not full-resolution (SZF) measurements")
-        return assemble_lines(records, thread_count(threads))
+def read_szf(
+    inputs: Paths,
+    *,
+    salvage: bool = False,
+    threads: int | None = None,
+    keep_flags: Sequence[str] = (),
+) -> Lines:
+    """Read and synchronise the SZF pieces of one pass. `keep_flags` is as in `Settings`."""
+    source = source_of(read_pieces(inputs, salvage), Settings(keep_flags=keep_flags))
+    if not isinstance(source, Measurements):
+        name = names_of([source.origin])
+        raise InputError(f"{name}: holds averaged cells, not full-resolution (SZF) measurements")
+    return source.lines(ALWAYS, thread_count(threads), with_grid=True)[0]
 
 
 def aggregate_lines(lines: Lines, *, settings: SettingsLike = None, **options: Any) -> Triplets:
     """The land and aggregation stages alone."""
     check_lines(lines)
-    return Chain(updated(settings, options)).average(lines)
+    chain = Chain(updated(settings, options))
+    pieces = [chain.with_land(lines, chain.threads)]
+    # The lines are in memory already, so the kernel can take all their blocks in one call.
+    triplets = chain.average(
+        pieces, chain.period, chain.threads, summary := Summary(chain.settings)
+    )
+    if triplets is not None and chain.region is not None:
+        triplets = take_rows(triplets, rows_wanted(triplets, chain.region, ALWAYS))
+    if triplets is None:
+        raise no_rows(chain, lines.origin)
+    for warning in summary.geometry_warnings():
+        logging.getLogger(__name__).warning("%s", warning)
+    return triplets
 
 
 def _check_same_cells(triplets: Triplets, *others: Ambiguities | Background | None) -> None:
@@ -106,8 +129,16 @@ def select_winds(
 ) -> Winds:
     """Ambiguity removal and quality control alone. `background` overrides the `nwp` option."""
     _check_same_cells(triplets, ambiguities, background)
-    chain = Chain(updated(settings, options))
-    return chain.select(triplets, ambiguities, background or chain.background(triplets))
+    if not (np.abs(triplets.time_s) < 1e10).all():
+        raise ValueError("time_s must hold seconds since 2000")
+    given = Given(
+        replace(triplets, background=background or triplets.background),
+        ambiguities,
+        bool(background),
+    )
+    blocks: list[Winds] = []
+    deliver(Engine(Chain(updated(settings, options))), given, None, collect=blocks.append)
+    return joined_blocks(blocks)
 
 
 def read_winds(path: PathLike) -> Winds:
@@ -124,4 +155,11 @@ def write(
     record: Winds | Triplets, output: PathLike, *, full: bool = False, threads: int | None = None
 ) -> Path:
     """Write a product, whole or not at all, and return its path."""
-    return write_product(record, output, full, threads)
+    check_destination(output, record.origin.inputs)
+    if not record.lat_deg.size:
+        raise InputError(f"{output}: there are no cells to write")
+    path = product_path(output, record)
+    check_destination(path, record.origin.inputs)
+    with Workers(thread_count(threads)) as workers:
+        write_rows(record, (), path, full, workers)
+    return path

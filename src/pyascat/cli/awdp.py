@@ -14,7 +14,6 @@ log = logging.getLogger(__name__)
 _METHODS = {"1strank": "first-rank", "bgclosest": "nearest", "2dvar": "2dvar"}
 # Options that we accept but cannot honour: the number of values, and what happens instead.
 _WARNED = {
-    "-mon": (0, "no monitoring file is written; 'pyascat validate background' gives the figures"),
     "-handleall": (0, "all cells of the input are processed in any case"),
     "-nws": (1, "its meaning is not confirmed, and it has no effect"),
 }
@@ -35,7 +34,8 @@ def add_awdp(parser: argparse.ArgumentParser) -> None:
     add("-armeth", choices=_METHODS, help="ambiguity removal method")
     add("-noinv", action="store_true", help="write triplets, without winds")
     add("-noamb", action="store_true", help="no ambiguity removal: select the first rank")
-    add("-nowrite", action="store_true", help="write nothing")
+    add("-mon", action="store_true", help="write the run's figures by cell number, to OUT.mon")
+    add("-nowrite", action="store_true", help="write no product")
     add(
         "-verbosity", type=int, default=0, metavar="N", help="below 0, log only warnings and errors"
     )
@@ -105,11 +105,11 @@ def _settings(arguments: argparse.Namespace) -> Settings:
 def _run(arguments: argparse.Namespace) -> None:
     from ..api.pipeline import files_read
     from ..engine.chain import Chain
+    from ..engine.delivery import deliver
+    from ..engine.engine import Engine
     from ..io.base.atomic import check_output, write_atomically
-    from ..io.products import product
-    from ..io.products.bufr_write import encode_bufr
-    from ..io.products.outputs import is_folder
-    from ..operations.companions import triplets_with_companions
+    from ..io.products.outputs import product_path
+    from ..operations.awdp import monitoring_text, with_companions
 
     if arguments.verbosity < 0:
         logging.getLogger("pyascat").setLevel(logging.WARNING)
@@ -118,18 +118,27 @@ def _run(arguments: argparse.Namespace) -> None:
             log.warning("%s: %s", flag, instead)
     settings, companions = _settings(arguments), _listed(arguments.szffl)
     chain = Chain(settings)
-    triplets = triplets_with_companions(
-        chain, arguments.f, companions, keeps_cells=not (arguments.grid_size_0625 or arguments.aggr)
+    protected = files_read([arguments.f, arguments.szffl, arguments.nwpfl, *companions], settings)
+    keeps_cells = not (arguments.grid_size_0625 or arguments.aggr)
+    source, span, own = with_companions(chain, arguments.f, companions, keeps_cells)
+    monitoring: list[Path] = []
+
+    def name_monitoring(record: Any) -> None:
+        if not monitoring:
+            monitoring.append(Path(f"{product_path(arguments.o, record, '_bufr')}.mon"))
+            check_output(monitoring[0], protected)
+
+    _, summary = deliver(
+        Engine(chain, to_winds=not arguments.noinv),
+        source,
+        None if arguments.nowrite else arguments.o,
+        span=span,
+        own=own,
+        suffix="_bufr",
+        protected=protected,
+        collect=name_monitoring if arguments.mon else None,
     )
-    record = triplets if arguments.noinv else chain.winds(triplets)
-    if arguments.nowrite:
-        return
-    path = Path(arguments.o)
-    if is_folder(arguments.o):
-        path.mkdir(parents=True, exist_ok=True)
-        path /= product.file_name(record, "_bufr")
-    check_output(
-        path, files_read([arguments.f, arguments.szffl, arguments.nwpfl, *companions], settings)
-    )
-    write_atomically(path, encode_bufr(record, settings.threads))
-    log.info("wrote %s", path)
+    for path in monitoring:
+        write_atomically(path, monitoring_text(summary))
+        log.info("wrote %s", path)
+    summary.log()

@@ -160,7 +160,7 @@ def _export(arguments: argparse.Namespace) -> None:
     grid = _table_grid(arguments.grid)
     table = Table.from_kernel(grid.table)
     if arguments.like:
-        table = table.shifted(TableGrid(grid.name, grid.table).node_shift(read_szf(arguments.like)))
+        table = table.shifted(TableGrid(grid.name, grid.table).fit([read_szf(arguments.like)])[0])
     _write(table, arguments.output, grid.path, arguments.like)
 
 
@@ -171,7 +171,7 @@ def _mirror(arguments: argparse.Namespace) -> None:
 
 def _check(arguments: argparse.Namespace) -> None:
     grid = _table_grid(arguments.grid)
-    grid.lay_over(read_szf(arguments.szf) if arguments.szf else orbit_stretch(0))
+    grid.fit([read_szf(arguments.szf) if arguments.szf else orbit_stretch(0)])
     cells = list(sample_row(TableGrid(grid.name, grid.table), 0))
     if lost := set(range(1, len(grid.table.cells()) + 1)) - {cell.number for cell in cells}:
         raise InputError(f"{arguments.grid}: cell {min(lost)} lacks a beam even without gaps")

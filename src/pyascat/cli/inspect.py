@@ -15,6 +15,7 @@ from ..model import clock
 from ..model.errors import InputError, blaming, import_extra
 from ..model.flags import Flag
 from ..model.records import Triplets
+from ..model.spans import ALWAYS
 from .main import one_line
 from .options import add_output, add_region
 
@@ -40,9 +41,9 @@ def _span(time_s: np.ndarray, lat_deg: np.ndarray) -> dict[str, Any]:
 def _describe_piece(piece: Piece) -> dict[str, Any]:
     facts: dict[str, Any] = {"satellite": piece.origin.satellite, "orbit": piece.origin.orbit}
     if isinstance(piece, SzfRecords):
-        from ..stages.synchronise import assemble_lines
+        from ..engine.measurements import Measurements
 
-        lines = assemble_lines([piece], 0, with_grid=False)
+        lines = Measurements([piece]).lines(ALWAYS, 0)[0]
         lost = ~lines.present.T.ravel()
         counts = {
             "records": len(piece.offsets),

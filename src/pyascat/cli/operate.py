@@ -17,7 +17,7 @@ from ..model.errors import InputError
 from ..model.parallel import thread_count
 from ..model.settings import anchored, nwp_paths
 from .main import SOME_FAILED
-from .options import add_output, add_settings, between, settings_from
+from .options import ALL_GROUPS, add_output, add_settings, between, settings_from
 
 log = logging.getLogger(__name__)
 
@@ -47,7 +47,7 @@ def add_watch(parser: argparse.ArgumentParser) -> None:
     )
     add("--once", action="store_true", help="take what is there, write all its rows, and stop")
     add("--json", action="store_true", help="log each granule as a line of JSON")
-    add_settings(parser)
+    add_settings(parser, tuple(group for group in ALL_GROUPS if group != "subset"))
     parser.set_defaults(run=_watch)
 
 
@@ -56,9 +56,10 @@ def _log_event(event: dict[str, Any]) -> None:
     if "cause" in event:
         log.warning("%s%s: %s", name, event["status"], event["cause"])
         return
-    rates = "".join(f", {flag} {100 * rate:.1f} %" for flag, rate in event["flag_rates"].items())
-    counts = (event["rows"], event["winds"], rates, sum(event["seconds"].values()))
-    log.info("%s%s, %d rows, %d winds%s, %.2f s", name, event["status"], *counts)
+    for warning in event.get("warnings", ()):
+        log.warning("%s%s", name, warning)
+    counts = (event["rows"], event.get("summary", "0 winds"))
+    log.info("%s%s, %d rows, %s", name, event["status"], *counts)
 
 
 def _print_event(event: dict[str, Any]) -> None:
@@ -111,7 +112,7 @@ def _batch(arguments: argparse.Namespace) -> int:
 
     from ..engine.chain import Chain
     from ..io.nwp.catalogue import list_files
-    from ..operations import batch
+    from ..operations import batch, dispatch
 
     output, settings = (
         Path(arguments.output).absolute(),
@@ -119,7 +120,7 @@ def _batch(arguments: argparse.Namespace) -> int:
     )
     # Orbits share the cores better than threads do.
     settings = replace(settings, threads=settings.threads or 1)
-    Chain(settings)
+    loaded, workers = Chain(settings), thread_count(arguments.workers)
     backgrounds = {os.path.abspath(path) for path in list_files(nwp_paths(settings))}
     paths = [
         absolute
@@ -130,11 +131,11 @@ def _batch(arguments: argparse.Namespace) -> int:
     if not paths:
         raise InputError(f"{arguments.inputs[0]}: holds no files outside the output folder")
     output.mkdir(parents=True, exist_ok=True)
-    jobs, known = batch.plan(paths, settings, output, f".{arguments.format}")
+    runs, known = batch.plan(paths, loaded, output, f".{arguments.format}", workers)
     if arguments.scheduler:
-        running = batch.run_on_dask(jobs, arguments.scheduler)
+        running = dispatch.run_on_dask(runs, arguments.scheduler)
     else:
-        running = batch.run_locally(jobs, min(thread_count(arguments.workers), max(len(jobs), 1)))
+        running = dispatch.run_locally(runs, min(workers, max(len(runs), 1)))
     counts, made = Counter[str](), []
     with tqdm(chain(known, running), total=len(paths), unit="file", disable=None) as bar:
         for number, outcome in enumerate(bar, 1):
@@ -144,7 +145,11 @@ def _batch(arguments: argparse.Namespace) -> int:
                 bar.clear()
                 log.error("%s", outcome.detail)
             elif bar.disable:
-                log.info("%d/%d %s: %s, %s", number, len(paths), *outcome[:3])
+                detail = "; ".join(filter(None, (outcome.detail, outcome.summary)))
+                log.info("%d/%d %s: %s, %s", number, len(paths), *outcome[:2], detail)
+            for warning in outcome.warnings:
+                bar.clear()
+                log.warning("%s: %s", outcome.path, warning)
     batch.remove_abandoned(output, made)
     log.info("%d done, %d skipped, %d failed", counts["done"], counts["skipped"], counts["failed"])
     return SOME_FAILED if counts["failed"] else 0

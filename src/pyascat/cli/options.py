@@ -10,8 +10,17 @@ from typing import Any
 
 from ..model.settings import Settings, updated
 
-ALL_GROUPS = ("aggregation", "land", "winds", "running")
-_METAVARS = {"grid": "NAME|TABLE", "nwp": "PATH", "threads": "N"}
+ALL_GROUPS = ("subset", "aggregation", "land", "winds", "producer", "running")
+_METAVARS = {
+    "grid": "NAME|TABLE",
+    "nwp": "PATH",
+    "threads": "N",
+    "start": "TIME",
+    "end": "TIME",
+    "institution": "TEXT",
+    "centre": "N",
+    "sub_centre": "N",
+}
 
 
 def add_settings(parser: argparse.ArgumentParser, groups: tuple[str, ...] = ALL_GROUPS) -> None:
@@ -19,6 +28,10 @@ def add_settings(parser: argparse.ArgumentParser, groups: tuple[str, ...] = ALL_
     for option in fields(Settings):
         kind, text = option.metadata["kind"], option.metadata["help"]
         if option.metadata["group"] not in groups:
+            continue
+        section, flag = sections[option.metadata["group"]], "--" + option.name.replace("_", "-")
+        if kind == "region":
+            add_region(section, text, default=argparse.SUPPRESS)
             continue
         details: dict[str, Any] = {
             "metavar": _METAVARS.get(option.name, "FILE" if kind is Path else "X")
@@ -29,14 +42,15 @@ def add_settings(parser: argparse.ArgumentParser, groups: tuple[str, ...] = ALL_
             details = {"action": argparse.BooleanOptionalAction}
         elif kind is list:
             details["action"] = "append"
-        elif kind is not Path:
+        elif kind == "names":
+            names = option.metadata["limits"]
+            details = {"action": "append", "choices": names, "metavar": "FLAG"}
+            text += f": {', '.join(names)}"
+        elif kind in (int, float):
             details["type"] = kind
         if option.default not in (None, (), False):
             text += f" (default: {'on' if option.default is True else option.default})"
-        flag = "--" + option.name.replace("_", "-")
-        sections[option.metadata["group"]].add_argument(
-            flag, default=argparse.SUPPRESS, help=text, **details
-        )
+        section.add_argument(flag, default=argparse.SUPPRESS, help=text, **details)
     running = sections["running"]
     running.add_argument(
         "--settings",
@@ -111,9 +125,9 @@ def add_numbers(parser: Any, flag: str, names: str, text: str, **more: Any) -> N
     action.numbers = count  # for the parser in main.py
 
 
-def add_region(parser: Any, text: str) -> None:
+def add_region(parser: Any, text: str, **more: Any) -> None:
     """`--region`, as four numbers for `Region.parse`."""
-    add_numbers(parser, "--region", "W,E,S,N", f"{text}; in degrees, eastwards from W to E")
+    add_numbers(parser, "--region", "W,E,S,N", f"{text}; in degrees, eastwards from W to E", **more)
 
 
 def add_period(parser: Any, required: bool = False) -> None:

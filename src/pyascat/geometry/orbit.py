@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import _core
 from ..model.instrument import INCLINATION_DEG, ORBIT_PERIOD_S
 from ..model.records import Floats
 from .sphere import dot, lat_lon, normalised
 
-_EQUATORIAL_RADIUS_KM, _POLAR_RADIUS_KM = 6378.137, 6356.752314
-AXES_KM = np.array([_EQUATORIAL_RADIUS_KM, _EQUATORIAL_RADIUS_KM, _POLAR_RADIUS_KM])
-_ECCENTRICITY = 0.001165
+AXES_KM = np.array(_core.ELLIPSOID_KM)
 _INCLINATION = np.radians(INCLINATION_DEG)
 
 
@@ -31,7 +30,8 @@ def vertical(position_km: Floats) -> Floats:
 
 
 def orbit_radius_km(sine_of_argument: Floats) -> Floats:
-    return 7199 * (1 - _ECCENTRICITY * sine_of_argument) + 1.5 * (1 - 2 * sine_of_argument**2)
+    ripple_km = _core.ORBIT_RIPPLE_KM * (1 - 2 * sine_of_argument**2)
+    return _core.ORBIT_RADIUS_KM * (1 - _core.ECCENTRICITY * sine_of_argument) + ripple_km
 
 
 @dataclass(frozen=True)
@@ -44,7 +44,7 @@ class Orbit:
     def position_km(self, time_s: ArrayLike) -> Floats:
         elapsed_s = np.asarray(time_s, float) - self.node_time_s
         mean = 2 * np.pi * elapsed_s / ORBIT_PERIOD_S
-        argument = mean + 2 * _ECCENTRICITY * (1 - np.cos(mean))
+        argument = mean + 2 * _core.ECCENTRICITY * (1 - np.cos(mean))
         # The plane turns with the Sun, so the Earth turns under it once a solar day.
         node = np.radians(self.node_lon_deg) - 2 * np.pi * elapsed_s / 86400
         x, y = np.cos(argument), np.sin(argument) * np.cos(_INCLINATION)
@@ -71,7 +71,9 @@ def time_from_node_s(nadir_lat_deg: ArrayLike, ascending: ArrayLike) -> Floats:
     geocentric = np.arctan(0.99407 * np.tan(np.radians(nadir_lat_deg)))
     argument = np.arcsin(np.clip(np.sin(geocentric) / np.sin(_INCLINATION), -1, 1))
     argument = np.where(ascending, argument, np.pi - argument)
-    return (argument - 2 * _ECCENTRICITY * (1 - np.cos(argument))) * ORBIT_PERIOD_S / (2 * np.pi)
+    return (
+        (argument - 2 * _core.ECCENTRICITY * (1 - np.cos(argument))) * ORBIT_PERIOD_S / (2 * np.pi)
+    )
 
 
 def altitude_km(nadir_lat_deg: ArrayLike) -> Floats:

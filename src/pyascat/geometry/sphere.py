@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .. import _core
 from ..model.records import Floats
 
-EARTH_RADIUS_KM = 6371.0
+EARTH_RADIUS_KM = _core.EARTH_RADIUS_KM
 KM_PER_DEG = EARTH_RADIUS_KM * np.pi / 180
 
 

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import _core
 from ..model.instrument import ANTENNAS, BEAMS, BIN_WIDTH_HZ, LINE_PERIOD_S, NODES, WAVELENGTH_KM
 from ..model.records import Floats, Lines
 from .orbit import AXES_KM, Orbit, vertical
 from .sphere import bearing_deg, dot, lat_lon, normalised
 
-_LIGHT_KM_S = 299792.458
 _KNOT_S = 10.0
 
 
@@ -37,7 +37,7 @@ def beam_angle_deg(beam: int) -> float:
 def frequency_hz(view: int, range_km: Floats, closing_km_s: Floats) -> Floats:
     """The discriminator frequency (Lindsley et al. 2016, equation 5)."""
     antenna = ANTENNAS[view]
-    from_range_hz = 4 * antenna.half_chirp_rate_hz_s * range_km / _LIGHT_KM_S
+    from_range_hz = 4 * antenna.half_chirp_rate_hz_s * range_km / _core.LIGHT_KM_S
     return antenna.offset_hz - from_range_hz + 2 * closing_km_s / WAVELENGTH_KM
 
 

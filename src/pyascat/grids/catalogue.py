@@ -1,6 +1,10 @@
 """The grids by name, and how each is laid over a pass."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -9,21 +13,32 @@ from numpy.typing import NDArray
 from .. import _core
 from ..model.errors import InputError
 from ..model.instrument import LINE_PERIOD_S, MID_BEAMS, SWATH_GRID_SPACING_KM
-from ..model.records import Floats, Lines, SwathGrid
-from .fit import node_shifts
+from ..model.records import Background, Floats, Lines, SwathGrid, Triplets, take_rows
+from ..model.spans import ALWAYS, BLOCK_S, Span, block_numbers
 from .swath import swath_grid
 
-ALWAYS = (-np.inf, np.inf)
 _LINE_SPACING_KM = 5.64
-_MOST_NODES_ASTRAY = 2  # the orbit model alone can be this far out
+# What is decided for a block rests on the lines nearest its middle, which all its rows can reach.
+_DECIDING_LINES = 150
 
 
 class Layout(NamedTuple):
-    """A grid laid over some lines: what the kernel needs, and the rows' times."""
+    """A grid laid over consecutive pieces of a pass: what the kernel needs, and the rows' times."""
 
     kernel_grid: _core.TableGrid | _core.WindowGrid
     row_lines: NDArray[np.int64]
     time_s: Floats
+    background: Background | None = None
+    stray_lines: int = 0  # whose incidence angles disagree with the others'
+
+
+def _line_times_s(pieces: Sequence[Lines]) -> Floats:
+    return np.concatenate([piece.time_s[MID_BEAMS[0]] for piece in pieces])
+
+
+def _reach_s(kernel_grid: _core.TableGrid | _core.WindowGrid) -> float:
+    """How far from a row's time its lines may lie. A window grid's row lies between two."""
+    return (_core.reach_lines(kernel_grid) + 2) * LINE_PERIOD_S
 
 
 @dataclass(frozen=True)
@@ -38,45 +53,54 @@ class TableGrid:
     def spacing_km(self) -> float:
         return round(_LINE_SPACING_KM * self.table.row_step, 1)
 
-    def node_shift(self, lines: Lines) -> tuple[int, int]:
-        nodes = lines.sigma0.shape[2]
-        if nodes != self.table.node_count:
-            raise ValueError(
-                f"the table is for {self.table.node_count} nodes, the file has {nodes}"
-            )
-        centres = np.array([cell[1:3] for cell in self.table.cells()])
-        shifts = node_shifts(centres, lines)
-        if max(map(abs, shifts)) <= _MOST_NODES_ASTRAY:
-            return 0, 0
-        if self.path:
-            raise ValueError(
-                f"its incidences lie {max(shifts, key=abs):+d} nodes from where the file has them; "
-                "'pyascat grid export --like FILE' renumbers a table"
-            )
-        moved = centres[:, 0] + np.repeat(shifts, len(centres) // 2)
-        if moved.min() < -4 or moved.max() > nodes + 3:
-            raise ValueError(f"the file's nodes do not cover the swath of the grid {self.name}")
-        return shifts
+    @cached_property
+    def reach_s(self) -> float:
+        return _reach_s(_core.TableGrid(self.table, (0, 0), self.libration))
 
-    def lay_over(
-        self, lines: Lines, span_s: tuple[float, float] = ALWAYS, a_row_s: float | None = None
-    ) -> Layout:
-        """Rows within `span_s`. Where rows skip lines, `a_row_s` is the time of any one row."""
+    def fit(
+        self, pieces: Sequence[Lines], first: int = 0, end: int = 2**31
+    ) -> tuple[tuple[int, int], int]:
+        """Each swath's node number in some lines less the table's, and how many lines disagree."""
         try:
-            shift = self.node_shift(lines)
+            shift, stray_lines = _core.fit_nodes(self.table, pieces, first, end)
+            if self.path and any(shift):
+                raise ValueError(
+                    f"its incidences lie {max(shift, key=abs):+d} nodes from where the file has "
+                    "them; 'pyascat grid export --like FILE' renumbers a table"
+                )
         except ValueError as error:
             if self.path:
-                name = "".join(lines.origin.inputs[:1]) or "the measurements"
+                name = "".join(pieces[0].origin.inputs[:1]) or "the measurements"
                 raise InputError(f"{self.path}: does not fit {name}: {error}") from error
             raise
-        time_s = lines.time_s[MID_BEAMS[0]]
-        anchor = 0
-        if a_row_s is not None:
-            nearest = int(np.abs(time_s - a_row_s).argmin())
-            anchor = nearest + round((a_row_s - time_s[nearest]) / LINE_PERIOD_S)
-        rows = np.arange(anchor % self.table.row_step, len(time_s), self.table.row_step)
-        rows = rows[(time_s[rows] >= span_s[0]) & (time_s[rows] < span_s[1])]
-        return Layout(_core.TableGrid(self.table, shift, self.libration), rows, time_s[rows])
+        return shift, stray_lines
+
+    def lay_over(self, pieces: Sequence[Lines], span_s: Span = ALWAYS) -> list[Layout]:
+        """The rows within `span_s`: one layout for each stretch with the same node numbering."""
+        time_s, step = _line_times_s(pieces), self.table.row_step
+        first, end = np.searchsorted(time_s, span_s)
+        blocks = block_numbers(time_s[first:end])
+        decided = []
+        for block in np.unique(blocks):
+            middle = int(np.searchsorted(time_s, (block + 0.5) * BLOCK_S))
+            start = max(min(middle - _DECIDING_LINES // 2, len(time_s) - _DECIDING_LINES), 0)
+            deciding = np.arange(start, min(start + _DECIDING_LINES, len(time_s)))
+            shift, stray_lines = self.fit(pieces, start, start + _DECIDING_LINES)
+            rows = first + np.flatnonzero(blocks == block)
+            if step > 1:
+                # Lines are counted from 2000, so that every part of a pass skips the same ones.
+                earlier = round(np.median(time_s[deciding] / LINE_PERIOD_S - deciding))
+                rows = rows[(rows + earlier) % step == 0]
+            decided.append((shift, rows, stray_lines))
+        layouts = []
+        for shift, alike in groupby(decided, key=itemgetter(0)):
+            _, row_lists, strays = zip(*alike, strict=True)
+            rows, kernel_grid = (
+                np.concatenate(row_lists),
+                _core.TableGrid(self.table, shift, self.libration),
+            )
+            layouts.append(Layout(kernel_grid, rows, time_s[rows], None, sum(strays)))
+        return layouts
 
 
 @dataclass(frozen=True)
@@ -91,37 +115,37 @@ class WindowGrid:
     def spacing_km(self) -> float:
         return self.step * SWATH_GRID_SPACING_KM
 
-    def lay_over(
-        self, lines: Lines, span_s: tuple[float, float] = ALWAYS, a_row_s: float | None = None
-    ) -> Layout:
-        return _windows(swath_grid(lines, self.step, span_s), lines, self.reach_km, self.hamming)
+    @cached_property
+    def reach_s(self) -> float:
+        return _reach_s(_core.WindowGrid([], [], self.reach_km, self.hamming))
+
+    def lay_over(self, pieces: Sequence[Lines], span_s: Span = ALWAYS) -> list[Layout]:
+        return [self._windows(swath_grid(pieces, self.step, span_s), pieces)]
+
+    def _windows(self, cells: SwathGrid | Triplets, pieces: Sequence[Lines]) -> Layout:
+        line_s = _line_times_s(pieces)
+        rows = np.minimum(np.searchsorted(line_s, cells.time_s), len(line_s) - 1)
+        kernel_grid = _core.WindowGrid(cells.lat_deg, cells.lon_deg, self.reach_km, self.hamming)
+        return Layout(kernel_grid, rows, cells.time_s)
 
 
-@dataclass(frozen=True)
-class GivenCells:
-    """Box averages at the cells of another product."""
+@dataclass(frozen=True, kw_only=True)
+class GivenCells(WindowGrid):
+    """Box averages at the cells of another product, whose background is kept."""
 
-    name: str
-    spacing_km: float
-    radius_km: float
-    cells: SwathGrid
+    cells: Triplets
     needs_swath_grid = False
 
-    def lay_over(
-        self, lines: Lines, span_s: tuple[float, float] = ALWAYS, a_row_s: float | None = None
-    ) -> Layout:
-        return _windows(self.cells, lines, self.radius_km, hamming=False)
+    @property
+    def spacing_km(self) -> float:
+        return self.cells.origin.spacing_km
+
+    def lay_over(self, pieces: Sequence[Lines], span_s: Span = ALWAYS) -> list[Layout]:
+        cells = take_rows(self.cells, slice(*np.searchsorted(self.cells.time_s, span_s)))
+        return [self._windows(cells, pieces)._replace(background=cells.background)]
 
 
-def _windows(grid: SwathGrid, lines: Lines, reach_km: float, hamming: bool) -> Layout:
-    line_s = lines.time_s[MID_BEAMS[0]]
-    rows = np.minimum(np.searchsorted(line_s, grid.time_s), len(line_s) - 1)
-    return Layout(
-        _core.WindowGrid(grid.lat_deg, grid.lon_deg, reach_km, hamming), rows, grid.time_s
-    )
-
-
-Grid = TableGrid | WindowGrid | GivenCells
+Grid = TableGrid | WindowGrid
 WINDOWS = {
     "6.25": (1, 7.5, False),
     "coastal": (2, 15.0, False),

@@ -1,5 +1,8 @@
 """EUMETSAT's regular swath grid: from the file where it has one, else from the measurements."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -11,10 +14,11 @@ from ..model.instrument import (
     SWATH_GRID_PERIOD_S,
     SWATH_GRID_SPACING_KM,
 )
-from ..model.records import Floats, Lines, SwathGrid
+from ..model.records import Floats, Lines, SwathGrid, join_rows
 
 # Real grids keep the middle of each swath at one look angle, so it moves out with altitude.
 _MIDDLE_KM, _AT_ALTITUDE_KM, _KM_PER_KM = 621.6, 822.5, 0.85
+_OFFSET_STEP_S = 1 / 256  # 26 m along the track
 
 
 def mid_beam_frame(lines: Lines, time_s: Floats) -> tuple[Floats, Floats]:
@@ -57,17 +61,32 @@ def _left_to_right(
     return np.take_along_axis(lat_deg, order, 1), np.take_along_axis(lon_deg, order, 1), sound
 
 
-def swath_grid(lines: Lines, step: int, span_s: tuple[float, float]) -> SwathGrid:
+def _outer_ends(pieces: Sequence[Lines]) -> Lines:
+    """The pieces joined, as far as `mid_beam_frame` needs them."""
+    stored = [piece.swath_grid for piece in pieces if piece.swath_grid is not None]
+    return replace(
+        pieces[0],
+        time_s=np.hstack([piece.time_s for piece in pieces]),
+        lat_deg=np.hstack([piece.lat_deg[..., -1:] for piece in pieces]),
+        lon_deg=np.hstack([piece.lon_deg[..., -1:] for piece in pieces]),
+        swath_grid=join_rows(stored) if stored else None,
+    )
+
+
+def swath_grid(pieces: Sequence[Lines], step: int, span_s: tuple[float, float]) -> SwathGrid:
     """Every `step`th row and node, without gaps. Rows are counted from 2000, as EUMETSAT's are."""
-    period_s = step * SWATH_GRID_PERIOD_S
+    lines, period_s = _outer_ends(pieces), step * SWATH_GRID_PERIOD_S
     first_s, last_s = lines.time_s[MID_BEAMS[0], [0, -1]]
-    time_s = np.arange(np.ceil(first_s / period_s), np.floor(last_s / period_s) + 1) * period_s
+    time_s = np.arange(np.floor(first_s / period_s), np.floor(last_s / period_s) + 1) * period_s
     stored = lines.swath_grid
     if stored is not None and len(stored.time_s):
         # Stamps are whole milliseconds, and a file's rows need not start on the count from 2000.
+        # Rounding gives every part of a pass the same offset.
         offset_s = np.median((stored.time_s + 0.01) % SWATH_GRID_PERIOD_S - 0.01)
-        time_s = time_s + (offset_s if offset_s > 0.01 else 0)
-    time_s = time_s[(time_s >= span_s[0]) & (time_s < span_s[1]) & (time_s <= last_s)]
+        time_s = time_s + (
+            _OFFSET_STEP_S * round(offset_s / _OFFSET_STEP_S) if offset_s > 0.01 else 0
+        )
+    time_s = time_s[(time_s >= max(span_s[0], first_s)) & (time_s < span_s[1]) & (time_s <= last_s)]
     grid = computed_grid(lines, time_s)
     if stored is not None and len(time_s):
         row = np.clip(np.rint((stored.time_s - time_s[0]) / period_s), 0, len(time_s) - 1).astype(

@@ -46,7 +46,8 @@ def names_of(origins: Iterable[Origin]) -> str:
 def check_one_pass(pieces: Sequence[Piece]) -> None:
     def nature(piece: Piece) -> str:
         kind = "SZF" if isinstance(piece, SzfRecords) else f"rows of {piece.lat_deg.shape[1]} cells"
-        return f"{piece.origin.satellite} {kind}"
+        is_calibrated = bool(piece.origin.settings.get("calibration"))
+        return f"{'calibrated ' * is_calibrated}{piece.origin.satellite} {kind}"
 
     for piece in pieces:
         if nature(piece) != nature(pieces[0]):

@@ -22,6 +22,21 @@ class Flag(IntFlag):
 REJECTED = Flag.KNMI_QC | Flag.VARIATIONAL_QC
 MOST_UNCORRECTED_LAND = 0.02
 
+# The flags of Level 1B that cost a measurement, and those that are only counted.
+DROPPING_FLAGS = (
+    "power_gain_invalid",
+    "filter_shape_invalid",
+    "power_gain_out_of_limits",
+    "noise_out_of_limits",
+    "orbit_out_of_limits",
+    "attitude",
+    "configuration",
+    "manoeuvre",
+    "telemetry_out_of_limits",
+    "geolocation_failed",
+)
+DEGRADATION_FLAGS = ("degraded_by_instrument", "degraded_by_processing")
+
 FIRST_BIT = 6
 MEANINGS = (
     "distance_to_gmf_too_large",

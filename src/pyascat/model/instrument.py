@@ -1,4 +1,4 @@
-"""The description of ASCAT and its orbit. Timing and counts come from the kernels' header."""
+"""The description of ASCAT and its orbit, as the kernels' header gives it."""
 
 from typing import NamedTuple
 
@@ -7,19 +7,19 @@ from .. import _core
 BEAMS = _core.BEAMS
 NODES = _core.NODES
 VIEWS = ("fore", "mid", "aft")
-MID_BEAMS = (1, 4)
+MID_BEAMS = tuple(range(_core.MID_VIEW, BEAMS, len(VIEWS)))
 LINE_PERIOD_S = _core.LINE_PERIOD_S
 MEASUREMENT_NOISE = _core.MEASUREMENT_NOISE
 LINE_CORRELATION = _core.LINE_CORRELATION
 
 ORBIT_PERIOD_S = _core.ORBIT_PERIOD_S
-INCLINATION_DEG = 98.702
+INCLINATION_DEG = _core.INCLINATION_DEG
 GROUND_SPEED_KM_S = _core.GROUND_SPEED_KM_S
 # No measurement lies farther from its cell's row than this: the aft beam, at the far edge.
 BEAM_LAG_S = 160.0
 
-WAVELENGTH_KM = 299792.458 / 5.255e9
-BIN_WIDTH_HZ = 412500 / 512
+WAVELENGTH_KM = _core.WAVELENGTH_KM
+BIN_WIDTH_HZ = _core.BIN_WIDTH_HZ
 PULSE_WEIGHTS = (0.05, 0.10, 0.15, 0.20, 0.20, 0.15, 0.10, 0.05)
 PULSE_PERIOD_S = LINE_PERIOD_S / 4
 
@@ -38,11 +38,7 @@ class Antenna(NamedTuple):
     range_width_bins: float  # at -3 dB; an estimate
 
 
-ANTENNAS = (
-    Antenna(45, -1.03e7, -189.0e3, 40, 1, 0.69, 1.1),
-    Antenna(90, -2.69e7, -286.2e3, 40, 1, 0.93, 1.0),
-    Antenna(135, 1.03e7, 400.6e3, 32 + NODES - 1, -1, 0.69, 1.1),
-)
+ANTENNAS = tuple(Antenna(*values) for values in _core.ANTENNAS)
 
 
 class Satellite(NamedTuple):

@@ -169,6 +169,8 @@ def take_rows(record: Rows, rows: slice | NDArray | tuple) -> Rows:
 
 def join_rows(records: Sequence[Rows]) -> Rows:
     """Stack records. An optional field survives only if they all have it."""
+    if len(records) == 1:
+        return records[0]
     changes: dict[str, Any] = {}
     for name in (item.name for item in fields(records[0])):
         values = [getattr(record, name) for record in records]

@@ -4,12 +4,16 @@ import difflib
 import math
 import os
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import Field, dataclass, field, fields, replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 from .. import _core
+from . import clock
 from .errors import InputError, PathLike, blaming
+from .flags import DEGRADATION_FLAGS, DROPPING_FLAGS
 
 FORMAT_VERSION = 1
 GRID_NAMES = ("5.6-opt", "5.6", "5.6-improved", "11.3", "6.25", "coastal", "12.5", "25")
@@ -17,7 +21,7 @@ _USUAL = _core.SelectionOptions()
 
 
 def _option(default: Any, group: str, kind: Any, text: str, limits: Any = None) -> Any:
-    """`kind` is a type, or a tuple of choices. `limits` bounds a number."""
+    """`kind` is a type, a word or a tuple of choices. `limits` bounds a number, or lists names."""
     return field(
         default=default, metadata={"group": group, "kind": kind, "help": text, "limits": limits}
     )
@@ -37,6 +41,12 @@ class Settings:
         True, "aggregation", bool, "shift a table's fore and aft patterns onto the cell")
     calibration: PathLike | None = _option(
         None, "aggregation", Path, "table of dB corrections by beam and incidence")
+    keep_flags: Sequence[str] = _option(
+        (), "aggregation", "names", "use measurements with this Level 1B flag; may be repeated",
+        DROPPING_FLAGS)
+    drop_flags: Sequence[str] = _option(
+        (), "aggregation", "names", "also drop records with this flag; may be repeated",
+        DEGRADATION_FLAGS)
 
     land: str = _option(
         "correct", "land", ("correct", "screen", "off"),
@@ -103,6 +113,19 @@ class Settings:
         None, "winds", Path, "table of that limit by cell number, instead of one for all")
     full: bool = _option(False, "winds", bool, "also write ambiguities and triplets to netCDF")
 
+    region: str | Sequence[float] | None = _option(
+        None, "subset", "region", "only the rows that touch this box")
+    start: clock.TimeLike | None = _option(
+        None, "subset", "time", "only rows from this time, such as 2024-09-26T14:30 (UTC)")
+    end: clock.TimeLike | None = _option(
+        None, "subset", "time", "only rows up to this time; a date alone includes that day")
+
+    institution: str | None = _option(None, "producer", str, "who made the product, for netCDF")
+    centre: int | None = _option(
+        None, "producer", int, "WMO number of the originating centre, for BUFR", (0, 254))
+    sub_centre: int | None = _option(
+        None, "producer", int, "its number for the sub-centre", (0, 254))
+
     salvage: bool = _option(False, "running", bool, "use the whole records of a cut file")
     threads: int | None = _option(
         None, "running", int, "number of threads, instead of one for each core", (1, 1024))
@@ -111,6 +134,7 @@ class Settings:
     def __post_init__(self) -> None:
         for option in fields(self):
             object.__setattr__(self, option.name, _checked(option, getattr(self, option.name)))
+        clock.period(self.start, self.end)
         if self.radius_km is not None and self.grid not in ("6.25", "coastal"):
             raise InputError(
                 "radius_km applies to the grids 6.25 and coastal; "
@@ -143,14 +167,19 @@ def anchored(settings: Settings, folder: Path) -> Settings:
     def inside(value: str) -> str:
         return str(folder / os.path.expanduser(value))
 
-    changes: dict[str, Any] = {
-        option.name: inside(value)
+    changes: dict[str, Any] = {name: inside(path) for name, path in files_named(settings).items()}
+    return replace(settings, nwp=[inside(each) for each in nwp_paths(settings)], **changes)
+
+
+def files_named(settings: Settings) -> dict[str, str]:
+    """The tables and other single files, by option."""
+    return {
+        option.name: value
         for option in fields(settings)
         if option.metadata["kind"] is Path
         and isinstance(value := getattr(settings, option.name), str)
         and value not in GRID_NAMES
     }
-    return replace(settings, nwp=[inside(each) for each in nwp_paths(settings)], **changes)
 
 
 def nwp_paths(settings: Settings) -> tuple[str, ...]:
@@ -179,7 +208,9 @@ def described(settings: Settings, *groups: str) -> dict[str, Any]:
         value = getattr(settings, option.name)
         if option.metadata["group"] not in groups or value is None:
             continue
-        if option.metadata["kind"] is list:
+        if option.metadata["kind"] in ("names", "region") and isinstance(value, tuple):
+            value = list(value)
+        elif option.metadata["kind"] is list:
             value = [Path(each).name for each in value]
         elif option.metadata["kind"] is Path:
             value = "a Python function" if callable(value) else Path(value).name
@@ -200,6 +231,19 @@ def _checked(option: Field, value: Any) -> Any:
         valid, wanted = value in kind, "one of " + ", ".join(kind)
     elif kind is bool:
         valid, wanted = isinstance(value, bool), "true or false"
+    elif kind is str:
+        valid, wanted = isinstance(value, str), "text"
+    elif kind == "time":
+        clock.parse(value)
+        return value.isoformat() if isinstance(value, date) else str(value)
+    elif kind == "region":
+        with suppress(TypeError, ValueError):
+            return value if isinstance(value, str) else tuple(map(float, value))
+        valid, wanted = False, "four numbers, W,E,S,N"
+    elif kind == "names":
+        names = value if isinstance(value, list | tuple | set) else str(value).split(",")
+        valid, wanted = all(name in limits for name in names), "among " + ", ".join(limits)
+        value = tuple(sorted(set(names))) if valid else value
     elif kind in (int, float):
         valid = is_number and limits[0] <= value <= limits[1]
         valid = valid and (kind is float or value == math.floor(value))

@@ -4,8 +4,10 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from threading import Lock
 
 _seconds: ContextVar[dict[str, float] | None] = ContextVar("stage_seconds", default=None)
+_adding = Lock()
 
 
 @contextmanager
@@ -21,7 +23,9 @@ def collect_timings() -> Iterator[dict[str, float]]:
 
 @contextmanager
 def timed(stage: str) -> Iterator[None]:
+    """Stages run side by side, so this counts the time of each thread."""
     start = time.perf_counter()
     yield
     if (seconds := _seconds.get()) is not None:
-        seconds[stage] = seconds.get(stage, 0.0) + time.perf_counter() - start
+        with _adding:
+            seconds[stage] = seconds.get(stage, 0.0) + time.perf_counter() - start

@@ -1,191 +1,200 @@
-"""Many orbits, each into its own product, on local processes or a Dask cluster."""
+"""Many orbits, each into its own product, with the help of its neighbours."""
 
-import json
 import logging
-import multiprocessing
-import time
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, as_completed
-from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
 from functools import lru_cache
+from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
 from ..engine.chain import Chain
-from ..io.base.atomic import PARTIAL_SUFFIX, write_atomically
-from ..io.inputs import read_pieces
-from ..io.level1.szf import SzfRecords
-from ..io.products.outputs import write_product
-from ..model.errors import InputError, import_extra
-from ..model.records import Triplets
-from ..model.settings import Settings, described
-from .companions import REACH_S, own_share, records_near, rows_within, sensed_span
+from ..engine.delivery import Delivered, MissedError, NoRowsError, deliver
+from ..engine.engine import Engine, source_of
+from ..io.base.atomic import PARTIAL_SUFFIX
+from ..io.inputs import check_one_pass, read_pieces
+from ..model.errors import InputError
+from ..model.instrument import ORBIT_PERIOD_S
+from ..model.settings import Settings
+from ..model.spans import Span, overlaps
+from . import receipts
+from .companions import PATIENCE_S, Granule, measurements_of, own_share, reaching, read_granules
 from .survey import Coverage, survey
 
-_RECEIPTS = ".pyascat-batch"
+_HEADER_SLACK_S = 4.0  # a header's times are whole seconds, and may be a little out
 
 
 class Job(NamedTuple):
     own: Coverage
     neighbours: tuple[Coverage, ...]
+    receipt: receipts.Receipt
+
+    def ingredients(self, engine: Engine) -> receipts.Ingredients:
+        paths = [each.path for each in (self.own, *self.neighbours)]
+        last_s = max(each.end_s for each in (self.own, *self.neighbours))
+        first_s = min(each.start_s for each in (self.own, *self.neighbours))
+        margin_s = engine.context_s()
+        span = max(self.own.start_s - margin_s, first_s), min(self.own.end_s + margin_s, last_s)
+        return receipts.Ingredients(paths, span, engine.chain)
+
+
+class Run(NamedTuple):
+    """Files that follow each other. One worker takes them, so what they share is computed once."""
+
+    jobs: tuple[Job, ...]
     settings: Settings
     output: Path
     suffix: str
-
-    @property
-    def receipt(self) -> Path:
-        """Written after the product. It names it, since the name is known only once it is made."""
-        return (
-            self.output
-            / _RECEIPTS
-            / f"{self.own.origin.satellite}_{self.own.start_s:.0f}{self.suffix}.json"
-        )
-
-    def recipe(self) -> dict:
-        return {"version": 1, "settings": described(self.settings, "aggregation", "land", "winds")}
-
-    def finished_product(self) -> str | None:
-        with suppress(OSError, ValueError, KeyError, AttributeError):
-            receipt = json.loads(self.receipt.read_text())
-            name = receipt.pop("product")
-            # More background files do not spoil a product, but other settings call for a new one.
-            recipe = self.recipe()
-            for each in (receipt, recipe):
-                each["settings"]["nwp"] = bool(each["settings"]["nwp"])
-            if receipt == recipe and (self.output / name).exists():
-                return name
-        return None
 
 
 class Outcome(NamedTuple):
     path: str
     status: str  # done, skipped or failed
     detail: str
-    seconds: float = 0.0
+    summary: str = ""
+    warnings: Sequence[str] = ()
+
+
+def _with_neighbours(files: list[Coverage], context_s: float) -> Iterator[tuple[Coverage, tuple]]:
+    """Of one satellite, in the order of time."""
+    starts_s, spans = [each.start_s for each in files], [each.span for each in files]
+    reach_s = max(end - start for start, end in spans) + context_s + 2 * PATIENCE_S
+    for own in files:
+        first, end = (
+            bisect_left(starts_s, own.start_s - reach_s),
+            bisect_right(starts_s, own.end_s + reach_s),
+        )
+        # Its rows go on through a gap, up to the next file.
+        later_s = min(
+            (s for s, e in spans[first:end] if e > own.end_s and s <= own.end_s + PATIENCE_S),
+            default=0,
+        )
+        margin_s = context_s + _HEADER_SLACK_S
+        wanted = own.start_s - margin_s, max(own.end_s, later_s) + margin_s
+        near = (files[first + i] for i in reaching(spans[first:end], wanted))
+        yield own, tuple(other for other in near if other is not own and own.is_szf)
+
+
+def _in_runs(jobs: list[Job], workers: int) -> Iterator[tuple[Job, ...]]:
+    """Long enough to share most of the work, and short enough to keep every worker busy."""
+    longest_s = min(sum(np.ptp(job.own.span) for job in jobs) / (2 * workers), ORBIT_PERIOD_S / 2)
+    run: list[Job] = []
+    for job in jobs:
+        if run and (
+            job.own not in run[-1].neighbours or job.own.end_s - run[0].own.start_s > longest_s
+        ):
+            yield tuple(run)
+            run = []
+        run.append(job)
+    yield from [tuple(run)] * bool(run)
 
 
 def plan(
-    paths: Sequence[str], settings: Settings, output: Path, suffix: str
-) -> tuple[list[Job], list[Outcome]]:
+    paths: Sequence[str], chain: Chain, output: Path, suffix: str, workers: int
+) -> tuple[list[Run], list[Outcome]]:
     """The work to do, and the files that need or allow none."""
-    outcomes = []
-    orbits: dict[tuple[str, int], Coverage] = {}
+    outcomes, files, jobs, engine = [], [], [], Engine(chain)
     for path in paths:
         try:
-            found = survey(path, settings.salvage)
+            files.append(survey(path, chain.settings.salvage))
         except InputError as error:
             outcomes.append(Outcome(path, "failed", str(error)))
-            continue
-        first = orbits.setdefault((found.origin.satellite, round(found.start_s)), found)
-        if first is not found:
-            outcomes.append(Outcome(path, "skipped", f"starts when {first.path} does"))
-    jobs, keys = [], sorted(orbits)
-    for key in keys:
-        own, at = orbits[key], bisect_left(keys, key)
-        neighbours = tuple(
-            other
-            for other in (orbits[near] for near in keys[max(at - 3, 0) : at + 4] if near != key)
-            if own.is_szf and other.is_szf and other.origin.satellite == own.origin.satellite
-            if other.start_s < own.end_s + REACH_S and other.end_s > own.start_s - REACH_S
-        )
-        job = Job(own, neighbours, settings, output, suffix)
-        if name := job.finished_product():
-            outcomes.append(Outcome(own.path, "skipped", f"{name} is there"))
-        else:
-            jobs.append(job)
-    return jobs, outcomes
+    files.sort(
+        key=lambda each: (each.origin.satellite, each.is_szf, each.start_s, -each.end_s, each.path)
+    )
+    owners: dict[Path, Coverage] = {}
+    for (satellite, _), alike in groupby(files, lambda each: (each.origin.satellite, each.is_szf)):
+        for own, neighbours in _with_neighbours(list(alike), engine.context_s()):
+            receipt = receipts.Receipt(
+                output / receipts.FOLDER / f"{satellite}_{own.start_s:.0f}{suffix}.json"
+            )
+            job = Job(own, neighbours, receipt)
+            if (owner := owners.setdefault(receipt.path, own)) is not own:
+                outcomes.append(Outcome(own.path, "skipped", f"starts when {owner.path} does"))
+            elif not overlaps(own.span, [chain.period], PATIENCE_S):
+                outcomes.append(Outcome(own.path, "skipped", "lies outside the period"))
+            elif receipt.holds(job.ingredients(engine)):
+                product = receipt.product()
+                detail = f"{product.name} is there" if product else "has no rows to give"
+                outcomes.append(Outcome(own.path, "skipped", detail))
+            else:
+                jobs.append(job)
+    return [Run(run, chain.settings, output, suffix) for run in _in_runs(jobs, workers)], outcomes
 
 
 @lru_cache(maxsize=1)
-def _chain(settings: Settings) -> Chain:
-    """A worker indexes the background once, not for each orbit."""
+def _chain(settings: Settings, tables: str) -> Chain:
+    """A worker indexes the background once, not for each orbit. A Dask worker outlives a table."""
     return Chain(settings)
 
 
-def _triplets(job: Job, chain: Chain) -> Triplets:
-    pieces = read_pieces(job.own.path, job.settings.salvage)
-    own = [piece for piece in pieces if isinstance(piece, SzfRecords)]
-    if not own or not job.neighbours:
-        return chain.triplets(pieces)
-    span, origin, near = sensed_span(own), own[0].origin, []
-    for neighbour in job.neighbours:
-        # A bad neighbour is reported by its own job, and here costs only the rows at one end.
-        with suppress(InputError):
-            near += records_near([neighbour.path], origin.satellite, span, job.settings.salvage)
-    return rows_within(chain, own + near, own_share(span, near), origin)
+class _Runner:
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._engine = Engine(_chain(run.settings, receipts.table_marks(run.settings)))
+        self._read: dict[str, list[Granule]] = {}
 
+    def _granules(self, path: str) -> list[Granule]:
+        if path not in self._read:
+            self._read[path] = read_granules(path, self._engine.chain)
+        return self._read[path]
 
-def run_job(job: Job) -> Outcome:
-    start = time.perf_counter()
-    logging.getLogger("pyascat").setLevel(logging.ERROR)
-    try:
-        chain, settings = _chain(job.settings), job.settings
-        with np.errstate(all="ignore"):
-            winds = chain.winds(_triplets(job, chain))
-        path = write_product(winds, job.output, settings.full, settings.threads, suffix=job.suffix)
-        job.receipt.parent.mkdir(exist_ok=True)
-        write_atomically(job.receipt, json.dumps(job.recipe() | {"product": path.name}))
-    except Exception as error:  # one orbit's failure must not stop the others
-        cause = str(error) if isinstance(error, ValueError | OSError) else repr(error)
-        return Outcome(
-            job.own.path, "failed", cause if job.own.path in cause else f"{job.own.path}: {cause}"
+    def _deliver(self, job: Job, upcoming: Sequence[Span]) -> Delivered:
+        run, engine = self._run, self._engine
+        if not job.neighbours:
+            source = source_of(read_pieces(job.own.path, run.settings.salvage), run.settings)
+            return deliver(Engine(engine.chain), source, run.output, suffix=run.suffix)
+        granules = own = self._granules(job.own.path)
+        check_one_pass([granule.records for granule in own])
+        spans: dict[float, Span] = {}
+        for other in job.neighbours:
+            # A bad neighbour is reported by its own job, and here costs only the rows at one end.
+            with suppress(InputError):
+                granules = granules + (near := self._granules(other.path))
+                if round(other.start_s) != round(job.own.start_s):
+                    spans[other.start_s] = max(
+                        spans.get(other.start_s, (0, 0)), _span_of(near), key=np.ptp
+                    )
+        origin = own[0].records.origin
+        if (share := own_share(_span_of(own), list(spans.values()))) is None:
+            raise NoRowsError("lies within another file")
+        source = measurements_of(granules, engine.chain)
+        return deliver(
+            engine, source, run.output, span=share, own=origin, upcoming=upcoming, suffix=run.suffix
         )
-    return Outcome(job.own.path, "done", path.name, time.perf_counter() - start)
 
-
-def _died(job: Job) -> Outcome:
-    return Outcome(job.own.path, "failed", f"{job.own.path}: the worker died each time it tried")
-
-
-def _pool_outcomes(jobs: Sequence[Job], workers: int) -> Iterator[tuple[Job, Outcome | None]]:
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
-    try:
-        futures = {pool.submit(run_job, job): job for job in jobs}
-        for future in as_completed(futures):
-            broken = isinstance(future.exception(), BrokenProcessPool)
-            yield futures[future], None if broken else future.result()
-    except BaseException:
-        for child in multiprocessing.active_children():
-            child.terminate()
-        raise
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
-def run_locally(jobs: Sequence[Job], workers: int) -> Iterator[Outcome]:
-    while jobs:
-        unfinished = []
-        for job, outcome in _pool_outcomes(jobs, workers):
-            if outcome is None:
-                unfinished.append(job)
-            else:
-                yield outcome
-        # A dead worker takes the pool with it. The jobs that were running go again, each alone.
-        unfinished.sort(key=jobs.index)
-        for job in unfinished[:workers]:
-            yield next(outcome or _died(job) for _, outcome in list(_pool_outcomes([job], 1)))
-        jobs = unfinished[workers:]
-
-
-def run_on_dask(jobs: Sequence[Job], scheduler: str) -> Iterator[Outcome]:
-    """The scheduler gives a dead worker's jobs to others. All must see the same files."""
-    distributed = import_extra("distributed", "dask")
-    try:
-        client = distributed.Client(scheduler, timeout=15)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{scheduler}: no Dask scheduler answers ({error})") from error
-    with client:
-        futures = {client.submit(run_job, job, pure=False): job for job in jobs}
-        for future in distributed.as_completed(futures):
+    def outcome(self, job: Job, upcoming: Sequence[Span]) -> Outcome:
+        path, digests = job.own.path, dict[str, str]()
+        try:
+            # Before the work, so that a file which changes meanwhile makes the product stale.
+            recipe = job.ingredients(self._engine).recipe(digests)
             try:
-                yield future.result()
-            except distributed.KilledWorker:
-                yield _died(futures[future])
-            future.release()
+                product, summary = self._deliver(job, upcoming)
+            except NoRowsError as cause:
+                if not (job.neighbours or isinstance(cause, MissedError)):
+                    raise
+                job.receipt.replace(None, recipe, digests)
+                return Outcome(path, "skipped", str(cause).removeprefix(f"{path}: "))
+            job.receipt.replace(product, recipe, digests)
+        except Exception as error:  # one orbit's failure must not stop the others
+            text = str(error) if isinstance(error, ValueError | OSError) else repr(error)
+            return Outcome(path, "failed", text if path in text else f"{path}: {text}")
+        assert product is not None
+        return Outcome(path, "done", product.name, summary.line(), summary.warnings())
+
+
+def _span_of(granules: Sequence[Granule]) -> Span:
+    return min(each.span[0] for each in granules), max(each.span[1] for each in granules)
+
+
+def work_through(run: Run) -> list[Outcome]:
+    logging.getLogger("pyascat").setLevel(logging.ERROR)
+    runner, spans = _Runner(run), [job.own.span for job in run.jobs]
+    with np.errstate(all="ignore"):
+        return [runner.outcome(job, spans[i + 1 : i + 2]) for i, job in enumerate(run.jobs)]
 
 
 def remove_abandoned(output: Path, products: Sequence[str]) -> None:

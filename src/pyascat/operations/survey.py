@@ -22,6 +22,10 @@ class Coverage(NamedTuple):
     end_s: float
     is_szf: bool
 
+    @property
+    def span(self) -> tuple[float, float]:
+        return self.start_s, self.end_s
+
 
 def survey(path: PathLike, salvage: bool = False) -> Coverage:
     """From the header of a native file, and otherwise by reading it."""

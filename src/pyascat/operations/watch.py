@@ -18,16 +18,18 @@ import numpy as np
 
 from ..io.base.atomic import PARTIAL_SUFFIX, write_atomically
 from ..io.products import product
-from ..io.products.outputs import encode
+from ..io.products.outputs import write_rows
 from ..model.errors import InputError, blaming
 from ..model.flags import Flag
+from ..model.parallel import thread_count
 from ..model.records import Winds
 from ..model.settings import Settings
-from ..model.timing import collect_timings, timed
-from .stream import SatelliteState, Stream
+from ..model.timing import collect_timings
+from ..model.workers import Workers
+from .feed import Feed
 from .survey import sensing_start_s
 
-STATE_NAME, _STATE_VERSION = ".pyascat-watch.json", 1
+STATE_NAME, _STATE_VERSION = ".pyascat-watch.json", 2
 _HELD = ".held"
 _UNFINISHED = (".tmp", ".temp", ".part", PARTIAL_SUFFIX, ".filepart")
 _RATED_FLAGS = (Flag.KNMI_QC, Flag.VARIATIONAL_QC, Flag.LAND, Flag.NO_BACKGROUND)
@@ -51,8 +53,6 @@ def _summary(made: list[Winds]) -> Event:
 
 
 class Watcher:
-    """Works on the stream's insides, which it alone may save and restore."""
-
     def __init__(
         self,
         folder: Path,
@@ -68,7 +68,7 @@ class Watcher:
             raise InputError(f"{output}: the products need a folder of their own")
         self.folder, self.output, self.settings, self.suffix = folder, output, settings, suffix
         self.report, self.patience_s = report, patience_s
-        self.stream = Stream(patience_s=patience_s, settings=settings)
+        self.feed = Feed(settings, patience_s)
         self.seen: dict[
             str, list[int]
         ] = {}  # a file is read again only if its size or time changes
@@ -94,18 +94,18 @@ class Watcher:
         if path.exists():
             with blaming(path, KeyError, TypeError, AttributeError):
                 saved = json.loads(path.read_text())
-                if saved["version"] != _STATE_VERSION:
+                if saved["version"] not in (1, _STATE_VERSION):
                     raise ValueError("this state needs a newer pyascat")
                 self.seen, pending = saved["seen"], saved["pending"]
                 for name, own in saved["satellites"].items():
-                    emitted = [(start, end) for start, end in own["emitted"]]
-                    self.stream._satellites[name] = SatelliteState(
-                        emitted=emitted, a_row_s=own["a_row_s"]
-                    )
+                    # Version 1 also held the time of a row, which fixed blocks make needless.
+                    self.feed.satellites[name].emitted = [
+                        (start, end) for start, end in own["emitted"]
+                    ]
                 held = saved["held"]
             for name in held:
                 try:
-                    self.stream._accept(self.folder / name)
+                    self.feed.accept(self.folder / name)
                 except InputError as error:
                     self.report({"granule": name, "status": "lost", "cause": str(error)})
         self._publish(pending)
@@ -125,11 +125,12 @@ class Watcher:
             # Rows are under a second apart, so two stretches can start in the same second.
             while name in names or (self.output / name).exists():
                 name = name.replace(".l2", "+.l2")
-            with timed("write"):
-                content = encode(winds, name, self.settings.full, self.settings.threads)
-                write_atomically(self.output / f".{name}{_HELD}", content)
+            with Workers(thread_count(self.settings.threads)) as workers:
+                write_rows(
+                    winds, (), self.output / f".{name}{_HELD}", self.settings.full, workers, name
+                )
             names.append(name)
-        states = self.stream._satellites
+        states = self.feed.satellites
         saved = {
             "version": _STATE_VERSION,
             "pending": names,
@@ -137,9 +138,7 @@ class Watcher:
             "held": sorted(
                 {Path(g.path).name for state in states.values() for g in state.granules}
             ),
-            "satellites": {
-                name: {"emitted": s.emitted, "a_row_s": s.a_row_s} for name, s in states.items()
-            },
+            "satellites": {name: {"emitted": s.emitted} for name, s in states.items()},
         }
         write_atomically(self.output / STATE_NAME, json.dumps(saved))
         self._publish(names)
@@ -152,11 +151,12 @@ class Watcher:
         with collect_timings() as seconds:
             try:
                 if name is not None:
-                    event["status"] = self.stream._accept(self.folder / name)
+                    event["status"] = self.feed.accept(self.folder / name)
             except InputError as error:
                 event |= {"status": "bad", "cause": str(error)}
             else:
-                made, obstacle = self.stream._release(flush)
+                made, summary, obstacle = self.feed.release(flush)
+                event |= {"summary": summary.line(), "warnings": summary.warnings()} if made else {}
                 self.stalled = str(obstacle or "")
                 if obstacle:
                     event |= {"status": "waiting", "cause": self.stalled}

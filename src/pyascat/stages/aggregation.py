@@ -1,5 +1,6 @@
 """Lines to triplets."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -14,7 +15,7 @@ COAST_LIMIT_KM = 120.0
 
 
 def average_lines(
-    lines: Lines, grid: Grid, layout: Layout, settings: Settings, threads: int
+    pieces: Sequence[Lines], grid: Grid, layout: Layout, settings: Settings, threads: int
 ) -> Triplets:
     land = _core.LandOptions(
         settings.land_method if settings.land == "correct" else settings.land,
@@ -27,13 +28,13 @@ def average_lines(
         if (limit := getattr(settings, f"land_{name}")) is not None:
             setattr(land, f"max_{name}", limit)
     grid_rows = layout.kernel_grid, layout.row_lines
-    fields = _core.aggregate([lines], *grid_rows, land, threads, settings.land_fit)
+    fields = _core.aggregate(pieces, *grid_rows, land, threads, settings.land_fit)
     if (fits := fields.get("land_fit")) is not None:
         fields["land_fit"] = LandFit(*np.moveaxis(fits, -1, 0))
-    if lines.land_fraction is None:
+    if pieces[0].land_fraction is None:
         fields["land_fraction"].fill(np.nan)
-    origin = replace(lines.origin, grid=grid.name, spacing_km=grid.spacing_km)
-    return Triplets(time_s=layout.time_s, origin=origin, **fields)
+    origin = replace(pieces[0].origin, grid=grid.name, spacing_km=grid.spacing_km)
+    return Triplets(time_s=layout.time_s, background=layout.background, origin=origin, **fields)
 
 
 def with_coast(triplets: Triplets, mask: _core.LandMask, threads: int) -> Triplets:

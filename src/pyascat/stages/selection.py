@@ -12,8 +12,9 @@ from ..model.errors import blaming
 from ..model.flags import Flag
 from ..model.records import Ambiguities, Floats, Winds, join_rows, take_rows
 from ..model.settings import Settings
+from ..model.spans import BLOCK_S
 from ..model.tables import Correlation
-from .steps import BLOCK_S, CELLS, Block, Cells, Step
+from .steps import CELLS, Block, Cells, Step
 
 _SCREEN, _GUESS, _ANALYSIS, WINDS = "screen", "guess", "analysis", "winds"
 _INTO_A_BLOCK_S = 1e-3

@@ -7,12 +7,8 @@ of earlier steps in that block and around it, so its result cannot depend on how
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from .. import _core
-from ..model.instrument import GROUND_SPEED_KM_S
 from ..model.records import Ambiguities, Background, Triplets
 
-BLOCK_KM = _core.BLOCK_KM
-BLOCK_S = BLOCK_KM / GROUND_SPEED_KM_S  # block n starts n of these after 2000-01-01
 CELLS = "cells"
 
 

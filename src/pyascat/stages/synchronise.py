@@ -1,21 +1,14 @@
 """Measurement records to lines: a gap-free lattice with the six beams in step."""
 
-import logging
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import TYPE_CHECKING
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
-from ..model.instrument import BEAMS, LINE_PERIOD_S, NODES
-from ..model.records import Floats, Lines, join_rows
-
-if TYPE_CHECKING:
-    from ..io.level1.szf import SzfRecords
-
-log = logging.getLogger(__name__)
+from ..model.clock import from_day_and_millisecond
+from ..model.instrument import BEAMS, LINE_PERIOD_S, MID_BEAMS
+from ..model.records import Floats, Lines
 
 
 def synchronise(day: ArrayLike, millisecond: ArrayLike, beam: ArrayLike) -> NDArray[np.int64]:
@@ -37,60 +30,60 @@ def _line_times_s(known_s: Floats) -> Floats:
     return time_s
 
 
-def assemble_lines(pieces: Sequence["SzfRecords"], threads: int, with_grid: bool = True) -> Lines:
-    # A fixed order decides between duplicates, whatever order the files came in.
-    pieces = sorted(
-        (piece for piece in pieces if len(piece.offsets)),
-        key=lambda piece: (np.median(piece.time_s[:7]), -piece.version, piece.origin.inputs),
-    )
-    fields = np.concatenate([piece.fields for piece in pieces])
-    time = fields["time"]
-    line, count = _core.synchronise(time["day"], time["millisecond"], fields["beam"])
-    if wild := np.count_nonzero(line == _core.WILD_RECORD):
-        log.warning("dropped %d records with a wild time or beam number", wild)
-    if count < 2:
-        raise ValueError("holds fewer than two lines of measurements")
-    # Lost lines take as much memory as real ones, so a small file must not imply a day of them.
-    held = int(np.count_nonzero(np.bincount(line[line >= 0])))
-    if count - held > max(held, _core.LONGEST_GAP_S / LINE_PERIOD_S):
-        raise ValueError(
-            "the measurements are mostly gaps, of more than two hours in all, "
-            "so they are not one pass"
-        )
-    slots = np.where(line >= 0, (fields["beam"].astype(np.int64) - 1) * count + line, -1)
+class Timeline(NamedTuple):
+    """Which record each beam has in each line, (6 beams, lines). -1 where it is lost."""
 
-    def by_line(values: NDArray, missing: float) -> NDArray:
-        table = np.full(BEAMS * count, missing, values.dtype)
-        table[slots[line >= 0]] = values[line >= 0]
-        return table.reshape(BEAMS, count)
+    record: NDArray[np.int32]
+    time_s: Floats
+    wild_count: int
 
-    known_s = by_line(np.concatenate([piece.time_s for piece in pieces]), np.nan)
-    if np.nanmax(known_s) > _core.LONGEST_PASS_S * 21000:
-        raise ValueError("the measurements are dated after 2057")
-    has_lcr = any(piece.has_lcr for piece in pieces)
-    arrays = [np.empty((BEAMS, count, NODES), np.float32) for _ in range(5 + has_lcr)]
-    inputs = tuple(name for piece in pieces for name in piece.origin.inputs)
-    lines = Lines(
-        sigma0=arrays[0],
-        lat_deg=arrays[1],
-        lon_deg=arrays[2],
-        incidence_deg=arrays[3],
-        azimuth_deg=arrays[4],
-        land_fraction=arrays[5] if has_lcr else None,
-        time_s=_line_times_s(known_s),
-        ascending=by_line(np.cos(np.radians(fields["track_azimuth"] / 100)) > 0, False),
-        present=np.isfinite(known_s),
-        swath_grid=join_rows([piece.swath_grid() for piece in pieces]) if with_grid else None,
-        origin=replace(pieces[0].origin, inputs=inputs),
-    )
-    ends = np.cumsum([len(piece.offsets) for piece in pieces])
-    for piece, own in zip(pieces, np.split(slots, ends[:-1]), strict=True):
-        _core.decode_records(piece.data, piece.kernel_layout(), piece.offsets, own, lines, threads)
-        lines.sigma0.reshape(-1, NODES)[own[piece.unusable_lines() & (own >= 0)]] = np.nan
-    for array in arrays:
-        array[~lines.present] = np.nan
-    _core.bridge_gaps(lines, threads)
-    return lines
+    @classmethod
+    def of(cls, day: NDArray, millisecond: NDArray, beam: NDArray, shortest: int) -> "Timeline":
+        line, count = _core.synchronise(day, millisecond, beam)
+        if count < shortest:
+            raise ValueError("holds fewer than two lines of measurements")
+        kept = np.flatnonzero(line >= 0)
+        # Lost lines get rows as real ones do, so a small file must not imply a day of them.
+        held = int(np.count_nonzero(np.bincount(line[kept])))
+        if count - held > max(held, _core.LONGEST_GAP_S / LINE_PERIOD_S):
+            raise ValueError(
+                "the measurements are mostly gaps, of more than two hours in all, "
+                "so they are not one pass"
+            )
+        record = np.full((BEAMS, count), -1, np.int32)
+        record[beam[kept] - 1, line[kept]] = kept
+        known_s = np.where(record < 0, np.nan, from_day_and_millisecond(day, millisecond)[record])
+        if np.nanmax(known_s) > _core.LONGEST_PASS_S * 21000:
+            raise ValueError("the measurements are dated after 2057")
+        wild_count = int(np.count_nonzero(line == _core.WILD_RECORD))
+        return cls(record, _line_times_s(known_s), wild_count)
+
+    @property
+    def row_time_s(self) -> Floats:
+        """A line has the time of its left mid beam."""
+        return self.time_s[MID_BEAMS[0]]
+
+    def covering(self, start_s: float, end_s: float) -> "Timeline":
+        """With lost lines added at both ends, as far as it takes to reach two times."""
+        lacking_s = np.maximum([self.row_time_s[0] - start_s, end_s - self.row_time_s[-1]], 0)
+        added = ((0, 0), tuple(np.ceil(lacking_s / LINE_PERIOD_S).astype(int)))
+        record = np.pad(self.record, added, constant_values=-1)
+        time_s = _line_times_s(np.pad(self.time_s, added, constant_values=np.nan))
+        return self._replace(record=record, time_s=time_s)
+
+    def edges_around(self, first: int, end: int, depth: int) -> NDArray[np.intp]:
+        """The lines outside a stretch from which its gaps are bridged: `depth` on each side for
+        each beam, and before them lines with both mid beams, which give the orbit's plane."""
+        present = self.record >= 0
+        anchors = np.flatnonzero(present[list(MID_BEAMS)].all(axis=0))
+        found = [anchors[np.searchsorted(anchors, end) :][:depth], np.array([first])]
+        for numbers in map(np.flatnonzero, present):
+            before, after = np.searchsorted(numbers, [first, end])
+            found += [numbers[max(before - depth, 0) : before], numbers[after : after + depth]]
+        edges = np.concatenate(found)
+        behind = np.searchsorted(anchors, edges, "right")[:, None] - np.arange(1, depth + 1)
+        edges = np.union1d(edges, anchors[behind[behind >= 0]])
+        return edges[(edges < first) | (edges >= end)]
 
 
 def check_lines(lines: Lines) -> None:

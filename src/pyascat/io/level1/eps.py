@@ -11,11 +11,14 @@ from ... import _core
 from ...model import clock
 from ...model.instrument import satellite_name
 from ...model.records import Floats, Origin
+from ..base.pages import release_pages
 from ..base.source import Source
 from . import eps_layouts as layouts
 
 log = logging.getLogger(__name__)
 VERSIONS = (10, 11, 12, 13)
+_LEAD = np.dtype("V12")
+_WALK_BYTES, _MOST_RECORDS = 32 << 20, 2_000_000
 
 
 def gather(data: NDArray[np.uint8], offsets: NDArray, dtype: np.dtype) -> NDArray:
@@ -72,6 +75,26 @@ def format_version(header: dict[str, str], known: tuple[int, ...] = VERSIONS) ->
     return version
 
 
+def _walk(data: NDArray[np.uint8]) -> tuple[NDArray[np.int64], NDArray, NDArray]:
+    """The records' offsets and then their end, their headers, and the bytes after each header."""
+    ends, headers, leads = [np.zeros(1, np.int64)], [], []
+    while len(found := _core.walk_records(data, start := ends[-1][-1], start + _WALK_BYTES)) > 1:
+        ends.append(found[1:])
+        if sum(map(len, ends)) > _MOST_RECORDS:
+            raise ValueError("more than two million records")
+        after = np.minimum(found[:-1] + layouts.HEADER.itemsize, len(data) - _LEAD.itemsize)
+        headers.append(gather(data, found[:-1], layouts.HEADER))
+        leads.append(gather(data, after, _LEAD))
+        release_pages(data, start, found[-1])
+    if not headers:
+        raise ValueError("the file is cut or damaged within its header")
+    return (
+        np.concatenate(ends),
+        np.concatenate(headers, dtype=layouts.HEADER),
+        np.concatenate(leads),
+    )
+
+
 @dataclass(frozen=True)
 class EpsFile:
     data: NDArray[np.uint8]
@@ -79,19 +102,17 @@ class EpsFile:
     version: int
     offsets: NDArray[np.int64]
     record_headers: NDArray
+    leads: NDArray  # kept so that indexing a file reads it only once
 
     @classmethod
     def open(cls, source: Source, salvage: bool) -> "EpsFile":
         data = np.frombuffer(source.data, np.uint8)
-        ends = _core.walk_records(data)
-        if len(ends) < 2:
-            raise ValueError("the file is cut or damaged within its header")
+        ends, headers, leads = _walk(data)
         header = parse_main_header(bytes(data[: ends[1]][:3307]))
         if header.get("PRODUCT_TYPE") not in ("SZF", *layouts.TRIPLET_CELLS):
             product = f"{header.get('INSTRUMENT_ID', '?')} {header.get('PRODUCT_TYPE', '?')}"
             raise ValueError(f"holds the product {product}, not ASCAT SZF, SZR or SZO")
-        headers = gather(data, ends[:-1], layouts.HEADER)
-        file = cls(data, header, format_version(header), ends[:-1], headers)
+        file = cls(data, header, format_version(header), ends[:-1], headers, leads)
         if file._is_cut(int(ends[-1])):
             cause = f"the file is cut or damaged after byte {ends[-1]}"
             if not salvage:
@@ -126,9 +147,14 @@ class EpsFile:
             raise ValueError("the file holds no measurements")
         return self.offsets[fitting]
 
-    def grid_records(self) -> NDArray:
+    def lead(self, offsets: NDArray, dtype: np.dtype) -> NDArray:
+        """The first fields after the header of some records."""
+        leads = self.leads[np.searchsorted(self.offsets, offsets)]
+        return gather(leads.view(np.uint8), np.arange(len(leads)) * _LEAD.itemsize, dtype)
+
+    def grid_offsets(self) -> NDArray[np.int64]:
         headers = self.record_headers
         wanted = headers["record_class"] == layouts.AUXILIARY
         wanted &= headers["subclass"] == layouts.GRID_SUBCLASS
         wanted &= headers["size"] == layouts.GRID.itemsize
-        return gather(self.data, self.offsets[wanted], layouts.GRID)
+        return self.offsets[wanted]

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...model.flags import DEGRADATION_FLAGS, DROPPING_FLAGS
 from ...model.instrument import BEAMS, NODES, SWATH_GRID_NODES
 
 MAIN_HEADER, AUXILIARY, MEASUREMENT = 1, 7, 8
@@ -35,13 +36,18 @@ GRID = _record(("time", TIME), ("line", ">i4"), ("side_lat_lon", ">i4", (2, 2, S
 
 class SzfLayout(NamedTuple):
     record: np.dtype
-    unusable_node_bits: int
     negative_bit: int
-    unusable_line_bits: dict[str, int]
+    flags: dict[str, tuple[str, int]]  # the field and bit of each; "flags" has one for each node
+
+
+def _flags(*places: tuple[str, int] | None) -> dict[str, tuple[str, int]]:
+    """From the places of `DROPPING_FLAGS`, in their order."""
+    named = {name: place for name, place in zip(DROPPING_FLAGS, places, strict=True) if place}
+    return named | {name: (name, 0) for name in DEGRADATION_FLAGS}
 
 
 _SZF_START = (
-    ("degraded", "u1", 2),
+    *[(name, "u1") for name in DEGRADATION_FLAGS],
     ("time", TIME),
     ("track_azimuth", ">u2"),
     ("pass_direction", "u1"),
@@ -60,15 +66,21 @@ SZF = {
             *[(name, "u1") for name in ("rf1", "rf2", "pl", "gen1")],
             ("flags", "u1", NODES),
         ),
-        _bits(2),
         _bits(3),
-        {"rf1": _bits(2, 4), "rf2": _bits(0, 1), "pl": _bits(0, 1, 2, 3), "gen1": _bits(1)},
+        _flags(
+            ("rf1", 2),
+            ("rf1", 4),
+            ("rf2", 0),
+            ("rf2", 1),
+            *[("pl", bit) for bit in range(4)],
+            ("gen1", 1),
+            ("flags", 2),
+        ),
     ),
     13: SzfLayout(
         _record(*_SZF_START, ("lcr", ">u2", NODES), ("flags", ">u4", NODES)),
-        _bits(2, 4, 5, 6, 8, 9, 10, 13, 17),
         _bits(18),
-        {},
+        _flags(*[("flags", bit) if bit else None for bit in (2, 4, 5, 6, None, 8, 9, 10, 13, 17)]),
     ),
 }
 SZF_LAND_BIT = {12: _bits(1), 13: _bits(16)}
@@ -90,8 +102,12 @@ SZF_11 = _record(
     *[(name, "u1", BEAMS) for name in ("synthetic", "rf", "pl", "gen1")],
     ("flags", "u1", (BEAMS, SZF_11_NODES)),
 )
-# The bits that carry the same names as format 12's unusable ones.
-SZF_11_UNUSABLE_LINE_BITS = {"rf": _bits(1, 4), "pl": _bits(0, 1, 2, 3), "gen1": _bits(1)}
+# Its places of the flags that drop a line of format 12.
+SZF_11_FLAGS = {
+    "power_gain_invalid": ("rf", 1),
+    "filter_shape_invalid": ("rf", 4),
+    **{name: place for name, place in SZF[12].flags.items() if place[0] in ("pl", "gen1")},
+}
 
 TRIPLET_CELLS = {"SZR": 82, "SZO": 42}
 

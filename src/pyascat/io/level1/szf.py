@@ -1,5 +1,7 @@
 """Full-resolution backscatter in EPS native form. Other forms are converted to its records."""
 
+from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -7,13 +9,38 @@ from numpy.typing import NDArray
 
 from ... import _core
 from ...model.instrument import NODES, SWATH_GRID_NODES
-from ...model.records import Floats, Origin, SwathGrid
+from ...model.records import Floats, Lines, Origin, SwathGrid
+from ..base.pages import release_pages
 from . import eps
 from . import eps_layouts as layouts
 
-_LINE_FIELDS = np.dtype(
-    [("time", layouts.TIME), ("track_azimuth", ">u2"), ("pass_direction", "u1"), ("beam", "u1")]
-)
+_LINE_FIELDS = np.dtype(layouts.SZF[12].record.descr[1:7])
+
+
+@dataclass(frozen=True)
+class StoredGrid:
+    """A file's grid records, found but not yet decoded."""
+
+    data: NDArray[np.uint8]
+    offsets: NDArray[np.int64]
+    time_s: Floats
+
+    def __len__(self) -> int:
+        return len(self.offsets)
+
+    def within(self, start_s: float, end_s: float) -> SwathGrid:
+        """In the file's order of nodes, which the format does not fix."""
+        kept = (self.time_s >= start_s) & (self.time_s < end_s)
+        records = eps.gather(self.data, self.offsets[kept], layouts.GRID)
+        if kept.any():
+            release_pages(self.data, self.offsets[kept][0], self.offsets[kept][-1])
+        values = eps.scaled(records["side_lat_lon"], 1e-6)
+        lat_deg, lon_deg = (values[:, :, i].reshape(-1, 2 * SWATH_GRID_NODES) for i in (0, 1))
+        lon_deg = np.where(lon_deg > 180, lon_deg - 360, lon_deg)
+        return SwathGrid(time_s=self.time_s[kept], lat_deg=lat_deg, lon_deg=lon_deg)
+
+
+NO_GRID = StoredGrid(np.empty(0, np.uint8), np.empty(0, np.int64), np.empty(0))
 
 
 @dataclass(frozen=True)
@@ -22,24 +49,20 @@ class SzfRecords:
 
     data: NDArray[np.uint8]
     offsets: NDArray[np.int64]
-    layout: layouts.SzfLayout
-    fields: NDArray  # time, track azimuth and beam of each record
-    grid: NDArray
+    fields: NDArray  # degradation, time, track azimuth and beam of each record
+    grid: StoredGrid
     version: int
     origin: Origin
 
     @classmethod
-    def at(
-        cls, data: NDArray, offsets: NDArray, version: int, grid: NDArray, origin: Origin
-    ) -> "SzfRecords":
-        layout = layouts.SZF[max(version, 12)]
-        fields = eps.gather(data, offsets + _offset(layout, "time"), _LINE_FIELDS)
-        return cls(data, offsets, layout, fields, grid, version, origin)
+    def of(cls, records: NDArray, version: int, grid: StoredGrid, origin: Origin) -> "SzfRecords":
+        data, offsets = records.view(np.uint8), np.arange(len(records)) * records.itemsize
+        fields = eps.gather(data, offsets + layouts.HEADER.itemsize, _LINE_FIELDS)
+        return cls(data, offsets, fields, grid, version, origin)
 
-    @classmethod
-    def of(cls, records: NDArray, version: int, grid: NDArray, origin: Origin) -> "SzfRecords":
-        offsets = np.arange(len(records)) * records.itemsize
-        return cls.at(records.view(np.uint8), offsets, version, grid, origin)
+    @property
+    def layout(self) -> layouts.SzfLayout:
+        return layouts.SZF[max(self.version, 12)]
 
     @property
     def time_s(self) -> Floats:
@@ -49,37 +72,48 @@ class SzfRecords:
     def has_lcr(self) -> bool:
         return self.version >= 13
 
-    def between(self, start_s: float, end_s: float) -> "SzfRecords":
-        kept, grid_s = (
-            (self.time_s >= start_s) & (self.time_s <= end_s),
-            eps.seconds(self.grid["time"]),
-        )
-        grid = self.grid[(grid_s >= start_s) & (grid_s <= end_s)]
-        return replace(self, offsets=self.offsets[kept], fields=self.fields[kept], grid=grid)
+    def in_memory(self) -> "SzfRecords":
+        """A copy that outlives changes to the file."""
+        data = self.data.copy()
+        grid_data = data if self.grid.data is self.data else self.grid.data.copy()
+        return replace(self, data=data, grid=replace(self.grid, data=grid_data))
 
-    def unusable_lines(self) -> NDArray[np.bool_]:
-        unusable = np.zeros(len(self.offsets), bool)
-        for name, bits in self.layout.unusable_line_bits.items():
-            unusable |= self.data[self.offsets + _offset(self.layout, name)] & bits != 0
-        return unusable
-
-    def kernel_layout(self) -> _core.RecordLayout:
+    def decode(
+        self,
+        records: NDArray,
+        slots: NDArray,
+        lines: Lines,
+        dropping: Collection[str],
+        threads: int,
+    ) -> Counter[str]:
+        """Put some records into slots of `lines`, and count the measurements with each flag."""
+        offsets, layout = self.offsets[records], self.layout
+        node_bits = {name: bit for name, (field, bit) in layout.flags.items() if field == "flags"}
         names = ("sigma0", "incidence", "azimuth", "lat", "lon", "flags")
-        return _core.RecordLayout(
-            size=self.layout.record.itemsize,
-            land_fraction=_offset(self.layout, "lcr") if self.has_lcr else -1,
-            flag_bytes=self.layout.record["flags"].base.itemsize,
-            unusable_bits=self.layout.unusable_node_bits,
-            negative_bits=self.layout.negative_bit,
-            **{name: _offset(self.layout, name) for name in names},
+        kernel_layout = _core.RecordLayout(
+            size=layout.record.itemsize,
+            land_fraction=_offset(layout, "lcr") if self.has_lcr else -1,
+            flag_bytes=layout.record["flags"].base.itemsize,
+            unusable_bits=sum(1 << bit for name, bit in node_bits.items() if name in dropping),
+            negative_bits=layout.negative_bit,
+            counted_bits=sum(1 << bit for bit in node_bits.values()),
+            **{name: _offset(layout, name) for name in names},
         )
-
-    def swath_grid(self) -> SwathGrid:
-        """The grid in the file's order of nodes, which the format does not fix."""
-        values = eps.scaled(self.grid["side_lat_lon"], 1e-6)
-        lat_deg, lon_deg = (values[:, :, i].reshape(-1, 2 * SWATH_GRID_NODES) for i in (0, 1))
-        lon_deg = np.where(lon_deg > 180, lon_deg - 360, lon_deg)
-        return SwathGrid(time_s=eps.seconds(self.grid["time"]), lat_deg=lat_deg, lon_deg=lon_deg)
+        by_bit = _core.decode_records(self.data, kernel_layout, offsets, slots, lines, threads)
+        counts = Counter({name: by_bit[bit] for name, bit in node_bits.items()})
+        values = {
+            field: self.data[offsets + _offset(layout, field)]
+            for field in {field for field, _ in layout.flags.values()} - {"flags"}
+        }
+        raised = {field for field, own in values.items() if own.any()}
+        for name, (field, bit) in layout.flags.items():
+            if field in raised:
+                flagged = values[field] >> bit & 1 != 0
+                counts[name] = NODES * int(flagged.sum())
+                if name in dropping:
+                    lines.sigma0.reshape(-1, NODES)[slots[flagged]] = np.nan
+        release_pages(self.data, offsets.min(), offsets.max())
+        return counts
 
 
 def _offset(layout: layouts.SzfLayout, name: str) -> int:
@@ -89,11 +123,15 @@ def _offset(layout: layouts.SzfLayout, name: str) -> int:
 
 def read_native(file: eps.EpsFile, name: str) -> SzfRecords:
     origin = eps.header_origin(file.header, name)
+    grid_offsets = file.grid_offsets()
+    grid = StoredGrid(file.data, grid_offsets, eps.seconds(file.lead(grid_offsets, layouts.TIME)))
     if file.version <= 11:
         old = eps.gather(file.data, file.measurement_offsets(layouts.SZF_11), layouts.SZF_11)
-        return SzfRecords.of(_upgrade_from_11(old), file.version, file.grid_records(), origin)
+        release_pages(file.data)
+        return SzfRecords.of(_upgrade_from_11(old), file.version, grid, origin)
     offsets = file.measurement_offsets(layouts.SZF[file.version].record)
-    return SzfRecords.at(file.data, offsets, file.version, file.grid_records(), origin)
+    fields = file.lead(offsets, _LINE_FIELDS)
+    return SzfRecords(file.data, offsets, fields, grid, file.version, origin)
 
 
 def _first_swath_node(incidence_deg: Floats, view: int) -> int:
@@ -113,8 +151,9 @@ def _upgrade_from_11(old: NDArray) -> NDArray:
     for name in ("day", "millisecond"):
         new["time"][name] = old["time"][name]
     new["track_azimuth"] = old["track_azimuth"] // 100 % 36000
-    for name, bits in layouts.SZF_11_UNUSABLE_LINE_BITS.items():
-        new["pl"] |= old[name] & bits != 0
+    for name, (old_field, old_bit) in layouts.SZF_11_FLAGS.items():
+        field, bit = layouts.SZF[12].flags[name]
+        new[field] |= (old[old_field] >> old_bit & 1) << bit
     missing = np.iinfo(np.int32).min
     for slot in range(new.shape[1]):
         typical = np.median(old["incidence"][:, slot], axis=0)

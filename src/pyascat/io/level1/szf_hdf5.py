@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...model.flags import DEGRADATION_FLAGS
 from ..base.source import Source
 from ..base.unpack import LARGEST_UNPACKED_BYTES, as_file
 from . import eps
 from . import eps_layouts as layouts
-from .szf import SzfRecords
+from .szf import NO_GRID, SzfRecords
 
 _ROOT = "U-MARF/EPS/ASCA_SZF_1B"
 _RECORDS = "DATA/MDR_1B_FULL_ASCA_Level_1"
@@ -83,14 +84,17 @@ def _read(root: Any, name: str) -> SzfRecords:
     records = np.zeros(len(stored), layouts.SZF[version].record)
     records["time"]["day"] = columns["UTC_LOCALISATION-DAYS"]
     records["time"]["millisecond"] = columns["UTC_LOCALISATION-MILLISECONDS"]
+    for flag, column in zip(
+        DEGRADATION_FLAGS, ("DEGRADED_INST_MDR", "DEGRADED_PROC_MDR"), strict=True
+    ):
+        records[flag] = columns.get(column, 0)
     for field, column, native_power in (*_FIELDS, *_FIELDS_OF_VERSION[version]):
         values, power = columns[column], powers.get(column, "n/a")
         if native_power:
             stored_power = 0.0 if power.lower() in ("n/a", "") else float(power)
             values = _rescaled(values, native_power - stored_power, records[field].dtype)
         records[field] = values
-    grid = np.empty(0, layouts.GRID)
-    return SzfRecords.of(records, version, grid, eps.header_origin(header, name))
+    return SzfRecords.of(records, version, NO_GRID, eps.header_origin(header, name))
 
 
 def _rescaled(values: NDArray, power: float, native: np.dtype) -> NDArray:

@@ -87,7 +87,7 @@ def _into_rows(fields: Fields) -> Fields:
     return rows
 
 
-def _triplets(rows: Fields, name: str) -> Triplets:
+def _triplets(rows: Fields, name: str, is_calibrated: bool) -> Triplets:
     satellites, orbits, sizes_m = (np.unique(np.nan_to_num(rows[key])) for key in _IDENTITY_KEYS)
     if np.count_nonzero(satellites) > 1 or np.count_nonzero(sizes_m) > 1:
         raise ValueError("the file mixes satellites or grids")
@@ -96,6 +96,7 @@ def _triplets(rows: Fields, name: str) -> Triplets:
         orbit=int(orbits[np.argmax(orbits > 0)]),
         inputs=(name,),
         spacing_km=float(sizes_m[-1]) / 1000,
+        settings={"calibration": "as its messages say"} if is_calibrated else {},
     )
     fields = {key: rows[key] for key in ("lat", "lon", *layout.BEAM_KEYS)}
     fields["kp"] = fields["kp"] / 100
@@ -167,5 +168,9 @@ def read_bufr(source: Source, salvage: bool) -> Winds | Triplets:
     if not messages:
         raise ValueError("holds no ASCAT messages (BUFR sequence 3 12 061)")
     rows = _into_rows({name: np.concatenate([m[name] for m in messages]) for name in messages[0]})
-    triplets = _triplets(rows, source.name)
+    triplets = _triplets(
+        rows,
+        source.name,
+        any(layout.CALIBRATED in source.data[p.start : p.start + 64] for p in places),
+    )
     return triplets if np.isnan(rows["ambiguity_count"]).all() else _winds(rows, triplets)

@@ -1,150 +1,213 @@
-"""Triplets and winds as compressed BUFR sequence 3 12 061. See docs/product.md."""
+"""Triplets and winds as compressed BUFR, edition 4, sequence 3 12 061. See docs/product.md."""
 
-from collections.abc import Iterator
-from typing import Any
+import struct
+from collections.abc import Sequence
+from typing import IO, Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from ... import _core
 from ...geometry.sphere import bearing_deg, normalised, speed_direction, unit_vector
 from ...model import clock
 from ...model.instrument import SATELLITES
-from ...model.parallel import thread_map
-from ...model.records import Floats, Triplets, Winds, take_rows
-from ..base.wmo import eccodes
+from ...model.records import Origin, Triplets, Winds, join_rows
 from . import bufr_layout as layout
-from .product import FORMAT_VERSION
+from .packing import as_column
+from .product import FORMAT_VERSION, software_number
 
 _CELLS_IN_MESSAGE = 8192  # well under the 500 kB that the GTS carries
-_ASCAT = 190
-_HEADER = {
-    "masterTablesVersionNumber": 13,
-    "localTablesVersionNumber": 0,
-    "bufrHeaderCentre": 65535,  # missing: we cannot know who runs this
-    "bufrHeaderSubCentre": 0,
-    "dataCategory": 12,
-    "internationalDataSubCategory": 7,
-    "dataSubCategory": FORMAT_VERSION,
-    "observedData": 1,
-    "compressedData": 1,
-}
-Columns = Iterator[tuple[str, Any]]
+_MESSAGES_IN_PIECE = 5
+_ASCAT, _TABLES_VERSION, _SURFACE_FROM_SATELLITE, _ASCAT_SUBCATEGORY = 190, 13, 12, 7
+_COLLOCATED, _WITH_MODEL_WINDS = 1, 91  # as in KNMI's messages
+_OBSERVED_AND_COMPRESSED, _HAS_SECTION_2, _UNKNOWN_CENTRE = 0xC0, 0x80, 65535
 
 
-def _within_turn(angle_deg: Floats) -> Floats:
-    return angle_deg - 360 * np.floor(angle_deg / 360)  # the remainder operator is slow on NaN
+class Values(NamedTuple):
+    """An element holds `factor` times the values, or their logarithm, plus `offset`."""
+
+    array: Any
+    factor: float = 1
+    offset: int = 0
+    is_angle: bool = False
+    is_logarithm: bool = False
 
 
-def _blown_from(direction_deg: Floats, decimals: int) -> Floats:
-    return _within_turn(np.round(direction_deg.astype(float) + 180, decimals))
+def _blown_from(direction_deg: NDArray) -> Values:
+    return Values(direction_deg, offset=180, is_angle=True)
 
 
-def _time_parts(time_s: Floats) -> Floats:
-    return np.array([clock.to_datetime(each).timetuple()[:6] for each in time_s]).T
+def _time_parts(time_s: NDArray) -> NDArray:
+    moments = clock.to_datetime64(np.floor(time_s))
+    years, months, days = (moments.astype(f"datetime64[{unit}]") for unit in "YMD")
+    seconds = (moments - days).astype(int) // 1000
+    date = years.astype(int) + 1970, months.astype(int) % 12 + 1, (days - months).astype(int) + 1
+    return np.array([*date, seconds // 3600, seconds // 60 % 60, seconds % 60], np.int32)
 
 
-def _triplet_columns(cells: Triplets) -> Columns:
-    count, origin = cells.lat_deg.shape[1], cells.origin
-    if count > 2 * layout.MOST_CELLS:
-        raise ValueError(f"BUFR holds at most {2 * layout.MOST_CELLS} cells in a row, not {count}")
+def _triplet_values(cells: Triplets, origin: Origin) -> dict[str, Any]:
+    count = cells.lat_deg.shape[1]
     left, right = (unit_vector(cells.lat_deg[:, i], cells.lon_deg[:, i]) for i in (0, -1))
-    heading_deg = bearing_deg(normalised(left + right), np.cross(left, right))
     known = SATELLITES.get(origin.satellite)
-    yield "#1#satelliteIdentifier", known.wmo_id if known else np.nan
-    yield "#1#satelliteInstruments", _ASCAT
-    yield "#1#directionOfMotionOfMovingObservingPlatform", np.round(heading_deg)[:, None]
-    for key, values in zip(layout.TIME_KEYS, _time_parts(cells.time_s), strict=True):
-        yield f"#1#{key}", values[:, None]
-    yield "#1#pixelSizeOnHorizontal1", origin.spacing_km * 1000
-    yield "#1#orbitNumber", origin.orbit
-    yield "lat", cells.lat_deg
-    yield "lon", cells.lon_deg
-    yield "cell", np.arange(count) % (count if count <= layout.MOST_CELLS else count // 2) + 1
-    beams = {
-        "incidence": cells.incidence_deg,
-        "azimuth": _within_turn(np.round(cells.azimuth_deg.astype(float), 2)),
-        "sigma0": 10 * np.log10(np.maximum(cells.sigma0, 1e-5)),
-        "kp": 100 * cells.kp,
-        "usability": 2 * np.isnan(cells.sigma0),
-        "land": cells.land_fraction,
+    values = {
+        "centre": origin.settings.get("centre"),
+        "sub_centre": origin.settings.get("sub_centre"),
+        "software": software_number(),
+        "satellite": known and known.wmo_id,
+        "instrument": _ASCAT,
+        "heading": bearing_deg(normalised(left + right), np.cross(left, right))[:, None],
+        **dict(zip(layout.TIME_KEYS, _time_parts(cells.time_s)[..., None], strict=True)),
+        "lat": cells.lat_deg,
+        "lon": cells.lon_deg,
+        "spacing": origin.spacing_km * 1000.0,
+        "orbit": min(origin.orbit, 2**31 - 1),
+        "cell": np.arange(count) % (count if count <= layout.MOST_CELLS else count // 2) + 1,
+        "collocation": _COLLOCATED,
+        "replication": 4,
     }
-    for view in range(3):
-        yield f"#{view + 1}#beamIdentifier", view + 1
-        for name, values in beams.items():
-            yield f"#{view + 1}#{layout.BEAM_KEYS[name]}", values[..., view]
+    lacking = np.isnan(cells.sigma0)
+    # With fewer than three measurements, Kp is the nominal noise and no estimate.
+    guessed = np.isnan(cells.kp) | ((cells.count > 0) & (cells.count < 3))
+    beams = {
+        "beam": Values(np.arange(1, 4, dtype=np.int8)),
+        "incidence": Values(cells.incidence_deg),
+        "azimuth": Values(cells.azimuth_deg, is_angle=True),
+        "sigma0": Values(cells.sigma0, 10, is_logarithm=True),
+        "kp": Values(cells.kp, 100),
+        "kp_quality": Values(guessed.view(np.int8)),
+        "usability": Values(lacking.view(np.int8) * np.int8(2)),
+        "land": Values(cells.land_fraction),
+    }
+    return values | _by_last_axis(beams)
 
 
-def _wind_columns(record: Winds | Triplets) -> Columns:
-    yield "flags", record.flags
+def _by_last_axis(named: dict[str, Values]) -> dict[str, Values]:
+    return {
+        f"{name} {i}": values._replace(array=values.array[..., i])
+        for name, values in named.items()
+        for i in range(values.array.shape[-1])
+    }
+
+
+def _wind_values(record: Winds | Triplets) -> dict[str, Any]:
+    values: dict[str, Any] = {"flags": record.flags}
     if isinstance(record, Triplets):
         if record.background is not None:
             speed_ms, direction_deg = speed_direction(
                 record.background.u_ms, record.background.v_ms
             )
-            yield "model_speed", speed_ms
-            yield "model_direction", _blown_from(direction_deg, 2)
-        return
+            values |= {"model_speed": speed_ms, "model_direction": _blown_from(direction_deg)}
+        return values
     assert record.ambiguities is not None and record.selected is not None
-    yield "model_speed", record.model_speed_ms
-    yield "model_direction", _blown_from(record.model_direction_deg, 2)
-    yield "ice_probability", record.ice_probability
-    yield "ice_age", record.ice_age_db
-    yield "ambiguity_count", np.isfinite(record.ambiguities.speed_ms).sum(axis=-1)
-    yield "selected", np.where(record.selected < 0, np.nan, record.selected + 1)
+    found = np.isfinite(record.ambiguities.speed_ms).view(np.int8)
     ranks = {
-        # Rounded as in netCDF, so that the two products hold the same winds.
-        "speed": np.rint(record.ambiguities.speed_ms * np.float32(100)).astype(float) / 100,
-        "direction": _blown_from(
-            np.rint(record.ambiguities.direction_deg * np.float32(10)) / 10, 1
-        ),
-        "residual": record.ambiguities.residual,
-        "likelihood": np.log10(np.maximum(record.ambiguities.probability, 1e-30)),
+        "speed": Values(record.ambiguities.speed_ms),
+        "direction": _blown_from(record.ambiguities.direction_deg),
+        "residual": Values(record.ambiguities.residual),
+        "likelihood": Values(record.ambiguities.probability, is_logarithm=True),
     }
-    for name, values in ranks.items():
-        for rank in range(values.shape[-1]):
-            yield f"#{rank + 1}#{layout.AMBIGUITY_KEYS[name]}", values[..., rank]
-
-
-def _set_column(handle: Any, key: str, values: Floats) -> None:
-    library = eccodes()
-    scale, reference, width = (
-        library.codes_get(handle, f"{key}->{name}") for name in ("scale", "reference", "width")
+    return (
+        values
+        | _by_last_axis(ranks)
+        | {
+            "application": np.isfinite(record.model_speed_ms).view(np.int8)
+            * np.int8(_WITH_MODEL_WINDS),
+            "model_speed": record.model_speed_ms,
+            "model_direction": _blown_from(record.model_direction_deg),
+            "ice_probability": record.ice_probability,
+            "ice_age": record.ice_age_db,
+            "ambiguity_count": found[..., 0] + found[..., 1] + found[..., 2] + found[..., 3],
+            "selected": np.where(record.selected < 0, -1, record.selected + 1),
+        }
     )
-    values = np.clip(values, reference / 10**scale, (reference + 2**width - 2) / 10**scale)
-    values = np.where(np.isnan(values), library.CODES_MISSING_DOUBLE, np.round(values, scale))
-    library.codes_set_double_array(handle, key, values)
 
 
-def _encode(record: Winds | Triplets) -> bytes:
-    library, shape = eccodes(), record.lat_deg.shape
+def element_values(record: Winds | Triplets) -> dict[str, Values]:
+    """What each element of the sequence holds, as (rows, cells). The others are missing."""
     triplets = record if isinstance(record, Triplets) else record.triplets
     assert triplets is not None
-    handle = library.codes_bufr_new_from_samples("BUFR4")
-    try:
-        typical = (f"typical{key.title()}" for key in layout.TIME_KEYS)
-        start = dict(zip(typical, _time_parts(record.time_s[:1])[:, 0].tolist(), strict=True))
-        for key, value in (_HEADER | start | {"numberOfSubsets": record.lat_deg.size}).items():
-            library.codes_set(handle, key, value)
-        library.codes_set_array(handle, "inputDelayedDescriptorReplicationFactor", [4])
-        library.codes_set(handle, "unexpandedDescriptors", layout.SEQUENCE)
-        for name, values in (*_triplet_columns(triplets), *_wind_columns(record)):
-            key = f"#1#{layout.CELL_KEYS[name]}" if name in layout.CELL_KEYS else name
-            _set_column(handle, key, np.broadcast_to(np.asarray(values, float), shape).ravel())
-        library.codes_set(handle, "pack", 1)
-        return library.codes_get_message(handle)
-    finally:
-        library.codes_release(handle)
+    found = {}
+    for name, given in (_triplet_values(triplets, record.origin) | _wind_values(record)).items():
+        values = given if isinstance(given, Values) else Values(given)
+        if values.array is not None:
+            array = np.broadcast_to(as_column(np.atleast_2d(values.array)), record.lat_deg.shape)
+            found[name] = values._replace(array=array)
+    return found
 
 
-def encode_bufr(record: Winds | Triplets, threads: int | None) -> bytes:
-    if isinstance(record, Winds) and (record.triplets is None or record.ambiguities is None):
-        raise ValueError("BUFR needs the triplets and ambiguities, which these winds lack")
-    rows, cells = record.lat_deg.shape
-    step = max(_CELLS_IN_MESSAGE // cells, 1)
-    pieces = (take_rows(record, slice(i, i + step)) for i in range(0, rows, step))  # type: ignore[type-var]
-    first = _encode(next(pieces))  # alone, since it makes ecCodes load its tables
-    threads = (
-        threads
-        if "ECCODES_THREADS" in eccodes().codes_get_features(eccodes().CODES_FEATURES_ENABLED)
-        else 1
+def _packable(element: layout.Element, values: Values) -> tuple[int, _core.Scaling, Any]:
+    unit = 10**element.scale
+    scaling = _core.Scaling(
+        factor=values.factor * unit,
+        offset=round(values.offset * unit),
+        turn=round(360 * unit) * values.is_angle,
+        low=element.reference,
+        high=element.reference + 2**element.width_bits - 2,
+        logarithm=values.is_logarithm,
     )
-    return b"".join([first, *thread_map(_encode, pieces, threads)])
+    return element.width_bits, scaling, values.array
+
+
+def _section(content: bytes) -> bytes:
+    return (len(content) + 3).to_bytes(3) + content
+
+
+def _message_start(origin: Origin, time_parts: NDArray, subsets: int, data_bytes: int) -> bytes:
+    """Sections 0 to 3, and the start of section 4."""
+    local = _section(b"\0" + layout.CALIBRATED) if origin.settings.get("calibration") else b""
+    identity = struct.pack(
+        ">BHHBBBBBBBHBBBBB",
+        0,  # the master table of meteorology
+        origin.settings.get("centre", _UNKNOWN_CENTRE),
+        origin.settings.get("sub_centre", 0),
+        0,  # not an update
+        _HAS_SECTION_2 * bool(local),
+        _SURFACE_FROM_SATELLITE,
+        _ASCAT_SUBCATEGORY,
+        FORMAT_VERSION,
+        _TABLES_VERSION,
+        0,  # no local tables
+        *time_parts.tolist(),
+    )
+    f, x, y = layout.SEQUENCE // 100_000, layout.SEQUENCE // 1000 % 100, layout.SEQUENCE % 1000
+    description = struct.pack(">BHBH", 0, subsets, _OBSERVED_AND_COMPRESSED, f << 14 | x << 8 | y)
+    start = (
+        _section(identity) + local + _section(description) + (data_bytes + 4).to_bytes(3) + b"\0"
+    )
+    return b"BUFR" + (8 + len(start) + data_bytes + 4).to_bytes(3) + b"\4" + start
+
+
+class BufrEncoder:
+    def __init__(self, first: Winds | Triplets, file: IO[bytes], full: bool) -> None:
+        count = first.lat_deg.shape[1]
+        if isinstance(first, Winds) and (first.triplets is None or first.ambiguities is None):
+            raise ValueError("BUFR needs the triplets and ambiguities, which these winds lack")
+        if count > 2 * layout.MOST_CELLS:
+            raise ValueError(
+                f"BUFR holds at most {2 * layout.MOST_CELLS} cells in a row, not {count}"
+            )
+        self._file, self._message_rows = file, max(_CELLS_IN_MESSAGE // count, 1)
+        self.piece_rows = _MESSAGES_IN_PIECE * self._message_rows
+
+    def encode(self, parts: Sequence[Winds | Triplets], is_all: bool) -> Any:
+        record = join_rows(parts)  # type: ignore[type-var]
+        (rows, cells), values = record.lat_deg.shape, element_values(record)
+        elements = [
+            _packable(each, values.get(each.name, Values(None))) for each in layout.ELEMENTS
+        ]
+        packed = _core.pack_bufr_data(elements, rows, cells, self._message_rows)
+        times, content = _time_parts(record.time_s), []
+        for first, data in zip(range(0, rows, self._message_rows), packed, strict=True):
+            subsets = min(self._message_rows, rows - first) * cells
+            content += [
+                _message_start(record.origin, times[:, first], subsets, len(data)),
+                data.data,
+                b"7777",
+            ]
+        return content
+
+    def append(self, encoded: Any) -> None:
+        self._file.writelines(encoded)
+
+    def finish(self, origin: Origin, name: str) -> None:
+        """Each message stands alone."""

@@ -52,6 +52,9 @@ def to_dataset(record: Any) -> Any:
         variables[variable.name] = ((*first, *last), values, attributes)
     if not isinstance(record, Winds | Triplets):
         return xarray.Dataset(variables)
-    return xarray.Dataset(variables, attrs=product.global_attributes(record)).set_coords(
-        ["lat", "lon"]
-    )
+    return xarray.Dataset(
+        variables,
+        attrs=product.global_attributes(
+            product.outline(record), record.origin, isinstance(record, Winds)
+        ),
+    ).set_coords(["lat", "lon"])

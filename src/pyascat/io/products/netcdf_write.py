@@ -2,52 +2,44 @@
 
 import io
 import math
-from collections.abc import Iterable, Mapping
+import os
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import UTC, datetime
-from functools import lru_cache
-from typing import Any
+from tempfile import SpooledTemporaryFile
+from typing import IO, Any
 
-import h5netcdf
-import h5py
 import numpy as np
 from isal import isal_zlib
 from numpy.typing import NDArray
 
+from ... import _core
 from ...model.parallel import thread_map
-from ...model.records import Floats, Triplets, Winds
+from ...model.records import Floats, Origin, SwathGrid, Triplets, Winds, join_rows
+from ..base.forgiving_file import ForgivingFile
 from . import product
+from .packing import as_column
 from .product import FILL, Variable
 
-_CHUNK_VALUES = 1 << 16
+_CHUNK_CELLS = 1 << 16
+_HELD_BYTES = 24 << 20  # more than an orbit's winds; beyond it, chunks wait on disk
 Shape = tuple[int, ...]
 
 
-def _packed(variable: Variable, values: NDArray) -> NDArray:
-    stored, fill = np.dtype(variable.stored_as), FILL[variable.stored_as]
-    if variable.valid is None:
-        return np.where(np.isnan(values), stored.type(fill), values).astype(stored, copy=False)
-    low, high = variable.valid
-    if values.dtype.kind != "f":
-        return np.where(values < low, stored.type(fill), values).astype(stored, copy=False)
+def _compressed(variable: Variable, parts: Sequence[NDArray], chunk_rows: int) -> bytes:
+    stored, scaling = np.dtype(variable.stored_as), None
     if variable is product.TIME:
-        numbers = np.floor(values + product.TIME_OFFSET_S)
-    else:
-        work = np.float64 if stored.itemsize == 4 else np.float32
-        numbers = np.multiply(values, 1 / (variable.scale or 1), dtype=work)
-        np.rint(numbers, out=numbers)
-    if variable.cyclic:
-        numbers -= high * np.floor(numbers / high)
-    np.clip(numbers, low, high, out=numbers)
-    # NaN survives the clip, and then loses to the fill value, which is below every valid one.
-    return np.fmax(numbers, fill, out=numbers).astype(stored)
-
-
-def _compressed(variable: Variable, values: NDArray, chunk_rows: int) -> bytes:
-    packed = _packed(variable, values)
-    shuffled = np.zeros((packed.itemsize, chunk_rows * packed[0].size), np.uint8)
-    value_bytes = np.ascontiguousarray(packed).reshape(-1, 1).view(np.uint8)
-    for byte in range(packed.itemsize):
-        shuffled[byte, : packed.size] = value_bytes[:, byte]
+        seconds = (np.floor(part[:, :1] + product.TIME_OFFSET_S) for part in parts)
+        whole = [np.nan_to_num(each, nan=-1).clip(-1, 2**31 - 1).astype("i4") for each in seconds]
+        parts = [np.broadcast_to(own, part.shape) for own, part in zip(whole, parts, strict=True)]
+    if variable.valid:
+        low, high = variable.valid
+        scaling = _core.Scaling(
+            1 / (variable.scale or 1), 0, high * variable.cyclic, low, high, False
+        )
+    missing_bits = int(np.array(FILL[variable.stored_as], stored).view(f"i{stored.itemsize}"))
+    size = chunk_rows * math.prod(parts[0].shape[1:])
+    columns = [as_column(part) for part in parts]
+    shuffled = _core.shuffled_chunk(columns, scaling, missing_bits, stored.itemsize, size)
     return isal_zlib.compress(shuffled.data, 1)
 
 
@@ -72,38 +64,51 @@ def _storage_attributes(variable: Variable) -> dict[str, Any]:
     return attributes
 
 
-def _chunk_rows(shape: Shape) -> int:
-    return min(max(_CHUNK_VALUES // math.prod(shape[1:]), 1), shape[0])
+def _write_file(
+    file: Any,
+    shapes: Mapping[Variable, Shape],
+    dimensions: tuple[str, ...],
+    attributes: Mapping[str, Any],
+    row_time_s: Floats | None,
+    chunk_rows: int,
+    chunks: Iterable[bytes],
+) -> None:
+    """`chunks` holds the first of each variable, then the second of each, and so on."""
+    import h5netcdf
+    import h5py
 
-
-@lru_cache(maxsize=8)
-def _skeleton(
-    shapes: tuple[tuple[Variable, Shape], ...], dimensions: tuple[str, ...], time_axes: int
-) -> bytes:
-    """A file without values. A stream's products reuse it, as it costs more than their data."""
-    buffer = io.BytesIO()
-    with h5netcdf.File(buffer, "w") as file:
-        for variable, shape in shapes:
-            names = (*dimensions, variable.last_dimension)[: len(shape)]
-            for name, size in zip(names, shape, strict=True):
-                if name not in file.dimensions:
-                    file.dimensions[name] = size
-            created = file.create_variable(
-                variable.name,
-                names,
-                variable.stored_as,
-                fillvalue=np.dtype(variable.stored_as).type(FILL[variable.stored_as]),
-                chunks=(_chunk_rows(shape), *shape[1:]),
-                compression="gzip",
-                compression_opts=1,
-                shuffle=True,
-            )
-            _set_attributes(created, variable.attributes() | _storage_attributes(variable))
-        if time_axes:
-            created = file.create_variable("row_time", dimensions[:time_axes], "f8")
+    with h5py.File(file, "w", track_order=True) as stored:
+        with h5netcdf.File(stored, "w") as dataset:
+            for variable, shape in shapes.items():
+                names = (*dimensions, variable.last_dimension)[: len(shape)]
+                for name, size in zip(names, shape, strict=True):
+                    if name not in dataset.dimensions:
+                        dataset.dimensions[name] = size
+                dataset.create_variable(
+                    variable.name,
+                    names,
+                    variable.stored_as,
+                    fillvalue=np.dtype(variable.stored_as).type(FILL[variable.stored_as]),
+                    chunks=(chunk_rows, *shape[1:]),
+                    compression="gzip",
+                    compression_opts=1,
+                    shuffle=True,
+                )
+            if row_time_s is not None:
+                dataset.create_variable("row_time", dimensions[: row_time_s.ndim], data=row_time_s)
+        if row_time_s is not None:
             units = "seconds since 2000-01-01 00:00:00"
-            _set_attributes(created, {"long_name": "time of the row, unrounded", "units": units})
-    return buffer.getvalue()
+            _set_attributes(
+                stored["row_time"], {"long_name": "time of the row, unrounded", "units": units}
+            )
+        _set_attributes(stored, attributes)
+        datasets = [stored[variable.name] for variable in shapes]
+        for variable, each in zip(shapes, datasets, strict=True):
+            _set_attributes(each, variable.attributes() | _storage_attributes(variable))
+        targets = [(each.id, (0,) * (each.ndim - 1)) for each in datasets]
+        for number, data in enumerate(chunks):
+            target, corner = targets[number % len(targets)]
+            target.write_direct_chunk((number // len(targets) * chunk_rows, *corner), data)
 
 
 def encode_variables(
@@ -113,46 +118,56 @@ def encode_variables(
     threads: int | None,
     row_time_s: Floats | None = None,
 ) -> memoryview:
-    """A whole file. It is built in memory because HDF5 does not recover from a full disk."""
-    arrays = dict(contents)
-    shapes = tuple((variable, values.shape) for variable, values in arrays.items())
-    chunks = [
-        (variable, first)
-        for variable, shape in shapes
-        for first in range(0, shape[0], _chunk_rows(shape))
-    ]
-
-    def compress(chunk: tuple[Variable, int]) -> bytes:
-        variable, first = chunk
-        rows = _chunk_rows(arrays[variable].shape)
-        return _compressed(variable, arrays[variable][first : first + rows], rows)
-
-    buffer = io.BytesIO(_skeleton(shapes, dimensions, 0 if row_time_s is None else row_time_s.ndim))
-    with h5py.File(buffer, "r+") as file:
-        _set_attributes(file, attributes)
-        if row_time_s is not None:
-            file["row_time"][...] = row_time_s
-        datasets = {variable: file[variable.name].id for variable in arrays}
-        for (variable, first), data in zip(
-            chunks, thread_map(compress, chunks, threads), strict=True
-        ):
-            datasets[variable].write_direct_chunk(
-                (first,) + (0,) * (arrays[variable].ndim - 1), data
-            )
+    """A whole file, from arrays that share their first axis."""
+    arrays, buffer = dict(contents), io.BytesIO()
+    shapes = {variable: values.shape for variable, values in arrays.items()}
+    shape = next(iter(shapes.values()))
+    rows = min(max(_CHUNK_CELLS // math.prod(shape[1:]), 1), shape[0])
+    chunks = thread_map(
+        lambda chunk: _compressed(chunk[0], [arrays[chunk[0]][chunk[1] :][:rows]], rows),
+        [(variable, first) for first in range(0, shape[0], rows) for variable in arrays],
+        threads,
+    )
+    _write_file(buffer, shapes, dimensions, attributes, row_time_s, rows, chunks)
     return buffer.getbuffer()
 
 
-def encode_netcdf(
-    record: Winds | Triplets, name: str, full: bool, threads: int | None
-) -> memoryview:
-    now = datetime.now(UTC)
-    attributes = product.global_attributes(record) | {
-        "granule_name": name.encode(errors="replace").decode(),
-        "creation_date": f"{now:%Y-%m-%d}",
-        "creation_time": f"{now:%H:%M:%S}",
-    }
-    # Whole seconds cannot tell rows apart, and triplets may be joined and processed again.
-    row_time_s = record.time_s if full or isinstance(record, Triplets) else None
-    return encode_variables(
-        product.contents(record, full), product.CELLS, attributes, threads, row_time_s
-    )
+class NetcdfEncoder:
+    """HDF5 must know the number of rows first, so the chunks wait, compressed, for the last."""
+
+    def __init__(self, first: Winds | Triplets, file: IO[bytes], full: bool) -> None:
+        self._file, self._full, self._has_winds = file, full, isinstance(first, Winds)
+        self._shapes = {variable: a.shape[1:] for variable, a in product.contents(first, full)}
+        self.piece_rows = max(_CHUNK_CELLS // first.lat_deg.shape[1], 1)
+        self._spool = SpooledTemporaryFile(_HELD_BYTES, dir=os.path.dirname(file.name))  # noqa: SIM115
+        self._sizes: list[int] = []
+        self._outlines: list[SwathGrid] = []
+
+    def encode(self, parts: Sequence[Winds | Triplets], is_all: bool) -> Any:
+        rows = sum(len(part.time_s) for part in parts) if is_all else self.piece_rows
+        contents = [dict(product.contents(part, self._full)) for part in parts]
+        chunks = [_compressed(v, [each[v] for each in contents], rows) for v in self._shapes]
+        return chunks, [product.outline(part) for part in parts]
+
+    def append(self, encoded: Any) -> None:
+        self._spool.writelines(encoded[0])
+        self._sizes += map(len, encoded[0])
+        self._outlines += encoded[1]
+
+    def finish(self, origin: Origin, name: str) -> None:
+        rows, now = join_rows(self._outlines), datetime.now(UTC)
+        attributes = product.global_attributes(rows, origin, self._has_winds) | {
+            "granule_name": name.encode(errors="replace").decode(),
+            "creation_date": f"{now:%Y-%m-%d}",
+            "creation_time": f"{now:%H:%M:%S}",
+        }
+        shapes = {variable: (len(rows.time_s), *rest) for variable, rest in self._shapes.items()}
+        # Whole seconds cannot tell rows apart, and triplets may be joined and processed again.
+        row_time_s = rows.time_s if self._full or not self._has_winds else None
+        chunk_rows, file = min(self.piece_rows, len(rows.time_s)), ForgivingFile(self._file)
+        with self._spool:
+            self._spool.seek(0)
+            chunks = map(self._spool.read, self._sizes)
+            _write_file(file, shapes, product.CELLS, attributes, row_time_s, chunk_rows, chunks)
+        if file.error:
+            raise file.error

@@ -1,12 +1,19 @@
-"""From a record to a product file."""
+"""From blocks of rows to a product file."""
 
 import os
-from collections.abc import Iterable
+from collections import deque
+from collections.abc import Iterable, Iterator
+from functools import partial
+from importlib import import_module
+from itertools import chain
 from pathlib import Path
+from typing import Any
 
 from ...model.errors import InputError, PathLike, blaming
-from ...model.records import Triplets, Winds
-from ..base.atomic import check_output, write_atomically
+from ...model.records import Triplets, Winds, take_rows
+from ...model.timing import timed
+from ...model.workers import Task, Workers
+from ..base.atomic import atomic_output, check_output
 from . import product
 
 SUFFIXES = (".nc", ".bufr")
@@ -24,33 +31,62 @@ def check_destination(output: PathLike, inputs: Iterable[PathLike | None]) -> No
     check_output(output, inputs)
 
 
-def encode(
-    record: Winds | Triplets, name: str, full: bool, threads: int | None
-) -> bytes | memoryview:
-    if Path(name).suffix.lower() == ".bufr":
-        from .bufr_write import encode_bufr
-
-        return encode_bufr(record, threads)
-    from .netcdf_write import encode_netcdf
-
-    return encode_netcdf(record, name, full, threads)
+def product_path(output: PathLike, first: Winds | Triplets, suffix: str = SUFFIXES[0]) -> Path:
+    """`output` itself, or a standard name in that folder."""
+    if not is_folder(output):
+        return Path(output)
+    Path(output).mkdir(parents=True, exist_ok=True)
+    return Path(output, product.file_name(first, suffix))
 
 
-def write_product(
-    record: Winds | Triplets,
-    output: PathLike,
+def _pieces(records: Iterable[Any], row_count: int) -> Iterator[tuple[list[Any], bool]]:
+    """The rows in lots of a fixed number, however they came, and whether a lot is all."""
+    parts, held, is_first = [], 0, True
+    for record in records:
+        first, end = 0, len(record.time_s)
+        while first < end:
+            taken = min(row_count - held, end - first)
+            parts.append(take_rows(record, slice(first, first + taken)))
+            first, held = first + taken, held + taken
+            if held == row_count:
+                yield parts, False
+                parts, held, is_first = [], 0, False
+    if parts:
+        yield parts, is_first
+
+
+def write_rows(
+    first: Winds | Triplets,
+    later: Iterable[Winds | Triplets],
+    path: Path,
     full: bool,
-    threads: int | None,
-    inputs: Iterable[PathLike | None] = (),
-    suffix: str = SUFFIXES[0],
-) -> Path:
-    """`suffix` chooses the format when `output` is a folder."""
-    path = Path(output)
-    if is_folder(output):
-        path.mkdir(parents=True, exist_ok=True)
-        path /= product.file_name(record, suffix)
-    check_destination(path, (*inputs, *record.origin.inputs))
-    with blaming(path):
-        content = encode(record, path.name, full, threads)
-    write_atomically(path, content)
-    return path
+    workers: Workers,
+    name: str | None = None,
+    as_bufr: bool = False,
+) -> None:
+    """Write blocks of rows as they come, whole or not at all.
+
+    `name` is the product's final one, if that differs. Its suffix gives the format.
+    """
+    name = name or path.name
+    if as_bufr or name.lower().endswith(".bufr"):
+        from .bufr_write import BufrEncoder as Encoder
+    else:
+        from .netcdf_write import NetcdfEncoder as Encoder  # type: ignore[assignment]
+
+        workers.submit(partial(import_module, "h5netcdf"), urgent=True)
+    with atomic_output(path) as partial_path, open(partial_path, "w+b") as file:
+        with blaming(path):
+            encoder = Encoder(first, file, full)
+        encode, pending = timed("write")(blaming(path)(encoder.encode)), deque[Task]()
+        records = chain([first], later)
+        del first
+        for parts, is_all in _pieces(records, encoder.piece_rows):
+            origin = parts[-1].origin
+            pending.append(workers.submit(partial(encode, parts, is_all), urgent=True))
+            while pending and (pending[0].is_done or len(pending) >= workers.threads + 1):
+                encoder.append(workers.wait(pending.popleft()))
+        for task in pending:
+            encoder.append(workers.wait(task))
+        with timed("write"):
+            encoder.finish(origin, name)

@@ -9,8 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import __version__
+from ...geometry.orbit import Orbit
+from ...geometry.sphere import lat_lon, unit_vector
 from ...model import clock, flags
-from ...model.records import Ambiguities, Background, Origin, Triplets, Winds
+from ...model.instrument import INCLINATION_DEG, ORBIT_PERIOD_S
+from ...model.records import Ambiguities, Background, Origin, SwathGrid, Triplets, Winds
 
 FORMAT_VERSION = 1
 CELLS = ("NUMROWS", "NUMCELLS")
@@ -155,17 +158,45 @@ def file_name(record: Winds | Triplets, suffix: str) -> str:
 def standard_name(origin: Origin, start_s: float, has_winds: bool, suffix: str) -> str:
     """The OSI SAF's pattern, with 'pya' where theirs names the service."""
     satellite = origin.satellite.lower().replace("-", "")
-    version = "{}{:0>2}{}".format(*__version__.split("."))
     return (
         f"ascat_{clock.to_datetime(start_s):%Y%m%d_%H%M%S}_{satellite}_{origin.orbit:05d}_pya_o_"
-        f"{int(origin.spacing_km * 10 + 0.5):03d}_{version}_"
+        f"{int(origin.spacing_km * 10 + 0.5):03d}_{software_number():04d}_"
         f"{'ovw.l2' if has_winds else 'sig.l1'}{suffix}"
     )
 
 
-def global_attributes(record: Winds | Triplets) -> dict[str, Any]:
-    origin, has_winds = record.origin, isinstance(record, Winds)
-    start, stop = (clock.to_datetime(record.time_s[i]) for i in (0, -1))
+def software_number() -> int:
+    """The version as four digits, in the manner of the OSI SAF's."""
+    return int("{}{:0>2}{}".format(*__version__.split(".")))
+
+
+def outline(record: Winds | Triplets) -> SwathGrid:
+    """The rows' times and outermost cells: all that the attributes need of a product."""
+    lat_deg, lon_deg = record.lat_deg[:, [0, -1]], record.lon_deg[:, [0, -1]]
+    return SwathGrid(time_s=record.time_s.copy(), lat_deg=lat_deg, lon_deg=lon_deg)
+
+
+def _equator_crossing(rows: SwathGrid) -> dict[str, str]:
+    """The northward one at which the product's orbit starts, by the nominal orbit."""
+    left, right = unit_vector(rows.lat_deg.T.astype(float), rows.lon_deg.T.astype(float))
+    lat_deg, lon_deg = lat_lon(left + right)
+    row = np.nan_to_num(np.abs(lat_deg), nan=90).argmin()
+    if not abs(lat_deg[row]) < 75:  # nearer a pole, latitude hardly tells the time
+        return {}
+    ascending = np.cross(left[row], right[row])[2] > 0
+    orbit = Orbit.over(lat_deg[row], lon_deg[row], ascending, rows.time_s[row])
+    # Files of one orbit start within minutes of its crossing, on either side.
+    later_s = ORBIT_PERIOD_S * ((rows.time_s[0] + 120 - orbit.node_time_s) // ORBIT_PERIOD_S)
+    moment = clock.to_datetime(orbit.node_time_s + later_s)
+    return {
+        "equator_crossing_longitude": f"{(orbit.node_lon_deg - later_s / 240) % 360:8.3f}",
+        "equator_crossing_date": f"{moment:%Y-%m-%d}",
+        "equator_crossing_time": f"{moment:%H:%M:%S}",
+    }
+
+
+def global_attributes(rows: SwathGrid, origin: Origin, has_winds: bool) -> dict[str, Any]:
+    start, stop = (clock.to_datetime(rows.time_s[i]) for i in (0, -1))
     spacing = f"{origin.spacing_km:.1f}" if origin.spacing_km % 1 == 0 else f"{origin.spacing_km:g}"
     subject = "Ocean Surface Wind Vector" if has_winds else "Backscatter Triplet"
     source = f"{origin.satellite.replace('Metop', 'MetOp')} ASCAT"
@@ -173,11 +204,13 @@ def global_attributes(record: Winds | Triplets) -> dict[str, Any]:
         "title": f"{source} {spacing} km {subject} Product",
         "title_short_name": f"ASCAT{origin.satellite[6:]}-L{1 + has_winds}-{origin.spacing_km:g}km",
         "Conventions": "CF-1.8",
-        "institution": "unspecified",
+        "institution": str(origin.settings.get("institution", "unspecified")),
         "source": source,
         "history": f"made by pyascat {__version__}",
         "references": "pyascat manual, docs/product.md",
-        "comment": "All wind directions in oceanographic convention (0 deg. flowing North)",
+        "comment": "Orbit period and inclination are nominal. "
+        "All wind directions in oceanographic convention (0 deg. flowing North)",
+        "software_identification_wind": np.int32(software_number()),
         "pixel_size_on_horizontal": f"{spacing} km",
         "contents": "ovw" if has_winds else "sig",
         "processing_level": "L2" if has_winds else "L1B",
@@ -186,6 +219,9 @@ def global_attributes(record: Winds | Triplets) -> dict[str, Any]:
         "start_time": f"{start:%H:%M:%S}",
         "stop_date": f"{stop:%Y-%m-%d}",
         "stop_time": f"{stop:%H:%M:%S}",
+        **_equator_crossing(rows),
+        "rev_orbit_period": f"{ORBIT_PERIOD_S:.1f}",
+        "orbit_inclination": f"{INCLINATION_DEG:.1f}",
         "pyascat_version": __version__,
         "pyascat_format_version": np.int32(FORMAT_VERSION),
         "pyascat_grid": origin.grid,

@@ -1,0 +1,94 @@
+#include "lines/screen.hpp"
+
+#include <algorithm>
+#include <array>
+#include <limits>
+#include <vector>
+
+#include "base/instrument.hpp"
+#include "base/sphere.hpp"
+#include "lines/decode_loops.hpp"
+
+namespace pyascat {
+namespace {
+
+using namespace instrument;
+
+void blank_nodes(const MutableLines &lines, Index first, int count) {
+  for (float *field : {lines.sigma0, lines.lat_deg, lines.lon_deg, lines.incidence_deg, lines.azimuth_deg})
+    std::fill_n(field + first, count, std::numeric_limits<float>::quiet_NaN());
+}
+
+/// Whether a value lies on the straight line through some pair of its neighbours, or has no pair.
+bool runs_on(const float *values, int count, int node, float tolerance_deg) {
+  constexpr int kPairs[][2] = {{-1, 1}, {1, 2}, {-1, -2}, {2, 3}, {-2, -3}};
+  bool judged = false;
+  for (const auto &[a, b] : kPairs) {
+    if (node + std::min(a, b) < 0 || node + std::max(a, b) >= count) continue;
+    const auto from_here = [&](int step) { return std::remainder(values[node + step] - values[node], 360.0f); };
+    const float miss = (from_here(a) * float(b) - from_here(b) * float(a)) / float(b - a);
+    if (std::abs(miss) <= tolerance_deg) return true;
+    judged |= !std::isnan(miss);
+  }
+  return !judged;
+}
+
+/// The nadir lies behind a beam's inner end, by the arc theta - asin(R sin(theta) / r).
+bool find_nadir(const MutableLines &lines, Index offset, Point &nadir) {
+  const Index inner = offset + lines.node_count / 8, outer = offset + lines.node_count / 2;
+  const Point near = point_at(lines.lat_deg[inner], lines.lon_deg[inner]);
+  const Point far = point_at(lines.lat_deg[outer], lines.lon_deg[outer]);
+  const double incidence = lines.incidence_deg[inner] * kRadian;
+  const double arc = incidence - std::asin(std::sin(incidence) * kEarthRadiusKm / kOrbitRadiusKm);
+  nadir = near * std::cos(arc) + (near * near.dot(far) - far).unit() * std::sin(arc);
+  return std::isfinite(nadir.x);
+}
+
+} // namespace
+
+void screen_nodes(const MutableLines &lines, Index offset) {
+  // Several times what the bend of a beam gives, even at ten degrees of incidence.
+  constexpr float kPlaceDeg = 0.05f, kIncidenceDeg = 0.5f, kAzimuthDeg = 3;
+  constexpr float kPolarDeg = 87; // beyond it, longitude and azimuth may turn from node to node
+  const int count = lines.node_count;
+  const float *lat_deg = lines.lat_deg + offset;
+  const auto widened = [&](int node) { return kPlaceDeg / std::cos(lat_deg[node] * float(kRadian)); };
+  const auto &kernels = simd::loops<simd::DecodeLoops>();
+  std::vector<int> strays;
+  for (const auto &[field, tolerance_deg] :
+       {std::pair{lines.lat_deg, kPlaceDeg}, {lines.lon_deg, kPlaceDeg},
+        {lines.incidence_deg, kIncidenceDeg}, {lines.azimuth_deg, kAzimuthDeg}}) {
+    if (kernels.is_smooth(field + offset, tolerance_deg)) continue;
+    for (int node = 0; node < count; ++node) {
+      const int beside = node > 0 ? node - 1 : 1;
+      if (field != lines.incidence_deg && std::abs(lat_deg[node]) > kPolarDeg &&
+          std::abs(lat_deg[beside]) > kPolarDeg)
+        continue;
+      if (!runs_on(field + offset, count, node, field == lines.lon_deg ? widened(node) : tolerance_deg))
+        strays.push_back(node);
+    }
+  }
+  if (4 * int(strays.size()) > count) return blank_nodes(lines, offset, count);
+  for (const int node : strays) blank_nodes(lines, offset + node, 1);
+}
+
+void screen_beams(const MutableLines &lines) {
+  // The altitude is not known here, which alone parts the beams' nadirs by up to 15 km.
+  constexpr double kApart = 40 / kEarthRadiusKm;
+  for (Index line = 0; line < lines.line_count; ++line) {
+    std::array<Point, kBeams> nadirs;
+    std::array<bool, kBeams> known;
+    for (int beam = 0; beam < kBeams; ++beam)
+      known[beam] = find_nadir(lines, lines.offset(beam, line), nadirs[beam]);
+    std::array<int, kBeams> agreeing{};
+    for (int beam = 0; beam < kBeams; ++beam)
+      for (const Point &other : nadirs)
+        agreeing[beam] += (other - nadirs[beam]).dot(other - nadirs[beam]) < kApart * kApart;
+    // Without a majority, the fault may as well lie in our idea of the geometry.
+    if (2 * *std::max_element(agreeing.begin(), agreeing.end()) <= kBeams) continue;
+    for (int beam = 0; beam < kBeams; ++beam)
+      if (known[beam] && agreeing[beam] == 1) blank_nodes(lines, lines.offset(beam, line), lines.node_count);
+  }
+}
+
+} // namespace pyascat

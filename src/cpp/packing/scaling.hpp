@@ -1,0 +1,34 @@
+#pragma once
+
+#include <vector>
+
+#include "base/span.hpp"
+
+namespace pyascat {
+
+/// Numbers in rows of cells. A stride of zero repeats a value along that axis.
+struct Column {
+  enum class Type { float32, float64, int8, int16, int32 };
+  const void *data;
+  Type type;
+  Index row_count, cell_count, row_stride_bytes, cell_stride_bytes;
+};
+
+/// How a value is stored: round(value * factor) + offset, modulo `turn` if that is not zero, and
+/// clipped to [low, high]. NaN is missing, and so is a whole number below `low`.
+struct Scaling {
+  double factor = 1;
+  std::int32_t offset = 0, turn = 0, low = 0, high = 0;
+  bool logarithm = false; // of the value, to base ten, comes first
+};
+
+inline constexpr std::int32_t kMissingNumber = INT32_MIN;
+
+void scale_column(const Column &column, const Scaling &scaling, std::int32_t *out);
+
+/// A chunk of `size` values for HDF5's shuffle filter: the first bytes of all, then the second...
+/// The columns follow each other, and what they leave is zero. Without `scaling` they are floats.
+std::vector<std::uint8_t> shuffled_chunk(const std::vector<Column> &columns, const Scaling *scaling,
+                                         std::int32_t missing_bits, int value_bytes, Index size);
+
+} // namespace pyascat

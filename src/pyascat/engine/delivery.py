@@ -1,0 +1,88 @@
+"""Running the engine for one product."""
+
+import logging
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..io.base.atomic import check_output
+from ..io.inputs import names_of
+from ..io.products.outputs import SUFFIXES, product_path, write_rows
+from ..model import clock
+from ..model.errors import InputError, PathLike
+from ..model.records import Origin
+from ..model.spans import ALWAYS, Span
+from ..model.workers import Workers
+from .chain import Chain
+from .engine import Engine, Source
+from .summary import Summary
+
+log = logging.getLogger(__name__)
+
+
+class NoRowsError(InputError):
+    """The pass has no row in the region or period, or is too short to have any."""
+
+
+class MissedError(NoRowsError):
+    """It is the region or the period that leaves none."""
+
+
+class Delivered(NamedTuple):
+    path: Path | None
+    summary: Summary
+
+
+def no_rows(chain: Chain, origin: Origin) -> NoRowsError:
+    name = names_of([origin]) or "the pass"
+    limits = [f"the region {chain.region}"] * (chain.region is not None)
+    if chain.period != ALWAYS:
+        ends = zip(("from", "until"), chain.period, strict=True)
+        words = (f"{word} {clock.describe(s)}" for word, s in ends if abs(s) < float("inf"))
+        limits.append("the period " + " ".join(words))
+    if limits:
+        return MissedError(f"{name}: misses {' in '.join(limits)}, so nothing is written")
+    return NoRowsError(f"{name}: is too short to hold a row of the grid {chain.grid.name}")
+
+
+def deliver(
+    engine: Engine,
+    source: Source,
+    output: PathLike | None,
+    *,
+    span: Span = ALWAYS,
+    own: Origin | None = None,
+    upcoming: Sequence[Span] = (),
+    suffix: str = SUFFIXES[0],
+    protected: Iterable[PathLike | None] = (),
+    collect: Callable[[Any], None] | None = None,
+) -> Delivered:
+    """Make the rows within a span, hand each block to `collect`, and write them to `output`.
+
+    `own` is the file that the product stands for, where the source holds its neighbours too.
+    """
+    own, summary = own or source.origin, Summary(engine.chain.settings)
+
+    def watched(records: Iterable[Any]) -> Iterator[Any]:
+        for made in records:
+            record = replace(made, origin=replace(made.origin, orbit=own.orbit))
+            if collect:
+                collect(record)
+            yield record
+
+    with Workers(engine.chain.threads) as workers:
+        records = watched(engine.rows(source, workers, summary, [span], upcoming))
+        if (first := next(records, None)) is None:
+            raise no_rows(engine.chain, own)
+        if output is None:
+            for _ in records:
+                pass
+            return Delivered(None, summary)
+        path = product_path(output, first, suffix)
+        check_output(path, (*protected, *source.origin.inputs))
+        write_rows(
+            first, records, path, engine.chain.settings.full, workers, as_bufr=suffix == "_bufr"
+        )
+    log.info("wrote %s: %d rows of %d cells", path, summary.counts["rows"], first.flags.shape[1])
+    return Delivered(path, summary)

@@ -1,0 +1,188 @@
+"""The figures that end a run, and warnings where they are far from normal."""
+
+import logging
+from collections import Counter
+from threading import Lock
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import _core
+from ..geometry.sphere import bearing_deg, unit_vector, wrap_180
+from ..model.flags import DEGRADATION_FLAGS, DROPPING_FLAGS, REJECTED, Flag
+from ..model.records import Floats, Triplets, Winds
+from ..model.settings import Settings, nwp_paths
+from .measurements import DROPPED, MEASURED, dropping_flags
+
+log = logging.getLogger(__name__)
+# Real orbits reject about 1 % of their winds, and lie within 0.3 and 2.5 m/s of the model.
+_MOST_DROPPED, _MOST_REJECTED, _MOST_OPPOSITE = 0.1, 0.15, 0.2
+_MOST_BIAS_MS, _MOST_RMS_MS = 2.0, 6.0
+_ENOUGH_WINDS = 300
+
+
+class Tallies(NamedTuple):
+    """The sums of `_core.tally_winds`, by cell number or in all."""
+
+    winds: Floats
+    rejected: Floats
+    first_rank: Floats
+    compared: Floats
+    speed_excess_ms: Floats
+    vector_square: Floats
+    opposite: Floats
+
+    @property
+    def bias_ms(self) -> Floats:
+        return self.speed_excess_ms / np.where(self.compared, self.compared, np.nan)
+
+    @property
+    def rms_ms(self) -> Floats:
+        return np.sqrt(np.abs(self.vector_square) / np.where(self.compared, self.compared, np.nan))
+
+
+def _percent(share: float) -> str:
+    return f"{100 * share:.{2 if 0 < share < 0.01 else 1}f} %"
+
+
+def _azimuth_turns_deg(triplets: Triplets) -> Floats:
+    """How far the outer cells' mid beams point from the track, where the satellite is."""
+    outer = np.s_[:, [0, -1]]
+    ends = unit_vector(triplets.lat_deg[outer], triplets.lon_deg[outer])
+    turns_deg = wrap_180(triplets.azimuth_deg[..., 1][outer] - bearing_deg(ends, ends[:, ::-1]))
+    return np.abs(turns_deg[np.isfinite(turns_deg)])
+
+
+class Summary:
+    """Threads may add to it."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings, self._lock = settings, Lock()
+        self.counts = Counter[str]()
+        self.by_cell: Tallies | None = None
+        self.usable_by_cell = np.zeros(1, int)
+
+    def count(self, **amounts: int) -> None:
+        with self._lock:
+            self.counts.update(amounts)
+
+    def add(self, record: Triplets | Winds) -> None:
+        triplets = record if isinstance(record, Triplets) else record.triplets
+        assert triplets is not None
+        turns_deg = _azimuth_turns_deg(triplets)
+        usable = np.count_nonzero(record.flags & Flag.NOT_ENOUGH_SIGMA0.value == 0, axis=0)
+        with self._lock:
+            self.usable_by_cell = usable + self.usable_by_cell
+        self.count(
+            rows=len(record.time_s),
+            cells=record.flags.size,
+            usable=int(usable.sum()),
+            azimuths=len(turns_deg),
+            turned=np.count_nonzero(turns_deg > 30),
+        )
+        if isinstance(record, Winds):
+            self.count(unmodelled=np.count_nonzero(np.isnan(record.model_speed_ms)))
+            sums = _core.tally_winds(record, REJECTED)
+            with self._lock:
+                self.by_cell = Tallies(*(sums + (self.by_cell or 0)))
+
+    def _total(self) -> Tallies | None:
+        return self.by_cell and Tallies(*np.sum(self.by_cell, axis=1))
+
+    def _shares(self, names: set[str] | tuple[str, ...]) -> str:
+        raised = [(name, n) for name, n in self.counts.most_common() if name in names and n]
+        return ", ".join(f"{name} {_percent(n / self.counts[MEASURED])}" for name, n in raised)
+
+    def line(self) -> str:
+        counts, total = self.counts, self._total()
+        if total is None:
+            parts = [f"{counts['usable']:,} of {counts['cells']:,} cells have usable triplets"]
+        else:
+            rejected = _percent(float(total.rejected / np.maximum(total.winds, 1)))
+            parts = [f"{total.winds:,.0f} winds, {rejected} of them rejected"]
+        if counts[MEASURED]:
+            dropping = dropping_flags(self._settings)
+            causes = self._shares(dropping)
+            parts.append(
+                f"{_percent(counts[DROPPED] / counts[MEASURED])} of the measurements dropped"
+                + f" ({causes})" * bool(causes)
+            )
+            if kept := self._shares({*DROPPING_FLAGS, *DEGRADATION_FLAGS} - dropping):
+                parts.append(f"used although flagged: {kept}")
+        if total is not None and total.compared:
+            parts.append(
+                f"against the background, speed {total.bias_ms:+.2f} m/s "
+                f"and vector RMS {total.rms_ms:.2f} m/s"
+            )
+        return "; ".join(parts)
+
+    def warnings(self) -> list[str]:
+        return [*self._input_warnings(), *self._wind_warnings()] if self.counts["cells"] else []
+
+    def log(self) -> None:
+        for warning in self.warnings():
+            log.warning("%s", warning)
+        log.info("%s", self.line())
+
+    def geometry_warnings(self) -> list[str]:
+        counts, found = self.counts, []
+        if counts["stray_lines"]:
+            found.append(
+                f"the incidence angles of {counts['stray_lines']} or more lines disagree with the "
+                "rest of the pass, so the cells that use them may be off"
+            )
+        if counts["turned"] > counts["azimuths"] / 2:
+            found.append(
+                "the azimuths do not point at the satellite, so the wind directions are wrong; "
+                "'pyascat check' says more"
+            )
+        return found
+
+    def _input_warnings(self) -> list[str]:
+        counts, dropping, found = self.counts, dropping_flags(self._settings), []
+        if counts[DROPPED] > _MOST_DROPPED * counts[MEASURED]:
+            causes = self._shares(dropping)
+            found.append(
+                f"{_percent(counts[DROPPED] / counts[MEASURED])} of the measurements were dropped, "
+                + (
+                    f"flagged {causes}; --keep-flags uses them"
+                    if causes
+                    else "as missing or damaged"
+                )
+            )
+        degraded = {*DEGRADATION_FLAGS} - dropping
+        if sum(counts[name] for name in degraded) > _MOST_DROPPED * counts[MEASURED]:
+            found.append(
+                f"records are marked {self._shares(degraded)}; --drop-flags leaves them out"
+            )
+        found += self.geometry_warnings()
+        if not counts["usable"]:
+            found.append("no cell has three usable beams over the sea")
+        return found
+
+    def _wind_warnings(self) -> list[str]:
+        counts, total, found = self.counts, self._total(), []
+        if total is None:
+            return []
+        if counts["unmodelled"] == counts["cells"] and not nwp_paths(self._settings):
+            found.append(
+                "no background (--nwp): directions rest on the scatterometer alone, and are flagged"
+            )
+        elif counts["unmodelled"] and nwp_paths(self._settings):
+            share = _percent(counts["unmodelled"] / counts["cells"])
+            found.append(f"{share} of the cells lie outside the background, and are flagged")
+        if counts["usable"] and not total.winds:
+            found.append("no cell has a wind")
+        if total.winds >= _ENOUGH_WINDS and total.rejected > _MOST_REJECTED * total.winds:
+            share = _percent(float(total.rejected / total.winds))
+            found.append(f"{share} of the winds are rejected, where about 1 % is usual")
+        if total.compared >= _ENOUGH_WINDS and (
+            abs(total.bias_ms) > _MOST_BIAS_MS
+            or total.rms_ms > _MOST_RMS_MS
+            or total.opposite > _MOST_OPPOSITE * total.compared
+        ):
+            found.append(
+                f"the winds are far from the background (speed {total.bias_ms:+.1f} m/s, vector "
+                f"RMS {total.rms_ms:.1f} m/s); check its time, and the calibration"
+            )
+        return found

@@ -1,0 +1,45 @@
+"""A file for HDF5 to write to."""
+
+import io
+import os
+from typing import IO, Any
+
+
+class ForgivingFile(io.RawIOBase):
+    """A file that keeps a failed write to itself, since HDF5 does not recover from a full disk."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        self.file, self.place, self.size = file, 0, 0
+        self.error: OSError | None = None
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        self.place = offset + (0, self.place, self.size)[whence]
+        return self.place
+
+    def tell(self) -> int:
+        return self.place
+
+    def readinto(self, buffer: Any) -> int:
+        data = os.pread(self.file.fileno(), len(buffer), self.place)
+        buffer[:] = data.ljust(len(buffer), b"\0")
+        self.place += len(buffer)
+        return len(buffer)
+
+    def write(self, data: Any) -> int:
+        view, done = memoryview(data).cast("B"), 0
+        try:
+            while done < len(view) and self.error is None:
+                done += os.pwrite(self.file.fileno(), view[done:], self.place + done)
+        except OSError as error:
+            self.error = error
+        self.place += len(view)
+        self.size = max(self.size, self.place)
+        return len(view)
+
+    def truncate(self, size: int | None = None) -> int:
+        self.size = self.place if size is None else size
+        try:
+            os.ftruncate(self.file.fileno(), self.size)
+        except OSError as error:
+            self.error = self.error or error
+        return self.size

@@ -1,0 +1,63 @@
+"""Sharing the runs of a batch among local processes or a Dask cluster."""
+
+import multiprocessing
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from concurrent.futures.process import BrokenProcessPool
+
+from ..model.errors import InputError, import_extra
+from .batch import Outcome, Run, work_through
+
+
+def _died(run: Run) -> list[Outcome]:
+    paths = [job.own.path for job in run.jobs]
+    return [
+        Outcome(path, "failed", f"{path}: the worker died each time it tried") for path in paths
+    ]
+
+
+def _pool_outcomes(runs: Sequence[Run], workers: int) -> Iterator[tuple[Run, list[Outcome] | None]]:
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
+    try:
+        futures = {pool.submit(work_through, run): run for run in runs}
+        for future in as_completed(futures):
+            broken = isinstance(future.exception(), BrokenProcessPool)
+            yield futures[future], None if broken else future.result()
+    except BaseException:
+        for child in multiprocessing.active_children():
+            child.terminate()
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def run_locally(runs: Sequence[Run], workers: int) -> Iterator[Outcome]:
+    while runs:
+        unfinished = []
+        for run, outcome in _pool_outcomes(runs, workers):
+            if outcome is None:
+                unfinished.append(run)
+            else:
+                yield from outcome
+        # A dead worker takes the pool with it. The runs that were running go again, each alone.
+        unfinished.sort(key=runs.index)
+        for run in unfinished[:workers]:
+            yield from next(outcome or _died(run) for _, outcome in list(_pool_outcomes([run], 1)))
+        runs = unfinished[workers:]
+
+
+def run_on_dask(runs: Sequence[Run], scheduler: str) -> Iterator[Outcome]:
+    """The scheduler gives a dead worker's runs to others. All must see the same files."""
+    distributed = import_extra("distributed", "dask")
+    try:
+        client = distributed.Client(scheduler, timeout=15)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{scheduler}: no Dask scheduler answers ({error})") from error
+    with client:
+        futures = {client.submit(work_through, run, pure=False): run for run in runs}
+        for future in distributed.as_completed(futures):
+            try:
+                yield from future.result()
+            except distributed.KilledWorker:
+                yield from _died(futures[future])
+            future.release()

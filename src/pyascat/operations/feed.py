@@ -1,0 +1,135 @@
+"""Which rows of a feed of granules are due, and their winds."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import _core
+from ..engine.chain import Chain
+from ..engine.engine import Engine, joined_blocks
+from ..engine.summary import Summary
+from ..model.errors import InputError, PathLike
+from ..model.instrument import BEAM_LAG_S, LINE_PERIOD_S
+from ..model.records import Winds
+from ..model.settings import Settings
+from ..model.spans import Span, merged, overlaps, widened, without
+from ..model.workers import Workers
+from .companions import Granule, measurements_of, reaching, read_granules
+
+_SEAMLESS_S = 2 * LINE_PERIOD_S  # granules closer than this have nothing missing between them
+# Rows beyond those that are due have their inner cells already, which steadies the selection.
+_GLIMPSE_S = 100.0
+
+
+@dataclass
+class SatelliteState:
+    """`emitted` is all that a restart needs, besides the granules' files."""
+
+    engine: Engine
+    granules: list[Granule] = field(default_factory=list)
+    emitted: list[Span] = field(default_factory=list)
+
+    def covered(self, slack_s: float) -> list[Span]:
+        return merged((granule.span for granule in self.granules), slack_s)
+
+
+class Release(NamedTuple):
+    winds: list[Winds]
+    summary: Summary
+    obstacle: InputError | None  # why other rows that are due must go on waiting
+
+
+class Feed:
+    def __init__(self, settings: Settings, patience_s: float) -> None:
+        self._chain = chain = Chain(settings)
+        self._lag_s = max(BEAM_LAG_S, chain.grid.reach_s + 2 * LINE_PERIOD_S)
+        self._patience_s = max(patience_s, self._lag_s)
+        self.satellites = defaultdict[str, SatelliteState](lambda: SatelliteState(Engine(chain)))
+
+    def accept(self, path: PathLike) -> str:
+        """Returns 'new', 'repeated' or 'late'."""
+        statuses = set()
+        for granule in read_granules(path, self._chain):
+            state = self.satellites[granule.records.origin.satellite]
+            if self._is_held(granule):
+                statuses.add("repeated")
+                continue
+            statuses.add("new" if without([granule.span], state.emitted) else "late")
+            # A copy, since the file may be replaced or removed while its rows are waiting.
+            state.granules.append(granule._replace(records=granule.records.in_memory()))
+        return min(statuses, key=("new", "late", "repeated").index)
+
+    def _is_held(self, granule: Granule) -> bool:
+        """By its records, since a few can lie between two granules that seem to join."""
+        held = self.satellites[granule.records.origin.satellite].granules
+        time_s = granule.records.time_s
+        time_s = time_s[(time_s >= granule.span[0]) & (time_s <= granule.span[1])]
+        return bool(
+            np.any([(time_s >= g.span[0]) & (time_s < g.span[1]) for g in held], axis=0).all()
+        )
+
+    def release(self, flush: bool) -> Release:
+        made, obstacle, summary = [], None, Summary(self._chain.settings)
+        with Workers(self._chain.threads) as workers:
+            for state in self.satellites.values():
+                for span in self._due(state, flush):
+                    try:
+                        made += self._make(state, span, workers, summary)
+                    except InputError as error:
+                        obstacle = error
+                    else:
+                        state.emitted = merged([*state.emitted, span])
+                self._forget(state)
+        return Release(made, summary, obstacle)
+
+    def _passes(self, state: SatelliteState) -> list[Span]:
+        """Gaps within a pass get rows, as they do in `process`; longer ones part two passes."""
+        return state.covered(self._patience_s)
+
+    def _due(self, state: SatelliteState, flush: bool) -> list[Span]:
+        complete = widened(state.covered(_SEAMLESS_S), -self._lag_s)
+        passes = self._passes(state)
+        # One granule with a wrong clock must not make all the others look overdue.
+        expired = [
+            (start, end if flush or _is_superseded(end, passes) else end - self._patience_s)
+            for start, end in passes
+        ]
+        return without(merged(complete + expired), state.emitted)
+
+    def _needed(self, state: SatelliteState, span: Span, margin_s: float) -> list[Granule]:
+        own = next(each for each in self._passes(state) if overlaps(span, [each]))
+        granules = [granule for granule in state.granules if overlaps(granule.span, [own])]
+        wanted = (span[0] - margin_s, span[1] + margin_s)
+        return [granules[i] for i in reaching([g.span for g in granules], wanted, self._patience_s)]
+
+    def _make(
+        self, state: SatelliteState, span: Span, workers: Workers, summary: Summary
+    ) -> list[Winds]:
+        granules = self._needed(state, span, state.engine.context_s())
+        if np.ptp([granule.span for granule in granules]) <= _SEAMLESS_S:
+            return []
+        self._chain.check_background(
+            np.array(span)
+        )  # fails cheaply, for rows tried again and again
+        # A cut may fall within a line, which is whole only with the next granule.
+        complete = widened(merged((g.span for g in granules), _SEAMLESS_S), -LINE_PERIOD_S)
+        upcoming = without(self._passes(state), [*state.emitted, span])
+        source = measurements_of(granules, self._chain)
+        blocks = list(
+            state.engine.rows(source, workers, summary, [span], upcoming, complete, _GLIMPSE_S)
+        )
+        return [joined_blocks(blocks)] if blocks else []
+
+    def _forget(self, state: SatelliteState) -> None:
+        waiting = without(self._passes(state), state.emitted)
+        # The newest granule stays even after a flush, as the next one needs its fore beam.
+        newest = [(end_s, end_s) for _, end_s in self._passes(state)[-1:]]
+        margin_s = self._lag_s + _GLIMPSE_S
+        needed = {id(g) for span in waiting + newest for g in self._needed(state, span, margin_s)}
+        state.granules = [granule for granule in state.granules if id(granule) in needed]
+
+
+def _is_superseded(end_s: float, passes: list[Span]) -> bool:
+    return any(0 < start - end_s < _core.LONGEST_PASS_S for start, _ in passes)

@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
 SOURCES := pyproject.toml CMakeLists.txt $(shell find src third_party -type f -not -name '*.pyc')
 
-.PHONY: demo test lint bench accuracy clean
+.PHONY: demo test lint bench accuracy docs clean
 
 demo: $(VENV)/has-plot
 	@echo "The input of this demo is SIMULATED: no real backscatter is shipped or downloaded."
@@ -33,8 +33,11 @@ accuracy: $(VENV)/has-test
 		echo "== $$script"; PYTHONPATH=tests $(BIN)/python $$script || exit 1; \
 	done
 
+docs: $(VENV)/has-docs
+	$(BIN)/mkdocs build --strict
+
 clean:
-	rm -rf $(VENV) build demo bench/results
+	rm -rf $(VENV) build demo site bench/results
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)

@@ -3,7 +3,8 @@
     python examples/niue.py niue.png
 
 Land is -10 dB and sea -20 dB. The paper's observed panel is replaced by the reference SRF, which
-three simpler footprints then try to match.
+three simpler footprints then try to match. The parameterised one was fitted to it, so its match
+is no test. The reach of the land along the two axes can be held against the paper's.
 """
 
 import subprocess
@@ -88,6 +89,13 @@ for label, axis in zip(
     np.linalg.eigh(np.cov([NORTH_KM, EAST_KM], aweights=weight))[1].T,
     strict=True,
 ):
+    steps_km = np.arange(-50, 50.1, 1.0)
+    ray = NIUE + steps_km[:, None] * axis / KM_PER_DEG
+    around = ray[:, None] + np.c_[NORTH_KM, EAST_KM] / KM_PER_DEG
+    ashore_km = steps_km[pyascat.is_land(*ray.T)]
+    touched_km = steps_km[pyascat.is_land(*around.T).T @ weight > 1e-3 * weight.sum()]
+    reach_km = (np.ptp(touched_km) - np.ptp(ashore_km)) / 2
+    print(f"Along the {label} axis the LCR exceeds 0.001 up to {reach_km:.0f} km from the shore")
     offsets_km = np.c_[lat[near] - NIUE[0], lon[near] - NIUE[1]] * KM_PER_DEG
     on = np.abs(offsets_km @ [axis[1], -axis[0]]) < 3
     order = np.argsort(offsets_km[on] @ axis)

@@ -63,8 +63,11 @@ def test_every_setting_and_public_name_is_documented():
     assert [name for name in pyascat.__all__ if f"`{name}" not in python] == []
 
 
-def test_the_niue_experiment_favours_the_parameterised_footprint(tmp_path):
+def test_the_niue_experiment_comes_near_the_paper(tmp_path):
     command = [sys.executable, ROOT / "examples/niue.py", tmp_path / "niue.png"]
     output = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     _, round_db, square_db, ours_db = map(float, re.findall(r"([\d.]+) dB", output))
     assert 5 * ours_db < min(round_db, square_db) and (tmp_path / "niue.png").exists()
+    # The paper's transects, on real backscatter, have about 5 and 25 km.
+    reaches_km = list(map(float, re.findall(r"(\d+) km from", output)))
+    assert reaches_km == pytest.approx([5, 25], rel=0.4)

@@ -19,6 +19,7 @@ ECCENTRICITY: float
 ORBIT_RIPPLE_KM: float
 LIGHT_KM_S: float
 WAVELENGTH_KM: float
+FFT_POINTS: int
 BIN_WIDTH_HZ: float
 EARTH_RADIUS_KM: float
 ELLIPSOID_KM: tuple[float, float, float]

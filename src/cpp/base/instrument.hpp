@@ -26,7 +26,8 @@ inline constexpr double kShortestLagS = 45, kLongestLagS = 139;
 
 inline constexpr double kLightKmS = 299792.458;
 inline constexpr double kWavelengthKm = kLightKmS / 5.255e9;
-inline constexpr double kBinWidthHz = 412500.0 / 512;
+inline constexpr int kFftPoints = 512;
+inline constexpr double kBinWidthHz = 412500.0 / kFftPoints;
 
 struct Antenna {
   double angle_deg; // from the ground track

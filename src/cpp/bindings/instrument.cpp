@@ -19,6 +19,7 @@ void pyascat::init_instrument(py::module_ &m) {
   m.attr("ORBIT_RIPPLE_KM") = instrument::kOrbitRippleKm;
   m.attr("LIGHT_KM_S") = instrument::kLightKmS;
   m.attr("WAVELENGTH_KM") = instrument::kWavelengthKm;
+  m.attr("FFT_POINTS") = instrument::kFftPoints;
   m.attr("BIN_WIDTH_HZ") = instrument::kBinWidthHz;
   m.attr("EARTH_RADIUS_KM") = kEarthRadiusKm;
   m.attr("ELLIPSOID_KM") = py::make_tuple(kEquatorialRadiusKm, kEquatorialRadiusKm, kPolarRadiusKm);

@@ -44,17 +44,20 @@ def reference_srf(
     incidence_deg: ArrayLike,
     azimuth_deg: ArrayLike,
     antenna: PathLike | None = None,
+    window: PathLike = "gaussian",
 ) -> Floats:
     """Antenna pattern times range gate, averaged over eight pulses; as `parameterised_srf`.
 
-    `antenna` names a table of measured patterns to use instead of the modelled ones.
+    `antenna` names a table of measured patterns to use instead of the modelled ones. `window` is
+    the on-board FFT's: "tukey", "rectangular", "hamming", "hann" or a table of weights; "gaussian"
+    stands in for the main lobe of "tukey".
     """
     (beams, *geometry), east, north, shape = flatten_measurements(
         (beam, ascending, lat_deg, incidence_deg, azimuth_deg), east_km, north_km
     )
     if not np.isin(beams, np.arange(1, BEAMS + 1)).all():
         raise ValueError("beams run from 1 to 6")
-    patterns, response = antenna_patterns(antenna), np.empty(east.shape)
+    patterns, response = antenna_patterns(antenna, window), np.empty(east.shape)
     for number in np.unique(beams).astype(int):
         own = beams == number
         points = ViewedPoints(number - 1, *(values[own] for values in geometry))

@@ -6,9 +6,12 @@ import logging
 import numpy as np
 
 from ..api import land as queries
+from ..footprint.fitting import FORMS, fit_srf
+from ..footprint.range_gate import WINDOWS
 from ..io.base.atomic import check_output, write_atomically
 from ..io.tables import mask_cache as cache
-from ..io.tables.srf_table import PACKAGED_SRF, load_srf
+from ..io.tables.antenna_table import antenna_patterns
+from ..io.tables.srf_table import PACKAGED_SRF, load_srf, srf_text
 from ..model.errors import InputError
 from .options import add_output, between, subcommand
 
@@ -101,21 +104,35 @@ def add_srf(parser: argparse.ArgumentParser) -> None:
     fit.add_argument(
         "--antenna", metavar="CSV", help="measured antenna patterns, instead of the modelled ones"
     )
+    fit.add_argument(
+        "--window",
+        default=WINDOWS[0],
+        metavar="NAME|CSV",
+        help=f"of the on-board FFT: {', '.join(WINDOWS)}, or a table (default: %(default)s)",
+    )
+    fit.add_argument(
+        "--by",
+        choices=list(FORMS),
+        default="incidence",
+        help="what the polynomials run over, beside latitude (default: %(default)s)",
+    )
     export = subcommand(group, "export", "write the packaged coefficients", _export)
+    export.add_argument("--srf", metavar="FILE", help="convert these to our form instead")
     for action in (fit, export):
         add_output(action, "the coefficient file to write", "FILE")
 
 
 def _fit(arguments: argparse.Namespace) -> None:
-    from ..footprint.fitting import fit_srf
-    from ..io.tables.antenna_table import antenna_patterns
-
-    check_output(arguments.output, [arguments.antenna])
-    write_atomically(
-        arguments.output, fit_srf(antenna_patterns(arguments.antenna), bool(arguments.antenna))
-    )
+    check_output(arguments.output, [arguments.antenna, arguments.window])
+    patterns = antenna_patterns(arguments.antenna, arguments.window)
+    made_of = f"{'measured' if arguments.antenna else 'modelled'} antenna patterns"
+    if arguments.window != WINDOWS[0]:
+        made_of += f" and a {arguments.window if arguments.window in WINDOWS else 'given'} window"
+    write_atomically(arguments.output, fit_srf(patterns, made_of, arguments.by))
     log.info("wrote %s", arguments.output)
 
 
 def _export(arguments: argparse.Namespace) -> None:
-    write_atomically(arguments.output, PACKAGED_SRF.read_bytes())
+    check_output(arguments.output, [arguments.srf])
+    load_srf(arguments.srf)
+    write_atomically(arguments.output, srf_text(arguments.srf or PACKAGED_SRF))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,17 +11,21 @@ from ..geometry.sphere import EARTH_RADIUS_KM, dot, east_north, lat_lon, normali
 from ..geometry.viewing import Platform, beam_angle_deg, frequency_hz
 from ..model.instrument import ANTENNAS, BIN_WIDTH_HZ, PULSE_PERIOD_S, PULSE_WEIGHTS
 from ..model.records import Floats
+from .range_gate import Gate, gaussian
 
-Pattern = Callable[[Floats], Floats]
-
-
-def _gaussian(offset: Floats, half_power_width: float) -> Floats:
-    return np.exp(-4 * np.log(2) * (offset / half_power_width) ** 2)
+Gain = Callable[[Floats], Floats]
 
 
-def modelled_patterns() -> list[Pattern]:
-    """Two-way gain against degrees across the beam, for fore, mid and aft."""
-    return [partial(_gaussian, half_power_width=each.beamwidth_deg) for each in ANTENNAS]
+class Pattern(NamedTuple):
+    """What shapes one pulse's footprint."""
+
+    gain: Gain  # two-way, against degrees across the beam
+    gate: Gate
+
+
+def modelled_gains() -> list[Gain]:
+    """For fore, mid and aft."""
+    return [partial(gaussian, half_power_width=each.beamwidth_deg) for each in ANTENNAS]
 
 
 class ViewedPoints:
@@ -88,8 +93,6 @@ class ViewedPoints:
             angle_deg, hertz = self.angle_and_frequency(
                 east_km - shift_km[:, :1], north_km - shift_km[:, 1:2]
             )
-            gate = _gaussian(
-                (hertz - centre_hz) / BIN_WIDTH_HZ, ANTENNAS[self.view].range_width_bins
-            )
-            total += weight * pattern(angle_deg) * gate
+            gate = pattern.gate((hertz - centre_hz) / BIN_WIDTH_HZ)
+            total += weight * pattern.gain(angle_deg) * gate
         return total[:, :-1] / total[:, -1:]

@@ -50,7 +50,7 @@ def coastal_footprints(lines):
 
 
 def unexplained(share, sigma0):
-    """What equation 4 leaves, with one backscatter each for land and sea, in standard deviations."""
+    """What the best straight line (equation 4) leaves, in standard deviations."""
     return (sigma0 - np.polyval(np.polyfit(share, sigma0, 1), share)) / sigma0.std()
 
 

@@ -1,0 +1,54 @@
+site_name: pyascat
+site_description: Ocean winds every 5.6 km from Metop ASCAT full-resolution backscatter
+theme:
+  name: readthedocs
+  highlightjs: false
+use_directory_urls: false # so that the site opens from disk
+hooks: [docs/hooks.py]
+exclude_docs: |
+  hooks.py
+  __pycache__/
+validation:
+  omitted_files: warn
+  anchors: warn
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          paths: [src]
+          options:
+            heading_level: 2
+            show_bases: false
+            show_root_toc_entry: false
+            show_source: false
+            merge_init_into_class: true
+            show_signature_annotations: true
+            filters: ["!^_"]
+            show_if_no_docstring: true
+
+nav:
+  - Start:
+      - index.md
+  - How-to:
+      - fetch.md
+      - data.md
+      - maps.md
+      - operations.md
+      - validation.md
+      - awdp.md
+      - embedding.md
+  - Reference:
+      - settings.md
+      - product.md
+      - python.md
+      - reference.md
+      - limits.md
+      - performance.md
+  - Methods:
+      - grids.md
+      - footprints.md
+      - land.md
+      - algorithms.md
+      - papers.md
+      - architecture.md

@@ -18,7 +18,7 @@ from references import (
 from scipy.spatial import cKDTree
 
 import pyascat
-from pyascat import Background, Flag
+from pyascat import Flag
 from pyascat.geometry.orbit import Orbit
 from pyascat.geometry.viewing import beam_geometry, nominal_lines
 from pyascat.io.tables.gshhg import read_polygons
@@ -94,7 +94,7 @@ def triplets_of_wind(geometry, wind, noise, seed=0):
     return replace(geometry, sigma0=sigma0, kp=np.full(sigma0.shape, noise), flags=flags)
 
 
-def awdp_orbit(data):
+def awdp_orbit(data, seed=0):
     """AWDP's winds, and triplets made from them with 4 % noise and the real viewing angles."""
     awdp = pyascat.read_winds(next((data / "osisaf").glob("*.nc")))
     real = pyascat.aggregate(data / REAL_ORBIT)
@@ -112,22 +112,7 @@ def awdp_orbit(data):
         incidence_deg=np.broadcast_to(np.nanmean(real.incidence_deg, axis=0), real.sigma0.shape),
         azimuth_deg=(heading_deg[..., None] + side * np.array([45, 90, 135]) + 180) % 360,
     )
-    return awdp, triplets_of_wind(geometry, vector(awdp.speed_ms, awdp.direction_deg), 0.04)
-
-
-def wrong_picks(triplets, truth, model, **options):
-    """How many winds above 4 m/s are over 90 degrees from the truth, and how many there are."""
-    background = None if model is None else Background(u_ms=model.real, v_ms=model.imag)
-    winds = pyascat.select_winds(triplets, invert(triplets), background, **options)
-    judged = (np.abs(truth) > 4) & np.isfinite(winds.speed_ms)
-    turn = turn_deg(winds.direction_deg, 90 - np.degrees(np.angle(truth)))
-    return int((turn[judged] > 90).sum()), int(judged.sum())
-
-
-def displaced(model, rows):
-    """The field moved along the track, keeping the old value where the new one is missing."""
-    moved = np.roll(model, rows, axis=0)
-    return np.where(np.isnan(moved), model, moved)
+    return awdp, triplets_of_wind(geometry, vector(awdp.speed_ms, awdp.direction_deg), 0.04, seed)
 
 
 def srf_errors_db(count=150):

@@ -15,6 +15,7 @@ from pyascat.io.tables.mask_cache import mask_bytes
 from pyascat.io.tables.srf_table import PACKAGED_SRF
 
 EXAMPLES = Path(__file__).parents[1] / "examples" / "embedding"
+WRITTEN = ("speed_ms", "direction_deg", "direction_probability", "flags")
 
 
 def need(*compilers):
@@ -39,8 +40,19 @@ def folder(simulated, tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def expected(folder):
-    return pyascat.process(folder / "szf.nat", land_fraction="srf", selection="first-rank")
+def expected(folder, simulated):
+    """Python's winds without a background and with one, which is also written to a file."""
+    alone = pyascat.process(folder / "szf.nat", land_fraction="srf")
+    forecast = simulated.scene.model_wind_ms(alone.lat_deg, alone.lon_deg)
+    forecast.tofile(folder / "background.bin")
+    background = pyascat.Background(u_ms=forecast[0], v_ms=forecast[1])
+    return alone, pyascat.select_winds(alone.triplets, alone.ambiguities, background)
+
+
+def assert_same_winds(found, winds):
+    for values, name in zip(found, WRITTEN, strict=True):
+        np.testing.assert_array_equal(values.view(getattr(winds, name).dtype), getattr(winds, name))
+    assert np.isfinite(winds.speed_ms[winds.flags & pyascat.Flag.LAND != 0]).sum() > 100
 
 
 @pytest.mark.parametrize(
@@ -51,16 +63,11 @@ def test_a_compiled_program_gives_pythons_winds(language, compilers, folder, exp
     call("cmake", EXAMPLES / language, f"-Dpyascat_DIR={pyascat.get_cmake_dir()}", folder=tmp_path)
     call("cmake", "--build", tmp_path)
     program, table = tmp_path / "winds", TABLE_FOLDER / "5.6-opt.txt"
-    call(program, "records.bin", table, "mask.bin", PACKAGED_SRF, "winds.bin", folder=folder)
-
-    winds = expected.ambiguities
-    found = np.fromfile(folder / "winds.bin", np.float32).reshape(2, *winds.speed_ms.shape)
-    # Python goes on to bar the cells whose centre is on land.
-    sea = ~pyascat.is_land(expected.lat_deg, expected.lon_deg)
-    np.testing.assert_array_equal(found[0][sea], winds.speed_ms[sea])
-    np.testing.assert_array_equal(found[1][sea], winds.direction_deg[sea])
-    coastal = sea & (expected.flags & pyascat.Flag.LAND != 0)
-    assert np.isfinite(found[0, coastal, 0]).sum() > 100
+    for winds, background in zip(expected, ([], ["background.bin"]), strict=True):
+        files = ("records.bin", table, "mask.bin", PACKAGED_SRF, "winds.bin", *background)
+        call(program, *files, folder=folder)
+        found = np.fromfile(folder / "winds.bin", np.float32).reshape(4, *winds.flags.shape)
+        assert_same_winds(found, winds)
 
     words = (program, "records.bin", PACKAGED_SRF, "mask.bin", PACKAGED_SRF, "winds.bin")
     refused = subprocess.run(words, cwd=folder, capture_output=True, text=True, timeout=60)
@@ -68,20 +75,17 @@ def test_a_compiled_program_gives_pythons_winds(language, compilers, folder, exp
     assert "srf.txt: line 1: the first line must be 'pyascat-table 1'\n" in refused.stderr
 
 
-def test_a_cython_extension_gives_pythons_speeds(expected, tmp_path, monkeypatch):
+def test_a_cython_extension_gives_pythons_winds(folder, expected, tmp_path, monkeypatch):
     need("cc")
     shutil.copytree(EXAMPLES / "cython", tmp_path, dirs_exist_ok=True)
     monkeypatch.setenv("CFLAGS", "-O0 -g0")
     call(sys.executable, "setup.py", "build_ext", "--inplace", folder=tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
-    from first_rank import find_speeds
+    from retrieval import retrieve
 
-    cells = expected.triplets
-    views = [each.reshape(-1, 3) for each in (cells.sigma0, cells.incidence_deg, cells.azimuth_deg)]
-    speed_ms = np.empty(len(views[0]), np.float32)
-    find_speeds(*views, speed_ms)
-    np.testing.assert_array_equal(speed_ms, pyascat.invert(*views).speed_ms[:, 0])
-    assert np.isfinite(speed_ms).mean() > 0.3
+    winds = expected[1]
+    forecast = np.fromfile(folder / "background.bin", np.float32).reshape(2, *winds.flags.shape)
+    assert_same_winds(retrieve(winds.triplets, *forecast), winds)
 
 
 def test_fortran_and_cython_declare_every_name_of_the_header():

@@ -65,10 +65,29 @@ def c_declarations():
     return re.findall(r"(?:PYASCAT_EXPORT|typedef|enum)(?:[^;{]|{[^}]*})*;", text)
 
 
+def fortran_declarations():
+    text = Path(pyascat.get_include(), "pyascat/pyascat.f90").read_text()
+    text = re.sub(r"!.*|&\n", "", text)
+    constants = re.findall(r"pyascat_\w+ = [-\d*]+", text)
+    blocks = r"^ *((?:type, bind|\S+ function|subroutine).*?)\s+end (?:type|function|subroutine)"
+    for found in constants + re.findall(blocks, text, re.S | re.M):
+        yield "fortran " + "; ".join(" ".join(line.split()) for line in found.splitlines())
+
+
+def cython_declarations():
+    text = Path(pyascat.__file__).with_name("capi.pxd").read_text().partition("nogil:")[2]
+    for found in re.split(r"\n    (?=\S)", text)[1:]:
+        words = found.split()
+        yield from (
+            f"cython {each}" for each in (words[1:] if words[0] == "enum:" else [" ".join(words)])
+        )
+
+
 def interface():
     options = [line for name in main.COMMANDS for line in command_line(main.build_parser(name))]
     codes = [f"exit {value} {name}" for name, value in vars(main).items() if type(value) is int]
-    return list(dict.fromkeys([*python_names(), *options, *codes, *c_declarations()]))
+    compiled = [*c_declarations(), *fortran_declarations(), *cython_declarations()]
+    return list(dict.fromkeys([*python_names(), *options, *codes, *compiled]))
 
 
 def test_the_interface_is_the_recorded_one():

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import experiments as run
 import numpy as np
-from references import rms, vector
+from references import rms
 
 import pyascat
 
@@ -25,28 +25,6 @@ def shared_data(data):
     print(
         f"Inversion against exhaustive search: {run.inversion_agreement(real.triplets, 3000):.2%}"
     )
-    has, failed = np.isfinite(real.speed_ms), real.flags & pyascat.Flag.KNMI_QC != 0
-    bands = [
-        f"{failed[:, cells][has[:, cells]].mean():.2%}" for cells in np.split(np.arange(42), 6)
-    ]
-    print(f"Rejected: {failed[has].mean():.2%}; across the swaths {bands}")
-    awdp, triplets = run.awdp_orbit(data)
-    truth, model = (
-        vector(awdp.speed_ms, awdp.direction_deg),
-        vector(awdp.model_speed_ms, awdp.model_direction_deg),
-    )
-    for name, background in (
-        ("ECMWF", model),
-        ("displaced", run.displaced(model, 8)),
-        ("none", None),
-    ):
-        row(
-            name,
-            *(
-                run.wrong_picks(triplets, truth, background, selection=s)
-                for s in ("nearest", "2dvar")
-            ),
-        )
 
 
 if __name__ == "__main__":

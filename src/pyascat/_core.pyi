@@ -176,7 +176,7 @@ def invert(
 
 BLOCK_KM: float
 ICE_MARGIN_S: float
-SELECTION_MARGIN_S: float
+CELL_MARGIN_S: float
 SELECTION_METHODS: tuple[str, ...]
 CORRELATION_STEP_KM: float
 CORRELATION_REACH_KM: float
@@ -192,6 +192,8 @@ class SelectionOptions:
     residual_limit: float
     correlation: list[float]
     residual_limit_by_cell: list[float]
+    pick_weights: list[float]
+    area_weights: list[float]
     @property
     def analyses(self) -> bool: ...
 
@@ -204,7 +206,7 @@ class Guess: ...
 class Analysis: ...
 
 class Selector:
-    def __init__(self, options: SelectionOptions, /) -> None: ...
+    def __init__(self, model: Model, options: SelectionOptions, /) -> None: ...
     def screen(self, cells: Sequence[Any], block: int, /) -> Screened | None: ...
     def guess(self, screened: Sequence[Screened], block: int, has_background: bool, /) -> Guess: ...
     def analyse(

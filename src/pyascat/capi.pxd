@@ -1,6 +1,6 @@
 # The C interface of pyascat.h for Cython. No function needs the GIL. See docs/embedding.md.
 
-from libc.stdint cimport int16_t, int32_t, int64_t, uint8_t
+from libc.stdint cimport int8_t, int16_t, int32_t, int64_t, uint8_t
 
 cdef extern from "pyascat/pyascat.h" nogil:
     enum:
@@ -22,6 +22,20 @@ cdef extern from "pyascat/pyascat.h" nogil:
         PYASCAT_FLAG_LAND
         PYASCAT_FLAG_NOISY_BEAM
         PYASCAT_FLAG_NOT_ENOUGH_SIGMA0
+    enum:
+        PYASCAT_FLAG_FAR_FROM_MODEL_FUNCTION
+        PYASCAT_FLAG_NO_BACKGROUND
+        PYASCAT_FLAG_LOW_SPEED
+        PYASCAT_FLAG_HIGH_SPEED
+        PYASCAT_FLAG_INVERSION_FAILED
+        PYASCAT_FLAG_ICE
+        PYASCAT_FLAG_VARIATIONAL_QC
+        PYASCAT_FLAG_KNMI_QC
+    enum:
+        PYASCAT_SELECT_LABELLING
+        PYASCAT_SELECT_2DVAR
+        PYASCAT_SELECT_NEAREST
+        PYASCAT_SELECT_FIRST_RANK
 
     ctypedef struct pyascat_error:
         char message[256]
@@ -57,6 +71,37 @@ cdef extern from "pyascat/pyascat.h" nogil:
         float *residual
         float *probability
 
+    ctypedef struct pyascat_background:
+        const float *u_ms
+        const float *v_ms
+        const float *sst_k
+        const float *ice_cover
+
+    ctypedef struct pyascat_selection:
+        int32_t method
+        double observation_error_ms
+        double background_error_ms
+        double correlation_length_km
+        double divergent_share
+        double gross_error_probability
+        double variational_limit
+        double residual_limit
+        int64_t correlation_count
+        const double *correlation
+        const float *residual_limit_by_cell
+
+    ctypedef struct pyascat_winds:
+        int8_t *selected
+        int32_t *flags
+        float *speed_ms
+        float *direction_deg
+        float *direction_probability
+        float *residual
+        float *model_speed_ms
+        float *model_direction_deg
+        float *ice_probability
+        float *ice_age_db
+
     int pyascat_api_version()
 
     int pyascat_synchronise(int64_t count, const int32_t *day, const int32_t *millisecond,
@@ -69,11 +114,17 @@ cdef extern from "pyascat/pyascat.h" nogil:
     void pyascat_land_free(pyascat_land *land)
     int pyascat_land_fraction(const pyascat_land *land, const pyascat_lines *lines,
                               const uint8_t *ascending, int threads, pyascat_error *error)
+    int pyascat_bar_land_centres(const pyascat_land *land, int64_t count,
+                                 const pyascat_triplets *triplets, pyascat_error *error)
 
     int pyascat_table_open(const char *path, pyascat_table **table, pyascat_error *error)
     void pyascat_table_free(pyascat_table *table)
     int64_t pyascat_table_cells(const pyascat_table *table)
     int64_t pyascat_table_rows(const pyascat_table *table, int64_t line_count)
+    int pyascat_table_fit(const pyascat_table *table, const pyascat_lines *lines,
+                          pyascat_table **fitted, pyascat_error *error)
+    int pyascat_row_times(const pyascat_table *table, int64_t line_count,
+                          const double *line_time_s, double *row_time_s, pyascat_error *error)
     int pyascat_aggregate(const pyascat_table *table, const pyascat_lines *lines, int land_method,
                           const pyascat_triplets *triplets, int threads, pyascat_error *error)
 
@@ -82,3 +133,15 @@ cdef extern from "pyascat/pyascat.h" nogil:
     int pyascat_invert(const pyascat_model *model, int64_t count, const float *sigma0,
                        const float *incidence_deg, const float *azimuth_deg, const float *kp,
                        const pyascat_ambiguities *ambiguities, int threads, pyascat_error *error)
+    int pyascat_invert_triplets(const pyascat_model *model, int64_t count,
+                                const pyascat_triplets *triplets,
+                                const pyascat_ambiguities *ambiguities, int threads,
+                                pyascat_error *error)
+
+    pyascat_selection pyascat_default_selection()
+    int pyascat_select_winds(const pyascat_model *model, const pyascat_selection *selection,
+                             int64_t row_count, int64_t cell_count, const double *row_time_s,
+                             const pyascat_triplets *triplets,
+                             const pyascat_ambiguities *ambiguities,
+                             const pyascat_background *background, const pyascat_winds *winds,
+                             int threads, pyascat_error *error)

@@ -2,19 +2,21 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from experiments import (
-    REAL_ORBIT,
-    awdp_orbit,
-    displaced,
-    invert,
-    passed,
-    triplets_of_wind,
-    wrong_picks,
+from experiments import invert, passed, triplets_of_wind
+from numpy.testing import assert_array_equal
+from references import rms, turn_deg, vector
+from wind_cases import (
+    REAL_ORBITS,
+    corrupted,
+    independent_case,
+    pack_ice,
+    real_weather,
+    satellite_pairs,
+    simulated_case,
 )
-from references import vector, xyz_km
 
 import pyascat
-from pyascat import Flag
+from pyascat import Background, Flag, InputError
 from pyascat.geometry.orbit import Orbit
 from pyascat.geometry.viewing import nominal_lines
 
@@ -25,72 +27,73 @@ def cells_from(start_s, line_count=900, grid="5.6"):
 
 
 @pytest.fixture(scope="module")
-def mid_latitudes():
-    return cells_from(400)
+def plain():
+    return simulated_case("plain", 100)
 
 
 @pytest.fixture(scope="module")
-def real_weather(data):
-    awdp, triplets = awdp_orbit(data)
-    return (
-        triplets,
-        vector(awdp.speed_ms, awdp.direction_deg),
-        vector(awdp.model_speed_ms, awdp.model_direction_deg),
+def weather(data):
+    return real_weather(data)
+
+
+@pytest.fixture(scope="module")
+def real_winds(data):
+    return [pyascat.process(data / name) for name in REAL_ORBITS]
+
+
+@pytest.mark.parametrize(("kind", "most_wrong"), [("cyclone", 0.01), ("front", 0.03)])
+def test_misplaced_weather_is_accepted_and_right(kind, most_wrong):
+    cases = [simulated_case(kind, seed, length_km=700) for seed in (100, 101, 102)]
+    ours, plain_2dvar = (
+        np.array([case.score(case.select(**options)) for case in cases])
+        for options in ({}, {"selection": "2dvar"})
     )
+    assert ours[:, 0].min() > 0.9 and ours[:, 1].max() <= most_wrong
+    assert plain_2dvar[:, 0].min() < 0.5  # or the cases are too easy
 
 
-def test_2dvar_beats_the_nearest_ambiguity_on_real_weather(real_weather):
-    triplets, truth, model = real_weather
-    (nearest, ours), (far_nearest, far_ours) = (
-        [
-            wrong_picks(triplets, truth, background, selection=name)[0]
-            for name in ("nearest", "2dvar")
-        ]
-        for background in (model, displaced(model, 8))
-    )
-    assert 90 < nearest < 150 and ours <= 0.6 * nearest
-    assert far_nearest - far_ours > nearest - ours and far_ours <= 0.6 * far_nearest
+@pytest.mark.parametrize("kind", ["cyclone", "front"])
+def test_an_independent_simulators_weather(data, kind):
+    case = independent_case(data, kind)
+    right, wrong = case.score(case.select())
+    assert case.judged.sum() > 900 and right > 0.9 and wrong < 0.01
 
 
-def test_no_background_on_real_weather(real_weather):
-    wrong, count = wrong_picks(*real_weather[:2], None)
-    first_rank = wrong_picks(*real_weather[:2], None, selection="first-rank")[0]
-    assert wrong < 0.1 * count and 0.25 * count < first_rank < 0.4 * count
+def test_the_open_sea_is_no_worse_than_by_2dvar(plain):
+    ours, theirs = (plain.select(selection=name) for name in ("labelling", "2dvar"))
+    errors = [
+        rms((vector(w.speed_ms, w.direction_deg) - plain.truth)[passed(w)]) for w in (ours, theirs)
+    ]
+    assert errors[0] <= errors[1] and passed(ours)[plain.judged].mean() > 0.995
+    assert theirs.direction_probability is None
 
 
-def local_km(cells, row, column):
-    """East + i north of a cell, for the cells around it."""
-    points = xyz_km(cells.lat_deg, cells.lon_deg)
-    east = np.cross([0, 0, 1], points[row, column])
-    east /= np.linalg.norm(east)
-    return points @ east + 1j * points @ np.cross(points[row, column] / 6371, east)
+def test_real_weather_with_a_background(data, weather):
+    for case, least, most in ((weather, 90, 150), (real_weather(data, moved_rows=8), 900, 1100)):
+        nearest, analysed, ours = (
+            case.reversed_count(selection=name) for name in ("nearest", "2dvar", "labelling")
+        )
+        assert least < nearest < most and ours <= analysed <= 0.6 * nearest
 
 
-def cyclone(z_km):
-    return 3 + 1j * z_km / 90 * 25 * np.exp(0.5) / (1 + np.abs(z_km / 90) ** 1.7)
+@pytest.mark.parametrize("gains_db", [(0, 0, 0), (0.15, -0.25, -0.1)])
+def test_real_weather_without_a_background_survives_a_calibration_error(data, gains_db):
+    case = real_weather(data, gains_db=gains_db).alone()
+    assert case.reversed_count() < 0.015 * case.judged.sum()
+    assert case.reversed_count(selection="first-rank") > 0.25 * case.judged.sum()
 
 
-def front(z_km, width_km):
-    side = np.tanh((z_km * np.exp(-0.5j)).imag / width_km)
-    return 10 * np.exp(1j * (0.2 - 1.0 * side))
+def test_two_real_satellites_agree_without_a_background(real_winds):
+    directions_deg, _ = satellite_pairs(*real_winds)
+    assert directions_deg.shape[1] > 16_000 and (turn_deg(*directions_deg) > 90).mean() < 0.05
 
 
-@pytest.mark.parametrize(
-    ("truth", "model"),
-    [
-        (cyclone, lambda z: cyclone(z - 120 - 60j)),
-        (lambda z: front(z, 8), lambda z: front(z - 130j, 60)),
-    ],
-    ids=["cyclone", "front"],
-)
-def test_misplaced_weather_at_full_resolution(mid_latitudes, truth, model):
-    z_km = local_km(mid_latitudes, 450, 150)
-    triplets = triplets_of_wind(mid_latitudes, truth(z_km), 0.06)
-    nearest, ours = (
-        wrong_picks(triplets, truth(z_km), model(z_km), selection=s)[0]
-        for s in ("nearest", "2dvar")
-    )
-    assert nearest > 200 and ours < 0.6 * nearest
+def test_real_trades_and_westerlies_appear_without_a_background(real_winds):
+    winds = real_winds[0]
+    u, lat = vector(winds.speed_ms, winds.direction_deg).real, winds.lat_deg
+    assert (u[(winds.lon_deg < -90) & (np.abs(np.abs(lat) - 14) < 6)] < 0).mean() > 0.85
+    assert np.nanmean(u[np.abs(lat + 50) < 5]) > 5
+    assert (winds.flags & Flag.NO_BACKGROUND).all()
 
 
 @pytest.mark.parametrize("grid", ["5.6", "25"])
@@ -101,22 +104,23 @@ def test_the_analysis_holds_over_the_pole_the_date_line_and_batch_ends(grid):
     truth = 9 * (-np.sin(lon + 1) - 1j * np.sin(lat) * np.cos(lon + 1))  # blows across the pole
     model = (0.8 * truth * np.exp(0.5j)).astype("c8")
     triplets = triplets_of_wind(cells, truth, 0.03)
-    background = pyascat.Background(u_ms=model.real, v_ms=model.imag, sst_k=0 * lat + 280)
-    # The background alone is 4 m/s off, which this limit would flag in every cell.
-    winds = pyascat.select_winds(
-        triplets, invert(triplets), background, selection="2dvar", variational_limit=4
+    records = (
+        triplets,
+        invert(triplets),
+        Background(u_ms=model.real, v_ms=model.imag, sst_k=0 * lat + 280),
     )
     inner = slice(len(lat) // 5, -len(lat) // 5)
-    assert (winds.flags[inner] & Flag.VARIATIONAL_QC != 0).mean(axis=1).max() < 0.15
+    # The background alone is 4 m/s off, which the lower limit would flag in every cell.
+    for options in ({"selection": "2dvar", "variational_limit": 4}, {}):
+        flags = pyascat.select_winds(*records, **options).flags
+        assert (flags[inner] & Flag.VARIATIONAL_QC != 0).mean(axis=1).max() < 0.15
 
 
-def test_a_correlation_table_equals_the_gaussian_it_lists(real_weather, tmp_path):
+def test_a_correlation_table_equals_the_gaussian_it_lists(weather, tmp_path):
     rows = [f"{km},{np.exp(-((km / 300) ** 2)):.6f}" for km in range(0, 1500, 25)]
     (tmp_path / "c.csv").write_text("\n".join(["distance_km,correlation", *rows]))
-    triplets, _, model = real_weather
-    records = triplets, invert(triplets), pyascat.Background(u_ms=model.real, v_ms=model.imag)
     listed, usual, longer = (
-        pyascat.select_winds(*records, selection="2dvar", **options).selected
+        weather.select(selection="2dvar", **options).selected
         for options in (
             {"correlation": tmp_path / "c.csv"},
             {"correlation_length_km": 300},
@@ -126,50 +130,107 @@ def test_a_correlation_table_equals_the_gaussian_it_lists(real_weather, tmp_path
     assert (listed != usual).sum() < 0.2 * (longer != usual).sum()
 
 
-def test_the_error_model_changes_the_selection(real_weather):
-    usual = wrong_picks(*real_weather)[0]
-    assert wrong_picks(*real_weather, background_error_ms=0.02)[0] > 2 * usual
-    assert wrong_picks(*real_weather, correlation=lambda km: np.exp(-((km / 1500) ** 2)))[0] > usual
-
-
-@pytest.fixture(scope="module")
-def real_winds(data):
-    return pyascat.process(data / REAL_ORBIT)
+def test_the_error_model_changes_the_selection(weather):
+    usual, stiff, broad = (
+        weather.reversed_count(selection="2dvar", **options)
+        for options in (
+            {},
+            {"background_error_ms": 0.02},
+            {"correlation": lambda km: np.exp(-((km / 1500) ** 2))},
+        )
+    )
+    assert stiff > 2 * usual and broad > usual
 
 
 def test_quality_control_rejects_few_real_winds_and_evenly(real_winds):
-    has, failed = np.isfinite(real_winds.speed_ms), real_winds.flags & Flag.KNMI_QC != 0
-    assert 0.002 < failed[has].mean() < 0.02
-    by_band = [failed[:, cells][has[:, cells]].mean() for cells in np.split(np.arange(42), 6)]
-    assert min(by_band) > 0.002 and max(by_band) < 0.02
-
-
-def test_real_trades_and_westerlies_appear_without_a_background(real_winds):
-    u = vector(real_winds.speed_ms, real_winds.direction_deg).real
-    lat, pacific = real_winds.lat_deg, real_winds.lon_deg < -90
-    assert (u[pacific & (np.abs(np.abs(lat) - 14) < 6)] < 0).mean() > 0.85
-    assert np.nanmean(u[np.abs(lat + 50) < 5]) > 5
-    assert (real_winds.flags & Flag.NO_BACKGROUND).all()
+    for winds in real_winds:
+        has, failed = np.isfinite(winds.speed_ms), ~passed(winds)
+        by_band = [failed[:, cells][has[:, cells]].mean() for cells in np.split(np.arange(42), 6)]
+        assert min(by_band) > 0.002 and max(by_band) < 0.02
 
 
 def test_real_pack_ice_is_no_wind_and_open_sea_is_no_ice(real_winds):
-    sea = real_winds.flags & Flag.NOT_ENOUGH_SIGMA0 == 0
-    ice, lat, lon = real_winds.flags & Flag.ICE != 0, real_winds.lat_deg, real_winds.lon_deg
-    pack = sea & (lat > 72) & ((lon > 100) | (lon < -60))  # in February
-    assert pack.sum() > 2000 and passed(real_winds)[pack].mean() < 0.005
+    winds = real_winds[0]
+    sea = winds.flags & Flag.NOT_ENOUGH_SIGMA0 == 0
+    ice, lat, pack = winds.flags & Flag.ICE != 0, winds.lat_deg, pack_ice(winds)
+    assert pack.sum() > 2000 and passed(winds)[pack].mean() < 0.005
     assert ice[sea & (np.abs(lat) < 58)].mean() < 0.002
 
 
-def test_flags_for_speed_noise_and_distance_from_the_cone(mid_latitudes):
-    wind = np.full(mid_latitudes.lat_deg.shape, 9 + 0j)
+@pytest.mark.parametrize("size", [1, 3])
+@pytest.mark.parametrize("change", [1j, 2.5])
+def test_winds_that_disagree_with_those_around_them_are_caught(plain, size, change):
+    case = corrupted(plain, size, change)
+    winds = case.select()
+    assert case.judged.sum() > 50 and passed(winds)[case.judged].mean() < 0.05
+    assert (winds.flags & Flag.VARIATIONAL_QC != 0)[case.judged].mean() > 0.9
+
+
+def test_flags_for_speed_noise_and_distance_from_the_cone():
+    cells = cells_from(400)
+    wind = np.full(cells.lat_deg.shape, 9 + 0j)
     wind[300:310], wind[320:330] = 2, 35
-    triplets = triplets_of_wind(mid_latitudes, wind, 0.02)
+    triplets = triplets_of_wind(cells, wind, 0.02)
     triplets.kp[340, :, 0] = 0.6
     triplets.sigma0[350, :, 1] *= 6
-    triplets.sigma0[360, 50] = triplets_of_wind(mid_latitudes, 1.5j * wind, 0).sigma0[360, 50]
-    warm = pyascat.Background(u_ms=wind.real, v_ms=wind.imag, sst_k=np.full(wind.shape, 290.0))
-    flags = pyascat.select_winds(replace(triplets), invert(triplets), warm).flags
+    triplets.sigma0[360, 50] = triplets_of_wind(cells, 1.5j * wind, 0).sigma0[360, 50]
+    warm = Background(u_ms=wind.real, v_ms=wind.imag, sst_k=np.full(wind.shape, 290.0))
     expected = {305: Flag.LOW_SPEED, 325: Flag.HIGH_SPEED, 340: Flag.NOISY_BEAM | Flag.KNMI_QC}
-    for row, bits in (expected | {350: Flag.FAR_FROM_MODEL_FUNCTION | Flag.KNMI_QC}).items():
-        assert (flags[row] & bits == bits).mean() > 0.9, row
-    assert flags[360, 50] == Flag.VARIATIONAL_QC and not flags[400:600].any()
+    for method in ("labelling", "2dvar"):
+        flags = pyascat.select_winds(triplets, invert(triplets), warm, selection=method).flags
+        for row, bits in (expected | {350: Flag.FAR_FROM_MODEL_FUNCTION | Flag.KNMI_QC}).items():
+            assert (flags[row] & bits == bits).mean() > 0.9, row
+        assert flags[360, 50] == Flag.VARIATIONAL_QC and not flags[400:600].any()
+
+
+@pytest.mark.parametrize("has_background", [True, False])
+def test_barred_cells_get_no_wind_and_sway_none(plain, has_background):
+    case = plain if has_background else plain.alone()
+    barred = np.zeros(case.truth.shape, bool)
+    barred[40:120, 20:70] = True
+    triplets = replace(
+        case.triplets, flags=case.triplets.flags | barred * np.int32(Flag.NOT_ENOUGH_SIGMA0)
+    )
+    turned, blank = (
+        case._replace(
+            triplets=triplets,
+            ambiguities=invert(
+                replace(triplets, sigma0=np.where(barred[..., None], sigma0, triplets.sigma0))
+            ),
+        ).select()
+        for sigma0 in (triplets.sigma0[..., ::-1], np.nan)
+    )
+    assert np.isnan(turned.speed_ms[barred]).all()
+    for name in ("selected", "flags", "direction_probability"):
+        assert_array_equal(getattr(turned, name), getattr(blank, name))
+    assert_array_equal(turned.ambiguities.speed_ms, blank.ambiguities.speed_ms)
+
+
+def test_a_table_gives_each_cell_its_own_residual_limit(plain, tmp_path):
+    limits = np.linspace(0.5, 4, 200)
+    rows = ["# pyascat-residual-limits 1", "cell,residual_limit"]
+    rows += [f"{cell + 1},{limit}" for cell, limit in enumerate(limits)][::-1]
+    (table := tmp_path / "limits.csv").write_text("\n".join(rows))
+    far = plain.select(residual_table=table).flags & Flag.FAR_FROM_MODEL_FUNCTION != 0
+    assert_array_equal(far, np.abs(plain.ambiguities.residual[..., 0]) > limits.astype("f4"))
+    assert 0.01 < far.mean() < 0.5
+
+    for lines, cause in (
+        (rows[:2] + rows[-42:], "lists 42 cells, but a row has 200"),
+        (rows[:-1], "a row for each cell"),
+        ([*rows, "7,30"], "cell 7 has two different values"),
+        ([*rows[:-1], "1,-3"], "must not be negative"),
+        (["# pyascat-residual-limits 2", *rows[1:]], "needs a newer pyascat"),
+    ):
+        table.write_text("\n".join(lines))
+        with pytest.raises(InputError, match=f"limits.csv: .*{cause}"):
+            plain.select(residual_table=table)
+
+
+def test_the_probability_is_in_the_product(plain, tmp_path):
+    winds = plain.select()
+    stored = pyascat.read_winds(pyascat.write(winds, tmp_path / "winds.nc"))
+    np.testing.assert_allclose(
+        stored.direction_probability, winds.direction_probability, atol=0.0051
+    )
+    assert_array_equal(np.isnan(winds.direction_probability), np.isnan(winds.speed_ms))

@@ -1,7 +1,8 @@
-/* From measurement records to ambiguous winds.
+/* From measurement records to selected, flagged winds.
  *
- * Usage: winds RECORDS TABLE MASK SRF OUTPUT
- * RECORDS comes from write_records.py. OUTPUT gets float speeds, then directions, [row][cell][4].
+ * Usage: winds RECORDS TABLE MASK SRF OUTPUT [BACKGROUND]
+ * RECORDS comes from write_records.py. BACKGROUND holds float u, then v, [row][cell].
+ * OUTPUT gets float speeds, directions and their probabilities, then int32 flags, [row][cell].
  */
 #include <math.h>
 #include <stdio.h>
@@ -10,7 +11,7 @@
 
 #include <pyascat/pyascat.h>
 
-enum { BEAMS = 6, NODES = 192, FIELDS = 5, EVERY_CORE = 0 };
+enum { BEAMS = 6, LEFT_MID = 2, NODES = 192, FIELDS = 5, EVERY_CORE = 0 };
 
 static pyascat_error error;
 
@@ -37,12 +38,12 @@ static float *missing_values(int64_t count) {
 
 static void *read_array(FILE *file, int64_t count, size_t size) {
   void *values = allocate(count, size);
-  require(fread(values, size, count, file) == (size_t)count, "the records are cut");
+  require(fread(values, size, count, file) == (size_t)count, "an input file is cut");
   return values;
 }
 
 /* Put each record on its line. Lost lines stay NaN. */
-static pyascat_lines read_lines(const char *path, uint8_t **ascending) {
+static pyascat_lines read_lines(const char *path, uint8_t **ascending, double **time_s) {
   FILE *file = fopen(path, "rb");
   require(file != NULL, "cannot open the records");
   const int64_t count = *(int64_t *)read_array(file, 1, sizeof(int64_t));
@@ -59,10 +60,14 @@ static pyascat_lines read_lines(const char *path, uint8_t **ascending) {
   float *fields[FIELDS + 1];
   for (int i = 0; i <= FIELDS; ++i) fields[i] = missing_values(BEAMS * line_count * NODES);
   *ascending = allocate(BEAMS * line_count, 1);
+  *time_s = allocate(line_count, sizeof(double));
+  for (int64_t i = 0; i < line_count; ++i) (*time_s)[i] = NAN;
   for (int64_t record = 0; record < count; ++record) {
     if (line[record] < 0) continue;
     const int64_t slot = (beam[record] - 1) * line_count + line[record];
     (*ascending)[slot] = northward[record] != 0;
+    if (beam[record] == LEFT_MID)
+      (*time_s)[line[record]] = day[record] * 86400.0 + millisecond[record] / 1000.0;
     for (int i = 0; i < FIELDS; ++i)
       memcpy(fields[i] + slot * NODES, values[record][i], sizeof values[record][i]);
   }
@@ -70,22 +75,36 @@ static pyascat_lines read_lines(const char *path, uint8_t **ascending) {
                          fields[2],  fields[3], fields[4], fields[5]};
 }
 
+/* It stands in for interpolating your own model to the cells. */
+static pyascat_background read_background(const char *path, int64_t cells) {
+  FILE *file = fopen(path, "rb");
+  require(file != NULL, "cannot open the background");
+  const float *values = read_array(file, 2 * cells, sizeof(float));
+  fclose(file);
+  return (pyascat_background){.u_ms = values, .v_ms = values + cells};
+}
+
 int main(int argc, char **argv) {
-  require(argc == 6, "usage: winds RECORDS TABLE MASK SRF OUTPUT");
+  require(argc == 6 || argc == 7, "usage: winds RECORDS TABLE MASK SRF OUTPUT [BACKGROUND]");
   require(pyascat_api_version() >= PYASCAT_API_VERSION, "the library is older than its header");
-  pyascat_table *table;
+  pyascat_table *stored, *table;
   pyascat_land *land;
   pyascat_model *model;
-  check(pyascat_table_open(argv[2], &table, &error));
+  check(pyascat_table_open(argv[2], &stored, &error));
   check(pyascat_land_open(argv[3], argv[4], &land, &error));
   check(pyascat_model_create(NULL, &model, &error));
 
   uint8_t *ascending;
-  const pyascat_lines lines = read_lines(argv[1], &ascending);
+  double *line_time_s;
+  const pyascat_lines lines = read_lines(argv[1], &ascending, &line_time_s);
   check(pyascat_bridge_gaps(&lines, EVERY_CORE, &error));
   check(pyascat_land_fraction(land, &lines, ascending, EVERY_CORE, &error));
 
-  const int64_t cells = pyascat_table_rows(table, lines.line_count) * pyascat_table_cells(table);
+  check(pyascat_table_fit(stored, &lines, &table, &error));
+  const int64_t rows = pyascat_table_rows(table, lines.line_count);
+  const int64_t width = pyascat_table_cells(table), cells = rows * width;
+  double *time_s = allocate(rows, sizeof(double));
+  check(pyascat_row_times(table, lines.line_count, line_time_s, time_s, &error));
   const pyascat_triplets triplets = {
       .lat_deg = missing_values(cells),
       .lon_deg = missing_values(cells),
@@ -98,21 +117,40 @@ int main(int argc, char **argv) {
       .count = allocate(3 * cells, sizeof(int16_t)),
   };
   check(pyascat_aggregate(table, &lines, PYASCAT_LAND_CORRECT, &triplets, EVERY_CORE, &error));
-  for (int64_t cell = 0; cell < cells; ++cell)
-    if (triplets.flags[cell] & PYASCAT_FLAG_NOT_ENOUGH_SIGMA0) triplets.sigma0[3 * cell] = NAN;
+  check(pyascat_bar_land_centres(land, cells, &triplets, &error));
 
-  const pyascat_ambiguities winds = {missing_values(4 * cells), missing_values(4 * cells),
-                                     missing_values(4 * cells), missing_values(4 * cells)};
-  check(pyascat_invert(model, cells, triplets.sigma0, triplets.incidence_deg, triplets.azimuth_deg,
-                       triplets.kp, &winds, EVERY_CORE, &error));
+  const pyascat_ambiguities ambiguities = {missing_values(4 * cells), missing_values(4 * cells),
+                                           missing_values(4 * cells), missing_values(4 * cells)};
+  check(pyascat_invert_triplets(model, cells, &triplets, &ambiguities, EVERY_CORE, &error));
+
+  const pyascat_selection selection = pyascat_default_selection();
+  const pyascat_background background =
+      argc == 7 ? read_background(argv[6], cells) : (pyascat_background){0};
+  const pyascat_winds winds = {
+      .selected = allocate(cells, sizeof(int8_t)),
+      .flags = allocate(cells, sizeof(int32_t)),
+      .speed_ms = missing_values(cells),
+      .direction_deg = missing_values(cells),
+      .direction_probability = missing_values(cells),
+      .residual = missing_values(cells),
+      .model_speed_ms = missing_values(cells),
+      .model_direction_deg = missing_values(cells),
+      .ice_probability = missing_values(cells),
+      .ice_age_db = missing_values(cells),
+  };
+  check(pyascat_select_winds(model, &selection, rows, width, time_s, &triplets, &ambiguities,
+                             argc == 7 ? &background : NULL, &winds, EVERY_CORE, &error));
   pyascat_model_free(model);
   pyascat_land_free(land);
   pyascat_table_free(table);
+  pyascat_table_free(stored);
 
   FILE *output = fopen(argv[5], "wb");
-  require(output && fwrite(winds.speed_ms, 4 * sizeof(float), cells, output) == (size_t)cells &&
-              fwrite(winds.direction_deg, 4 * sizeof(float), cells, output) == (size_t)cells &&
-              fclose(output) == 0,
-          "cannot write the output");
+  const void *written[] = {winds.speed_ms, winds.direction_deg, winds.direction_probability,
+                           winds.flags};
+  for (int i = 0; i < 4; ++i)
+    require(output && fwrite(written[i], 4, cells, output) == (size_t)cells,
+            "cannot write the output");
+  require(fclose(output) == 0, "cannot write the output");
   return EXIT_SUCCESS;
 }

@@ -6,8 +6,8 @@ from setuptools import Extension, setup
 import pyascat
 
 extension = Extension(
-    "first_rank",
-    ["first_rank.pyx"],
+    "retrieval",
+    ["retrieval.pyx"],
     include_dirs=[pyascat.get_include()],
     libraries=["pyascat"],
     library_dirs=[pyascat.get_library_dir()],

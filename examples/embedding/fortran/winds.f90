@@ -1,32 +1,37 @@
-! From measurement records to ambiguous winds.
+! From measurement records to selected, flagged winds.
 !
-! Usage: winds RECORDS TABLE MASK SRF OUTPUT
-! RECORDS comes from write_records.py. OUTPUT gets speeds, then directions, (4, cell, row).
+! Usage: winds RECORDS TABLE MASK SRF OUTPUT [BACKGROUND]
+! RECORDS comes from write_records.py. BACKGROUND holds u, then v, (cell, row).
+! OUTPUT gets speeds, directions and their probabilities, then flags, (cell, row).
 program winds
   use, intrinsic :: ieee_arithmetic, only: ieee_quiet_nan, ieee_value
   use, intrinsic :: iso_fortran_env, only: error_unit
   use pyascat
   implicit none
 
-  integer, parameter :: beams = 6, nodes = 192, every_core = 0
+  integer, parameter :: beams = 6, left_mid = 2, nodes = 192, every_core = 0
   type(pyascat_error) :: error
-  type(c_ptr) :: table, land, model
+  type(c_ptr) :: stored, table, land, model
   type(pyascat_lines) :: lines
   type(pyascat_triplets) :: triplets
   type(pyascat_ambiguities) :: ambiguities
-  ! The last index of these four counts the fields of the types above.
+  type(pyascat_background), allocatable :: background
+  type(pyascat_winds) :: chosen
+  ! The last index of these six counts the fields of the types above.
   real(c_float), allocatable, target :: measured(:, :, :, :), places(:, :), views(:, :, :)
-  real(c_float), allocatable, target :: found(:, :, :)
+  real(c_float), allocatable, target :: found(:, :, :), forecast(:, :), results(:, :)
+  real(c_double), allocatable :: line_time_s(:), time_s(:)
+  integer(c_int8_t), allocatable, target :: selected(:)
   integer(c_int8_t), allocatable :: ascending(:, :)
-  integer(c_int32_t), allocatable, target :: flags(:)
+  integer(c_int32_t), allocatable, target :: flags(:), wind_flags(:)
   integer(c_int16_t), allocatable, target :: counts(:, :)
-  integer(c_int64_t) :: line_count, cells
+  integer(c_int64_t) :: line_count, rows, width, cells
   real(c_float) :: missing
   integer :: unit
 
-  if (command_argument_count() /= 5) stop "usage: winds RECORDS TABLE MASK SRF OUTPUT"
+  if (command_argument_count() < 5) stop "usage: winds RECORDS TABLE MASK SRF OUTPUT [BACKGROUND]"
   missing = ieee_value(missing, ieee_quiet_nan)
-  call check(pyascat_table_open(argument(2)//c_null_char, table, error))
+  call check(pyascat_table_open(argument(2)//c_null_char, stored, error))
   call check(pyascat_land_open(argument(3)//c_null_char, argument(4)//c_null_char, land, error))
   call check(pyascat_model_create(c_null_ptr, model, error))
 
@@ -38,25 +43,47 @@ program winds
   call check(pyascat_bridge_gaps(lines, every_core, error))
   call check(pyascat_land_fraction(land, lines, ascending, every_core, error))
 
-  cells = pyascat_table_rows(table, line_count)*pyascat_table_cells(table)
+  call check(pyascat_table_fit(stored, lines, table, error))
+  rows = pyascat_table_rows(table, line_count)
+  width = pyascat_table_cells(table)
+  cells = rows*width
+  allocate (time_s(rows))
+  call check(pyascat_row_times(table, line_count, line_time_s, time_s, error))
   allocate (places(cells, 2), flags(cells), views(3, cells, 5), counts(3, cells))
   triplets = pyascat_triplets(c_loc(places(1, 1)), c_loc(places(1, 2)), c_loc(flags), &
                               c_loc(views(1, 1, 1)), c_loc(views(1, 1, 2)), c_loc(views(1, 1, 3)), &
                               c_loc(views(1, 1, 4)), c_loc(views(1, 1, 5)), c_loc(counts))
   call check(pyascat_aggregate(table, lines, pyascat_land_correct, triplets, every_core, error))
-  where (iand(flags, pyascat_flag_not_enough_sigma0) /= 0) views(1, :, 1) = missing
+  call check(pyascat_bar_land_centres(land, cells, triplets, error))
 
   allocate (found(4, cells, 4))
   ambiguities = pyascat_ambiguities(c_loc(found(1, 1, 1)), c_loc(found(1, 1, 2)), &
                                     c_loc(found(1, 1, 3)), c_loc(found(1, 1, 4)))
-  call check(pyascat_invert(model, cells, views(:, :, 1), views(:, :, 3), views(:, :, 4), &
-                            triplets%kp, ambiguities, every_core, error))
+  call check(pyascat_invert_triplets(model, cells, triplets, ambiguities, every_core, error))
+
+  ! This stands in for interpolating your own model. Unallocated, the background counts as absent.
+  if (command_argument_count() > 5) then
+    allocate (forecast(cells, 2))
+    open (newunit=unit, file=argument(6), access="stream", status="old", action="read")
+    read (unit) forecast
+    close (unit)
+    background = pyascat_background(c_loc(forecast(1, 1)), c_loc(forecast(1, 2)), &
+                                    c_null_ptr, c_null_ptr)
+  end if
+  allocate (selected(cells), wind_flags(cells), results(cells, 8))
+  chosen = pyascat_winds(c_loc(selected), c_loc(wind_flags), &
+                         c_loc(results(1, 1)), c_loc(results(1, 2)), c_loc(results(1, 3)), &
+                         c_loc(results(1, 4)), c_loc(results(1, 5)), c_loc(results(1, 6)), &
+                         c_loc(results(1, 7)), c_loc(results(1, 8)))
+  call check(pyascat_select_winds(model, pyascat_default_selection(), rows, width, time_s, &
+                                  triplets, ambiguities, background, chosen, every_core, error))
   call pyascat_model_free(model)
   call pyascat_land_free(land)
   call pyascat_table_free(table)
+  call pyascat_table_free(stored)
 
   open (newunit=unit, file=argument(5), access="stream", status="replace")
-  write (unit) found(:, :, 1:2)
+  write (unit) results(:, 1:3), wind_flags
   close (unit)
 
 contains
@@ -94,10 +121,13 @@ contains
     call check(pyascat_synchronise(count, day, millisecond, beam, line, line_count, error))
     allocate (measured(nodes, line_count, beams, 6), source=missing)
     allocate (ascending(line_count, beams), source=0_c_int8_t)
+    allocate (line_time_s(line_count), source=real(missing, c_double))
     do record = 1, count
       if (line(record) < 0) cycle
       measured(:, line(record) + 1, beam(record), 1:5) = values(:, :, record)
       ascending(line(record) + 1, beam(record)) = int(northward(record), c_int8_t)
+      if (beam(record) == left_mid) &
+        line_time_s(line(record) + 1) = day(record)*86400d0 + millisecond(record)/1000d0
     end do
   end subroutine
 end program

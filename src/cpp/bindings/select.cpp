@@ -70,7 +70,7 @@ py::dict select_winds(const Selector &selector, const std::vector<py::object> &p
   const WindArrays out{
       made("selected", std::int8_t{}),  made("flags", std::int32_t{}), made("speed_ms", 0.f),
       made("direction_deg", 0.f),       made("residual", 0.f),         made("model_speed_ms", 0.f),
-      made("model_direction_deg", 0.f), made("ice_probability", 0.f),  made("ice_age_db", 0.f)};
+      made("model_direction_deg", 0.f), made("ice_probability", 0.f),  made("ice_age_db", 0.f), made("direction_probability", 0.f)};
   without_gil([&] {
     selector.select(cells.swath, {std::move(screened), std::move(guesses)}, analyses, block, out);
   });
@@ -96,6 +96,8 @@ void init_selection_options(py::module_ &m) {
       .def_readwrite("residual_limit", &Options::residual_limit)
       .def_readwrite("correlation", &Options::correlation)
       .def_readwrite("residual_limit_by_cell", &Options::residual_limit_by_cell)
+      .def_readwrite("pick_weights", &Options::pick_weights)
+      .def_readwrite("area_weights", &Options::area_weights)
       .def_property_readonly("analyses", &Options::analyses);
 }
 
@@ -105,7 +107,7 @@ void init_select(py::module_ &m) {
   init_selection_options(m);
   m.attr("BLOCK_KM") = kBlockKm;
   m.attr("ICE_MARGIN_S") = kIceMarginS;
-  m.attr("SELECTION_MARGIN_S") = kSelectionMarginS;
+  m.attr("CELL_MARGIN_S") = kCellMarginS;
   m.def("guess_reach", guess_reach);
   py::class_<Screened>(m, "Screened")
       .def_readonly("block", &Screened::block)
@@ -116,7 +118,7 @@ void init_select(py::module_ &m) {
 
   using AllScreened = std::vector<const Screened *>;
   py::class_<Selector>(m, "Selector")
-      .def(py::init<SelectionOptions>())
+      .def(py::init<const Model &, SelectionOptions>(), py::keep_alive<1, 2>())
       .def("screen",
            [](const Selector &selector, const std::vector<py::object> &parts, Index block) {
              const HeldSwath cells(parts);

@@ -5,6 +5,7 @@
 namespace pyascat {
 
 inline constexpr int kAmbiguities = 4;
+inline constexpr float kDefaultKp = 0.05f;
 
 /// [cell][view]. `kp` and `skip` ([cell]) may be null.
 struct Observations {

@@ -20,7 +20,6 @@ constexpr float kRootLowestSpeed = 0.4472135955f, kRootHighestSpeed = 7.07106781
 // incidence, where uncalibrated triplets lie farther from CMOD5.n.
 constexpr float kModelNoise = 0.028f, kVariabilityMs = 0.27f;
 constexpr float kOuterSwathDeg = 37, kOuterNoisePerDeg = 0.0042f;
-constexpr float kDefaultKp = 0.05f;
 // KNMI's products hold probabilities close to exp(-|residual| / 1.4).
 constexpr float kProbabilityOctaves = 1.442695f / 1.4f;
 

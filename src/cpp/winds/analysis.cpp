@@ -1,5 +1,6 @@
 #include "winds/analysis.hpp"
 
+#include "base/phases.hpp"
 #include "base/sphere.hpp"
 #include "winds/batch.hpp"
 #include "winds/winds_loops.hpp"
@@ -24,6 +25,7 @@ bool in_the_tropics(const Lattice &lattice, double centre_km) {
 
 Analysis analyse_batch(const Earlier &earlier, Index block, const SelectionOptions &options,
                        const ErrorSpectra &spectra) {
+  PYASCAT_PHASE("2DVAR");
   const Lattice lattice = earlier.lattice(block - 1, block);
   if (lattice.rows.empty()) return {block, {}, {}};
   const double centre_km = double(block) * kBlockKm;
@@ -50,7 +52,7 @@ Analysis analyse_batch(const Earlier &earlier, Index block, const SelectionOptio
         const Node &node = lattice.rows[row][column];
         const Wind increment = node.choices[rank] - lattice.prior(row, column);
         batch.increment_x_ms.push_back(increment.x), batch.increment_y_ms.push_back(increment.y);
-        batch.penalty.push_back(node.probability[rank] > 0 ? node.probability[rank] : kNoValue);
+        batch.penalty.push_back(node.probability[rank] > 0 ? lattice.probability(row, column)[rank] : kNoValue);
       }
   }
   if (batch.y_km.empty()) return {block, {}, {}};

@@ -1,128 +1,177 @@
-// A cell gives the wind's axis well, but barely tells upwind from downwind, and small calibration
-// errors tip whole patches the wrong way. So tiles whose axes run on from each other are first
-// joined into areas that must blow the same way, and each area then votes once, with all its cells.
+// A cell gives the wind's axis well, but barely tells upwind from downwind. So the calibration is
+// first corrected, tiles whose axes run on from each other are joined into areas that must blow the
+// same way, and each area then votes once, with all its cells.
 
 #include "winds/guess.hpp"
 
+#include "base/phases.hpp"
 #include "winds/signs.hpp"
 
 namespace pyascat {
+
+// Of 1 and ln(1 + the margin of the vote).
+const std::array<float, 2> kAreaWeights{-0.06f, 1.37f};
+
 namespace {
 
 constexpr double kTileKm = 100, kLeanKm = 40;
-// Weights beside a tile's own evidence, which is one where every cell is certain.
-constexpr float kContinuity = 18, kAcrossTheTrack = 0.06f;
-constexpr float kNearness[][2] = {{200, 1}, {500, kAcrossTheTrack}, {1000, kAcrossTheTrack}, {1500, 0}};
-// The trades and westerlies, by latitude, decide where the evidence is too weak to.
-constexpr float kUsualEastward[][2] = {{0, -0.09f}, {8, -0.18f}, {20, -0.18f}, {32, 0},
-                                       {45, 0.12f}, {58, 0.12f}, {65, 0}};
-constexpr float kSteadyMs = 5; // lighter winds can turn right round within a tile
+constexpr int kTileColumns = 4, kLeastAreaTiles = 4;
+// Weights beside a tile's own evidence, which is one where every cell is certain. They were chosen
+// on the real orbits and the real weather that bench/accuracy/winds.py reports on.
+constexpr float kContinuity = 12, kAdjacentKm = 200, kAcrossTheTrack = 0.06f;
+constexpr float kNearness[][2] = {{kAdjacentKm, 1}, {500, kAcrossTheTrack}, {1000, kAcrossTheTrack}, {1500, 0}};
+constexpr float kSteadyMs = 6; // lighter winds can turn right round within a tile
+constexpr float kSpeedStep = 0.1f;
 constexpr int kLeanRounds = 8;
 constexpr float kLeaning = 4;
 
 Wind unit_wind(Wind wind) { return wind * (1 / (wind.speed() + 1e-12f)); }
 
+Plane<Four> corrected_probabilities(const Lattice &lattice) {
+  Plane<Four> found(lattice.rows.size(), lattice.columns());
+  const auto usable = [&](int i, int j) { return lattice.cone[i] && lattice.cone[i][j].variance > 0; };
+  std::vector<const ConeOffsets *> sample;
+  for (int i = 0; i < found.rows; ++i)
+    for (int j = i % 3; j < found.columns; j += 3)
+      if (usable(i, j)) sample.push_back(&lattice.cone[i][j]);
+  const ConeCorrection correction(sample);
+  for (int i = 0; i < found.rows; ++i)
+    for (int j = 0; j < found.columns; ++j) {
+      const Four given = lattice.rows[i][j].probability;
+      found[i][j] = usable(i, j) ? (given > 0 ? correction.probability(lattice.cone[i][j]) : given) : given;
+    }
+  return found;
+}
+
 struct Tile {
   float count = 0, speed_ms = 0;
-  Wind mean, doubled; // sums of the directions, and of the directions at twice their angles
+  Wind mean, doubled; // of the directions, and of the directions at twice their angles
+  Wind forecast;      // the mean direction of the background, where there is one
+  Wind axis;
+  float firmness;
+
+  void add(const Node &node, Four probability) {
+    for (int rank = 0; rank < kAmbiguities && node.probability[rank] > 0; ++rank) {
+      const Wind way = unit_wind(node.choices[rank]);
+      const float odds = probability[rank];
+      count += odds, speed_ms += odds * node.choices[rank].speed(), mean += way * odds;
+      doubled += Wind{way.x * way.x - way.y * way.y, 2 * way.x * way.y} * odds;
+      if (node.background.known()) forecast += unit_wind(node.background) * odds;
+    }
+  }
 };
 
-/// The direction of each node's tile.
-Plane<Wind> tile_directions(const Lattice &lattice) {
+/// The tiles' directions, and how sure each is.
+struct Vote {
+  std::vector<int> tile_row, tile_column; // of each node
+  Plane<Wind> directions;
+  Plane<float> margins;
+};
+
+Vote vote_by_areas(const Lattice &lattice, const Plane<Four> &probability) {
   const Axes &axes = lattice.axes;
-  const int height = int(lattice.rows.size()), width = lattice.columns();
+  const int height = probability.rows, width = probability.columns;
   const std::vector<int> rows = first_in_each(height, kTileKm, [&](int i) { return axes.y_km[i]; });
-  const std::vector<int> columns = thinned_columns(width, 4);
-  const std::vector<int> tile_row = run_numbers(rows, height), tile_column = run_numbers(columns, width);
+  const std::vector<int> columns = thinned_columns(width, kTileColumns);
   Plane<Tile> tiles(rows.size(), columns.size());
+  Vote vote{run_numbers(rows, height), run_numbers(columns, width),
+            Plane<Wind>(rows.size(), columns.size()), Plane<float>(rows.size(), columns.size())};
   float most = 1;
   for (int i = 0; i < height; ++i)
     for (int j = 0; j < width; ++j) {
-      const Node &node = lattice.rows[i][j];
-      Tile &tile = tiles[tile_row[i]][tile_column[j]];
-      for (int rank = 0; rank < kAmbiguities && node.probability[rank] > 0; ++rank) {
-        const Wind way = unit_wind(node.choices[rank]);
-        const float odds = node.probability[rank];
-        tile.count += odds, tile.speed_ms += odds * node.choices[rank].speed();
-        tile.mean += way * odds;
-        tile.doubled += Wind{way.x * way.x - way.y * way.y, 2 * way.x * way.y} * odds;
-      }
+      Tile &tile = tiles[vote.tile_row[i]][vote.tile_column[j]];
+      tile.add(lattice.rows[i][j], probability[i][j]);
       most = std::max(most, tile.count);
     }
-  std::vector<Wind> axis;
-  std::vector<float> evidence, firmness;
-  for (int i = 0; i < tiles.rows; ++i)
-    for (int j = 0; j < tiles.columns; ++j) {
-      const Tile &tile = tiles[i][j];
-      const Node &corner = lattice.rows[rows[i]][columns[j]];
-      const float each = 1 / std::max(tile.count, 1.0f), filled = tile.count / most;
-      const float angle = std::atan2(tile.doubled.y, tile.doubled.x) / 2;
-      axis.push_back({std::cos(angle), std::sin(angle)});
-      const Wind usual = corner.eastward * on_curve(kUsualEastward, std::abs(corner.lat_deg));
-      evidence.push_back(filled * axis.back().dot(tile.mean * each + usual));
-      firmness.push_back(std::sqrt(filled) * tile.doubled.speed() * each *
-                         std::min(tile.speed_ms * each / kSteadyMs, 1.0f));
-    }
+
+  std::vector<float> evidence;
+  for (Tile &tile : tiles.values) {
+    const float each = 1 / std::max(tile.count, 1.0f), filled = tile.count / most;
+    const float angle = std::atan2(tile.doubled.y, tile.doubled.x) / 2;
+    tile.axis = {std::cos(angle), std::sin(angle)}, tile.speed_ms *= each;
+    const float steady = std::min(tile.speed_ms / kSteadyMs, 1.0f);
+    tile.firmness = std::sqrt(filled) * tile.doubled.speed() * each * steady;
+    evidence.push_back(filled * each * tile.axis.dot(tile.mean * steady * steady + tile.forecast));
+  }
+
   std::vector<Coupling> couplings;
-  const auto couple = [&](int a, int b, double apart_km) {
-    const float agreement = axis[a].dot(axis[b]);
-    couplings.push_back({a, b, kContinuity * on_curve(kNearness, float(apart_km)) * firmness[a] *
-                             firmness[b] * agreement * agreement * agreement});
+  const auto couple = [&](int first, int second, double apart_km) {
+    const Tile &a = tiles.values[first], &b = tiles.values[second];
+    const float agreement = a.axis.dot(b.axis);
+    float strength = kContinuity * on_curve(kNearness, float(apart_km)) * a.firmness * b.firmness * agreement * agreement * agreement;
+    // A step in speed hints at a front, across which the wind may turn any way.
+    const float faster = (a.speed_ms - b.speed_ms) / (kSpeedStep * (a.speed_ms + b.speed_ms + kCalmMs));
+    if (apart_km < kAdjacentKm) strength *= std::exp(-faster * faster);
+    if (std::abs(strength) > 1e-3f) couplings.push_back({first, second, strength});
   };
   for (int i = 0, at = 0; i < tiles.rows; ++i)
     for (int j = 0; j < tiles.columns; ++j, ++at) {
       if (i > 0) couple(at - tiles.columns, at, axes.y_km[rows[i]] - axes.y_km[rows[i - 1]]);
       if (j > 0) couple(at - 1, at, axes.x_km[columns[j]] - axes.x_km[columns[j - 1]]);
     }
-  const std::vector<float> signs = choose_signs(evidence, couplings);
-  Plane<Wind> directions(height, width);
-  for (int i = 0; i < height; ++i)
-    for (int j = 0; j < width; ++j) {
-      const int at = tile_row[i] * tiles.columns + tile_column[j];
-      directions[i][j] = axis[at] * signs[at];
-    }
-  return directions;
+  Signs found = choose_signs(evidence, couplings, kLeastAreaTiles);
+  for (std::size_t at = 0; at < evidence.size(); ++at)
+    vote.directions.values[at] = tiles.values[at].axis * found.signs[at];
+  vote.margins.values = std::move(found.margins);
+  return vote;
 }
 
-} // namespace
-
-Guess guess_block(const Earlier &earlier, Index block, bool has_background) {
-  const int reach = guess_reach(has_background);
-  const Lattice lattice = earlier.lattice(block - reach, block + reach);
-  const Screened &own = *Earlier::find(earlier.screened, block);
-  const Plane<Wind> tiles = tile_directions(lattice);
-
-  // Each node then leans toward its neighbours, which lets the field follow turns and fronts.
-  const double margin_km = kLeanRounds * kLeanKm / 2;
-  const int first = lattice.row_at(own.axes.y_km.front() - margin_km);
-  const int end = lattice.row_at(own.axes.y_km.back() + margin_km);
-  const Axes axes{{&lattice.axes.y_km[first], &lattice.axes.y_km[end - 1] + 1}, lattice.axes.x_km};
-  Plane<Wind> field(end - first, lattice.columns()), ways = field, speeds = field;
-  std::copy(tiles[first], tiles[end], field[0]);
+/// Each node leans toward its neighbours, which lets the tiles' directions follow turns and fronts.
+/// Returns the winds of the lattice's rows from `first` to `end`.
+Plane<Wind> lean_together(const Lattice &lattice, const Plane<Four> &probability, const Vote &vote,
+                          int first, int end) {
+  const auto y_km = lattice.axes.y_km.begin();
+  const Axes axes{{y_km + first, y_km + end}, lattice.axes.x_km};
+  Plane<Wind> field(end - first, lattice.columns()), ways = field;
+  Plane<Wind> speeds = field; // as (sum, count)
+  for (int i = 0; i < field.rows; ++i)
+    for (int j = 0; j < field.columns; ++j)
+      field[i][j] = vote.directions[vote.tile_row[first + i]][vote.tile_column[j]];
   for (int round = 0; round < kLeanRounds; ++round) {
     for (int i = 0; i < field.rows; ++i)
       for (int j = 0; j < field.columns; ++j) {
         const Node &node = lattice.rows[first + i][j];
+        if (!node.trusted()) continue;
         Wind way;
-        float speed_ms = 0, sum = 1e-30f;
+        float speed_ms = 0, sum = 0;
         for (int rank = 0; rank < kAmbiguities && node.probability[rank] > 0; ++rank) {
           const Wind its = unit_wind(node.choices[rank]);
-          const float belief = (node.probability[rank] + 0.05f) * std::exp(kLeaning * its.dot(field[i][j]));
+          const float belief = (probability[first + i][j][rank] + 0.05f) * std::exp(kLeaning * its.dot(field[i][j]));
           way += its * belief, speed_ms += belief * node.choices[rank].speed(), sum += belief;
         }
-        ways[i][j] = way * (1 / sum), speeds[i][j] = {speed_ms / sum, float(node.trusted())};
+        ways[i][j] = way * (1 / sum), speeds[i][j] = {speed_ms / sum, 1};
       }
     const Plane<Wind> pooled = axes.pool(ways, kLeanKm);
     for (std::size_t at = 0; at < field.values.size(); ++at)
       field.values[at] = unit_wind(pooled.values[at] + field.values[at] * 1e-3f);
   }
   speeds = axes.pool(speeds, kLeanKm);
-  Guess guess{block, Plane<Wind>(own.nodes.rows, own.nodes.columns)};
-  const int offset = lattice.row_at(own.axes.y_km.front()) - first;
-  for (int i = 0; i < own.nodes.rows; ++i)
-    for (int j = 0; j < own.nodes.columns; ++j) {
-      const Wind sums = speeds[offset + i][j];
-      guess.winds[i][j] = field[offset + i][j] * std::max(sums.x / (sums.y + 1e-6f), 1.0f);
+  for (std::size_t at = 0; at < field.values.size(); ++at)
+    field.values[at] = field.values[at] * std::max(speeds.values[at].x / (speeds.values[at].y + 1e-6f), 1.0f);
+  return field;
+}
+
+} // namespace
+
+Guess guess_block(const Earlier &earlier, Index block, bool has_background,
+                  const SelectionOptions &options) {
+  PYASCAT_PHASE("first guess");
+  const Screened *own = Earlier::find(earlier.screened, block);
+  require(own, "the block has not been screened");
+  const int reach = guess_reach(has_background);
+  const Lattice lattice = earlier.lattice(block - reach, block + reach);
+  const Plane<Four> probability = corrected_probabilities(lattice);
+  const Vote vote = vote_by_areas(lattice, probability);
+  const double margin_km = kLeanRounds * kLeanKm / 2;
+  const int first = lattice.row_at(own->axes.y_km.front() - margin_km);
+  const Plane<Wind> winds = lean_together(lattice, probability, vote, first,
+                                          lattice.row_at(own->axes.y_km.back() + margin_km));
+  Guess guess{block, Plane<Guessed>(own->nodes.rows, own->nodes.columns)};
+  for (int i = 0, row = lattice.row_at(own->axes.y_km.front()); i < own->nodes.rows; ++i, ++row)
+    for (int j = 0; j < own->nodes.columns; ++j) {
+      const float margin = vote.margins[vote.tile_row[row]][vote.tile_column[j]];
+      const float log_odds = options.area_weights[0] + options.area_weights[1] * std::log1p(margin);
+      guess.nodes[i][j] = {probability[row][j], winds[row - first][j], 1 / (1 + std::exp(-log_odds))};
     }
   return guess;
 }

@@ -107,4 +107,9 @@ template <std::size_t kCount> float on_curve(const float (&points)[kCount][2], f
   return points[kCount - 1][1];
 }
 
+/// From -1 in the south to 1 in the north. Near the equator weather turns either way.
+inline float hemisphere(float lat_deg) {
+  return std::isnan(lat_deg) ? 0 : std::clamp(lat_deg / 15, -1.0f, 1.0f);
+}
+
 } // namespace pyascat

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <vector>
 
 namespace pyascat {
@@ -9,9 +10,13 @@ enum class SelectionMethod { labelling, variational, nearest, first_rank };
 /// A user's correlation function is sampled this often, from zero distance to this one.
 inline constexpr double kCorrelationStepKm = 1, kCorrelationReachKm = 6000;
 
+inline constexpr int kPickTerms = 10;
+extern const std::array<float, kPickTerms> kPickWeights;
+extern const std::array<float, 2> kAreaWeights;
+
 /// The error model is that of Vogelzang, Stoffelen, Verhoef, de Vries and Bonekamp (2009).
 struct SelectionOptions {
-  SelectionMethod method = SelectionMethod::variational;
+  SelectionMethod method = SelectionMethod::labelling;
   double observation_error_ms = 1.8, background_error_ms = 2;
   double correlation_length_km = 0; // 0 to go by latitude
   double divergent_share = -1;      // negative to go by latitude
@@ -19,6 +24,11 @@ struct SelectionOptions {
   double variational_limit = 12, residual_limit = 18;
   std::vector<double> correlation;           // instead of a Gaussian; zero beyond its end
   std::vector<float> residual_limit_by_cell; // instead of one limit
+
+  /// Of the log odds that a pick is right, and without a background that its whole area is. They are
+  /// here for bench/fits/probability.py, which derives them.
+  std::array<float, kPickTerms> pick_weights = kPickWeights;
+  std::array<float, 2> area_weights = kAreaWeights;
 
   bool analyses() const {
     return method == SelectionMethod::labelling || method == SelectionMethod::variational;

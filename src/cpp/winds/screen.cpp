@@ -1,5 +1,7 @@
 #include "winds/screen.hpp"
 
+#include "base/phases.hpp"
+
 namespace pyascat {
 namespace {
 
@@ -24,11 +26,12 @@ std::int32_t screening_flags(const CellRow &row, int cell, bool ice, float resid
   return flags & kFaults ? flags | flag::kKnmiQc : flags;
 }
 
-void take_nodes(const Swath &cells, Screened &screened) {
+void take_nodes(const Swath &cells, const Model *model, Screened &screened) {
   const std::vector<int> columns = node_columns(cells.cell_count);
   screened.node_rows = node_rows(cells);
   screened.axes = node_axes(cells, screened.node_rows, screened.x_km);
   screened.nodes = Plane<Node>(screened.node_rows.size(), columns.size());
+  if (model) screened.cone = Plane<ConeOffsets>(screened.nodes.rows, columns.size());
   RowFrame frame;
   std::vector<Choices> choices(cells.cell_count);
   for (int i = 0; i < screened.nodes.rows; ++i) {
@@ -39,20 +42,22 @@ void take_nodes(const Swath &cells, Screened &screened) {
     for (int j = 0; j < screened.nodes.columns; ++j) {
       const int cell = columns[j];
       Node &node = screened.nodes[i][j];
-      node = {choices[cell], Four{}, frame.background(cell), frame.turned(cell, 1, 0),
+      node = {choices[cell], Four{}, frame.background(cell),
               row.lat_deg[cell]};
       if (!placed || !row.inverted(cell) || screened.flags[number][cell] & flag::kKnmiQc) continue;
       for (int rank = 0; rank < kAmbiguities && node.choices[rank].known(); ++rank) {
         const float given = row.ambiguities.probability[cell * kAmbiguities + rank];
         node.probability[rank] = std::min(std::max(1e-30f, given), 1.0f);
       }
+      if (model && node.trusted()) screened.cone[i][j] = cone_offsets(*model, row, cell, cells.cell_count);
     }
   }
 }
 
 } // namespace
 
-Screened screen_block(const Swath &all, Index block, const SelectionOptions &options) {
+Screened screen_block(const Swath &all, Index block, const Model &model, const SelectionOptions &options) {
+  PYASCAT_PHASE("screening");
   const Swath cells = all.around(block, 0);
   const std::vector<float> &limits = options.residual_limit_by_cell;
   require(limits.empty() || int(limits.size()) == cells.cell_count,
@@ -76,7 +81,7 @@ Screened screen_block(const Swath &all, Index block, const SelectionOptions &opt
           row.barred(cell) && !std::isnan(row.ambiguities.speed_ms[cell * kAmbiguities]);
     }
   }
-  take_nodes(cells, screened);
+  take_nodes(cells, screened.lacks_background && options.analyses() ? &model : nullptr, screened);
   return screened;
 }
 
@@ -93,7 +98,8 @@ Lattice Earlier::lattice(Index first_block, Index last_block) const {
     for (int row = 0; row < part->nodes.rows; ++row) {
       joined.axes.y_km.push_back(part->axes.y_km[row]);
       joined.rows.push_back(part->nodes[row]);
-      joined.guesses.push_back(guess ? guess->winds[row] : nullptr);
+      joined.guesses.push_back(guess ? guess->nodes[row] : nullptr);
+      joined.cone.push_back(part->cone.rows ? part->cone[row] : nullptr);
     }
   }
   return joined;

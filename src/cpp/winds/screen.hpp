@@ -1,5 +1,6 @@
 #pragma once
 
+#include "winds/cone.hpp"
 #include "winds/ice.hpp"
 #include "winds/options.hpp"
 
@@ -9,7 +10,7 @@ namespace pyascat {
 struct Node {
   Choices choices;
   Four probability; // zero for no ambiguity, and throughout where the cell is not trusted
-  Wind background, eastward;
+  Wind background;
   float lat_deg;
 
   bool trusted() const { return probability[0] > 0; }
@@ -24,18 +25,32 @@ struct Screened {
   std::vector<int> node_rows;
   Axes axes; // of the nodes
   Plane<Node> nodes;
+  Plane<ConeOffsets> cone; // of the nodes, where the block lacks a background
   bool lacks_background;  // somewhere, for a cell that has ambiguities
   bool has_barred_winds; // the caller inverted a cell that must get no wind
 };
 
 /// `cells` reach kIceMarginS beyond the block.
-Screened screen_block(const Swath &cells, Index block, const SelectionOptions &options);
+Screened screen_block(const Swath &cells, Index block, const Model &model, const SelectionOptions &options);
 
-/// The nodes of consecutive blocks, as one lattice.
+/// What the scatterometer alone says of a node, where there is no background.
+struct Guessed {
+  Four probability; // once the calibration is corrected
+  Wind wind;
+  float area_probability; // that the area around it is not reversed as a whole
+};
+
+struct Guess {
+  Index block;
+  Plane<Guessed> nodes;
+};
+
+/// The nodes of consecutive blocks, as one lattice. The last two are null where a block has none.
 struct Lattice {
   Axes axes;
   std::vector<const Node *> rows;
-  std::vector<const Wind *> guesses; // [row]; null where the block has none
+  std::vector<const ConeOffsets *> cone;
+  std::vector<const Guessed *> guesses;
 
   int columns() const { return int(axes.x_km.size()); }
   /// The first row at or after a place.
@@ -45,14 +60,11 @@ struct Lattice {
   /// The background, or else the guess that stands in for it.
   Wind prior(int row, int column) const {
     const Wind background = rows[row][column].background;
-    return background.known() || !guesses[row] ? background : guesses[row][column];
+    return background.known() || !guesses[row] ? background : guesses[row][column].wind;
   }
-};
-
-/// The winds at a block's nodes that stand in for a missing background.
-struct Guess {
-  Index block;
-  Plane<Wind> winds;
+  Four probability(int row, int column) const {
+    return guesses[row] ? guesses[row][column].probability : rows[row][column].probability;
+  }
 };
 
 /// The results of earlier steps, each in the order of time. A step takes the blocks that it needs.

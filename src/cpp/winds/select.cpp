@@ -3,6 +3,8 @@
 #include <optional>
 
 #include "base/parallel.hpp"
+#include "base/phases.hpp"
+#include "winds/agreement.hpp"
 #include "winds/winds_loops.hpp"
 
 namespace pyascat {
@@ -22,6 +24,89 @@ SelectionOptions checked(SelectionOptions options) {
   return options;
 }
 
+/// Each cell's guide is the background or the guess, plus the analysed increment.
+Guided guided_picks(const Swath &cells, const Earlier &earlier, Increments &increments, Index block,
+                    bool follows_guide) {
+  PYASCAT_PHASE("nearest picks");
+  const int height = int(cells.rows.size()), width = cells.cell_count;
+  Guided field{cells,
+               {Plane<Choices>(height, width), Plane<std::int8_t>(height, width, -1), {}, width / 2},
+               Plane<Wind>(height, width, kNoWind), Plane<Wind>(height, width, kNoWind), Plane<float>(height, width, 1),
+               Plane<std::int32_t>(height, width)};
+  const std::vector<int> node_column = run_numbers(node_columns(width), width);
+  RowFrame frame;
+  for (Index part = block - 1; part <= block + 1; ++part) {
+    const int first = cells.first_row(part), count = cells.first_row(part + 1) - first;
+    if (count == 0) continue;
+    const Screened *screened = Earlier::find(earlier.screened, part);
+    require(screened && screened->flags.columns == width &&
+                (part == block ? screened->flags.rows == count : screened->flags.rows >= count),
+            "a block was screened with other rows");
+    const Guess *guess = Earlier::find(earlier.guesses, part);
+    const std::vector<int> node_row = run_numbers(screened->node_rows, screened->flags.rows);
+    int screened_row = part < block ? screened->flags.rows - count : 0;
+    for (int i = first; i < first + count; ++i, ++screened_row) {
+      const CellRow &row = cells.rows[i];
+      Wind *guide = field.guide[i];
+      std::copy_n(screened->flags[screened_row], width, field.flags[i]);
+      const bool placed = frame.aim(row, width);
+      frame.choices(field.picks.choices[i]);
+      for (int j = 0; j < width && follows_guide; ++j) {
+        guide[j] = frame.background(j);
+        if (!guess || guide[j].known()) continue;
+        const Guessed &guessed = guess->nodes[node_row[screened_row]][node_column[j]];
+        guide[j] = placed ? guessed.wind : kNoWind;
+        field.area_probability[i][j] = guessed.area_probability;
+      }
+      std::copy_n(guide, width, field.prior[i]);
+      if (placed) increments.add(row.y_km(), {guide, width});
+      for (int j = 0; j < width; ++j)
+        if (row.inverted(j) && !(field.flags[i][j] & flag::kIce))
+          field.picks.ranks[i][j] = std::int8_t(field.picks.choices[i][j].nearest(guide[j]));
+    }
+  }
+  return field;
+}
+
+/// Plain 2DVAR flags the cells whose term in its cost is large.
+void flag_departures(Guided &field, const SelectionOptions &options) {
+  const int width = field.cells.cell_count;
+  const float gross = float(options.gross_error_probability);
+  std::vector<float> log_probability(width * kAmbiguities);
+  for (int i = 0; i < field.flags.rows; ++i) {
+    simd::loops<simd::WindLoops>().logarithms(field.cells.rows[i].ambiguities.probability, gross,
+                                              1 - kAmbiguities * gross, width * kAmbiguities,
+                                              log_probability.data());
+    for (int j = 0; j < width; ++j)
+      if (field.picks.ranks[i][j] >= 0 &&
+          cell_cost(field.picks.choices[i][j], four_at(&log_probability[j * kAmbiguities]),
+                    field.guide[i][j], options) > options.variational_limit)
+        field.flags[i][j] |= flag::kVariationalQc;
+  }
+}
+
+void write_row(const CellRow &row, const std::int8_t *ranks, const std::int32_t *flags, int width,
+               const WindArrays &to) {
+  if (row.u_ms) {
+    simd::loops<simd::WindLoops>().speed_direction(row.u_ms, row.v_ms, width, to.model_speed_ms,
+                                                   to.model_direction_deg);
+  } else {
+    std::fill_n(to.model_speed_ms, width, kNoValue);
+    std::fill_n(to.model_direction_deg, width, kNoValue);
+  }
+  std::copy_n(ranks, width, to.selected);
+  for (int cell = 0; cell < width; ++cell) {
+    const auto picked = [&](const float *values) {
+      return ranks[cell] < 0 ? kNoValue : values[cell * kAmbiguities + ranks[cell]];
+    };
+    const float speed_ms = to.speed_ms[cell] = picked(row.ambiguities.speed_ms);
+    to.direction_deg[cell] = picked(row.ambiguities.direction_deg);
+    to.residual[cell] = picked(row.ambiguities.residual);
+    to.flags[cell] = flags[cell] | (speed_ms <= kLowSpeedMs ? flag::kLowSpeed : 0) |
+                     (speed_ms > kHighSpeedMs ? flag::kHighSpeed : 0);
+  }
+}
+
 /// Run `step` on each block, and list the results that it gives.
 template <class Result, class Step>
 std::vector<const Result *> for_blocks(const std::vector<Index> &blocks, int threads,
@@ -37,16 +122,16 @@ std::vector<const Result *> for_blocks(const std::vector<Index> &blocks, int thr
 
 } // namespace
 
-Selector::Selector(SelectionOptions given)
-    : options(checked(std::move(given))),
+Selector::Selector(const Model &model, SelectionOptions given)
+    : options(checked(std::move(given))), model(model),
       spectra{error_spectrum(options, true), error_spectrum(options, false)} {}
 
 Screened Selector::screen(const Swath &cells, Index block) const {
-  return screen_block(cells, block, options);
+  return screen_block(cells, block, model, options);
 }
 
 Guess Selector::guess(const Earlier &earlier, Index block, bool has_background) const {
-  return guess_block(earlier, block, has_background);
+  return guess_block(earlier, block, has_background, options);
 }
 
 Analysis Selector::analyse(const Earlier &earlier, Index block) const {
@@ -56,62 +141,27 @@ Analysis Selector::analyse(const Earlier &earlier, Index block) const {
 void Selector::select(const Swath &all, const Earlier &earlier,
                       const std::vector<const Analysis *> &analyses, Index block,
                       const WindArrays &out) const {
-  const Swath cells = all.around(block, 0);
-  const int width = cells.cell_count;
-  const Screened *screened = Earlier::find(earlier.screened, block);
-  require(screened && screened->flags.rows == int(cells.rows.size()) &&
-              screened->flags.columns == width,
-          "the block was screened with other rows");
-  const Guess *guess = Earlier::find(earlier.guesses, block);
-  const std::vector<int> node_row = run_numbers(screened->node_rows, screened->flags.rows);
-  const std::vector<int> node_column = run_numbers(node_columns(width), width);
-  const auto &kernels = simd::loops<simd::WindLoops>();
-  Increments increments(analyses, block, {screened->x_km.begin(), screened->x_km.end()});
-  RowFrame frame;
-  std::vector<Choices> choices(width);
-  std::vector<Wind> guide(width);
-  std::vector<float> log_probability(width * kAmbiguities);
-  for (int number = 0; number < int(cells.rows.size()); ++number) {
-    const CellRow &row = cells.rows[number];
-    const WindArrays to = out.from(Index{number} * width);
-    const bool placed = frame.aim(row, width);
-    frame.choices(choices.data());
-    for (int cell = 0; cell < width; ++cell) {
-      guide[cell] =
-          options.method == SelectionMethod::first_rank ? kNoWind : frame.background(cell);
-      if (guess && placed && !guide[cell].known())
-        guide[cell] = guess->winds[node_row[number]][node_column[cell]];
-    }
-    if (placed) increments.add(row.y_km(), {guide.data(), width});
-    const float gross = options.gross_error_probability;
-    kernels.logarithms(row.ambiguities.probability, gross, 1 - kAmbiguities * gross,
-                       width * kAmbiguities, log_probability.data());
-    std::copy_n(screened->ice_probability[number], width, to.ice_probability);
-    std::copy_n(screened->ice_age_db[number], width, to.ice_age_db);
-    if (row.u_ms) {
-      kernels.speed_direction(row.u_ms, row.v_ms, width, to.model_speed_ms, to.model_direction_deg);
-    } else {
-      std::fill_n(to.model_speed_ms, width, kNoValue);
-      std::fill_n(to.model_direction_deg, width, kNoValue);
-    }
-    for (int cell = 0; cell < width; ++cell) {
-      std::int32_t &flags = to.flags[cell] = screened->flags[number][cell];
-      to.selected[cell] = -1;
-      to.speed_ms[cell] = to.direction_deg[cell] = to.residual[cell] = kNoValue;
-      if (!row.inverted(cell) || flags & flag::kIce) continue;
-      const int rank = choices[cell].nearest(guide[cell]), at = cell * kAmbiguities + rank;
-      to.selected[cell] = std::int8_t(rank);
-      to.speed_ms[cell] = row.ambiguities.speed_ms[at];
-      to.direction_deg[cell] = row.ambiguities.direction_deg[at];
-      to.residual[cell] = row.ambiguities.residual[at];
-      if (to.speed_ms[cell] <= kLowSpeedMs) flags |= flag::kLowSpeed;
-      if (to.speed_ms[cell] > kHighSpeedMs) flags |= flag::kHighSpeed;
-      if (options.analyses() &&
-          cell_cost(choices[cell], four_at(&log_probability[cell * kAmbiguities]), guide[cell],
-                    options) > options.variational_limit)
-        flags |= flag::kVariationalQc;
-    }
+  const Screened *own = Earlier::find(earlier.screened, block);
+  require(own, "the block has not been screened");
+  const bool labels = options.method == SelectionMethod::labelling;
+  Increments increments(analyses, block, {own->x_km.begin(), own->x_km.end()});
+  Guided field = guided_picks(all.around(block, labels ? kCellMarginS : 0), earlier, increments,
+                              block, options.method != SelectionMethod::first_rank);
+  const int first = field.cells.first_row(block), end = field.cells.first_row(block + 1);
+  if (labels) {
+    Increments at_nodes(analyses, block, own->axes.x_km);
+    sharpen(field, earlier, at_nodes, block);
+    judge_picks(field, first, end, options, out.direction_probability);
+  } else {
+    if (options.analyses()) flag_departures(field, options);
+    std::fill_n(out.direction_probability, own->flags.values.size(), kNoValue);
   }
+  const int width = all.cell_count;
+  for (int row = first; row < end; ++row)
+    write_row(field.cells.rows[row], field.picks.ranks[row], field.flags[row], width,
+              out.from(Index{row - first} * width));
+  std::copy(own->ice_probability.values.begin(), own->ice_probability.values.end(), out.ice_probability);
+  std::copy(own->ice_age_db.values.begin(), own->ice_age_db.values.end(), out.ice_age_db);
 }
 
 void Selector::select_all(const Swath &cells, const WindArrays &out, int threads) const {

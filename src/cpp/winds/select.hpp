@@ -1,7 +1,7 @@
 #pragma once
 
-#include "winds/analysis.hpp"
 #include "winds/guess.hpp"
+#include "winds/sharpen.hpp"
 
 namespace pyascat {
 
@@ -11,6 +11,7 @@ struct WindArrays {
   std::int32_t *flags;
   float *speed_ms, *direction_deg, *residual;
   float *model_speed_ms, *model_direction_deg, *ice_probability, *ice_age_db;
+  float *direction_probability; // NaN unless the method is labelling
 
   WindArrays from(Index cell) const {
     return {selected + cell,
@@ -21,18 +22,16 @@ struct WindArrays {
             model_speed_ms + cell,
             model_direction_deg + cell,
             ice_probability + cell,
-            ice_age_db + cell};
+            ice_age_db + cell, direction_probability + cell};
   }
 };
-
-/// How far beyond its block the last step looks at cells, and at their screening and guesses.
-inline constexpr double kSelectionMarginS = 0;
 
 /// From ambiguities to flagged winds, in four steps that each work on one block. A step's result
 /// depends only on the blocks around its own, so a caller may run them as the rows come.
 class Selector {
 public:
-  explicit Selector(SelectionOptions options);
+  /// `model` must outlive it.
+  Selector(const Model &model, SelectionOptions options);
 
   Screened screen(const Swath &cells, Index block) const;
   /// Needed only for blocks that lack a background somewhere, and only if the method analyses.
@@ -49,6 +48,7 @@ public:
   const SelectionOptions options;
 
 private:
+  const Model &model;
   ErrorSpectra spectra;
 };
 

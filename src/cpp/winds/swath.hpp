@@ -53,23 +53,20 @@ std::vector<float> across_track_km(const Swath &swath);
 /// Turns a row's winds into the frame of the track, which knows no pole and no date line.
 class RowFrame {
   std::vector<float> east, north; // the forward direction at each cell
+  std::vector<float> u_ms, v_ms;  // room for a row's ambiguities
   const CellRow *row = nullptr;
 
 public:
   /// False if the row has too few positions, when its frame is east and north.
   bool aim(const CellRow &row, int cell_count);
 
-  Wind turned(int cell, float u_ms, float v_ms) const {
-    return {u_ms * north[cell] - v_ms * east[cell], u_ms * east[cell] + v_ms * north[cell]};
-  }
   Wind background(int cell) const {
-    return row->u_ms ? turned(cell, row->u_ms[cell], row->v_ms[cell]) : kNoWind;
+    if (!row->u_ms) return kNoWind;
+    const float u = row->u_ms[cell], v = row->v_ms[cell];
+    return {u * north[cell] - v * east[cell], u * east[cell] + v * north[cell]};
   }
   /// The ambiguities of every cell.
   void choices(Choices *out);
-
-private:
-  std::vector<float> u_ms, v_ms;
 };
 
 } // namespace pyascat

@@ -90,9 +90,53 @@ void logarithms(const float *values, float floor, float scale, int count, float 
   }
 }
 
+void logistic(float *values, int count) {
+  for (int i = 0; i < count; i += kLanes) {
+    const Floats value = load_up_to(values + i, count - i);
+    const Floats found = 1.0f / (1.0f + exp2(clamp(value, -40.0f, 40.0f) * -1.442695f));
+    store_up_to(values + i, where(value == value, found, kNaN), count - i);
+  }
+}
+
+// A neighbour of speed n, at an angle a to a wind of speed s, agrees with it by 1 - cost / limit:
+//   cost = (s - n)^2 / (1 + 0.024 s^2) + 2 s n (1 - cos a) / (0.7 + 0.03 s^2), in m/s.
+// At the usual limit nothing is left beyond about 35 degrees, or half the speed. Where the wind
+// turns or grows steadily, as in an eyewall, two opposite neighbours agree by their mean instead.
+void support(const Neighbourhood &around, int count, float limit, float *helped, float *direct) {
+  for (int i = 0; i < count; i += kLanes) {
+    const Floats x = load(around.x + i), y = load(around.y + i), squared = x * x + y * y;
+    if (!any(squared == squared)) continue;
+    const Floats speed = sqrt(squared), zero(0.0f);
+    const Floats by_speed = 1.0f / ((1.0f + 0.024f * squared) * (limit + 1e-9f));
+    const Floats by_angle = 2.0f / ((0.7f + 0.03f * squared) * (limit + 1e-9f));
+    const auto agreement = [&](Floats its_speed, Floats product) {
+      const Floats faster = its_speed - speed;
+      return clamp(1.0f - faster * faster * by_speed - (speed * its_speed - product) * by_angle, zero, 1.0f);
+    };
+    Floats neighbours = zero, helped_sum = zero, direct_sum = zero;
+    for (int pair = 0; pair < around.offset_count; pair += 2) {
+      Floats speeds[2], agrees[2], sum_x = zero, sum_y = zero;
+      for (int end = 0; end < 2; ++end) {
+        const int offset = around.offsets[pair + end];
+        const Floats its_x = load(around.x + i + offset), its_y = load(around.y + i + offset);
+        speeds[end] = offset == kNoNeighbour ? Floats(kNaN) : load(around.speed + i + offset);
+        agrees[end] = agreement(speeds[end], x * its_x + y * its_y);
+        neighbours += where(speeds[end] == speeds[end], Floats(1.0f), zero);
+        sum_x += its_x, sum_y += its_y;
+      }
+      const Floats mean_speed = 0.5f * (speeds[0] + speeds[1]);
+      const Floats length = sqrt(sum_x * sum_x + sum_y * sum_y + 1e-12f);
+      const Floats both = agreement(mean_speed, (x * sum_x + y * sum_y) * mean_speed / length);
+      direct_sum += agrees[0] + agrees[1];
+      helped_sum += higher(agrees[0], both) + higher(agrees[1], both);
+    }
+    store(helped + i, helped_sum / neighbours), store(direct + i, direct_sum / neighbours);
+  }
+}
+
 } // namespace
 
-const WindLoops kWindLoops{combine_rows, observation_cost, heading,
-                           components,   speed_direction,  logarithms};
+const WindLoops kWindLoops{combine_rows, observation_cost, heading,  components,
+                           speed_direction, logarithms,    logistic, support};
 
 } // namespace pyascat::simd::PYASCAT_ISA

@@ -14,6 +14,15 @@ struct ObservationRow {
   const float *increment_x, *increment_y, *penalty;
 };
 
+/// A row of winds within a plane of them. The speed is NaN where a wind is not to be trusted.
+/// `offsets` lead to the neighbours, in opposite pairs.
+struct Neighbourhood {
+  const float *x, *y, *speed;
+  const int *offsets;
+  int offset_count;
+};
+inline constexpr int kNoNeighbour = 0;
+
 struct WindLoops {
   /// out[i] = sum over k of weights[k] * rows[k * stride + i]. Padded.
   void (*combine_rows)(const float *rows, Index stride, const float *weights, int row_count,
@@ -28,6 +37,11 @@ struct WindLoops {
                           float *direction_deg);
   /// out = ln(floor + scale * value), for positive sums.
   void (*logarithms)(const float *values, float floor, float scale, int count, float *out);
+  /// value = 1 / (1 + exp(-value)).
+  void (*logistic)(float *values, int count);
+  /// The share of its neighbours that agree with each wind: with the help of the neighbour
+  /// opposite, and directly. NaN where there are none. Padded.
+  void (*support)(const Neighbourhood &, int count, float limit, float *helped, float *direct);
 };
 PYASCAT_DECLARE_LOOPS(WindLoops)
 

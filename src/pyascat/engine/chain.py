@@ -78,7 +78,7 @@ class Chain:
 
     def wind_steps(self, has_background: bool) -> list[Step]:
         if has_background not in self._steps:
-            tables = (self.correlation, self.residual_limits)
+            tables = (self.model, self.correlation, self.residual_limits)
             self._steps[has_background] = wind_steps(self.settings, *tables, has_background)
         return self._steps[has_background]
 

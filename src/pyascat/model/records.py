@@ -145,6 +145,7 @@ class Winds(_Labelled):
     ice_age_db: Floats
     coast_distance_km: Floats | None = None
     coast_direction_deg: Floats | None = None
+    direction_probability: Floats | None = None
     selected: NDArray[np.int8] | None = None
     ambiguities: Ambiguities | None = None
     triplets: Triplets | None = None

@@ -86,7 +86,8 @@ class Settings:
     gmf: PathLike | None = _option(
         None, "winds", Path, "model function table in the layout of CMOD7, instead of CMOD5.n")
     selection: str = _option(
-        "2dvar", "winds", ("2dvar", "nearest", "first-rank"), "how to choose among ambiguities")
+        _core.SELECTION_METHODS[_USUAL.method], "winds", _core.SELECTION_METHODS,
+        "how to choose among ambiguities")
     observation_error_ms: float = _option(
         _USUAL.observation_error_ms, "winds", float,
         "2DVAR: error of a scatterometer wind component", (0.1, 20))

@@ -74,13 +74,15 @@ def _own_cells(block: Block, has_barred_winds: bool) -> Cells:
 
 def wind_steps(
     settings: Settings,
+    model: _core.Model,
     correlation: Correlation | None,
     residual_limits: Floats | None,
     has_background: bool,
 ) -> list[Step]:
     """The last step gives the `Winds` of each block."""
     options = _options(settings, correlation, residual_limits)
-    selector = _core.Selector(options)
+    labels = settings.selection == "labelling"
+    selector = _core.Selector(model, options)
 
     def screen(block: Block) -> _core.Screened | None:
         cell_count = block.parts[CELLS][0].triplets.lat_deg.shape[1]
@@ -104,6 +106,8 @@ def wind_steps(
             block.parts.get(name, []) for name in (CELLS, _SCREEN, _GUESS, _ANALYSIS)
         )
         fields = selector.select(cells, screened, guesses, analyses, block.number)
+        if not labels:
+            del fields["direction_probability"]
         triplets, ambiguities, _ = _own_cells(block, own.has_barred_winds)
         return Winds(
             time_s=triplets.time_s,
@@ -118,8 +122,8 @@ def wind_steps(
         )
 
     steps = [Step(_SCREEN, "quality control", {CELLS: (_core.ICE_MARGIN_S,) * 2}, screen)]
-    around = (_core.SELECTION_MARGIN_S,) * 2
-    needs = {CELLS: around, _SCREEN: around}
+    around = (_reaching(int(labels)),) * 2
+    needs = {CELLS: (labels * _core.CELL_MARGIN_S,) * 2, _SCREEN: around}
     if options.analyses:
         reach, batch = _reaching(_core.guess_reach(has_background)), (_reaching(1), 0.0)
         steps += [

@@ -15,6 +15,10 @@ TEST(capi_turns_failures_into_codes) {
   CHECK(pyascat_land_open(srf, srf, &land, &error) == PYASCAT_BAD_INPUT);
   CHECK(!land && mentions(error.message, "not a land mask"));
   CHECK(pyascat_bridge_gaps(nullptr, 1, nullptr) == PYASCAT_BAD_INPUT);
+  CHECK(pyascat_table_fit(nullptr, nullptr, &table, nullptr) == PYASCAT_BAD_INPUT);
+  CHECK(pyascat_invert_triplets(nullptr, 0, nullptr, nullptr, 1, nullptr) == PYASCAT_BAD_INPUT);
+  CHECK(pyascat_select_winds(nullptr, nullptr, 0, 1, nullptr, nullptr, nullptr, nullptr, nullptr, 1,
+                             nullptr) == PYASCAT_BAD_INPUT);
   CHECK(pyascat_api_version() == PYASCAT_API_VERSION);
 }
 

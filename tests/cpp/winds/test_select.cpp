@@ -4,6 +4,11 @@
 
 namespace pyascat::test {
 
+const Model &cmod() {
+  static const Model model;
+  return model;
+}
+
 /// Two swaths flown north over the equator, a row every 25 km. Each cell may blow 8 m/s toward the
 /// east or the west, and the background says west.
 struct Crossing {
@@ -55,9 +60,9 @@ struct Crossing {
     std::vector<std::int8_t> ranks(flags.size());
     std::vector<std::int32_t> new_flags(flags.size());
     std::vector<Floats> f(8, u_ms);
-    Selector(options).select_all(swath(),
+    Selector(cmod(), options).select_all(swath(),
                                  {ranks.data(), new_flags.data(), f[0].data(), f[1].data(),
-                                  f[2].data(), f[3].data(), f[4].data(), f[5].data(), f[6].data()},
+                                  f[2].data(), f[3].data(), f[4].data(), f[5].data(), f[6].data(), f[7].data()},
                                  threads);
     return ranks;
   }
@@ -103,7 +108,7 @@ TEST(one_observation_gives_the_analytic_increment) {
   for (const double share : {0.0, 0.2, 1.0}) {
     SelectionOptions options;
     options.correlation_length_km = 300, options.divergent_share = share;
-    const Selector selector(options);
+    const Selector selector(cmod(), options);
     const Screened before = selector.screen(cells, 99), own = selector.screen(cells, 100);
     const Earlier earlier{{&before, &own}, {}};
     const Analysis first = selector.analyse(earlier, 100), second = selector.analyse(earlier, 101);
@@ -126,7 +131,7 @@ TEST(the_increments_have_no_seam_between_blocks) {
   for (std::size_t cell = 0; cell < crossing.v_ms.size(); ++cell)
     crossing.v_ms[cell] = 3 * std::sin(crossing.lat_deg[cell] / 3 + 1);
   const Swath cells = crossing.swath();
-  const Selector selector({});
+  const Selector selector(cmod(), {});
   const Screened parts[] = {selector.screen(cells, 98), selector.screen(cells, 99),
                             selector.screen(cells, 100), selector.screen(cells, 101)};
   const Earlier earlier{{parts, parts + 1, parts + 2, parts + 3}, {}};

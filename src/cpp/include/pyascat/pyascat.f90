@@ -12,6 +12,16 @@ module pyascat
   integer(c_int), parameter :: pyascat_land_report = 2, pyascat_land_correct = 3
   integer(c_int32_t), parameter :: pyascat_flag_land = 2**15, pyascat_flag_noisy_beam = 2**20
   integer(c_int32_t), parameter :: pyascat_flag_not_enough_sigma0 = 2**22
+  integer(c_int32_t), parameter :: pyascat_flag_far_from_model_function = 2**6
+  integer(c_int32_t), parameter :: pyascat_flag_no_background = 2**8
+  integer(c_int32_t), parameter :: pyascat_flag_low_speed = 2**11
+  integer(c_int32_t), parameter :: pyascat_flag_high_speed = 2**12
+  integer(c_int32_t), parameter :: pyascat_flag_inversion_failed = 2**13
+  integer(c_int32_t), parameter :: pyascat_flag_ice = 2**14
+  integer(c_int32_t), parameter :: pyascat_flag_variational_qc = 2**16
+  integer(c_int32_t), parameter :: pyascat_flag_knmi_qc = 2**17
+  integer(c_int32_t), parameter :: pyascat_select_labelling = 0, pyascat_select_2dvar = 1
+  integer(c_int32_t), parameter :: pyascat_select_nearest = 2, pyascat_select_first_rank = 3
 
   type, bind(c) :: pyascat_error
     character(kind=c_char) :: message(256)
@@ -29,6 +39,23 @@ module pyascat
 
   type, bind(c) :: pyascat_ambiguities
     type(c_ptr) :: speed_ms, direction_deg, residual, probability
+  end type
+
+  type, bind(c) :: pyascat_background
+    type(c_ptr) :: u_ms, v_ms, sst_k, ice_cover
+  end type
+
+  type, bind(c) :: pyascat_selection
+    integer(c_int32_t) :: method
+    real(c_double) :: observation_error_ms, background_error_ms, correlation_length_km
+    real(c_double) :: divergent_share, gross_error_probability, variational_limit, residual_limit
+    integer(c_int64_t) :: correlation_count
+    type(c_ptr) :: correlation, residual_limit_by_cell
+  end type
+
+  type, bind(c) :: pyascat_winds
+    type(c_ptr) :: selected, flags, speed_ms, direction_deg, direction_probability, residual
+    type(c_ptr) :: model_speed_ms, model_direction_deg, ice_probability, ice_age_db
   end type
 
   interface
@@ -125,6 +152,63 @@ module pyascat
       integer(c_int64_t), value :: count
       real(c_float), intent(in) :: sigma0(*), incidence_deg(*), azimuth_deg(*)
       type(pyascat_ambiguities) :: ambiguities
+      integer(c_int), value :: threads
+      type(pyascat_error), intent(out) :: error
+    end function
+
+    integer(c_int) function pyascat_table_fit(table, lines, fitted, error) bind(c)
+      import
+      type(c_ptr), value :: table
+      type(pyascat_lines) :: lines
+      type(c_ptr), intent(out) :: fitted
+      type(pyascat_error), intent(out) :: error
+    end function
+
+    integer(c_int) function pyascat_row_times(table, line_count, line_time_s, row_time_s, &
+                                              error) bind(c)
+      import
+      type(c_ptr), value :: table
+      integer(c_int64_t), value :: line_count
+      real(c_double), intent(in) :: line_time_s(*)
+      real(c_double), intent(out) :: row_time_s(*)
+      type(pyascat_error), intent(out) :: error
+    end function
+
+    integer(c_int) function pyascat_bar_land_centres(land, count, triplets, error) bind(c)
+      import
+      type(c_ptr), value :: land
+      integer(c_int64_t), value :: count
+      type(pyascat_triplets) :: triplets
+      type(pyascat_error), intent(out) :: error
+    end function
+
+    integer(c_int) function pyascat_invert_triplets(model, count, triplets, ambiguities, &
+                                                    threads, error) bind(c)
+      import
+      type(c_ptr), value :: model
+      integer(c_int64_t), value :: count
+      type(pyascat_triplets) :: triplets
+      type(pyascat_ambiguities) :: ambiguities
+      integer(c_int), value :: threads
+      type(pyascat_error), intent(out) :: error
+    end function
+
+    type(pyascat_selection) function pyascat_default_selection() bind(c)
+      import
+    end function
+
+    integer(c_int) function pyascat_select_winds(model, selection, row_count, cell_count, &
+                                                 row_time_s, triplets, ambiguities, background, &
+                                                 winds, threads, error) bind(c)
+      import
+      type(c_ptr), value :: model
+      type(pyascat_selection), intent(in), optional :: selection
+      integer(c_int64_t), value :: row_count, cell_count
+      real(c_double), intent(in) :: row_time_s(*)
+      type(pyascat_triplets) :: triplets
+      type(pyascat_ambiguities) :: ambiguities
+      type(pyascat_background), intent(in), optional :: background
+      type(pyascat_winds) :: winds
       integer(c_int), value :: threads
       type(pyascat_error), intent(out) :: error
     end function

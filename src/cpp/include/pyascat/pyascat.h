@@ -20,7 +20,7 @@ extern "C" {
 #endif
 
 /* Grows when something is added. Nothing is ever changed or removed. */
-#define PYASCAT_API_VERSION 1
+#define PYASCAT_API_VERSION 2
 
 enum { PYASCAT_OK = 0, PYASCAT_BAD_INPUT = 1, PYASCAT_OUT_OF_MEMORY = 2, PYASCAT_FAILED = 3 };
 enum { PYASCAT_DUPLICATE_RECORD = -1, PYASCAT_WILD_RECORD = -2 };
@@ -35,6 +35,23 @@ enum {
   PYASCAT_FLAG_LAND = 1 << 15,
   PYASCAT_FLAG_NOISY_BEAM = 1 << 20,
   PYASCAT_FLAG_NOT_ENOUGH_SIGMA0 = 1 << 22 /* the cell must not be given a wind */
+};
+/* Further bits, of pyascat_winds.flags. Use winds that have neither of the last two. */
+enum {
+  PYASCAT_FLAG_FAR_FROM_MODEL_FUNCTION = 1 << 6,
+  PYASCAT_FLAG_NO_BACKGROUND = 1 << 8,
+  PYASCAT_FLAG_LOW_SPEED = 1 << 11,
+  PYASCAT_FLAG_HIGH_SPEED = 1 << 12,
+  PYASCAT_FLAG_INVERSION_FAILED = 1 << 13,
+  PYASCAT_FLAG_ICE = 1 << 14,
+  PYASCAT_FLAG_VARIATIONAL_QC = 1 << 16,
+  PYASCAT_FLAG_KNMI_QC = 1 << 17
+};
+enum {
+  PYASCAT_SELECT_LABELLING = 0,
+  PYASCAT_SELECT_2DVAR = 1,
+  PYASCAT_SELECT_NEAREST = 2,
+  PYASCAT_SELECT_FIRST_RANK = 3
 };
 
 typedef struct pyascat_error {
@@ -67,6 +84,32 @@ typedef struct pyascat_ambiguities {
   float *speed_ms, *direction_deg, *residual, *probability;
 } pyascat_ambiguities;
 
+/* Model fields at the cells, [row][cell], NaN where unknown. The last two may be NULL. */
+typedef struct pyascat_background {
+  const float *u_ms, *v_ms, *sst_k, *ice_cover;
+} pyascat_background;
+
+/* The settings of docs/settings.md. Start from pyascat_default_selection(). */
+typedef struct pyascat_selection {
+  int32_t method;
+  double observation_error_ms, background_error_ms;
+  double correlation_length_km; /* 0 to go by latitude */
+  double divergent_share;       /* negative to go by latitude */
+  double gross_error_probability, variational_limit, residual_limit;
+  int64_t correlation_count;
+  const double *correlation;           /* at 0, 1, 2... km, or NULL for a Gaussian */
+  const float *residual_limit_by_cell; /* [cell], or NULL for one limit */
+} pyascat_selection;
+
+/* [row][cell], NaN where there is no value. */
+typedef struct pyascat_winds {
+  int8_t *selected; /* the ambiguity's index, or -1 */
+  int32_t *flags;
+  float *speed_ms, *direction_deg;
+  float *direction_probability; /* of being within 45 degrees; only with PYASCAT_SELECT_LABELLING */
+  float *residual, *model_speed_ms, *model_direction_deg, *ice_probability, *ice_age_db;
+} pyascat_winds;
+
 PYASCAT_EXPORT int pyascat_api_version(void);
 
 /* Number the lines of `count` records from 0. Times are UTC days since 2000 and milliseconds of
@@ -96,10 +139,24 @@ PYASCAT_EXPORT void pyascat_table_free(pyascat_table *table);
 PYASCAT_EXPORT int64_t pyascat_table_cells(const pyascat_table *table);
 PYASCAT_EXPORT int64_t pyascat_table_rows(const pyascat_table *table, int64_t line_count);
 
+/* A new handle for the table with its nodes numbered as in `lines`, whose gaps are bridged. */
+PYASCAT_EXPORT int pyascat_table_fit(const pyascat_table *table, const pyascat_lines *lines,
+                                     pyascat_table **fitted, pyascat_error *error);
+
+/* The times of the rows, from those of beam 2's lines, which are NaN where lost. Both are seconds
+ * of UTC since 2000. */
+PYASCAT_EXPORT int pyascat_row_times(const pyascat_table *table, int64_t line_count,
+                                     const double *line_time_s, double *row_time_s,
+                                     pyascat_error *error);
+
 /* Aggregate into pyascat_table_rows() rows of pyascat_table_cells() cells. */
 PYASCAT_EXPORT int pyascat_aggregate(const pyascat_table *table, const pyascat_lines *lines,
                                      int land_method, const pyascat_triplets *triplets, int threads,
                                      pyascat_error *error);
+
+/* Bar winds from those of `count` cells whose centre is on land. Do this after aggregating. */
+PYASCAT_EXPORT int pyascat_bar_land_centres(const pyascat_land *land, int64_t count,
+                                            const pyascat_triplets *triplets, pyascat_error *error);
 
 /* CMOD5.n if `sigma0` is NULL; else linear sigma0, [51 incidences][73 directions][250 speeds]. */
 PYASCAT_EXPORT int pyascat_model_create(const float *sigma0, pyascat_model **model,
@@ -111,6 +168,23 @@ PYASCAT_EXPORT int pyascat_invert(const pyascat_model *model, int64_t count, con
                                   const float *incidence_deg, const float *azimuth_deg,
                                   const float *kp, const pyascat_ambiguities *ambiguities,
                                   int threads, pyascat_error *error);
+
+/* The same, but cells flagged PYASCAT_FLAG_NOT_ENOUGH_SIGMA0 get no ambiguities. */
+PYASCAT_EXPORT int pyascat_invert_triplets(const pyascat_model *model, int64_t count,
+                                           const pyascat_triplets *triplets,
+                                           const pyascat_ambiguities *ambiguities, int threads,
+                                           pyascat_error *error);
+
+PYASCAT_EXPORT pyascat_selection pyascat_default_selection(void);
+
+/* Screen for ice, select a wind in each cell, and flag it. The rows are in the order of time.
+ * `selection` may be NULL for the defaults, and `background` NULL for none. */
+PYASCAT_EXPORT int
+pyascat_select_winds(const pyascat_model *model, const pyascat_selection *selection,
+                     int64_t row_count, int64_t cell_count, const double *row_time_s,
+                     const pyascat_triplets *triplets, const pyascat_ambiguities *ambiguities,
+                     const pyascat_background *background, const pyascat_winds *winds, int threads,
+                     pyascat_error *error);
 
 #ifdef __cplusplus
 }

@@ -14,7 +14,7 @@ from ..base.foreign_triplets import grid_spacing_km
 from . import product
 from .product import Variable
 
-_OPTIONAL = ("coast_distance", "coast_dir", "model_sst", "model_ice_cover")
+_OPTIONAL = ("coast_distance", "coast_dir", "wind_dir_prob", "model_sst", "model_ice_cover")
 
 
 def _fields(dataset: Any, variables: tuple[Variable, ...]) -> dict[str, Any]:

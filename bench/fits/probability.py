@@ -1,0 +1,90 @@
+"""Derive kPickWeights (src/cpp/winds/agreement.cpp) and kAreaWeights (guess.cpp).
+
+Both are maximum-likelihood fits to whether the selected direction is within 45 degrees of the
+truth. bench/accuracy/winds.py judges them on other seeds. Needs PYASCAT_TEST_DATA, and tests/ on
+the path.
+"""
+
+import logging
+import os
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import expit, logit
+from wind_cases import real_weather, simulated_case
+
+from pyascat import _core
+from pyascat.model.spans import block_numbers
+
+MODEL = _core.Model()
+TERMS = len(_core.SelectionOptions().pick_weights)
+EVERY = 7  # neighbouring cells add little
+
+
+def select(case, pick_weights, area_weights):
+    options = _core.SelectionOptions()
+    options.pick_weights, options.area_weights = list(pick_weights), list(area_weights)
+    selector, blocks = (
+        _core.Selector(MODEL, options),
+        np.unique(block_numbers(case.triplets.time_s)),
+    )
+    screened = [selector.screen([case], n) for n in blocks]
+    lacking = [part.block for part in screened if part.lacks_background]
+    guesses = [selector.guess(screened, n, case.background is not None) for n in lacking]
+    analyses = [selector.analyse(screened, guesses, n) for n in np.union1d(blocks, blocks + 1)]
+    parts = [selector.select([case], screened, guesses, analyses, n) for n in blocks]
+    return SimpleNamespace(**{key: np.concatenate([p[key] for p in parts]) for key in parts[0]})
+
+
+def sample(cases, *weights):
+    """The probability under each pair of weights, and last whether the pick is right."""
+    columns = []
+    for case in cases:
+        runs = [select(case, *pair) for pair in weights]
+        has = np.isfinite(runs[0].speed_ms + case.truth)
+        values = [*(run.direction_probability for run in runs), case.right(runs[0])]
+        columns.append([each[has][::EVERY].astype(float) for each in values])
+    return np.concatenate(columns, axis=1)
+
+
+def most_likely(terms, right, ceiling=1.0):
+    def misfit(weights):
+        own = expit(weights @ terms)
+        p = np.clip(ceiling * own, 1e-9, 1 - 1e-9)
+        slope = terms @ ((p - right) * (1 - own) / (1 - p))
+        return -np.log(
+            np.where(right, p, 1 - p)
+        ).sum() + weights @ weights / 50, slope + weights / 25
+
+    return minimize(misfit, np.zeros(len(terms)), jac=True, method="BFGS").x
+
+
+def fit(cases, alone):
+    # With one weight of one and the rest zero, the log odds are that weight's term.
+    *given, right = sample(cases, *((unit, (30, 0)) for unit in np.eye(TERMS)))
+    pick_weights = most_likely(logit(given), right)
+    own, area, right = sample(alone, (pick_weights, (30, 0)), (30 * np.eye(TERMS)[0], (0, 1)))
+    area_weights = most_likely(np.array([np.ones(len(own)), logit(area)]), right, own)
+    for name, weights in (("kPickWeights", pick_weights), ("kAreaWeights", area_weights)):
+        print(name + "{" + ", ".join(f"{weight:.2f}f" for weight in weights) + "}")
+
+
+def main():
+    data = Path(os.environ["PYASCAT_TEST_DATA"])
+    cases = [simulated_case(kind, seed) for kind in ("cyclone", "front") for seed in range(10)]
+    cases += [simulated_case("plain", seed) for seed in range(5)]
+    cases += [
+        simulated_case(kind, seed, grid)
+        for grid in ("25", "11.3")
+        for kind in ("cyclone", "front")
+        for seed in range(40, 48)
+    ]
+    cases += [real_weather(data), real_weather(data, moved_rows=8)]
+    fit(cases, [case.alone() for case in cases])
+
+
+if __name__ == "__main__":
+    logging.disable()
+    main()

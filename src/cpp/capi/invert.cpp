@@ -1,0 +1,52 @@
+#include "inversion/invert.hpp"
+#include "base/flags.hpp"
+#include "capi/calls.hpp"
+
+using namespace pyascat;
+using namespace pyascat::capi;
+
+int pyascat_model_create(const float *sigma0, pyascat_model **model, pyascat_error *error) {
+  return guarded(error, [&] {
+    require_given(model);
+    constexpr Index kSize = Model::kTableSpeeds * Model::kTableDirections * Model::kTableIncidences;
+    *model = new pyascat_model{sigma0 ? Model({sigma0, kSize}) : Model()};
+  });
+}
+
+void pyascat_model_free(pyascat_model *model) { delete model; }
+
+static void invert_cells(const pyascat_model *model, const Observations &observations,
+                         const pyascat_ambiguities *out, int threads) {
+  require_given(model, observations.sigma0, observations.incidence_deg, observations.azimuth_deg,
+                out);
+  require_given(out->speed_ms, out->direction_deg, out->residual, out->probability);
+  require(observations.cell_count >= 0, "the count is negative");
+  invert(model->model, observations,
+         {out->speed_ms, out->direction_deg, out->residual, out->probability}, threads);
+}
+
+int pyascat_invert(const pyascat_model *model, int64_t count, const float *sigma0,
+                   const float *incidence_deg, const float *azimuth_deg, const float *kp,
+                   const pyascat_ambiguities *ambiguities, int threads, pyascat_error *error) {
+  return guarded(error, [&] {
+    invert_cells(model, {count, sigma0, incidence_deg, azimuth_deg, kp, nullptr}, ambiguities,
+                 threads);
+  });
+}
+
+int pyascat_invert_triplets(const pyascat_model *model, int64_t count,
+                            const pyascat_triplets *triplets,
+                            const pyascat_ambiguities *ambiguities, int threads,
+                            pyascat_error *error) {
+  return guarded(error, [&] {
+    require_given(triplets);
+    require_given(triplets->flags);
+    std::vector<std::uint8_t> barred;
+    for (Index cell = 0; cell < count; ++cell)
+      barred.push_back((triplets->flags[cell] & flag::kNotEnoughSigma0) != 0);
+    invert_cells(model,
+                 {count, triplets->sigma0, triplets->incidence_deg, triplets->azimuth_deg,
+                  triplets->kp, barred.data()},
+                 ambiguities, threads);
+  });
+}

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "winds/sharpen.hpp"
+
+namespace pyascat {
+
+/// Hold the picks of the rows from `first` to `end` against the winds around them. Flag those that
+/// disagree, and give each the probability that its direction is right, as [row from first][cell].
+void judge_picks(Guided &field, int first, int end, const SelectionOptions &options,
+                 float *probability);
+
+} // namespace pyascat

@@ -1,0 +1,175 @@
+// Sequential tree-reweighted message passing (Kolmogorov 2006). Each link holds one message, which
+// the forward sweep sends to its later end and the backward sweep to its earlier end:
+//   message(l) = min over k of [belief(k) / chains - the message received(k) + pair cost(k, l)].
+
+#include "winds/labelling.hpp"
+
+namespace pyascat {
+namespace {
+
+constexpr float kNoSuchPick = 1e3f, kNoSuchStep = 2;
+
+using Ranks = std::vector<std::int8_t>; // [site]
+
+struct Link {
+  Four onward[kAmbiguities], back[kAmbiguities]; // the pair costs, by the sender's pick
+};
+
+/// The links of a site are those to its right and below. Site 0 stands for none.
+struct Site {
+  Four cost, messages[2];
+  int before[2], after[2];
+  float share, speed_ms;
+};
+
+Four sent(Four belief, const Four *pair_costs) {
+  const Four message =
+      lesser(lesser(belief[0] + pair_costs[0], belief[1] + pair_costs[1]),
+             lesser(belief[2] + pair_costs[2], belief[3] + pair_costs[3]));
+  return message - message[0];
+}
+
+/// The cost of a step from a wind to each of a neighbour's: their capped unlikeness, times one plus
+/// the share of the change that lies along `dear`.
+Four step_cost(Wind from, float from_ms, const Choices &to, Four to_ms, float cap, Wind dear) {
+  const Four dx = to.x - from.x, dy = to.y - from.y, size = roots(dx * dx + dy * dy);
+  const Four scale = greater(to_ms + (from_ms + kCalmMs), size * (1 / cap));
+  return lesser((size + dear.x * dx + dear.y * dy) / scale, four_of(kNoSuchStep));
+}
+
+Link link_between(const Choices &first, Four first_ms, const Choices &second,
+                  const LabellingRules &rules, Wind dear) {
+  Link link;
+  Four *costs = link.onward;
+  const Four second_ms = second.speeds();
+  for (int k = 0; k < kAmbiguities; ++k)
+    costs[k] = std::isnan(first_ms[k]) ? four_of(kNoSuchStep) : step_cost(first[k], first_ms[k], second, second_ms, rules.cap, dear);
+  const float likest = least(lesser(lesser(costs[0], costs[1]), lesser(costs[2], costs[3])));
+  for (Four &cost : link.onward) cost *= 1 / (1 + rules.contrast * likest);
+  for (int l = 0; l < kAmbiguities; ++l) link.back[l] = Four{costs[0][l], costs[1][l], costs[2][l], costs[3][l]};
+  return link;
+}
+
+class MessagePassing {
+  std::vector<Site> sites;
+  std::vector<Link> links; // [site][right, below]
+
+  Four belief(const Site &site) const {
+    return (site.cost + site.messages[0]) + (site.messages[1] + sites[site.before[1]].messages[1]) +
+           sites[site.before[0]].messages[0];
+  }
+
+public:
+  MessagePassing(const Picks &picks, const std::vector<Doubt> &doubts, const LabellingRules &rules) : sites(doubts.size() + 1) {
+    const int height = picks.ranks.rows, width = picks.ranks.columns;
+    Plane<int> numbers(height, width);
+    for (std::size_t i = 0; i < doubts.size(); ++i)
+      numbers[doubts[i].row][doubts[i].column] = int(i) + 1;
+    links.reserve(2 * sites.size());
+    links.resize(2);
+    for (const Doubt &doubt : doubts) {
+      const int i = doubt.row, j = doubt.column;
+      const Choices &own = picks.choices[i][j];
+      const Four speeds_ms = own.speeds();
+      Site &site = sites[numbers[i][j]];
+      Four cost = doubt.cost;
+      // A step to the right is anticyclonic in the north if the wind along the track falls.
+      const float turning = rules.cyclonic * doubt.hemisphere;
+      const Wind across{0, -turning}, along{turning, 0};
+      // A neighbour that is not in doubt only adds to the cost.
+      const auto neighbour = [&](bool joined, int row, int column, Wind dear) {
+        if (!joined || picks.ranks[row][column] < 0) return 0;
+        if (numbers[row][column]) return numbers[row][column];
+        const Wind wind = picks.wind(row, column);
+        cost += step_cost(wind, wind.speed(), own, speeds_ms, rules.cap, dear);
+        return 0;
+      };
+      site.before[0] = neighbour(j > 0 && j != picks.first_right, i, j - 1, across);
+      site.before[1] = neighbour(i > 0 && picks.joined[i], i - 1, j, along);
+      site.after[0] = neighbour(j + 1 < width && j + 1 != picks.first_right, i, j + 1, across * -1);
+      site.after[1] = neighbour(i + 1 < height && picks.joined[i + 1], i + 1, j, along * -1);
+      site.cost = lesser(cost + 0 * speeds_ms, four_of(kNoSuchPick));
+      site.speed_ms = speeds_ms[0];
+      site.share = 1.0f / std::max({!!site.before[0] + !!site.before[1],
+                                    !!site.after[0] + !!site.after[1], 1});
+      links.push_back(site.after[0] ? link_between(own, speeds_ms, picks.choices[i][j + 1], rules, across) : Link{});
+      links.push_back(site.after[1] ? link_between(own, speeds_ms, picks.choices[i + 1][j], rules, along) : Link{});
+    }
+  }
+
+  void sweep() {
+    for (std::size_t at = 1; at < sites.size(); ++at) {
+      Site &site = sites[at];
+      const Four own = belief(site) * site.share;
+      for (const int way : {0, 1})
+        if (site.after[way])
+          site.messages[way] = sent(own - site.messages[way], links[2 * at + way].onward);
+    }
+    for (std::size_t at = sites.size() - 1; at > 0; --at) {
+      const Site &site = sites[at];
+      const Four own = belief(site) * site.share;
+      for (const int way : {0, 1})
+        if (const int other = site.before[way]) {
+          Four &message = sites[other].messages[way];
+          message = sent(own - message, links[2 * other + way].back);
+        }
+    }
+  }
+
+  /// Each site picks in turn, given the picks before it and the messages from those after it.
+  Ranks decide() const {
+    Ranks ranks(sites.size());
+    for (std::size_t at = 1; at < sites.size(); ++at) {
+      const Site &site = sites[at];
+      Four cost = site.cost + site.messages[0] + site.messages[1];
+      for (const int way : {0, 1})
+        cost += links[2 * site.before[way] + way].onward[ranks[site.before[way]]];
+      ranks[at] = std::int8_t(place_of_least(cost));
+    }
+    return ranks;
+  }
+
+  /// Undo each connected patch of changes that lowers the total cost by less than `least_gain`.
+  void undo_small_gains(const Ranks &old, Ranks &ranks, float least_gain) const {
+    std::vector<bool> met(sites.size());
+    std::vector<int> patch;
+    const auto meet = [&](int at) {
+      if (ranks[at] != old[at] && !met[at]) met[at] = true, patch.push_back(at);
+    };
+    for (int start = 1; start < int(sites.size()); ++start) {
+      float gain = 0, fastest_ms = 0;
+      const auto compare = [&](int first, int way, int second) {
+        const Four *costs = links[2 * first + way].onward;
+        gain += costs[old[first]][old[second]] - costs[ranks[first]][ranks[second]];
+      };
+      patch.clear(), meet(start);
+      for (std::size_t next = 0; next < patch.size(); ++next) {
+        const int at = patch[next];
+        const Site &site = sites[at];
+        fastest_ms = std::max(fastest_ms, site.speed_ms);
+        gain += site.cost[old[at]] - site.cost[ranks[at]];
+        for (const int way : {0, 1}) {
+          const int before = site.before[way], after = site.after[way];
+          meet(before), meet(after), compare(at, way, after);
+          if (ranks[before] == old[before]) compare(before, way, at);
+        }
+      }
+      if (gain * fastest_ms * fastest_ms < least_gain * 100)
+        for (const int at : patch) ranks[at] = old[at];
+    }
+  }
+};
+
+} // namespace
+
+void relabel(Picks &picks, const std::vector<Doubt> &doubts, const LabellingRules &rules) {
+  MessagePassing passing(picks, doubts, rules);
+  for (int sweep = 0; sweep < rules.sweeps; ++sweep) passing.sweep();
+  Ranks old{0}, ranks = passing.decide();
+  for (const Doubt &doubt : doubts) old.push_back(picks.ranks[doubt.row][doubt.column]);
+  passing.undo_small_gains(old, ranks, rules.least_gain);
+  for (std::size_t i = 0; i < doubts.size(); ++i)
+    picks.ranks[doubts[i].row][doubts[i].column] = ranks[i + 1];
+}
+
+} // namespace pyascat

@@ -1,0 +1,194 @@
+// The weights were chosen on simulated cyclones and fronts, and on the real weather of one AWDP
+// orbit. bench/accuracy/winds.py judges them on other cases.
+
+#include "winds/sharpen.hpp"
+
+#include "base/phases.hpp"
+#include "winds/winds_loops.hpp"
+
+namespace pyascat {
+namespace {
+
+constexpr double kLongestLinkKm = 3 * kNodeKm;
+constexpr float kCyclonic = 0.27f;
+
+std::vector<bool> joined_rows(const std::vector<double> &y_km) {
+  std::vector<bool> joined(y_km.size());
+  for (std::size_t i = 1; i < y_km.size(); ++i) joined[i] = y_km[i] - y_km[i - 1] < kLongestLinkKm;
+  return joined;
+}
+
+/// -weight ln(p + floor) for the ambiguities of a row.
+void fit_costs(const float *probability, float weight, std::vector<Four> &costs) {
+  constexpr float kLeastProbability = 0.03f;
+  simd::loops<simd::WindLoops>().logarithms(probability, kLeastProbability, 1,
+                                            int(costs.size()) * kAmbiguities,
+                                            reinterpret_cast<float *>(costs.data()));
+  for (Four &cost : costs) cost *= -weight;
+}
+
+/// The unlikeness to the best fitting of the forecast's winds within 180 km. Where the forecast is
+/// uniform this rules a reversal out; where it has a front or a storm, it leaves open where that is.
+Four unlike_all_nearby(const Plane<Wind> &prior, const Axes &axes, int row, int column,
+                       const Choices &choices) {
+  constexpr int kSteps[][2] = {{0, 0},  {8, 0}, {-8, 0}, {0, 8}, {0, -8}, {6, 6}, {6, -6},
+                               {-6, 6}, {-6, -6}, {4, 0}, {-4, 0}, {0, 4}, {0, -4}};
+  const int half = prior.columns / 2;
+  const int low = column < half ? 0 : half, high = (column < half ? half : prior.columns) - 1;
+  const Four speeds_ms = choices.speeds();
+  Four best = four_of(1); // squared
+  for (const auto &[down, right] : kSteps) {
+    const int i = std::clamp(row + down, 0, prior.rows - 1);
+    if (std::abs(axes.y_km[i] - axes.y_km[row]) > kNodeMarginKm) continue;
+    const Wind wind = prior[i][std::clamp(column + right, low, high)];
+    const Four scale = speeds_ms + (wind.speed() + kCalmMs);
+    best = lesser(choices.squared_distance(wind) / (scale * scale), best);
+  }
+  return roots(best);
+}
+
+struct LabelledNodes {
+  Axes axes;
+  Plane<Wind> winds; // not known where a node has no trusted wind
+};
+
+// The cost of a node's pick is its misfit, plus its capped unlikeness to the forecast nearby, less a
+// bonus for 2DVAR's pick, which fades as that departs from the forecast.
+LabelledNodes label_nodes(const Earlier &earlier, Increments &increments, Index block) {
+  PYASCAT_PHASE("node labelling");
+  constexpr float kFitWeight = 0.1f, kForecastWeight = 0.5f, kForecastCap = 0.35f;
+  constexpr float kAnalysisBonus = 0.3f, kBonusFadeMs = 4;
+  constexpr LabellingRules kRules{/*cap*/ 0.58f, kCyclonic, /*contrast*/ 2, /*gain*/ 3, /*sweeps*/ 8};
+
+  const Lattice lattice = earlier.lattice(block - 1, block + 1);
+  const double start_km = double(block) * kBlockKm;
+  const int first = lattice.row_at(start_km - kNodeMarginKm);
+  const int height = lattice.row_at(start_km + kBlockKm + kNodeMarginKm) - first;
+  const int width = lattice.columns();
+  const auto y_km = lattice.axes.y_km.begin() + first;
+  LabelledNodes nodes{{{y_km, y_km + height}, lattice.axes.x_km}, Plane<Wind>(height, width, kNoWind)};
+  Plane<Wind> prior(height, width);
+  for (int i = 0; i < height; ++i)
+    for (int j = 0; j < width; ++j) prior[i][j] = lattice.prior(first + i, j);
+
+  Picks picks{Plane<Choices>(height, width), Plane<std::int8_t>(height, width, -1),
+              joined_rows(nodes.axes.y_km), width / 2};
+  std::vector<Doubt> doubts;
+  std::vector<Wind> analysis;
+  std::vector<Four> costs(width);
+  for (int i = 0; i < height; ++i) {
+    const Node *row = lattice.rows[first + i];
+    analysis.assign(prior[i], prior[i] + width);
+    increments.add(y_km[i], {analysis.data(), width});
+    for (int j = 0; j < width; ++j) costs[j] = lattice.probability(first + i, j);
+    fit_costs(reinterpret_cast<const float *>(costs.data()), kFitWeight, costs);
+    for (int j = 0; j < width; ++j) {
+      if (!row[j].trusted()) continue;
+      const Choices &choices = picks.choices[i][j] = row[j].choices;
+      const int rank = picks.ranks[i][j] = std::int8_t(choices.nearest(analysis[j]));
+      if (analysis[j].known()) {
+        costs[j] += kForecastWeight * lesser(unlike_all_nearby(prior, nodes.axes, i, j, choices), four_of(kForecastCap));
+        const float off = choices.squared_distance(prior[i][j])[rank] / (kBonusFadeMs * kBonusFadeMs);
+        costs[j][rank] -= kAnalysisBonus / (1 + off * off);
+      }
+      doubts.push_back({i, j, costs[j], hemisphere(row[j].lat_deg)});
+    }
+  }
+  relabel(picks, doubts, kRules);
+  for (const Doubt &doubt : doubts)
+    nodes.winds[doubt.row][doubt.column] = picks.wind(doubt.row, doubt.column);
+  return nodes;
+}
+
+/// The labelled nodes at the corners of a square of cells, from the top left by rows.
+struct Square {
+  Wind corners[4], mean;
+  bool smooth = true;
+
+  Square(const Plane<Wind> &winds, int above, int below, int left) {
+    constexpr float kSmoothUnlikeness = 0.25f;
+    const int right = left + (left + 1 != winds.columns / 2 && left + 1 != winds.columns);
+    int count = 0;
+    for (const int row : {above, below})
+      for (const int column : {left, right}) mean += corners[count++] = winds[row][column];
+    mean = mean * 0.25f;
+    const float allowed_ms = kSmoothUnlikeness * (2 * mean.speed() + kCalmMs);
+    for (const Wind corner : corners)
+      smooth &= (corner - mean).dot(corner - mean) < allowed_ms * allowed_ms;
+  }
+
+  /// The unlikeness to the corners, each by its nearness to a place within the square.
+  Four unlike_corners(const Choices &choices, float down, float over) const {
+    const Four speeds_ms = choices.speeds();
+    Four sum{};
+    for (int k = 0; k < 4; ++k)
+      if (corners[k].known())
+        sum += (k / 2 ? down : 1 - down) * (k % 2 ? over : 1 - over) *
+               unlikeness(choices, speeds_ms, corners[k], corners[k].speed());
+    return sum;
+  }
+};
+
+/// The ambiguity that is clearly nearest a wind, or -1.
+int clear_pick(const Choices &choices, Wind wind) {
+  constexpr float kClearlyNearer = 3; // in squared distance
+  const Four distances = lesser(choices.squared_distance(wind), four_of(1e30f));
+  const auto near = distances <= kClearlyNearer * least(distances); // -1 where true
+  return near[0] + near[1] + near[2] + near[3] == -1 ? -(near[1] + 2 * near[2] + 3 * near[3]) : -1;
+}
+
+// A cell is in doubt unless the nodes around it agree, and one ambiguity is clearly theirs. Its
+// cost is its misfit plus its unlikeness to those nodes, or where there are none to the analysis.
+void label_cells(Guided &field, const LabelledNodes &nodes) {
+  PYASCAT_PHASE("cell labelling");
+  constexpr float kFitWeight = 0.25f, kNodeWeight = 0.5f;
+  constexpr float kAnalysisWeight = 0.05f, kLoneAnalysisWeight = 0.5f;
+  constexpr LabellingRules kRules{/*cap*/ 0.9f, kCyclonic, /*contrast*/ 2, /*gain*/ 0, /*sweeps*/ 4};
+  Picks &picks = field.picks;
+  const int height = picks.ranks.rows, width = picks.ranks.columns;
+  std::vector<double> y_km;
+  for (const CellRow &row : field.cells.rows) y_km.push_back(row.y_km());
+  picks.joined = joined_rows(y_km);
+  const std::vector<int> columns = node_columns(width), node_column = run_numbers(columns, width);
+  const std::vector<double> &node_km = nodes.axes.y_km;
+  const float spacing = 1.0f / float(node_stride(width)); // in nodes
+
+  std::vector<Doubt> doubts;
+  std::vector<Four> costs(width);
+  std::vector<Square> squares;
+  for (int i = 0, above = -1, below = 0; i < height; ++i) {
+    const int reached = int(std::upper_bound(node_km.begin() + 1, node_km.end(), y_km[i]) - node_km.begin()) - 1;
+    if (reached != above) {
+      above = reached;
+      below = above + (above + 1 < nodes.winds.rows && node_km[above + 1] - node_km[above] < kLongestLinkKm);
+      squares.clear();
+      for (int left = 0; left < nodes.winds.columns; ++left) squares.emplace_back(nodes.winds, above, below, left);
+    }
+    const float down = float(std::clamp((y_km[i] - node_km[above]) / (node_km[below] - node_km[above] + 1e-3), 0.0, 1.0));
+    const CellRow &row = field.cells.rows[i];
+    fit_costs(row.ambiguities.probability, kFitWeight * spacing, costs);
+    for (int j = 0; j < width; ++j) {
+      if (picks.ranks[i][j] < 0) continue;
+      const Choices &choices = picks.choices[i][j];
+      const Square &square = squares[node_column[j]];
+      if (const int rank = square.smooth ? clear_pick(choices, square.mean) : -1; rank >= 0) {
+        picks.ranks[i][j] = std::int8_t(rank);
+        continue;
+      }
+      Four cost = field.flags[i][j] & flag::kKnmiQc ? Four{} : lesser(costs[j], four_of(1));
+      cost += kNodeWeight * spacing * spacing * square.unlike_corners(choices, down, spacing * float(j - columns[node_column[j]]));
+      if (const Wind guide = field.guide[i][j]; guide.known())
+        cost += (square.mean.known() ? kAnalysisWeight : kLoneAnalysisWeight) * spacing * unlikeness(choices, choices.speeds(), guide, guide.speed());
+      doubts.push_back({i, j, cost, hemisphere(row.lat_deg[j])});
+    }
+  }
+  relabel(picks, doubts, kRules);
+}
+
+} // namespace
+
+void sharpen(Guided &field, const Earlier &earlier, Increments &node_increments, Index block) {
+  label_cells(field, label_nodes(earlier, node_increments, block));
+}
+
+} // namespace pyascat

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "winds/analysis.hpp"
+#include "winds/labelling.hpp"
+
+namespace pyascat {
+
+/// Picks are labelled this far beyond a block, so that its edges do not show: nodes, then cells.
+inline constexpr double kNodeMarginKm = 12 * kNodeKm;
+inline constexpr double kCellMarginS = 3 * kNodeKm / instrument::kGroundSpeedKmS;
+
+/// The cells in and around a block, each with the pick nearest its guide wind.
+struct Guided {
+  Swath cells;
+  Picks picks;
+  Plane<Wind> prior, guide; // the background or the guess, and that plus the analysed increment
+  Plane<float> area_probability;
+  Plane<std::int32_t> flags;
+};
+
+/// Replace the picks by a labelling, which can follow eyewalls and fronts that the smooth analysis
+/// cannot. All nodes are labelled, and then the cells where that leaves doubt.
+void sharpen(Guided &field, const Earlier &earlier, Increments &node_increments, Index block);
+
+} // namespace pyascat

@@ -1,0 +1,266 @@
+"""Cyclones, fronts and plain weather as triplets, for judging the selection on many cases.
+
+Each beam's sigma0 is CMOD5.n averaged over its own footprint, with noise that neighbours share.
+That is a hundred times cheaper than simulating the measurements, which `through_the_chain` does.
+"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import netCDF4
+import numpy as np
+from experiments import REAL_ORBIT, awdp_orbit, invert, passed, triplets_of_wind
+from references import turn_deg, vector, xyz_km
+from scipy.ndimage import gaussian_filter
+from scipy.spatial import cKDTree
+
+import pyascat
+from pyascat import Ambiguities, Background, Flag, Triplets
+from pyascat.geometry.sphere import east_north, unit_vector
+from pyascat.geometry.viewing import nominal_lines
+from pyascat.model.instrument import GROUND_SPEED_KM_S, LINE_PERIOD_S
+from pyascat.model.records import take_rows
+from pyascat.simulate.passes import DEFAULT_START_S, Pass, orbit_viewing
+from pyascat.simulate.scene import HALF_POWER_SIGMAS, Scene, spread_points
+from pyascat.simulate.weather import Cyclone, Front, moved
+
+# The width at half power in km, and the noise.
+FOOTPRINTS = {
+    "5.6-opt": (18, 0.06),
+    "5.6": (16, 0.078),
+    "6.25": (17, 0.075),
+    "11.3": (27, 0.042),
+    "coastal": (28, 0.04),
+    "25": (50, 0.025),
+}
+REAL_ORBITS = (
+    REAL_ORBIT,
+    "triplets/metop-a_20170220_0557_orbit_25km.bufr",
+    "triplets/metop-b_20170220_0509_orbit_25km.bufr",
+)
+
+
+class Case(NamedTuple):
+    name: str
+    triplets: Triplets
+    ambiguities: Ambiguities
+    background: Background | None
+    truth: np.ndarray  # u + i v
+    judged: np.ndarray
+
+    def select(self, **options):
+        return pyascat.select_winds(self.triplets, self.ambiguities, self.background, **options)
+
+    def error_deg(self, winds):
+        return turn_deg(winds.direction_deg, 90 - np.degrees(np.angle(self.truth)))
+
+    def right(self, winds):
+        return self.error_deg(winds) < 45
+
+    def has_a_right_ambiguity(self):
+        """The share of the judged cells in which a perfect selection would be right."""
+        true_deg = 90 - np.degrees(np.angle(self.truth[self.judged]))[:, None]
+        return (
+            (turn_deg(self.ambiguities.direction_deg[self.judged], true_deg) < 45)
+            .any(axis=1)
+            .mean()
+        )
+
+    def reversed_count(self, **options):
+        return int((self.error_deg(self.select(**options))[self.judged] > 90).sum())
+
+    def alone(self):
+        return self._replace(background=None)
+
+    def score(self, winds):
+        """The shares of the judged cells that are accepted and right, and accepted and wrong."""
+        accepted, right = passed(winds)[self.judged], self.right(winds)[self.judged]
+        return (accepted & right).mean(), (accepted & ~right).mean()
+
+
+def judged_cells(feature, cells, truth):
+    """A cyclone's core, or the strip between a front and the forecast's."""
+    up = unit_vector(cells.lat_deg.astype(float), cells.lon_deg.astype(float))
+    sea = cells.flags & Flag.NOT_ENOUGH_SIGMA0 == 0
+    if isinstance(feature, Cyclone):
+        return sea & (feature.distance_km(up) < 100) & (np.abs(truth) > 8)
+    if isinstance(feature, Front):
+        near = up @ unit_vector(*feature.place) > np.cos(600 / 6371)
+        return sea & near & (np.abs(feature.ahead_km(up) / feature.error_km - 0.5) < 0.5)
+    return sea
+
+
+def random_feature(kind, rng, place):
+    if kind == "cyclone":
+        return Cyclone(
+            place,
+            peak_ms=rng.uniform(24, 48),
+            radius_km=rng.uniform(25, 50),
+            error_km=rng.uniform(80, 120),
+            error_bearing_deg=rng.uniform(0, 360),
+            forecast_strength=rng.uniform(0.5, 0.75),
+        )
+    if kind == "front":
+        return Front(
+            place,
+            bearing_deg=rng.uniform(0, 360),
+            turn_deg=rng.uniform(70, 130),
+            error_km=rng.choice([-1, 1]) * rng.uniform(80, 150),
+            ahead_ms=rng.uniform(8, 14),
+            behind_ms=rng.uniform(9, 16),
+        )
+    return None
+
+
+def _case(name, scene, triplets, width_km):
+    """The truth is the point wind on the fine grids, and the footprint's mean on the coarse."""
+    place = triplets.lat_deg, triplets.lon_deg
+    u, v = scene.mean_wind_ms(*place, width_km if width_km > 20 else 0)
+    model_u, model_v = scene.model_wind_ms(*place)
+    background = Background(u_ms=model_u, v_ms=model_v, sst_k=np.full(u.shape, 290, "f4"))
+    judged = judged_cells(next(iter(scene.features), None), triplets, u + 1j * v)
+    return Case(name, triplets, invert(triplets), background, u + 1j * v, judged)
+
+
+def _beam_sigma0(scene, cells, view, width_km, around):
+    """The mean over an ellipse that lies differently for each beam, and the scatter within it."""
+    up = unit_vector(cells.lat_deg.astype(float), cells.lon_deg.astype(float))
+    azimuth_deg, incidence_deg = cells.azimuth_deg[..., view], cells.incidence_deg[..., view]
+
+    def sigma0(u, v, own):
+        relative_deg = np.degrees(np.arctan2(u, v)) - azimuth_deg[own]
+        return pyascat.cmod5n(np.maximum(np.hypot(u, v), 0.2), relative_deg, incidence_deg[own])
+
+    mean, sharp = sigma0(*scene.with_features(up, *around), ...), scene.is_sharp(up)
+    scatter = np.zeros(mean.shape)
+    if not sharp.any():
+        return mean, scatter
+    east, north = east_north(up[sharp])
+    turn, sigma_km = np.radians(azimuth_deg[sharp])[:, None], width_km / HALF_POWER_SIGMAS
+    points = spread_points(
+        up[sharp],
+        0.85 * sigma_km * (np.sin(turn) * east + np.cos(turn) * north),
+        1.15 * sigma_km * (np.cos(turn) * east - np.sin(turn) * north),
+    )
+    spread = sigma0(*scene.with_features(points, *(part[sharp] for part in around)), sharp)
+    mean[sharp], scatter[sharp] = spread.mean(axis=0), spread.std(axis=0) / spread.mean(axis=0)
+    return mean, scatter
+
+
+def simulated_case(kind, seed, grid="5.6-opt", length_km=1000):
+    """Either hemisphere and direction of flight, anywhere across the swath and along a block."""
+    rng = np.random.default_rng([seed, len(kind)])
+    lat_deg = int(rng.choice([-1, 1])) * rng.uniform(*((12, 35) if kind == "cyclone" else (25, 58)))
+    middle_s, half_s = DEFAULT_START_S + rng.uniform(0, 200), length_km / GROUND_SPEED_KM_S / 2
+    orbit = orbit_viewing(lat_deg, rng.uniform(-180, 180), rng.random() < 0.5, middle_s)
+    lines = nominal_lines(orbit, middle_s - half_s - 150, round((2 * half_s + 300) / LINE_PERIOD_S))
+    cells = pyascat.aggregate_lines(lines, grid=grid, land="off")
+    cells = take_rows(cells, np.abs(cells.time_s - middle_s) < half_s)
+    at = len(cells.time_s) // 2, rng.integers(cells.lat_deg.shape[1])
+    feature = random_feature(kind, rng, moved((cells.lat_deg[at], cells.lon_deg[at]), 2, 30))
+    scene = Scene(seed, features=(feature,) if feature else ())
+
+    width_km, noise = FOOTPRINTS[grid]
+    around = Scene(seed).mean_wind_ms(cells.lat_deg, cells.lon_deg, width_km)
+    beams = [_beam_sigma0(scene, cells, view, width_km, around) for view in range(3)]
+    sigma0, scatter = np.moveaxis(beams, 0, -1)
+    shared = width_km / 4 / cells.origin.spacing_km
+    errors = gaussian_filter(rng.standard_normal(sigma0.shape), (shared, shared, 0), mode="wrap")
+    kp = noise * np.hypot(1, scatter / 0.3) * np.exp(0.2 * rng.standard_normal(sigma0.shape))
+    sigma0 *= 1 + noise * errors / errors.std()
+    triplets = replace(cells, sigma0=sigma0.astype("f4"), kp=kp.astype("f4"))
+    return _case(f"{kind} {seed} on {grid}", scene, triplets, width_km)
+
+
+def through_the_chain(kind, seed, place):
+    """From simulated measurements, with the real coasts."""
+    feature = random_feature(kind, np.random.default_rng([seed, len(kind)]), place)
+    simulated = Pass(
+        place=place, duration_s=400, seed=seed, ascending=seed % 2 == 1, features=[feature]
+    )
+    triplets = pyascat.aggregate_lines(simulated.lines)
+    return _case(f"{kind} at {place}", simulated.scene, triplets, 0)
+
+
+def independent_case(data, kind):
+    """The cyclone and the front from a simulator that shares no code with ours."""
+    folder = data / "weather"
+    winds = pyascat.process(folder / f"{kind}_triplets.nc", nwp=folder / f"{kind}_nwp.grib")
+    with netCDF4.Dataset(folder / f"{kind}_truth.nc") as file:
+        truth = np.asarray(file["u"]) + 1j * np.asarray(file["v"])
+    model = vector(winds.model_speed_ms, winds.model_direction_deg)
+    if kind == "cyclone":
+        judged = judged_cells(Cyclone((22.7, -40.7)), winds, truth)
+    else:  # the strip is where the forecast is on the wrong side
+        judged = np.abs(np.angle(model / truth)) > np.pi / 4
+    background = Background(u_ms=model.real, v_ms=model.imag)
+    return Case(f"independent {kind}", winds.triplets, winds.ambiguities, background, truth, judged)
+
+
+def real_weather(data, moved_rows=0, gains_db=(0, 0, 0), seed=0):
+    """The winds of a real AWDP orbit as triplets, judged above 4 m/s, with ECMWF's background.
+
+    That may be moved along the track, and the fore, mid and aft beams may be miscalibrated.
+    """
+    awdp, triplets = awdp_orbit(data, seed)
+    triplets = replace(triplets, sigma0=triplets.sigma0 * 10 ** (np.array(gains_db) / 10))
+    model = vector(awdp.model_speed_ms, awdp.model_direction_deg)
+    moved = np.roll(model, moved_rows, axis=0)
+    model = np.where(np.isnan(moved), model, moved)
+    truth, background = (
+        vector(awdp.speed_ms, awdp.direction_deg),
+        Background(u_ms=model.real, v_ms=model.imag),
+    )
+    return Case("real weather", triplets, invert(triplets), background, truth, np.abs(truth) > 4)
+
+
+def satellite_pairs(*orbits):
+    """Directions and their probabilities, (2, pairs) each, where the last orbit meets the others:
+    within 18 km and an hour, over 5 m/s, and within 60 degrees of the equator."""
+
+    def cells(winds):
+        used = (np.abs(winds.lat_deg) < 60) & np.isfinite(winds.speed_ms)
+        time_s = np.broadcast_to(winds.time_s[:, None], used.shape)
+        values = (time_s, winds.speed_ms, winds.direction_deg, winds.direction_probability)
+        return xyz_km(winds.lat_deg[used], winds.lon_deg[used]), np.array([v[used] for v in values])
+
+    (points, last), pairs = cells(orbits[-1]), []
+    for other_points, other in map(cells, orbits[:-1]):
+        apart_km, nearest = cKDTree(other_points).query(points, distance_upper_bound=18)
+        both = np.stack([other[:, nearest[apart_km < 18]], last[:, apart_km < 18]], axis=1)
+        pairs.append(both[2:, :, (np.ptp(both[0], axis=0) < 3600) & (both[1].min(axis=0) > 5)])
+    return np.concatenate(pairs, axis=-1)
+
+
+def pack_ice(cells):
+    """The Arctic sea that was surely frozen in February 2017, when the real orbits were flown."""
+    far_side = (cells.lon_deg > 100) | (cells.lon_deg < -60)
+    return (cells.flags & Flag.NOT_ENOUGH_SIGMA0 == 0) & (cells.lat_deg > 72) & far_side
+
+
+def corrupted(case, size, change, seed=0):
+    """With the wind multiplied by `change` in squares of `size` cells, which alone are judged."""
+    patches, step = np.zeros(case.truth.shape, bool), size + 12
+    for row, column in np.ndindex(size, size):
+        patches[8 + row : -8 : step, 8 + column : -8 : step] = True
+    odd = triplets_of_wind(case.triplets, case.truth * change, np.nanmedian(case.triplets.kp), seed)
+    sigma0 = np.where(patches[..., None], odd.sigma0, case.triplets.sigma0)
+    triplets = replace(case.triplets, sigma0=sigma0)
+    judged = patches & case.judged & (np.abs(case.truth) > 5)
+    return case._replace(triplets=triplets, ambiguities=invert(triplets), judged=judged)
+
+
+def reliability(cases, edges=(0, 0.2, 0.4, 0.6, 0.75, 0.85, 0.95, 1.01)):
+    """For each band of probability: the mean given, the share that is right, and the count."""
+    given, right = [], []
+    for case in cases:
+        winds = case.select()
+        has = np.isfinite(winds.speed_ms + case.truth)
+        given.append(winds.direction_probability[has]), right.append(case.right(winds)[has])
+    given, right = np.concatenate(given), np.concatenate(right)
+    counts = np.histogram(given, edges)[0]
+    means = [
+        np.histogram(given, edges, weights=1.0 * w)[0] / np.maximum(counts, 1)
+        for w in (given, right)
+    ]
+    return np.array([*means, counts])

@@ -9,9 +9,9 @@ from swaths import NOON_S, steady, swath
 
 import pyascat
 from pyascat import Flag, InputError
+from pyascat.cli.inspect import _gridded as read_gridded
 from pyascat.geometry.region import Region
 from pyascat.geometry.sphere import EARTH_RADIUS_KM, east_north, unit_vector
-from pyascat.io.maps.netcdf import read_gridded
 from pyascat.model.records import take_rows
 from pyascat.plot.winds import gridded_map, wind_map
 from pyascat.validate.products import accepted
@@ -35,7 +35,7 @@ def check_cover(gridded, winds, inside=0.45, outside=0.85):
 
 
 @pytest.mark.parametrize(
-    ("place", "step"), [(PACIFIC, 0.04), ((-55, 179), 0.1), ((89, 30), 0.4), ((33, -12), 0.1)]
+    ("place", "step"), [(PACIFIC, 0.04), ((-55, 179), 0.1), ((89, 30), 0.2), ((33, -12), 0.1)]
 )
 def test_a_swath_is_covered_and_nothing_else(place, step):
     winds = swath(steady(3, 4), place)
@@ -145,6 +145,11 @@ def test_other_packages_place_both_formats_alike(run, tmp_path):
             assert same.transform.almost_equals(image.transform)
         held = read_gridded(tmp_path / "a.nc").to_xarray()
         xarray.testing.assert_equal(held.wind_curl, data.wind_curl.drop_vars("time"))
+    first, second = (read_gridded(tmp_path / name) for name in ("a.nc", "a.tif"))
+    for name in ("lat_deg", "lon_deg", "u_ms", "time_s", "count"):
+        np.testing.assert_allclose(getattr(second, name), getattr(first, name), 0, 1e-3)
+    assert "regridded winds" in run("info", tmp_path / "a.nc")[1]
+    assert "regular grid" in run("export", tmp_path / "a.nc", "-o", tmp_path / "a.csv")[2]
 
 
 def test_the_file_follows_the_cf_conventions(two_days, tmp_path):

@@ -70,7 +70,7 @@ def test_from_a_place_and_a_date_to_a_map(services, pass_folder, simulated, run)
     services.orbits["first"] = Orbit(simulated.start_s, simulated.start_s + 480, content)
     for command in (
         "fetch --start 2024-06-16 --end 2024-06-16 --region -20,-14,30,34 -o data",
-        "process data/szf/first.zip --nwp data/nwp -o winds.nc",
+        "process data/szf/first.zip --nwp data/nwp --region -20,-14,30,34 -o winds.nc",
         "regrid winds.nc --step 0.05 --region -20,-14,30,34 -o grid.nc",
         "plot grid.nc -o map.png",
     ):

@@ -11,9 +11,12 @@ from ..io.base.atomic import check_output
 from ..io.base.source import Source, open_sources
 from ..io.inputs import Piece, read_source
 from ..io.level1.szf import SzfRecords
+from ..io.maps.geotiff import read_geotiff
+from ..io.maps.netcdf import read_netcdf
 from ..model import clock
 from ..model.errors import InputError, blaming, import_extra
 from ..model.flags import Flag
+from ..model.gridded import GriddedWinds
 from ..model.records import Triplets
 from ..model.spans import ALWAYS
 from .main import one_line
@@ -80,6 +83,10 @@ def _describe_piece(piece: Piece) -> dict[str, Any]:
 
 
 def _describe(source: Source, salvage: bool) -> dict[str, Any]:
+    if gridded := read_netcdf(source):
+        facts = {"kind": "regridded winds", "satellite": gridded.satellites}
+        sizes = {"step": gridded.step_deg, "winds": int(np.count_nonzero(gridded.count))}
+        return facts | _span(np.array(gridded.period_s), gridded.lat_deg) | sizes
     if source.kind != "grib":
         return _describe_piece(read_source(source, salvage))
     from ..io.nwp.grib import index_grib
@@ -105,7 +112,7 @@ def _info(arguments: argparse.Namespace) -> None:
 
 def add_plot(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", metavar="FILE", help="a wind product or regridded netCDF; or SZF, with --footprints"
+        "file", metavar="FILE", help="a wind product or regridded file; or SZF, with --footprints"
     )
     add_output(parser, "a file ending in .png, .pdf or .svg")
     add_region(parser, "draw this box (default: all the winds)")
@@ -116,19 +123,22 @@ def add_plot(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(run=_plot)
 
 
+def _gridded(path: str) -> GriddedWinds | None:
+    return read_geotiff(path) or read_netcdf(open_sources(path)[0])
+
+
 def _plot(arguments: argparse.Namespace) -> None:
     from dataclasses import replace
 
     from ..api.land import land_fraction
     from ..api.pipeline import read_szf, read_winds
-    from ..io.maps.netcdf import read_gridded
     from ..plot import figure, footprints, winds
 
     import_extra("matplotlib", "plot")
     check_output(arguments.output, [arguments.file])
     region = Region.parse(arguments.region) if arguments.region else None
     with blaming(arguments.file):
-        if not arguments.footprints and (gridded := read_gridded(arguments.file)):
+        if not arguments.footprints and (gridded := _gridded(arguments.file)):
             drawn = winds.gridded_map(gridded, region, arguments.title)
         elif not arguments.footprints:
             drawn = winds.wind_map(read_winds(arguments.file), region, arguments.title)

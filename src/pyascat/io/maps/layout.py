@@ -1,5 +1,6 @@
 """What a regridded file holds. The names are those of Copernicus Marine's level 3 winds."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from ...model import clock
 from ...model.gridded import GriddedWinds
 from ..products.product import TIME_UNITS, Variable
 
-FORMAT_VERSION = 1
+VERSION_KEY, FORMAT_VERSION = "pyascat_regrid_version", 1
 # fmt: off
 AXES = (
     Variable("lat", "lat_deg", "latitude", "degrees_north", "f8", standard_name="latitude"),
@@ -46,9 +47,21 @@ def attributes(winds: GriddedWinds) -> dict[str, Any]:
         "time_coverage_start": start,
         "time_coverage_end": end,
         "pyascat_version": __version__,
-        "pyascat_regrid_version": np.int32(FORMAT_VERSION),
+        VERSION_KEY: np.int32(FORMAT_VERSION),
         "pyascat_step_deg": winds.step_deg,
     }
+
+
+def from_parts(facts: Mapping[str, Any], arrays: dict[str, Any]) -> GriddedWinds:
+    """From a file's attributes, and its axes and layers by field."""
+    if int(facts[VERSION_KEY]) > FORMAT_VERSION:
+        raise ValueError("this file's format version needs a newer pyascat")
+    return GriddedWinds(
+        **arrays | {"count": np.nan_to_num(arrays["count"]).astype(np.int32)},
+        step_deg=float(facts["pyascat_step_deg"]),
+        period_s=clock.period(facts["time_coverage_start"], facts["time_coverage_end"]),
+        satellites=facts["source"].removesuffix(" ASCAT"),
+    )
 
 
 def to_dataset(xarray: Any, winds: GriddedWinds) -> Any:

@@ -4,12 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ...model import clock
 from ...model.errors import PathLike
 from ...model.gridded import GriddedWinds
 from ..base import netcdf_file
 from ..base.atomic import write_atomically
-from ..base.source import open_sources
+from ..base.source import Source
 from ..products.product import FILL, TIME_OFFSET_S, TIME_UNITS
 from . import layout
 
@@ -63,26 +62,17 @@ def write_netcdf(winds: GriddedWinds, path: PathLike) -> None:
     write_atomically(path, dataset.close())
 
 
-def read_gridded(path: PathLike) -> GriddedWinds | None:
+def read_netcdf(source: Source) -> GriddedWinds | None:
     """None if the file is not one that `regrid` wrote."""
-    source = open_sources(path)[0]
     if source.kind not in ("hdf5", "netcdf3"):
         return None
     with netcdf_file.open_netcdf(source) as dataset:
-        facts = dataset.__dict__
-        if "pyascat_regrid_version" not in facts:
+        if layout.VERSION_KEY not in dataset.__dict__:
             return None
-        if facts["pyascat_regrid_version"] > layout.FORMAT_VERSION:
-            raise ValueError("this file's format version needs a newer pyascat")
-        arrays: dict[str, Any] = {
+        arrays = {
             variable.field: netcdf_file.times_s(dataset, variable.name)
             if variable is layout.TIME
             else netcdf_file.values(dataset, variable.name, variable.stored_as.replace("i", "f"))
             for variable in (*layout.AXES, *layout.LAYERS)
         }
-        return GriddedWinds(
-            **arrays | {"count": np.nan_to_num(arrays["count"]).astype(np.int32)},
-            step_deg=float(facts["pyascat_step_deg"]),
-            period_s=clock.period(facts["time_coverage_start"], facts["time_coverage_end"]),
-            satellites=facts["source"].removesuffix(" ASCAT"),
-        )
+        return layout.from_parts(dataset.__dict__, arrays)

@@ -11,6 +11,7 @@ from ...model.instrument import satellite_name
 from ...model.records import Ambiguities, Background, Floats, LandFit, Origin, Triplets, Winds
 from ..base import netcdf_file
 from ..base.foreign_triplets import grid_spacing_km
+from ..maps.layout import VERSION_KEY
 from . import product
 from .product import Variable
 
@@ -46,6 +47,8 @@ def _common(dataset: Any, name: str) -> dict[str, Any]:
     attributes = dataset.__dict__
     if attributes.get("pyascat_format_version", 1) > product.FORMAT_VERSION:
         raise ValueError("this product's format version needs a newer pyascat")
+    if VERSION_KEY in attributes:
+        raise ValueError("holds a regular grid from 'pyascat regrid', not the swath of a pass")
     fields = _fields(dataset, product.PLACE)
     time_s = _row_times_s(dataset)
     if time_s.shape != fields["lat_deg"].shape[:1] or fields["lat_deg"].size == 0:

@@ -32,7 +32,7 @@ _OPEN_DATA_KEPT_S = 72 * _HOUR_S
 _GFS_ATMOS_SINCE = date(2021, 3, 23)
 _GFS_URL = "https://noaa-gfs-bdp-pds.s3.amazonaws.com"
 _GFS_WINDS = ("UGRD:10 m above ground", "VGRD:10 m above ground")
-_GFS_FIELDS = (*_GFS_WINDS, "TMP:surface", "ICEC:surface")
+_GFS_FIELDS = (*_GFS_WINDS, "TMP:surface", "ICEC:surface", "LAND:surface")
 _ERA5_FIELDS = (
     "10m_u_component_of_neutral_wind",
     "10m_v_component_of_neutral_wind",
@@ -134,7 +134,11 @@ class OpenData(_Forecasts):
 
     def locate(self, run: datetime, lead_hours: int) -> tuple[str, Ranges]:
         # The public `retrieve` could neither tell the size beforehand nor resume.
-        request = {"date": run, "step": lead_hours, "param": ["10u", "10v", "skt", "sithick"]}
+        request = {
+            "date": run,
+            "step": lead_hours,
+            "param": ["10u", "10v", "skt", "sithick", "lsm"],
+        }
         ((url, parts),) = self._client._get_urls(request, use_index=True).urls
         return url, [(first, first + length) for first, length in parts]
 

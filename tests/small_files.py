@@ -5,6 +5,7 @@ import io
 import lzma
 import struct
 import tarfile
+import tempfile
 import zipfile
 from functools import cache
 
@@ -12,14 +13,14 @@ import h5py
 import numpy as np
 
 import pyascat
+from pyascat.io.base.wmo import eccodes, open_message
 from pyascat.io.level1 import eps_layouts as layouts
 from pyascat.io.level1 import szf_hdf5
-from pyascat.io.products.outputs import encode
 from pyascat.io.tables.grid_table import TABLE_FOLDER
 from pyascat.io.tables.srf_table import PACKAGED_SRF
 from pyascat.model.records import take_rows
-from pyascat.simulate.nwp_writer import encode_background
-from pyascat.simulate.passes import Pass
+from pyascat.simulate.nwp_writer import encode_background, encode_field
+from pyascat.simulate.passes import DEFAULT_START_S, Pass
 from pyascat.simulate.szf_writer import (
     encode_szf,
     grid_records,
@@ -105,11 +106,47 @@ def product(suffix):
         triplets(),
         pyascat.invert(triplets().sigma0, triplets().incidence_deg, triplets().azimuth_deg),
     )
-    return bytes(encode(winds, f"winds{suffix}", True, 1))
+    with tempfile.TemporaryDirectory() as folder:
+        return pyascat.write(winds, f"{folder}/winds{suffix}", full=True).read_bytes()
 
 
 def grib():
     return encode_background(short_pass(180).scene, short_pass(180).lines)
+
+
+GRIB_PACKINGS = (
+    *("simple", "complex", "complex_spatial_differencing", "ccsds", "jpeg", "png", "ieee"),
+    *("simple 1", "second_order 1"),
+)
+
+
+def packed_grib(packing, bits=12, holes=False, name="10u", rows=6):
+    """Smooth, flat and rough stretches, which take different paths of an entropy code."""
+    library, (kind, _, edition) = eccodes(), packing.partition(" ")
+    lat_deg, lon_deg = 40.0 - np.arange(rows), np.arange(-20.0, rows - 18)
+    along = np.linspace(0, 1, rows * len(lon_deg))
+    noise = np.random.default_rng(bits).uniform(-9, 9, len(along))
+    values = np.select(
+        [along < 0.2, along < 0.6, along < 0.8], [9 * np.sin(9 * along), 3, 3 + noise / 200], noise
+    )
+    message = encode_field(name, lat_deg, lon_deg, values, DEFAULT_START_S, 0, edition=edition or 2)
+    with open_message(message) as handle:
+        library.codes_set(handle, "packingType", f"grid_{kind}")
+        if kind != "ieee":
+            library.codes_set(handle, "bitsPerValue", bits)
+        if holes:
+            library.codes_set(handle, "bitmapPresent", 1)
+            values[5::11] = library.codes_get(handle, "missingValue")
+        library.codes_set_values(handle, values)
+        return library.codes_get_message(handle)
+
+
+def joined_grib(first, second):
+    """Two fields in one message, the second with the grid and bitmap of the first."""
+    with open_message(second) as handle:
+        at = [eccodes().codes_get(handle, f"offsetSection{number}") for number in (4, 6, 7)]
+    body = first[16:-4] + second[at[0] : at[1]] + b"\0\0\0\6\6\xfe" + second[at[2] :]
+    return first[:8] + (len(body) + 16).to_bytes(8) + body
 
 
 def gzipped(content):

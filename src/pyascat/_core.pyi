@@ -223,6 +223,16 @@ class Selector:
     ) -> dict[str, Any]: ...
 
 def guess_reach(has_background: bool, /) -> int: ...
+def unpack_grib(
+    packing: int,
+    section_5: ArrayLike,
+    data: ArrayLike,
+    offset: float,
+    step: float,
+    bits: int,
+    count: int,
+    /,
+) -> Floats: ...
 def interpolate_fields(
     parallel_lat_deg: ArrayLike,
     first_lon_deg: ArrayLike,

@@ -1,42 +1,22 @@
-from types import SimpleNamespace
-
-import netCDF4
 import numpy as np
 import pytest
+from backgrounds import CELLS, LAT_DEG, LON_DEG, RUN_S, assert_exact, background, cells_at, wind
 from numpy.testing import assert_allclose
 
 import pyascat
-from pyascat import Flag
-from pyascat.engine.chain import Chain
-from pyascat.io.base.source import open_sources
-from pyascat.io.base.wmo import eccodes, find_messages, open_message
-from pyascat.io.nwp import grib
-from pyascat.io.nwp.entries import Entry
+from pyascat import Flag, InputError
+from pyascat.io.nwp.catalogue import Catalogue
+from pyascat.io.nwp.entries import describe
 from pyascat.simulate.nwp_writer import encode_field
-from pyascat.simulate.passes import DEFAULT_START_S
-from pyascat.stages.background import interpolate_background
-
-RUN_S = DEFAULT_START_S - 10 * 3600
-LAT_DEG, LON_DEG = np.arange(60.0, -1, -2), np.arange(-50.0, 21, 2)
-CELLS = SimpleNamespace(
-    time_s=RUN_S + 3600 * np.array([9.5, 10.0, 11.9]),
-    lat_deg=np.array([[10.3, 45.7, 70.0]] * 3, "f4"),
-    lon_deg=np.array([[-0.7, 13.1, 0.0]] * 3, "f4"),
-)
 
 
-def wind(lat_deg, lon_deg, hours):
-    """Bilinear in space and quadratic in time, so that interpolation is exact."""
-    return 0.1 * lat_deg - 0.05 * lon_deg + 0.002 * lat_deg * lon_deg + 0.04 * hours**2
-
-
-def messages(steps, names=("10u", "10v"), run_hours=0, offset=0.0, **keys):
+def messages(steps, names=("10u", "10v"), run_hours=0, offset=0.0, lon_deg=LON_DEG, **keys):
     return b"".join(
         encode_field(
             name,
             LAT_DEG,
-            LON_DEG,
-            wind(LAT_DEG[:, None], LON_DEG, run_hours + step) + offset,
+            lon_deg,
+            wind(LAT_DEG[:, None], lon_deg, run_hours + step) + offset,
             RUN_S + 3600 * run_hours,
             step,
             **keys,
@@ -44,12 +24,6 @@ def messages(steps, names=("10u", "10v"), run_hours=0, offset=0.0, **keys):
         for step in steps
         for name in names
     )
-
-
-def assert_exact(path):
-    found = Chain(pyascat.Settings(nwp=path)).background(CELLS)
-    expected = wind(CELLS.lat_deg, CELLS.lon_deg, (CELLS.time_s[:, None] - RUN_S) / 3600)
-    assert_allclose(found.v_ms, np.where(CELLS.lat_deg > 60, np.nan, expected), atol=2e-3)
 
 
 @pytest.mark.parametrize("edition", [1, 2])
@@ -65,62 +39,6 @@ def test_a_folder_gives_the_latest_run_and_neutral_winds(tmp_path):
     (tmp_path / "real").write_bytes(messages([3, 6, 9], run_hours=6, offset=-3))
     (tmp_path / "notes.txt").write_text("GRIB files from the archive")
     assert_exact(tmp_path)
-
-
-@pytest.mark.parametrize(
-    ("kind", "time"), [("NETCDF3_64BIT_OFFSET", "time"), ("NETCDF4", "valid_time")]
-)
-def test_era5_netcdf(kind, time, tmp_path):
-    hours = np.arange(8, 14)
-    with netCDF4.Dataset(tmp_path / "era5.nc", "w", format=kind) as file:
-        for name, values in ((time, hours), ("latitude", LAT_DEG), ("longitude", LON_DEG)):
-            file.createDimension(name, len(values))
-            file.createVariable(name, "f8", (name,))[:] = values
-        file[time].units = "hours since 2024-06-16 00:00:00.0"
-        for name in ("u10", "v10"):
-            variable = file.createVariable(name, "i2", (time, "latitude", "longitude"))
-            variable.scale_factor, variable.add_offset = 0.001, 3.0
-            variable[:] = wind(LAT_DEG[:, None], LON_DEG, hours[:, None, None])
-    assert_exact(tmp_path / "era5.nc")
-
-
-def assert_grid_points_come_back(path):
-    (source,) = open_sources(path)
-    place = next(find_messages(source.data, b"GRIB", source.name))
-    with open_message(source.data[place]) as handle:
-        eccodes().codes_set(handle, "missingValue", 1e30)
-        lat, lon, values = (
-            eccodes().codes_get_array(handle, key) for key in ("latitudes", "longitudes", "values")
-        )
-        if path.name == "alternate-scanning.grib":  # ecCodes lists these as if all rows ran east
-            rows = values.reshape(eccodes().codes_get(handle, "Nj"), -1)
-            rows[1::2] = rows[1::2, ::-1]
-    entry, cells = (
-        Entry("u", 0, 0, "", "", None),
-        SimpleNamespace(lat_deg=lat[None], lon_deg=lon[None]),
-    )
-    plan = dict.fromkeys("uv", ([entry], np.ones((1, 1))))
-    found = interpolate_background(plan, {entry: grib.decode(place, source)}, cells, 1).u_ms[0]
-    assert_allclose(found[values < 1e29], values[values < 1e29], atol=5e-3)
-    return found.reshape(-1, np.sum(lat == lat[0])) if "alternate" in path.name else None
-
-
-@pytest.mark.parametrize(
-    "name", ["reduced_gg", "regular_gg_sfc", "scanning_mode_64", "fields_with_missing_values"]
-)
-def test_real_grib_grids(data, name):
-    assert_grid_points_come_back(data / "grib" / f"{name}.grib")
-
-
-def test_alternate_scanning_gives_a_smooth_field(data):
-    field = assert_grid_points_come_back(data / "grib/alternate-scanning.grib")
-    assert np.abs(np.diff(field, axis=0)).mean() < 2 * np.abs(np.diff(field, axis=1)).mean()
-
-
-def test_a_wrong_increment_is_ignored(data):
-    (source,) = open_sources(data / "grib/regular_ll_wrong_increment.grib")
-    field = grib.decode(slice(None), source)
-    assert_allclose([field.lon_step_deg[0], *np.diff(field.lat_deg)], 5)
 
 
 @pytest.mark.parametrize("west_first", [True, False])
@@ -153,7 +71,10 @@ def test_scanning_orders(west_first, by_column, tmp_path):
 @pytest.mark.parametrize(
     ("content", "found"),
     [
-        (lambda: messages([6, 9], run_hours=48), "u at 2024-06-18 06:00:00, 2024-06-18 09:00:00"),
+        (
+            lambda: messages([6, 9], run_hours=48),
+            "u, v at 2024-06-18 06:00:00, 2024-06-18 09:00:00",
+        ),
         (lambda: messages([9, 12], ["10u"]), "v at no time"),
     ],
 )
@@ -191,3 +112,151 @@ def test_regional_edges_are_flagged_and_cold_sea_is_ice(pass_folder, tmp_path):
     sea = ~outside & (winds.flags & Flag.NOT_ENOUGH_SIGMA0 == 0)
     assert ice[sea & ((winds.lon_deg < -18) | (winds.lat_deg < 26))].all()
     assert not ice[sea & (winds.lon_deg > -17) & (winds.lat_deg > 27)].any()
+
+
+STEPS = (6, 9, 12)
+
+
+def member(number, offset=0, names=("10u", "10v"), edition=2):
+    keys = {"productDefinitionTemplateNumber": 1}
+    if edition == 1:
+        keys = {"marsType": "pf" if number else "cf"}
+    return messages(STEPS, names, offset=offset, edition=edition, **keys, number=number)
+
+
+def derived(kind, offset=0, edition=2):
+    if edition == 1:
+        return messages(STEPS, offset=offset, edition=1, marsType=("em", "", "es")[kind])
+    return messages(STEPS, offset=offset, productDefinitionTemplateNumber=2, derivedForecast=kind)
+
+
+def over_time(process, offset):
+    return messages(STEPS, offset=offset, stepType=process)
+
+
+def saved(folder, *contents):
+    for number, content in enumerate(contents):
+        (folder / f"{number}.grib").write_bytes(content)
+    return folder
+
+
+SETTLED = {
+    "control": lambda: [member(2, 3), member(0), derived(0, 1), member(1, -3)],
+    "control 1": lambda: [member(1, 3, edition=1), member(0, edition=1)],
+    "mean": lambda: [member(1, 3), member(2, 4), derived(0), derived(2, 9)],
+    "mean 1": lambda: [derived(0, edition=1), derived(2, 9, edition=1)],
+    "lone member": lambda: [member(0, 3, ["10u"]), member(5)],
+    "single forecast": lambda: [messages(STEPS), member(0, 1)],
+    "errors": lambda: [messages(STEPS), messages(STEPS, offset=2, typeOfGeneratingProcess=7)],
+    "maxima": lambda: [messages(STEPS), over_time("max", 2)],
+    "copies": lambda: [messages(STEPS), messages(STEPS, edition=1)],
+    "100 m": lambda: [messages(STEPS), messages(STEPS, ("100u", "100v"), offset=2)],
+    "half a later run": lambda: [messages(STEPS), messages([3, 6], ["10u"], 6, offset=4)],
+    "finer grid": lambda: [messages(STEPS), messages(STEPS, offset=2, lon_deg=LON_DEG[::5])],
+    "grids in turn": lambda: [messages([6, 12]), messages([9], lon_deg=LON_DEG[::5])],
+    "other region": lambda: [messages(STEPS), messages(STEPS, offset=2, lon_deg=LON_DEG + 180)],
+    "tiles": lambda: [messages(STEPS, lon_deg=part) for part in (LON_DEG[:28], LON_DEG[27:])],
+}
+
+
+@pytest.mark.parametrize("case", SETTLED)
+def test_the_right_fields_are_chosen_in_either_order(case, tmp_path):
+    contents = SETTLED[case]()
+    assert_exact(saved(tmp_path, *contents))
+    assert_exact(saved(tmp_path, *contents[::-1]))
+
+
+OPEN = {
+    "member 1.*member 2": lambda: [member(1), member(2, 3)],
+    "ensemble spread": lambda: [derived(2)],
+    "u at.*control.* and v at.*member 1": lambda: [member(0, 0, ["10u"]), member(1, 0, ["10v"])],
+    "ECMWF.*NCEP|NCEP.*ECMWF": lambda: [messages(STEPS), messages(STEPS, offset=1, centre=7)],
+    "0.grib, .*1.grib": lambda: [messages(STEPS), messages(STEPS, offset=1)],
+    "one forecast": lambda: [
+        messages(STEPS, ["10u"]),
+        messages(STEPS, ["10v"], generatingProcessIdentifier=1),
+    ],
+    "no 10 m winds.*U10M": lambda: [messages(STEPS, ["sst"])],
+    "no possible wind": lambda: [messages(STEPS, offset=9999)],
+}
+
+
+@pytest.mark.parametrize("listed", OPEN)
+def test_an_open_choice_is_refused_with_what_was_found(listed, tmp_path):
+    with pytest.raises(InputError, match=listed):
+        background(saved(tmp_path, *OPEN[listed]()))
+
+
+def test_a_cell_gets_the_same_wind_in_any_block(tmp_path):
+    west = messages(STEPS, lon_deg=LON_DEG[:30])
+    saved(tmp_path, west, messages([9, 12], offset=1, lon_deg=LON_DEG[20:]))
+    whole = background(tmp_path).u_ms
+    for row, cell in np.ndindex(3, 2):
+        one = cells_at((CELLS.lat_deg[row, cell], CELLS.lon_deg[row, cell]))
+        one.time_s = CELLS.time_s[row : row + 1]
+        assert background(tmp_path, one).u_ms == whole[row, cell]
+
+
+def test_description_digests_and_refreshing(tmp_path):
+    catalogue = Catalogue([str(saved(tmp_path, member(0)))])
+
+    def used():
+        return describe(catalogue.used(CELLS.time_s, CELLS.lat_deg, CELLS.lon_deg))
+
+    assert used() == (
+        "u, v at 2024-06-16 06:00:00, 2024-06-16 09:00:00, 2024-06-16 12:00:00 "
+        "(ECMWF, control, -50 to 20 E, 0 to 60 N; run 2024-06-16 00:00:00)"
+    )
+    span_s = CELLS.time_s[[0, -1]]
+    before = catalogue.digests(*span_s)
+    (tmp_path / "0.grib").rename(tmp_path / "renamed")
+    (tmp_path / "later").write_bytes(messages(STEPS, run_hours=48))
+    catalogue.refresh()
+    assert len(before) == 6 and catalogue.digests(*span_s) == before
+    (tmp_path / "new").write_bytes(messages(STEPS))
+    assert "control" in used()
+    catalogue.refresh()
+    assert "control" not in used() and not set(catalogue.digests(*span_s)) & set(before)
+
+
+COAST = np.meshgrid(np.arange(50.0, 42, -0.25), np.arange(-10.0, 4, 0.25), indexing="ij")
+OFF_BISCAY = cells_at((45.0, -1.3), (43.6, -4.0), (46.0, -8.0))
+
+
+def surface(tmp_path, **fields):
+    lat_deg, lon_deg = COAST[0][:, 0], COAST[1][0]
+    keys = {"t": {"typeOfLevel": "surface", "centre": 7}}
+    contents = (
+        encode_field(name, lat_deg, lon_deg, values + 0 * COAST[0], RUN_S, 9, **keys.get(name, {}))
+        for name, values in fields.items()
+    )
+    return background(saved(tmp_path, messages(STEPS), *contents), OFF_BISCAY)
+
+
+@pytest.mark.parametrize(
+    ("name", "sea", "land"),
+    [("sst", 285, land) for land in (0, 9999, 273.16, 271.35)]
+    + [("sst", 11.85, 0), ("skt", 285, 265 + COAST[1] / 9), ("t", 285, 260)],
+)
+def test_land_does_not_cool_the_coastal_sea(name, sea, land, tmp_path):
+    # The model's shore lies a little off the true one.
+    on_land = pyascat.is_land(*COAST) | pyascat.is_land(COAST[0] - 0.06, COAST[1] + 0.06)
+    found = surface(tmp_path, **{name: np.where(on_land, land, sea)})
+    assert_allclose(found.sst_k, 285, atol=0.2)
+
+
+def test_a_models_own_land_mask_and_a_true_sst_outrank_guesses(tmp_path):
+    mask = COAST[1] > -1.4
+    assert_allclose(surface(tmp_path, skt=np.where(mask, 300, 285), lsm=mask).sst_k, 285)
+    assert_allclose(surface(tmp_path, skt=280, lsm=mask, sst=285).sst_k, 285)
+
+
+def test_a_frozen_sea_stays_frozen_up_to_the_coast(tmp_path):
+    found = surface(tmp_path, skt=260 + COAST[1] / 9, sithick=np.where(COAST[1] > -6, 0.8, 0))
+    assert (found.sst_k < 261).all() and found.ice_cover.tolist() == [[1, 1, 0]]
+
+
+@pytest.mark.parametrize(("sea", "land"), [(0, 1), (0, 9999), (0.5, -1), (50, 255)])
+def test_ice_cover_in_any_unit_and_with_any_land_value(sea, land, tmp_path):
+    found = surface(tmp_path, ci=np.where(pyascat.is_land(*COAST), land, sea))
+    assert_allclose(found.ice_cover, 0.5 * bool(sea), atol=0.01)

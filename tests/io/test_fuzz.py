@@ -257,7 +257,6 @@ GRIB_HEADERS = (
     ("regular_ll_sfc_grib2", "indicatorOfUnitOfTimeRange", b"\xff"),  # hang,
     ("regular_ll_sfc_grib2", "numberOfValues", b"\x7f"),  # ask for 16 GB,
     ("reduced_gg_pl_32_grib2", "N", b"\x7f"),  # or abort
-    ("reduced_gg_pl_32_grib2", "basicAngleOfTheInitialProductionDomain", b"\1"),
     ("reduced_gg_pl_32_grib1", "pl", b"\0\1"),
     ("grid_complex", "numberOfGroupsOfDataValues", b"\x7f"),
     ("grid_complex", "bitsPerValue", b"\x7f"),
@@ -266,12 +265,14 @@ GRIB_HEADERS = (
 )
 READ_BACKGROUNDS = """
 import sys
-from pyascat.io.nwp.catalogue import Catalogue
-for catalogue in (Catalogue([path]) for path in sys.argv[1:]):
+from pyascat.io.base.source import open_sources
+from pyascat.io.nwp.grib import index_grib
+for path in sys.argv[1:]:
     try:
-        catalogue.fields(catalogue.entries())
+        (source,) = open_sources(path)
+        [entry.stored.read(source) for entry in index_grib(source)]
     except ValueError as error:
-        print(error)
+        print(f"{path}: {error}")
 """
 
 

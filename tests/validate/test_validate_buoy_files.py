@@ -1,10 +1,13 @@
 """Buoy files, station tables and blacklists."""
 
 import gzip
+import json
+from functools import partial
 
 import netCDF4
 import numpy as np
 import pytest
+from small_files import tarred, xz
 from validation_samples import NOON_S
 
 from pyascat import InputError
@@ -138,11 +141,11 @@ def test_sources_merge_and_lend_each_other_temperatures(tmp_path):
 
 def test_station_tables(tmp_path):
     clean = read_stations(written(tmp_path, STATIONS))
-    assert clean["41002"] == {"lat_deg": 31.76, "lon_deg": -74.84, "wind_height_m": 4.1}
+    assert clean["41002"][0].facts == {"lat_deg": 31.76, "lon_deg": -74.84, "wind_height_m": 4.1}
     other = "My buoys\n\n" + STATIONS.swapcase().replace(",", ";").replace(".", ",")
     assert read_stations(written(tmp_path, other.encode("utf-16"))) == clean
     ndbc = "# STATION_ID | OWNER | LOCATION\n#\n41002|N|31.760 N 74.840 W (31 45 N 74 50 W)\n"
-    assert read_stations(written(tmp_path, ndbc))["41002"]["lon_deg"] == -74.84
+    assert read_stations(written(tmp_path, ndbc))["41002"][0].facts["lon_deg"] == -74.84
     with pytest.raises(InputError, match="line 4 lists '41002' again"):
         read_stations(written(tmp_path, STATIONS + "41002,1,2,3\n"))
 
@@ -215,3 +218,126 @@ def test_moored_buoy_bufr(tmp_path, compressed):
     assert (first.values["speed_ms"], second.station, second.time_s) == (5.5, "6200163", NOON_S)
     fields = ("speed_ms", "from_deg", "wind_height_m", "air_height_m", "air_c")
     assert [second.values[name][0] for name in fields] == pytest.approx([7.5, 200, 3.5, 2, 15])
+
+
+LATEST = """#STN  LAT LON YYYY MM DD hh mm WDIR WSPD GST
+#text deg deg yr mo day hr mn degT m/s m/s
+41001 32.5 -12.5 2024 06 16 12 00 99 7.0 8.0
+41002 31.7 -74.9 2024 06 16 12 00 200 15.0 MM
+"""
+ERDDAP = """station,longitude,latitude,time,WD,WSPD,BAR
+,degrees_east,degrees_north,UTC,degrees_true,cm s-1,hPa
+41001,-12.5,32.5,2024-06-16T12:00:00Z,99,700,NaN
+41002,-74.9,31.7,2024-06-16T12:00:00Z,200,1500,-9999999
+"""
+
+
+def erddap_json():
+    names, units, *rows = (line.split(",") for line in ERDDAP.splitlines())
+    rows[0][-1] = units[0] = None
+    return json.dumps({"table": {"columnNames": names, "columnUnits": units, "rows": rows}})
+
+
+def points_netcdf(layout):
+    """Two stations, in one of CF's layouts."""
+    file = netCDF4.Dataset("points", "w", memory=1000, format="NETCDF3_CLASSIC")
+    for name, size in {"obs": 2, "site": 2, "time": 1, "text": 5}.items():
+        file.createDimension(name, size)
+
+    def add(name, values, axes, kind="f8", **attributes):
+        variable = file.createVariable(name, kind, axes)
+        variable.setncatts(attributes)
+        variable[:] = np.reshape(values, variable.shape)
+
+    site, obs = {"rows": (("obs",),) * 2, "grid": (("site",), ("time", "site"))}.get(
+        layout, (("site",), ("obs",))
+    )
+    turn = slice(None, None, -1 if layout == "indexed" else 1)
+    add(
+        "name", [list("41001"), list("41002")][turn], (*site, "text"), "S1", cf_role="timeseries_id"
+    )
+    add("latitude", [32.5, 31.7][turn], site, units="degrees_north")
+    add("longitude", [-12.5, -74.9][turn], site)
+    add("time", [12] if layout == "grid" else [12, 12], obs[:1], units="hours since 2024-06-16")
+    add("gust", [30, 30], obs, standard_name="wind_speed")
+    add("wspd", [7, 15], obs, units="m s-1")
+    add("heading", [279, 20] if layout == "rows" else [99, 200], obs)
+    file["heading"].standard_name = "wind_from_direction"
+    if layout == "rows":
+        file.renameVariable("heading", "wind_dir")
+        file["wind_dir"].standard_name = "wind_to_direction"
+    elif layout == "counted":
+        add("rowSize", [1, 1], site, "i4", sample_dimension="obs")
+    elif layout == "indexed":
+        add("index", [1, 0], obs, "i4", instance_dimension="site")
+    return bytes(file.close())
+
+
+MANY_STATIONS = {
+    "latest": lambda: LATEST,
+    "latest in knots": lambda: LATEST.replace("m/s", "kts").replace("7.0", "13.607"),
+    "csv": lambda: ERDDAP,
+    "tsv": lambda: ERDDAP.replace(",", "\t"),
+    "joined csv": lambda: ERDDAP + ERDDAP,
+    "nccsv": lambda: "a,units,m\n" * 99 + f"*END_METADATA*\n{ERDDAP}*END_DATA*\n",
+    "json": erddap_json,
+    "tar.xz": lambda: xz(tarred(b"Read me", gzip.compress(LATEST.encode()), name="{}.txt")),
+    **{form: partial(points_netcdf, form) for form in ("rows", "grid", "counted", "indexed")},
+}
+
+
+@pytest.mark.parametrize("form", MANY_STATIONS)
+def test_a_files_own_stations_and_positions_outrank_its_name_and_the_table(form, tmp_path):
+    path = written(tmp_path, MANY_STATIONS[form](), "41002_latest.txt")
+    first, second = read_buoys([path], written(tmp_path, "station,lat,lon\n41001,1,2\n"))
+    assert (first.station, second.station, list(first.time_s)) == ("41001", "41002", [NOON_S])
+    found = [first.values[name][0] for name in ("lat_deg", "lon_deg", "speed_ms", "from_deg")]
+    assert found == pytest.approx([32.5, -12.5, 7, 99], abs=1e-3)
+
+
+def test_ndbc_netcdf(tmp_path):
+    with netCDF4.Dataset(tmp_path / "download.nc", "w") as file:
+        file.station = "41001"
+        for name, values in {"time": [12, 13], "latitude": [32.5], "longitude": [-12.5]}.items():
+            file.createDimension(name, len(values))
+            file.createVariable(name, "f4", (name,))[:] = values
+        file["time"].units = "hours since 2024-06-16 00:00:00 UTC"
+        for name, unit, values in (
+            ("wind_spd", "meters/second", [7, 99]),
+            ("wind_dir", "degrees_true", [99, 99]),
+            ("dewpt_temperature", "degree_Celsius", [12, 12]),
+        ):
+            variable = file.createVariable(name, "f4", tuple(file.dimensions))
+            variable.units, variable[:, 0, 0] = unit, values
+    (series,) = read_buoys([tmp_path / "download.nc"])
+    assert (series.station, list(series.time_s)) == ("41001", [NOON_S])
+    assert [series.values[f][0] for f in ("speed_ms", "dewpoint_c", "lon_deg")] == [7, 12, -12.5]
+
+
+def test_a_drifter_moves_and_joined_years_keep_their_own_columns(tmp_path):
+    text = "YY MM DD hh WSPD WD LAT LON\n98 02 03 04 5 120 30 -10\n"
+    text += "#YY  MM DD hhmm LAT LON WDIR WSPD\n#yr mo dy hrmn deg deg degT m/s\n"
+    (series,) = read_buoys(
+        [written(tmp_path, text + "2024 06 16 0920 31 -11 99 7\n", "41552.drift")]
+    )
+    assert list(map(clock.describe, series.time_s)) == [
+        "1998-02-03 04:00:00",
+        "2024-06-16 09:20:00",
+    ]
+    assert (list(series.values["lat_deg"]), list(series.values["speed_ms"])) == ([30, 31], [5, 7])
+    with pytest.raises(InputError, match="line 5 has an impossible minute"):
+        read_buoy_file(written(tmp_path, text + "2024 06 16 0970 31 -11 99 7\n"))
+
+
+def test_station_xml_gives_each_time_its_own_deployment(tmp_path):
+    xml = """<?xml version="1.0" encoding="UTF-8"?><stations><station id="41002" name="Hatteras">
+    <history start="2020-01-01" stop="2024-06-16" lat="31" lng="-74" anemom_height="5.0"/>
+    <history start="2024-06-16" stop="" lat="32" lng="-75" anemom_height="4.1"/>
+    </station></stations>"""
+    rows = "".join(f"{year} 06 16 12 90 5\n" for year in (2019, 2023, 2024))
+    files = [written(tmp_path, f"YYYY MM DD hh WD WSPD\n{rows}", "41002.txt")]
+    (series,) = read_buoys(files, written(tmp_path, xml))
+    assert [list(series.values[f]) for f in ("lat_deg", "wind_height_m")] == [[31, 32], [5, 4.1]]
+    for damaged, cause in ((xml[:-5], "unclosed"), ('<!DOCTYPE a [<!ENTITY b "c">]><a/>', "type")):
+        with pytest.raises(InputError, match=cause):
+            read_stations(written(tmp_path, damaged))

@@ -13,6 +13,7 @@ from ..io.inputs import Piece, read_source
 from ..io.level1.szf import SzfRecords
 from ..io.maps.geotiff import read_geotiff
 from ..io.maps.netcdf import read_netcdf
+from ..io.readers import find_reader
 from ..model import clock
 from ..model.errors import InputError, blaming, import_extra
 from ..model.flags import Flag
@@ -82,19 +83,28 @@ def _describe_piece(piece: Piece) -> dict[str, Any]:
     return {"kind": "winds"} | facts | {"winds": int(np.isfinite(piece.speed_ms).sum())} | flagged
 
 
+def _describe_background(source: Source) -> dict[str, Any]:
+    from ..io.nwp.catalogue import INDEXERS
+    from ..io.nwp.entries import describe
+
+    entries = list(INDEXERS[source.kind](source)) if source.kind in INDEXERS else []
+    times: dict[str, list[str]] = {}
+    for entry in sorted(entries, key=lambda entry: entry.valid_s):
+        times.setdefault(entry.quantity, []).append(clock.describe(entry.valid_s))
+    facts = {q: f"{len(t)} fields, {t[0]} to {t[-1]}" for q, t in times.items()}
+    return facts | ({"fields": describe(entries)} if entries else {})
+
+
 def _describe(source: Source, salvage: bool) -> dict[str, Any]:
     if gridded := read_netcdf(source):
         facts = {"kind": "regridded winds", "satellite": gridded.satellites}
         sizes = {"step": gridded.step_deg, "winds": int(np.count_nonzero(gridded.count))}
         return facts | _span(np.array(gridded.period_s), gridded.lat_deg) | sizes
-    if source.kind != "grib":
-        return _describe_piece(read_source(source, salvage))
-    from ..io.nwp.grib import index_grib
-
-    times: dict[str, list[str]] = {}
-    for entry in sorted(index_grib(source, source.name), key=lambda entry: entry.valid_s):
-        times.setdefault(entry.quantity, []).append(clock.describe(entry.valid_s))
-    return {"kind": "GRIB"} | {q: f"{len(t)} fields, {t[0]} to {t[-1]}" for q, t in times.items()}
+    if source.kind == "grib":
+        return {"kind": "GRIB"} | _describe_background(source)
+    if find_reader(source) is None and (facts := _describe_background(source)):
+        return {"kind": "netCDF background"} | facts
+    return _describe_piece(read_source(source, salvage))
 
 
 def _info(arguments: argparse.Namespace) -> None:

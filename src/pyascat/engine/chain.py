@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from threading import Lock
 from typing import TYPE_CHECKING, Any
 
 from .. import _core
@@ -20,7 +19,16 @@ from ..model import clock
 from ..model.errors import InputError, blaming
 from ..model.flags import Flag
 from ..model.parallel import thread_count
-from ..model.records import Ambiguities, Background, Floats, Lines, Origin, Triplets, join_rows
+from ..model.records import (
+    Ambiguities,
+    Background,
+    Floats,
+    Lines,
+    Origin,
+    Triplets,
+    Winds,
+    join_rows,
+)
 from ..model.settings import Settings, described, nwp_paths
 from ..model.spans import Span
 from ..model.timing import timed
@@ -35,8 +43,8 @@ from .summary import Summary
 
 if TYPE_CHECKING:
     from ..io.nwp.catalogue import Catalogue
+    from ..io.nwp.entries import Entry
 
-_DECODING = Lock()
 _PRODUCER = ("institution", "centre", "sub_centre")
 
 
@@ -57,7 +65,6 @@ class Chain:
         self.correlation = correlation
         table = settings.residual_table
         self.residual_limits = read_residual_limits(table) if table else None
-        self._entries: list = []
         self._steps: dict[bool, list[Step]] = {}
 
     @cached_property
@@ -74,7 +81,7 @@ class Chain:
     def catalogue(self) -> "Catalogue":
         from ..io.nwp.catalogue import Catalogue
 
-        return Catalogue(nwp_paths(self.settings))
+        return Catalogue(nwp_paths(self.settings), self.settings.coastline)
 
     def wind_steps(self, has_background: bool) -> list[Step]:
         if has_background not in self._steps:
@@ -150,25 +157,23 @@ class Chain:
         """Look at the files anew, and fail if they do not serve these times."""
         if nwp_paths(self.settings):
             with timed("background"):
-                self._entries = self.catalogue.entries()
-                self._plan(time_s)
-
-    def _plan(self, time_s: Floats) -> Any:
-        from ..io.nwp.choice import plan_background
-
-        with blaming(", ".join(nwp_paths(self.settings)[:3])):
-            return plan_background(self._entries or self.catalogue.entries(), time_s)
+                self.catalogue.refresh()
+                self.catalogue.check(time_s)
 
     def background_digests(self, span: Span) -> list[str]:
         """Of the fields that serve a span, for a batch's receipts."""
-        return ["background"]
+        return self.catalogue.digests(*span)
 
     def background(self, triplets: Triplets, threads: int = 1) -> Background | None:
         if not nwp_paths(self.settings):
             return triplets.background
         with timed("background"):
-            plan = self._plan(triplets.time_s)
-            with _DECODING:
-                fields = self.catalogue.fields(e for entries, _ in plan.values() for e in entries)
-            series = {name: ([fields[e] for e in own], w) for name, (own, w) in plan.items()}
+            series = self.catalogue.series(triplets.time_s, triplets.lat_deg, triplets.lon_deg)
             return interpolate_background(series, triplets, threads)
+
+    def with_background_named(self, winds: Winds, used: set["Entry"]) -> Winds:
+        """`used` holds the fields of the rows before these, and is added to."""
+        from ..io.nwp.entries import describe
+
+        used |= self.catalogue.used(winds.time_s, winds.lat_deg, winds.lon_deg)
+        return replace(winds, origin=replace(winds.origin, background=describe(used)))

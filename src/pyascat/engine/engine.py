@@ -117,6 +117,8 @@ class Engine:
             for part in within([span], [block_span(n)])
         ]
         pending: deque[Task] = deque()
+        is_given = isinstance(source, Given) and source.overrides_nwp
+        reads_nwp, fields = self.to_winds and nwp_paths(chain.settings) and not is_given, set[Any]()
         try:
             for number, span in enumerate(wanted):
                 for task in blocks.tasks(output, span, workers):
@@ -127,6 +129,9 @@ class Engine:
                     0 if is_last else _BLOCKS_AHEAD * (workers.threads > 1) + workers.threads
                 ):
                     if (record := workers.wait(pending.popleft())) is not None:
+                        if reads_nwp:
+                            record = chain.with_background_named(record, fields)
+                            summary.background = record.origin.background
                         yield record
         finally:
             blocks.drop_provisional()

@@ -59,6 +59,7 @@ class Summary:
     def __init__(self, settings: Settings) -> None:
         self._settings, self._lock = settings, Lock()
         self.counts = Counter[str]()
+        self.background = ""
         self.by_cell: Tallies | None = None
         self.usable_by_cell = np.zeros(1, int)
 
@@ -120,6 +121,8 @@ class Summary:
         return [*self._input_warnings(), *self._wind_warnings()] if self.counts["cells"] else []
 
     def log(self) -> None:
+        if self.background:
+            log.info("background: %s", self.background)
         for warning in self.warnings():
             log.warning("%s", warning)
         log.info("%s", self.line())

@@ -53,10 +53,15 @@ READERS = (
 )
 
 
+def find_reader(source: Source) -> Reader | None:
+    return next(
+        (row for row in READERS if source.kind in row.kinds and row.recognises(source)), None
+    )
+
+
 def read_source(source: Source, salvage: bool) -> Piece:
-    for reader in READERS:
-        if source.kind in reader.kinds and reader.recognises(source):
-            return reader.read(source, salvage)
+    if reader := find_reader(source):
+        return reader.read(source, salvage)
     if source.kind == "grib":
         raise ValueError("is a GRIB file, not ASCAT data; a background goes after --nwp")
     raise ValueError("is netCDF or HDF5, but holds neither ASCAT backscatter nor ASCAT winds")

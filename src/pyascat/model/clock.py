@@ -64,6 +64,14 @@ def from_datetime64(moments: ArrayLike) -> NDArray[np.float64]:
     return (np.asarray(moments, "datetime64[ms]") - _EPOCH_64) / np.timedelta64(1, "s")
 
 
+def from_parts(parts: list[NDArray]) -> NDArray[np.float64]:
+    """From year, month, day, hour, minute and second. NaN in any gives NaN."""
+    year, month, day, hour, minute, second = parts
+    months = np.nan_to_num((year - 1970) * 12 + month - 1).astype(int).astype("datetime64[M]")
+    within_s = (((day - 1) * 24 + hour) * 60 + minute) * 60 + second
+    return from_datetime64(months) + within_s + 0 * (year + month)
+
+
 def from_day_and_millisecond(day: NDArray, millisecond: NDArray) -> NDArray[np.float64]:
     """A leap second is squeezed into the day's last hundredth, so that times keep their order."""
     late_ms = np.maximum(millisecond.astype(float) - _LAST_MS, 0)

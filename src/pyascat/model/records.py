@@ -31,6 +31,7 @@ class Origin:
     grid: str = ""
     spacing_km: float = 0.0
     settings: Mapping[str, Any] = field(default_factory=dict)
+    background: str = ""  # the model fields, runs and times that were used
 
 
 class _Labelled:

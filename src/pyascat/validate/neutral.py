@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..io.buoys.series import ZERO_CELSIUS_K
+from ..io.base.units import ZERO_CELSIUS_K
 from ..model.errors import import_extra
 from ..model.records import Floats
 

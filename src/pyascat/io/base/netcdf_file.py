@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -23,27 +24,67 @@ def open_netcdf(source: Source) -> Iterator[Any]:
             # From memory, a cut classic file is an error; from disk it would read as zeros.
             with netCDF4.Dataset("input", memory=source.data) as dataset:
                 yield dataset
-        except (OSError, RuntimeError, IndexError, AttributeError, TypeError) as error:
+        except (
+            OSError,
+            RuntimeError,
+            IndexError,
+            AttributeError,
+            TypeError,
+            OverflowError,
+        ) as error:
             cause = getattr(error, "strerror", None) or error
             raise ValueError(f"the netCDF file is cut or damaged ({cause})") from error
 
 
-def values(dataset: Any, name: str, dtype: Any = np.float32, index: Any = Ellipsis) -> Floats:
-    """A variable, scaled, with NaN for fill values."""
+def _unpacked(variable: Any, index: Any, dtype: Any) -> Floats:
+    import netCDF4
+
+    variable.set_auto_maskandscale(False)
+    stored = np.asarray(variable[index])
+    fill: Any = getattr(variable, "_FillValue", netCDF4.default_fillvals.get(stored.dtype.str[1:]))
+    missing = np.append(getattr(variable, "missing_value", fill), fill).astype(float)
+    is_missing = np.isin(
+        stored, missing.astype(stored.dtype) if stored.dtype.kind == "f" else missing
+    )
+    if str(getattr(variable, "_Unsigned", "")).lower() == "true":
+        stored = stored.view(stored.dtype.str.replace("i", "u"))
+    scale, offset = getattr(variable, "scale_factor", 1), getattr(variable, "add_offset", 0)
+    return np.where(is_missing, np.nan, stored * float(scale) + float(offset)).astype(dtype)
+
+
+def values(
+    dataset: Any, name: str, dtype: Any = np.float32, index: Any = (), trust_range: bool = True
+) -> Floats:
+    """A variable, scaled, with NaN for fill values.
+
+    Some archives give the valid range of packed values unpacked, which would mask nearly all.
+    """
     if name not in dataset.variables:
         raise ValueError(f"the variable '{name}' is missing")
     variable = dataset.variables[name]
-    size = np.prod(variable.shape if index is Ellipsis else variable.shape[-2:], dtype=float)
-    if size * 4 > LARGEST_UNPACKED_BYTES:
+    sizes = [n for n, at in zip_longest(variable.shape, index) if not isinstance(at, int)]
+    if np.prod(sizes, dtype=float) * 4 > LARGEST_UNPACKED_BYTES:
         raise ValueError(f"'{name}' is larger than the limit of {LARGEST_UNPACKED_BYTES >> 20} MiB")
-    return np.ma.filled(np.ma.asarray(variable[index]).astype(dtype), np.nan)
+    with np.errstate(all="ignore"):
+        if not trust_range:
+            return _unpacked(variable, index or ..., dtype)
+        return np.ma.filled(np.ma.asarray(variable[index or ...]).astype(dtype), np.nan)
 
 
 def times_s(dataset: Any, name: str) -> Floats:
-    """A CF time variable, as seconds since 2000."""
+    """A CF time variable, or cdo's absolute one, as seconds since 2000."""
     import netCDF4
 
     numbers, units = values(dataset, name, float), getattr(dataset.variables[name], "units", "")
+    if units.startswith("day as %Y%m%d"):
+        parts = [numbers // 10000, numbers // 100 % 100, numbers % 100]
+        return clock.from_parts([*parts, *np.zeros(3)])
+    if " since " not in units:
+        raise ValueError(
+            f"the times in '{name}' have the unit '{units[:40]}', not 'hours since ...'"
+        )
+    calendar = str(getattr(dataset.variables[name], "calendar", "standard")).lower()
     days = [clock.to_datetime(seconds).replace(tzinfo=None) for seconds in (0, 86400)]
-    zero, one = np.asarray(netCDF4.date2num(days, units), float)
-    return (numbers - float(zero)) * (86400 / float(one - zero))
+    calendar = calendar if calendar == "proleptic_gregorian" else "standard"
+    zero, one = np.asarray(netCDF4.date2num(days, units, calendar), float)
+    return np.asarray((numbers - float(zero)) * (86400 / float(one - zero)))

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from ...model import clock
 from ..base.source import Source
+from ..base.units import ZERO_CELSIUS_K
 from ..base.wmo import eccodes, find_messages, open_message
-from ..products.bufr_read import times_s
-from .series import VALID_RANGES, ZERO_CELSIUS_K, Series, by_station
+from .series import VALID_RANGES, Series, by_station
 
 _TIME = ("year", "month", "day", "hour", "minute")
 _NAMES = ("shipOrMobileLandStationIdentifier", "stationOrSiteName")
@@ -61,8 +62,8 @@ def _elements(handle: Any, key: str, field: str) -> list[Any]:
 
 
 def _note(report: Report, field: str, value: Any) -> None:
-    if field == "sensor_height_m":  # holds for the elements after it, until it is restated
-        report[field] = value
+    if field == "sensor_height_m":  # holds for the elements after it, until another is given
+        report[field] = value or report.get(field)
     elif field in _TIME:  # later times are those of position fixes
         report.setdefault(field, value)
     elif value is not None and field not in report:
@@ -107,7 +108,7 @@ def read_buoy_bufr(source: Source) -> list[Series]:
         raise ValueError("holds no buoy reports")
     values = {f: np.array([r.get(f) for r in reports], float) for f in (*VALID_RANGES, *_TIME)}
     values["minute"] = np.nan_to_num(values["minute"])
-    time_s = times_s([*(values.pop(key) for key in _TIME), np.zeros(1)])
+    time_s = clock.from_parts([*(values.pop(key) for key in _TIME), np.zeros(1)])
     for field in ("air_c", "sea_c", "dewpoint_c"):
         values[field] -= ZERO_CELSIUS_K
     values["pressure_hpa"] /= 100

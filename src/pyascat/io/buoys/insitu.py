@@ -7,8 +7,7 @@ import numpy as np
 
 from ...model.records import Floats
 from ..base import netcdf_file
-from ..base.source import Source
-from .numbers import unit_conversion
+from ..base.units import unit_conversion
 from .series import Series
 
 _GOOD = (1, 2)  # good, and probably good
@@ -55,29 +54,30 @@ def _nearest_surface(values: Floats, depth_m: Floats) -> tuple[Floats, Floats]:
     return np.where(usable[at], values[at], np.nan), -depth_m[at]
 
 
-def read_insitu(source: Source) -> list[Series]:
-    with netcdf_file.open_netcdf(source) as dataset:
-        has = dataset.variables
-        if "TIME" not in has or "LATITUDE" not in has:
-            raise ValueError("is not a Copernicus In Situ file: it lacks TIME or LATITUDE")
-        if "WSPD" not in has or "WDIR" not in has:
-            return []
-        time_s = np.rint(netcdf_file.times_s(dataset, "TIME")).ravel()
-        count = len(time_s)
-        depth_m = _levels(dataset, "DEPH", count) if "DEPH" in has else np.full((count, 1), np.nan)
-        speed, from_deg = (_measured(dataset, name, count) for name in ("WSPD", "WDIR"))
-        scale, _ = unit_conversion("speed_ms", getattr(has["WSPD"], "units", ""))
-        values = {"from_deg": _nearest_surface(from_deg, depth_m)[0]}
-        values["speed_ms"], values["wind_height_m"] = _nearest_surface(speed * scale, depth_m)
-        for field, names in _VARIABLES.items():
-            if name := next((name for name in names if name in has), None):
-                values[field], height_m = _nearest_surface(_measured(dataset, name, count), depth_m)
-                if field == "air_c":
-                    values["air_height_m"] = height_m
-        for field, name in (("lat_deg", "LATITUDE"), ("lon_deg", "LONGITUDE")):
-            values[field] = _levels(dataset, name, count)[:, 0]
-        for flag in ("TIME_QC", "POSITION_QC"):
-            time_s[~_passes(dataset, flag, count, _USABLE_COORDINATE)[:, 0]] = np.nan
-        codes = (getattr(dataset, key, "") for key in ("wmo_platform_code", "platform_code"))
-        station = next(filter(None, (str(code).strip() for code in codes)), Path(source.name).stem)
+def is_insitu(dataset: Any) -> bool:
+    return {"TIME", "LATITUDE"} <= dataset.variables.keys()
+
+
+def read_insitu(dataset: Any, source_name: str) -> list[Series]:
+    has = dataset.variables
+    if "WSPD" not in has or "WDIR" not in has:
+        return []
+    time_s = np.rint(netcdf_file.times_s(dataset, "TIME")).ravel()
+    count = len(time_s)
+    depth_m = _levels(dataset, "DEPH", count) if "DEPH" in has else np.full((count, 1), np.nan)
+    speed, from_deg = (_measured(dataset, name, count) for name in ("WSPD", "WDIR"))
+    scale, _ = unit_conversion("speed_ms", getattr(has["WSPD"], "units", ""))
+    values = {"from_deg": _nearest_surface(from_deg, depth_m)[0]}
+    values["speed_ms"], values["wind_height_m"] = _nearest_surface(speed * scale, depth_m)
+    for field, names in _VARIABLES.items():
+        if name := next((name for name in names if name in has), None):
+            values[field], height_m = _nearest_surface(_measured(dataset, name, count), depth_m)
+            if field == "air_c":
+                values["air_height_m"] = height_m
+    for field, name in (("lat_deg", "LATITUDE"), ("lon_deg", "LONGITUDE")):
+        values[field] = _levels(dataset, name, count)[:, 0]
+    for flag in ("TIME_QC", "POSITION_QC"):
+        time_s[~_passes(dataset, flag, count, _USABLE_COORDINATE)[:, 0]] = np.nan
+    codes = (getattr(dataset, key, "") for key in ("wmo_platform_code", "platform_code"))
+    station = next(filter(None, (str(code).strip() for code in codes)), Path(source_name).stem)
     return [Series.of(station, time_s, values)]

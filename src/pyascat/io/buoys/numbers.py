@@ -5,41 +5,13 @@ import re
 import numpy as np
 
 from ...model.records import Floats
-from .series import VALID_RANGES, ZERO_CELSIUS_K
+from ..base.units import unit_conversion
+from .series import VALID_RANGES
 from .table import Table
 
 _MISSING_WORDS = {"", "-", "--", "mm", "na", "n/a", "#n/a", "nan", "null", "none"}
-_MISSING_CODES = (99, 99.9, 999, 999.9, 9999, 9999.9, 99999)
+_MISSING_CODES = (99, 99.9, 999, 999.9, 9999, 9999.9, 99999, 9999999)
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
-# For the last word of a field's name: the spellings of a unit, and its scale and offset.
-_UNITS: dict[str, dict[str, tuple[float, float]]] = {
-    "ms": {
-        "ms ms1 mps": (1, 0),
-        "kt kts kn knot knots": (1852 / 3600, 0),
-        "kmh kmh1 kph": (1 / 3.6, 0),
-        "mph": (0.44704, 0),
-    },
-    "c": {
-        "c degc celsius degreec degreesc": (1, 0),
-        "k kelvin": (1, -ZERO_CELSIUS_K),
-        "f degf fahrenheit": (5 / 9, -160 / 9),
-    },
-    "hpa": {"hpa mb mbar": (1, 0), "pa": (0.01, 0), "kpa": (10, 0)},
-    "m": {"m metre metres meter meters": (1, 0), "ft feet": (0.3048, 0)},
-    "deg": {"deg degt degree degrees degreestrue from t n e degn dege": (1, 0)}
-    | {"degreesnorth degreeseast": (1, 0), "s w degs degw": (-1, 0)},
-    "percent": {"percent pct": (1, 0)},
-}
-
-
-def unit_conversion(field: str, unit: str) -> tuple[float, float]:
-    """The scale and offset that bring a stated unit to the field's own."""
-    if not (word := re.sub(r"[^a-z0-9]", "", unit.lower())):
-        return 1, 0
-    for spellings, conversion in _UNITS[field.rpartition("_")[2]].items():
-        if word in spellings.split():
-            return conversion
-    raise ValueError(f"'{unit}' is not a known unit for {field}")
 
 
 def parse_number(cell: str, hemispheres: str = "") -> float:

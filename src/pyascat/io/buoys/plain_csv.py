@@ -1,30 +1,47 @@
-"""Observations in a plain table: one row for each station and time."""
+"""Observations in a plain table: one row for each station and time. ERDDAP's are such."""
+
+import json
 
 from .dates import parse_times_s
 from .numbers import number_column
-from .series import VALID_RANGES, Series, by_station
+from .series import VALID_RANGES, WIND, Series, by_station
 from .stations import STATION_SPELLINGS, station_names
-from .table import find_table
+from .table import Table, checked_table, find_table
 
-_SPELLINGS = STATION_SPELLINGS | {
+SPELLINGS = STATION_SPELLINGS | {
     "time": "time datetime timestamp timeutc utc",
     "date": "date",
-    "speed_ms": "windspeed speed wspd speedms windspeedms",
-    "from_deg": "winddirection direction winddir wdir windfrom windfromdirection directiondeg",
+    "speed_ms": "windspeed speed wspd windspd speedms windspeedms",
+    "from_deg": "winddirection direction winddir wdir wd windfrom windfromdirection directiondeg",
     "air_c": "airtemperature airtemp atmp",
     "sea_c": "seatemperature watertemperature seasurfacetemperature seatemp sst wtmp",
-    "dewpoint_c": "dewpoint dewpointtemperature dewp",
+    "dewpoint_c": "dewpoint dewpointtemperature dewp dewpttemperature",
     "humidity_percent": "humidity relativehumidity rh",
-    "pressure_hpa": "pressure airpressure pres",
+    "pressure_hpa": "pressure airpressure pres bar",
 }
 
 
-def read_csv(text: str, default_station: str) -> list[Series]:
-    table = find_table(text, _SPELLINGS, ("speed_ms", "from_deg"))
+def _json_table(text: str) -> Table | None:
+    try:
+        table = json.loads(text)["table"]
+        lines = [table["columnNames"], table["columnUnits"], *table["rows"]]
+        headings, *rows = (["" if c is None else str(c) for c in line] or [""] for line in lines)
+    except (KeyError, TypeError, RecursionError):
+        return None
+    found = checked_table(headings, SPELLINGS, list(enumerate(rows))) if any(headings) else None
+    return found if found and found.positions.keys() >= set(WIND) else None
+
+
+def read_csv(text: str, default_station: str) -> list[Series] | None:
+    """None if no header names a wind."""
+    # ERDDAP's NCCSV puts its table between two such marks.
+    before, _, text = text.partition("*END_DATA*")[0].rpartition("*END_METADATA*")
+    if text.lstrip().startswith("{"):
+        table = _json_table(text)
+    else:
+        table = find_table(text, SPELLINGS, WIND, before.count("\n") + 1)
     if table is None:
-        raise ValueError(
-            "is not a buoy file: no header names wind_speed and wind_direction, or NDBC's columns"
-        )
+        return None
     when = [name for name in ("date", "time") if name in table.positions]
     if not when:
         raise ValueError("the table has no column named time")

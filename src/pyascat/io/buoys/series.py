@@ -24,7 +24,7 @@ VALID_RANGES = {
     "humidity_percent": (1, 105),
     "pressure_hpa": (800, 1100),
 }
-ZERO_CELSIUS_K = 273.15
+WIND = ("speed_ms", "from_deg")
 
 
 @dataclass(frozen=True)

@@ -8,42 +8,56 @@ from pathlib import Path
 import numpy as np
 
 from ...model.errors import InputError, PathLike, blaming
+from ..base.netcdf_file import open_netcdf
 from ..base.sniff import HEAD_BYTES
 from ..base.source import Source, find_sources
 from .bufr import read_buoy_bufr
+from .cf_points import read_points
 from .encoding import decode_names
-from .insitu import read_insitu
+from .insitu import is_insitu, read_insitu
 from .ndbc import read_ndbc
 from .plain_csv import read_csv
-from .series import VALID_RANGES, Series, station_key
+from .series import VALID_RANGES, WIND, Series, station_key
 from .stations import read_blacklist, read_stations
 
 log = logging.getLogger(__name__)
 
 LARGEST_TEXT_BYTES = 128 << 20
-_WIND = ("speed_ms", "from_deg")
 _BORROWING_REACH_S = 3600
 
 
-def _read_source(source: Source) -> list[Series]:
+def _read_source(source: Source) -> list[Series] | None:
+    """None for text or bytes of another kind."""
     if source.kind == "bufr":
         return read_buoy_bufr(source)
     if source.kind in ("hdf5", "netcdf3"):
-        return read_insitu(source)
+        with open_netcdf(source) as dataset:
+            return (read_insitu if is_insitu(dataset) else read_points)(dataset, source.name)
     if source.kind != "other" or b"\0" * 8 in source.data[:HEAD_BYTES]:
-        raise ValueError("is neither text, netCDF nor BUFR")
+        return None
     if len(source.data) > LARGEST_TEXT_BYTES:
         raise ValueError(f"holds more than {LARGEST_TEXT_BYTES >> 20} MiB of text; split it")
     text, name = decode_names(bytes(source.data), source.name), Path(source.name).name
-    return read_ndbc(text, name) or read_csv(text, name.partition(".")[0])
+    found = read_ndbc(text, name)
+    return read_csv(text, name.partition(".")[0]) if found is None else found
 
 
 def read_buoy_file(path: PathLike) -> list[Series]:
-    found = []
-    for source in find_sources(path, lambda name, kind: True):
+    found, others = [], []
+    for source in find_sources(path, lambda name, _: not name.endswith("/")):
         with blaming(source.name, csv.Error):
-            found += _read_source(source)
-    return found
+            if (series := _read_source(source)) is None:
+                others.append(source.name)
+            else:
+                found.append(series)
+    if not found:
+        raise InputError(
+            f"{path}: is not a buoy file: neither netCDF nor BUFR, and no header names wind_speed "
+            "and wind_direction, or NDBC's columns"
+        )
+    for name in others:
+        log.warning("%s: is not a buoy file; passing over it", name)
+    return [series for own in found for series in own]
 
 
 def merge(parts: Sequence[Series]) -> Series:
@@ -59,7 +73,7 @@ def merge(parts: Sequence[Series]) -> Series:
         rows = np.flatnonzero(whole.has(*names))
         return rows[np.unique(np.rint(whole.time_s[rows] / 60), return_index=True)[1]]
 
-    winds = whole.take(first_of_each_minute(*_WIND))
+    winds = whole.take(first_of_each_minute(*WIND))
     for name, own in winds.values.items():
         if (lacking := np.isnan(own)).any() and len(donors := first_of_each_minute(name)):
             donor_s, wanted_s = whole.time_s[donors], winds.time_s[lacking]
@@ -78,7 +92,7 @@ def read_buoys(
     windless = []
     for path in paths:
         found = read_buoy_file(path)
-        if not any(series.has(*_WIND).any() for series in found):
+        if not any(series.has(*WIND).any() for series in found):
             windless.append(path)
         for series in found:
             parts.setdefault(station_key(series.station), []).append(series)
@@ -86,8 +100,10 @@ def read_buoys(
     buoys, unplaced = [], []
     for key in sorted(parts.keys() - banned):
         series = merge(parts.pop(key))
-        for name, value in table.get(key, {}).items():
-            series.values[name][np.isnan(series.values[name])] = value
+        for start_s, end_s, facts in table.get(key, []):
+            during = (series.time_s >= start_s) & (series.time_s < end_s)
+            for name, value in facts.items():
+                series.values[name][during & np.isnan(series.values[name])] = value
         if (placed := series.has("lat_deg", "lon_deg")).any():
             buoys.append(series.take(placed))
         elif len(series.time_s):

@@ -3,11 +3,15 @@
 import csv
 import logging
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
+from datetime import datetime
 from itertools import takewhile
+from typing import NamedTuple
+from xml.etree import ElementTree
 
 import numpy as np
 
+from ...model import clock
 from ...model.errors import PathLike, blaming
 from .encoding import read_names
 from .numbers import number_column, parse_number
@@ -17,11 +21,17 @@ from .table import Table, find_table, plain_heading, split_rows
 log = logging.getLogger(__name__)
 
 STATION_SPELLINGS = {
-    "station": "station stationid id buoy buoyid wmo wmoid platform platformcode",
+    "station": "station stn stationid id buoy buoyid wmo wmoid platform platformcode",
     "lat_deg": "lat latitude latdeg",
     "lon_deg": "lon long longitude londeg",
     "wind_height_m": "windheight windheightm height heightm anemometerheight anemometerheightm",
     "air_height_m": "airheight airheightm temperatureheight airtemperatureheight",
+}
+_XML_FIELDS = {
+    "lat": "lat_deg",
+    "lon": "lon_deg",
+    "lng": "lon_deg",
+    "anemom_height": "wind_height_m",
 }
 _NDBC_LOCATION = re.compile(r"([\d.]+ [NS]) ([\d.]+ [EW])")
 
@@ -42,10 +52,45 @@ def _ndbc_positions(table: Table) -> dict[str, np.ndarray]:
     }
 
 
-def read_stations(path: PathLike) -> dict[str, dict[str, float]]:
-    """Positions and sensor heights, by station key."""
+class Deployment(NamedTuple):
+    start_s: float
+    end_s: float
+    facts: dict[str, float]
+
+
+def _deployment(attributes: Mapping[str, str]) -> Deployment:
+    facts = {}
+    for key, field in _XML_FIELDS.items():
+        low, high = VALID_RANGES[field]
+        if low <= (value := parse_number(attributes.get(key, ""))) <= high:
+            facts[field] = value
+    start, stop = (
+        clock.from_datetime(datetime.fromisoformat(day)) if (day := attributes.get(key)) else limit
+        for key, limit in (("start", -np.inf), ("stop", np.inf))
+    )
+    return Deployment(start, stop + 86400, facts)
+
+
+def _xml_stations(text: str) -> dict[str, list[Deployment]]:
+    """NDBC's activestations.xml, or its stationmetadata.xml with each station's history."""
+    if "<!DOCTYPE" in text:
+        raise ValueError("declares a document type, which a station list does not")
+    stations = {}
+    for station in ElementTree.fromstring(text).iterfind(".//{*}station"):
+        found = [_deployment(each.attrib) for each in station.findall("{*}history") or [station]]
+        if station.get("id"):
+            stations[station_key(station.attrib["id"])] = sorted(found, key=lambda d: -d.start_s)
+    if not stations:
+        raise ValueError("the XML lists no station")
+    return stations
+
+
+def read_stations(path: PathLike) -> dict[str, list[Deployment]]:
+    """Positions and sensor heights, by station key, the latest first."""
     text = read_names(path)
-    with blaming(path, csv.Error):
+    with blaming(path, csv.Error, ElementTree.ParseError):
+        if text.lstrip().startswith("<"):
+            return _xml_stations(text.lstrip())
         table = None
         for field in ("lat_deg", "wind_height_m", "location"):
             spellings = STATION_SPELLINGS | {"location": "location"}
@@ -62,7 +107,7 @@ def read_stations(path: PathLike) -> dict[str, dict[str, float]]:
                 raise ValueError(f"line {line} lists '{name[:40]}' again, with other values")
         if not stations:
             raise ValueError("the table has no rows")
-    return stations
+    return {key: [Deployment(-np.inf, np.inf, facts)] for key, facts in stations.items()}
 
 
 def _leading_stations(line: str, known: Collection[str]) -> list[str]:

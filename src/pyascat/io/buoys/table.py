@@ -5,6 +5,8 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from ..base.units import is_unit
+
 Row = tuple[int, list[str]]
 _TITLE_LINES = 60
 _UNIT = re.compile(r"[(\[](.*)[)\]]")
@@ -33,6 +35,7 @@ class Table:
     headings: list[str]
     positions: dict[str, int]
     rows: list[Row]
+    units: Sequence[str] = ()  # from a second header line
 
     def cells(self, name: str) -> list[tuple[int, str]]:
         """The line number and text of each cell of a column."""
@@ -41,41 +44,50 @@ class Table:
 
     def unit(self, name: str) -> str:
         stated = _UNIT.search(self.headings[self.positions[name]])
-        return stated[1] if stated else ""
+        return stated[1] if stated else "".join(self.units[self.positions[name] :][:1])
 
 
 def find_table(
-    text: str, spellings: Mapping[str, str], required: Sequence[str], unit_row: str = ""
+    text: str, spellings: Mapping[str, str], required: Sequence[str], first_number: int = 1
 ) -> Table | None:
     """The table under the first line that names the required columns.
 
-    `spellings` lists each column's headings, in lower case without punctuation. A second header
-    line is recognised by the pattern `unit_row` in its first cell.
+    `spellings` lists each column's headings, in lower case without punctuation.
     """
     lines = text.split("\n")
-    names = {word: name for name, words in spellings.items() for word in words.split()}
     for number, line in enumerate(lines[:_TITLE_LINES], 1):
         for separator in ",;\t| ":
             for _, headings in split_rows([line[:10_000].lstrip("# ")], separator):
-                found = [names.get(plain_heading(heading)) for heading in headings]
-                if set(required) <= set(found):
-                    rows = split_rows(lines[number:], separator, number + 1)
-                    return _checked(headings, found, list(rows), unit_row)
+                if set(required) <= set(meanings(headings, spellings)):
+                    rows = split_rows(lines[number:], separator, number + first_number)
+                    return checked_table(headings, spellings, list(rows))
     return None
 
 
-def _checked(headings: list[str], found: list[str | None], rows: list[Row], unit_row: str) -> Table:
+def meanings(headings: Sequence[str], spellings: Mapping[str, str]) -> list[str | None]:
+    names = {word: name for name, words in spellings.items() for word in words.split()}
+    return [names.get(plain_heading(heading)) for heading in headings]
+
+
+def _states_units(cells: list[str], positions: Mapping[str, int]) -> bool:
+    """Whether there is a unit of speed where a wind speed belongs."""
+    cell = "".join(cells[positions["speed_ms"] :][:1]) if "speed_ms" in positions else ""
+    return is_unit("speed_ms", cell)
+
+
+def checked_table(headings: list[str], spellings: Mapping[str, str], rows: list[Row]) -> Table:
     positions: dict[str, int] = {}
-    for position, name in enumerate(found):
+    for position, name in enumerate(meanings(headings, spellings)):
         if name and positions.setdefault(name, position) != position:
             first = headings[positions[name]]
             raise ValueError(f"the columns '{first}' and '{headings[position]}' mean the same")
     header = [plain_heading(heading) for heading in headings[:3]]
+    units = rows[0][1] if rows and _states_units(rows[0][1], positions) else []
     rows = [
         (number, cells)
         for number, cells in rows
         if not cells[0].startswith("#")
-        and not (unit_row and re.fullmatch(unit_row, cells[0], re.I))
+        and cells != units
         and not (cells[0][-1:].isalpha() and [plain_heading(cell) for cell in cells[:3]] == header)
     ]
     width = max(position + 1 for position, heading in enumerate(headings) if heading)
@@ -85,4 +97,4 @@ def _checked(headings: list[str], found: list[str | None], rows: list[Row], unit
                 f"line {number} has {len(cells)} values for {width} columns; "
                 "a value that holds the separator needs quotes"
             )
-    return Table(headings, positions, rows)
+    return Table(headings, positions, rows, [unit.strip("# ") for unit in units])

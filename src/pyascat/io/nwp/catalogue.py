@@ -1,28 +1,70 @@
-"""The background as people have it: files and folders of many runs and steps."""
+"""The background as people have it: files and folders of many runs, steps, members and regions."""
 
+import logging
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
+from threading import RLock
+from typing import TypeVar
 
-from ...model.errors import blaming
-from ...model.fields import Field
+import numpy as np
+from numpy.typing import NDArray
+
+from ...model.errors import InputError, PathLike, blaming
+from ...model.fields import Field, FieldSeries, Layer
+from ...model.records import Floats
 from ..base.source import Source, find_sources
+from ..base.unpack import CutError
+from . import entries as known
+from .choice import Chooser, Places, Step, Uses
+from .cleaning import cleaned
 from .entries import Entry
-from .era5 import index_era5
 from .grib import index_grib
+from .netcdf import index_netcdf
 
+log = logging.getLogger(__name__)
+INDEXERS = {"grib": index_grib, "hdf5": index_netcdf, "netcdf3": index_netcdf}
 _LARGEST_FILE_BYTES = 1 << 40  # only the messages that are needed are read
-_KINDS = ("grib", "hdf5", "netcdf3")
+_KEPT_BYTES = 64 << 20
+_SAME_WIND_MS = 0.25  # the RMS difference that packing, or an analysis and its step 0, may leave
+_Signature = tuple[int, ...]
+_Result = TypeVar("_Result")
 
 
-def _sources(path: str, named: bool) -> list[Source]:
+class _StaleError(Exception):
+    """The choice was made on facts that have proved untrue."""
+
+
+def _sources(path: str) -> list[Source]:
+    return find_sources(path, lambda _, kind: kind in INDEXERS, largest_bytes=_LARGEST_FILE_BYTES)
+
+
+def _signature(path: str) -> _Signature:
+    status = os.stat(path)
+    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def _index(path: str, named: bool) -> list[Entry]:
     """A folder may hold other things too, such as index files; a named file must be usable."""
-    if not named and os.path.getsize(path) == 0:
+    try:
+        sources = _sources(path) if named or os.path.getsize(path) else []
+    except InputError as error:
+        if named or not isinstance(error.__cause__, CutError):
+            raise
+        log.warning("%s; passing over it", error)
         return []
-    sources = find_sources(path, lambda _, kind: kind in _KINDS, largest_bytes=_LARGEST_FILE_BYTES)
     if named and not sources:
         raise ValueError("is not a GRIB or netCDF background")
-    return sources
+    entries: list[Entry] = []
+    for source in sources:
+        with blaming(source.name):
+            entries += INDEXERS[source.kind](source)
+    return entries
+
+
+def _steps(uses: Uses) -> Iterator[Step]:
+    return (step for own in uses.values() for use in own for step in use.steps)
 
 
 def list_files(paths: Iterable[str]) -> dict[str, bool]:
@@ -38,41 +80,164 @@ def list_files(paths: Iterable[str]) -> dict[str, bool]:
 
 
 class Catalogue:
-    """Knows which fields the files hold, and decodes them on request."""
+    """Knows which fields the files hold, and decodes those needed. Threads may share it."""
 
-    def __init__(self, paths: Sequence[str]) -> None:
-        self.paths = paths
-        self._indexed: dict[tuple[str, int, int], list[Entry]] = {}
-        self._decoded: dict[Entry, Field] = {}
+    def __init__(self, paths: Sequence[str], coastline: PathLike | None = None) -> None:
+        self.paths, self._coastline = paths, coastline
+        self._name = ", ".join(paths[:3]) + " and more" * (len(paths) > 3)
+        self._lock = RLock()
+        self._files: dict[str, tuple[_Signature, list[Entry]]] = {}
+        self._path_of: dict[Entry, str] = {}
+        self._chooser: Chooser | None = None
+        self._decoded: dict[Entry, Field] = {}  # in the order of their last use
+        self._digests: dict[Entry, str] = {}
+        self._empty: set[Entry] = set()
+        self._agreed: set[tuple[Entry, Entry]] = set()
+        self._opened: dict[str, Source] = {}
+        self._has_warned = False
+
+    def refresh(self) -> None:
+        """Look at the files again, and index those that are new or changed."""
+        with self._lock:
+            files = {}
+            for path, named in list_files(self.paths).items():
+                with blaming(path):
+                    signature, before = _signature(path), self._files.get(path)
+                    is_known = before is not None and before[0] == signature
+                    files[path] = (
+                        before if before and is_known else (signature, _index(path, named))
+                    )
+            if files != self._files or self._chooser is None:
+                self._files = files
+                self._path_of = {entry: path for path in files for entry in files[path][1]}
+                self._empty &= self._path_of.keys()
+                self._digests, self._agreed = {}, set()
+                self._rank()
 
     def entries(self) -> list[Entry]:
-        """Looks again each time, since new forecasts arrive while a stream runs."""
-        indexed = {}
-        for path, named in list_files(self.paths).items():
-            with blaming(path):
-                status = os.stat(path)
-                key = (path, status.st_size, status.st_mtime_ns)
-                indexed[key] = self._indexed[key] if key in self._indexed else _index(path, named)
-        self._indexed = indexed
-        return [entry for entries in indexed.values() for entry in entries]
+        with self._lock:
+            return self._ranked().entries
 
-    def fields(self, entries: Iterable[Entry]) -> dict[Entry, Field]:
-        """Keeps them until the next request, which mostly wants the same."""
-        decoded = {}
-        # Files are opened again here, so that an archive of years holds none open.
-        opened: dict[str, Source] = {}
-        for entry in entries:
-            with blaming(entry.path, KeyError):
-                if entry not in self._decoded and entry.member not in opened:
-                    opened |= {source.name: source for source in _sources(entry.path, True)}
-                decoded[entry] = self._decoded.get(entry) or entry.decode(opened[entry.member])
-        self._decoded = decoded
-        return decoded
+    def series(self, time_s: Floats, lat_deg: Floats, lon_deg: Floats) -> FieldSeries:
+        """The fields for cells that are (rows, cells), with a time for each row."""
+        return self._settled(lambda: self._series(time_s, (lat_deg, lon_deg)))
 
+    def used(self, time_s: Floats, lat_deg: Floats, lon_deg: Floats) -> set[Entry]:
+        """The entries of the fields that `series` gave."""
+        uses = self._settled(lambda: self._choose(time_s, (lat_deg, lon_deg)))
+        return {entry for step in _steps(uses) for entry in step.chosen}
 
-def _index(path: str, named: bool) -> list[Entry]:
-    return [
-        entry
-        for source in _sources(path, named)
-        for entry in (index_grib if source.kind == "grib" else index_era5)(source, path)
-    ]
+    def digests(self, start_s: float, end_s: float) -> list[str]:
+        """One for each field that can serve a span. They do not depend on the names of files."""
+        time_s = np.append(np.arange(start_s, end_s, 60.0), end_s)
+
+        def work() -> list[str]:
+            steps = _steps(self._ranked().choose(time_s, None, None))
+            return sorted({self._digest(e) for step in steps for e in step.chosen + step.others})
+
+        return self._settled(work)
+
+    def check(self, time_s: Floats) -> None:
+        """Raise if no winds serve these times. Nothing is decoded."""
+        self._settled(lambda: self._choose(time_s, None))
+
+    def _settled(self, work: Callable[[], _Result]) -> _Result:
+        with self._lock, blaming(self._name):
+            try:
+                while True:
+                    with suppress(_StaleError):
+                        return work()
+            finally:
+                self._opened = {}  # so that an archive of years holds no file open
+
+    def _rank(self) -> None:
+        self._chooser = Chooser(entry for entry in self._path_of if entry not in self._empty)
+
+    def _ranked(self) -> Chooser:
+        if self._chooser is None:
+            self.refresh()
+        assert self._chooser is not None
+        return self._chooser
+
+    def _choose(self, time_s: Floats, places: Places | None) -> Uses:
+        uses = self._ranked().choose(time_s, places, self._agree if places else None)
+        self._ranked().check_times(time_s, uses)
+        return uses
+
+    def _series(self, time_s: Floats, places: Places) -> FieldSeries:
+        uses = self._choose(time_s, places)
+        series: FieldSeries = {name: [] for names in uses for name in names}
+        used: set[Entry] = set()
+        for names, own in uses.items():
+            for use in own:
+                for position, name in enumerate(names):
+                    entries = [step.chosen[position] for step in use.steps]
+                    layer = Layer([self._field(entry) for entry in entries], use.weights, use.cells)
+                    series[name].append(layer)
+                    used.update(entries)
+                if use.is_held and len(names) > 1 and not self._has_warned:
+                    self._has_warned = True
+                    log.warning("the background's times do not enclose the pass; using the nearest")
+        spare = [entry for entry in self._decoded if entry not in used]
+        while spare and sum(field.values.nbytes for field in self._decoded.values()) > _KEPT_BYTES:
+            del self._decoded[spare.pop(0)]
+        return series
+
+    def _source(self, entry: Entry) -> Source:
+        path = self._path_of[entry]
+        if entry.source_name not in self._opened:
+            if not os.path.exists(path) or _signature(path) != self._files[path][0]:
+                self.refresh()
+                self._opened = {}
+                raise _StaleError
+            self._opened |= {source.name: source for source in _sources(path)}
+        return self._opened[entry.source_name]
+
+    def _digest(self, entry: Entry) -> str:
+        import hashlib
+
+        if entry not in self._digests:
+            with blaming(entry.source_name):
+                digest = hashlib.sha256(entry.stored.content(self._source(entry)))
+            digest.update(f"{entry.quantity} {entry.valid_s:.0f} {entry.unit}".encode())
+            self._digests[entry] = digest.hexdigest()[:16]
+        return self._digests[entry]
+
+    def _field(self, entry: Entry) -> Field:
+        if (field := self._decoded.pop(entry, None)) is None:
+            with blaming(entry.source_name):
+                stored = entry.stored.read(self._source(entry))
+                # Files pad the combinations of run, step and version that they lack.
+                if np.isnan(stored.values[0]) and np.isnan(stored.values).all():
+                    self._empty.add(entry)
+                    self._rank()
+                    raise _StaleError
+                land = self._land(entry, stored) if entry.quantity == known.SKIN else None
+                field = cleaned(stored, entry.quantity, entry.unit, self._is_land, land)
+                if entry.quantity in known.WINDS and np.isnan(np.fmax.reduce(field.values)):
+                    raise ValueError(f"{known.describe([entry])} holds no possible wind")
+        self._decoded[entry] = field
+        return field
+
+    def _land(self, entry: Entry, field: Field) -> Field | None:
+        grid = (entry.model.centre, entry.model.extent, entry.point_count)
+        for other in self._path_of:
+            same = (other.model.centre, other.model.extent, other.point_count) == grid
+            if other.quantity == known.LAND and same and other not in self._empty:
+                return land if (land := self._field(other)).has_grid_of(field) else None
+        return None
+
+    def _is_land(self, lat_deg: Floats, lon_deg: Floats) -> NDArray[np.bool_]:
+        from ..tables.mask_cache import land_mask
+
+        return land_mask(self._coastline).is_land(lat_deg, lon_deg)
+
+    def _agree(self, one: Entry, other: Entry) -> bool:
+        if (one, other) not in self._agreed:
+            first, second = self._field(one), self._field(other)
+            if not first.has_grid_of(second):
+                return False
+            if np.mean(np.nan_to_num(first.values - second.values) ** 2) > _SAME_WIND_MS**2:
+                return False
+            self._agreed.add((one, other))
+        return True

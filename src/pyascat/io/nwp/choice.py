@@ -1,39 +1,121 @@
-"""Which fields serve a pass, and each row's weights for them: quadratic in time."""
+"""Which fields serve each cell, and with what weights in time.
 
-import logging
-from collections.abc import Sequence
+A cell's choice depends on its own time and place alone, so on no cut of the pass.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...model import clock
 from ...model.records import Floats
-from .entries import Entry
+from . import entries as known
+from .entries import Entry, Model, describe
 
-log = logging.getLogger(__name__)
 LONGEST_STEP_S = 12 * 3600
 LONGEST_HOLD_S = 3 * 3600
 # Surface fields change slowly, and often come only once a day.
 _SURFACE_HOLD_S = 36 * 3600
+# What the stages are given, and the quantities that can supply it, best first.
+_SUPPLIES = {
+    ("u", "v"): (("neutral u", "neutral v"), ("u", "v")),
+    ("sst",): ((known.SST,), (known.SKIN,)),
+    ("ice",): ((known.ICE,), (known.THICKNESS,)),
+}
+_MEMBER_RANKS = {known.SINGLE: 0, known.CONTROL: 1, known.MEAN: 2}
+_WANTED = (
+    "10 m winds are known by the GRIB names 10u and 10v or u10n and v10n, by CF's eastward_wind "
+    "and northward_wind, and by names such as u10, 10u, U10M and UGRD_10maboveground"
+)
+Agree = Callable[[Entry, Entry], bool]
+Places = tuple[Floats, Floats]
 
-Plan = dict[str, tuple[list[Entry], Floats]]
+
+class Step(NamedTuple):
+    chosen: tuple[Entry, ...]  # one for each quantity
+    others: tuple[Entry, ...]  # which nothing tells from those
+
+
+class Course(NamedTuple):
+    """One model's steps in time."""
+
+    rank: tuple[int, ...]
+    model: Model
+    steps_s: Floats
+    steps: list[Step]
+
+
+class Use(NamedTuple):
+    steps: list[Step]
+    weights: Floats  # (rows, steps)
+    cells: NDArray[np.bool_]
+    is_held: bool  # the steps do not enclose the rows
+
+
+Uses = dict[tuple[str, ...], list[Use]]
+
+
+def _step(quantities: tuple[str, ...], entries: list[Entry]) -> Step | None:
+    """Of fields for one time: the latest run that has all the quantities, on its finest grid."""
+    runs: dict[tuple[float, int], dict[int, dict[str, Entry]]] = {}
+
+    def run_of(entry: Entry) -> tuple[float, int]:
+        return entry.valid_s if entry.run_s is None else entry.run_s, entry.point_count
+
+    for entry in entries:
+        of_process = runs.setdefault(run_of(entry), {}).setdefault(entry.process, {})
+        of_process.setdefault(entry.quantity, entry)
+    for run in sorted(runs, reverse=True):
+        for held in runs[run].values():
+            if len(held) == len(quantities):
+                chosen = tuple(held[name] for name in quantities)
+                return Step(
+                    chosen, tuple(e for e in entries if run_of(e) == run and e not in chosen)
+                )
+    return None
+
+
+def _courses(entries: list[Entry], supplies: Iterable[tuple[str, ...]]) -> list[Course]:
+    """Best first."""
+    courses = []
+    for preference, quantities in enumerate(supplies):
+        found: dict[Model, dict[float, list[Entry]]] = {}
+        for entry in entries:
+            if entry.quantity in quantities:
+                found.setdefault(entry.model, {}).setdefault(entry.valid_s, []).append(entry)
+        for model, times in found.items():
+            steps = [step for time in sorted(times) if (step := _step(quantities, times[time]))]
+            member = _MEMBER_RANKS.get(model.member, 3)
+            # A global wind leaves no seam. A sea temperature beats a skin's wherever there is one.
+            first = member == 3 if len(quantities) > 1 else preference
+            rank = (first, model.extent != known.GLOBE, member, model.averaged, preference)
+            if steps:
+                steps_s = np.array([step.chosen[0].valid_s for step in steps], float)
+                courses.append(Course(rank, model, steps_s, steps))
+
+    def order(course: Course) -> tuple:
+        south_deg, north_deg, _, width_deg = course.model.extent
+        return course.rank, (south_deg - north_deg) * width_deg, course.model
+
+    return sorted(courses, key=order)
 
 
 def _time_weights(steps_s: Floats, time_s: Floats, hold_s: float, quadratic: bool) -> Floats:
-    """(rows, steps). A row that the steps do not cover is NaN."""
+    """(rows, steps). A row that the steps do not cover is all zero."""
     weights = np.zeros((len(time_s), len(steps_s)))
     after = np.searchsorted(steps_s, time_s)
-    for step in np.unique(after):
+
+    def close(first: int) -> bool:
+        inside = 0 <= first < len(steps_s) - 1
+        return inside and float(steps_s[first + 1] - steps_s[first]) <= LONGEST_STEP_S
+
+    for step in set(after.tolist()):
         rows = np.flatnonzero(after == step)
-
-        def close(first: int) -> bool:
-            inside = 0 <= first < len(steps_s) - 1
-            return inside and float(steps_s[first + 1] - steps_s[first]) <= LONGEST_STEP_S
-
         if not close(step - 1):
             apart_s = np.abs(time_s[rows, None] - steps_s)
-            weights[rows, apart_s.argmin(axis=1)] = np.where(
-                apart_s.min(axis=1) <= hold_s, 1, np.nan
-            )
+            weights[rows, apart_s.argmin(axis=1)] = apart_s.min(axis=1) <= hold_s
             continue
         # The third step depends only on the interval, so the wind never jumps along the track.
         third = [step + 1] if close(step) else [step - 2] if close(step - 2) else []
@@ -46,47 +128,97 @@ def _time_weights(steps_s: Floats, time_s: Floats, hold_s: float, quadratic: boo
     return weights
 
 
-def _series(
-    entries: Sequence[Entry], quantities: Sequence[str], time_s: Floats, hold_s: float
-) -> Plan | None:
-    """For each time the latest run that has all the quantities, if they cover the pass."""
-    found: dict[tuple[float, float], dict[str, Entry]] = {}
-    for entry in entries:
-        if entry.quantity in quantities and time_s[0] - 2e5 < entry.valid_s < time_s[-1] + 2e5:
-            found.setdefault((entry.valid_s, entry.run_s), {})[entry.quantity] = entry
-    latest = {
-        valid: held for (valid, _), held in sorted(found.items()) if len(held) == len(quantities)
-    }
-    if not latest:
-        return None
-    weights = _time_weights(np.array(list(latest), float), time_s, hold_s, len(quantities) > 1)
-    if np.isnan(weights).any():
-        return None
+def _use(
+    course: Course, time_s: Floats, places: Places | None, open_cells: NDArray, hold_s: float
+) -> Use | None:
+    """What the course can do for the cells that are still open."""
+    first, last = np.searchsorted(course.steps_s, (time_s.min(), time_s.max()))
+    near = slice(max(first - 2, 0), last + 2)
+    steps = course.steps[near]
+    weights = _time_weights(course.steps_s[near], time_s, hold_s, len(steps[0].chosen) > 1)
+    cells = open_cells & weights.any(axis=1, keepdims=True)
+    if places and course.model.extent != known.GLOBE and cells.any():
+        cells &= course.model.extent.holds(*places)
+    weights[~cells.any(axis=1)] = 0
     used = np.flatnonzero(weights.any(axis=0))
-    steps = list(latest.values())
-    return {name: ([steps[i][name] for i in used], weights[:, used]) for name in quantities}
+    return Use([steps[i] for i in used], weights[:, used], cells, hold_s > 0) if len(used) else None
 
 
-def _found_times(entries: Sequence[Entry], quantity: str) -> str:
-    times_s = sorted({entry.valid_s for entry in entries if entry.quantity.endswith(quantity)})
-    if len(times_s) > 4:
-        first, last = clock.describe(times_s[0]), clock.describe(times_s[-1])
-        return f"{len(times_s)} times from {first} to {last}"
-    return ", ".join(map(clock.describe, times_s)) or "no time"
+class Chooser:
+    def __init__(self, entries: Iterable[Entry]) -> None:
+        self.entries = list(entries)
+        unfit = (known.SPREAD, known.OTHER_STATISTIC)
+        fit = [e for e in self.entries if not e.fault and e.model.member not in unfit]
+        self._courses = {names: _courses(fit, supplies) for names, supplies in _SUPPLIES.items()}
+
+    def choose(self, time_s: Floats, places: Places | None, agree: Agree | None) -> Uses:
+        """Without `places`, all that could serve somewhere. `agree` settles ties between winds."""
+        return {
+            names: list(self._uses(names, time_s, places, agree if len(names) > 1 else None))
+            for names, courses in self._courses.items()
+            if courses or len(names) > 1
+        }
+
+    def check_times(self, time_s: Floats, uses: Uses) -> None:
+        timely = np.zeros(len(time_s), bool)
+        for use in uses["u", "v"]:
+            timely |= use.weights.any(axis=1)
+        # Rows that lie outside every region are flagged. Rows outside every time are a mistake.
+        if not timely.all():
+            for use in self._uses(("u", "v"), time_s, None, None):
+                timely |= use.weights.any(axis=1)
+        if not timely.all():
+            raise ValueError(self._lack(time_s[~timely]))
+
+    def _uses(
+        self, names: tuple[str, ...], time_s: Floats, places: Places | None, agree: Agree | None
+    ) -> Iterator[Use]:
+        open_cells = np.ones(places[0].shape if places else (len(time_s), 1), bool)
+        courses = self._courses[names]
+        taken: dict[known.Extent, NDArray] = {}  # without places, a region hides only its like
+        for hold_s in (0, LONGEST_HOLD_S) if len(names) > 1 else (_SURFACE_HOLD_S,):
+            for course in courses:
+                if not open_cells.any():
+                    return
+                own_open = open_cells & ~taken.get(course.model.extent, np.False_)
+                if (use := _use(course, time_s, places, own_open, hold_s)) is None:
+                    continue
+                if agree:
+                    rivals = [
+                        _use(other, time_s, places, use.cells, hold_s)
+                        for other in courses
+                        if other.rank == course.rank and other.model[:2] != course.model[:2]
+                    ]
+                    _check_settled(use, list(filter(None, rivals)), agree)
+                yield use
+                if places or course.model.extent == known.GLOBE:
+                    open_cells = open_cells & ~use.cells
+                else:
+                    taken[course.model.extent] = ~own_open | use.cells
+
+    def _lack(self, time_s: Floats) -> str:
+        wanted = f"{clock.describe(time_s.min())} to {clock.describe(time_s.max())}"
+        winds = [entry for entry in self.entries if entry.quantity in known.WINDS]
+        if not winds:
+            return f"holds no 10 m winds; {_WANTED}"
+        found = describe(winds)
+        for name in "uv":
+            if not any(entry.quantity.endswith(name) for entry in winds):
+                found += f", and {name} at no time"
+        return f"10 m winds of one forecast or mean are wanted for {wanted}, but found {found}"
 
 
-def plan_background(entries: Sequence[Entry], time_s: Floats) -> Plan:
-    """The fields to decode for each quantity, and each row's weights for them."""
-    for hold_s in (0, LONGEST_HOLD_S):
-        for names in (("neutral u", "neutral v"), ("u", "v")):
-            if winds := _series(entries, names, time_s, hold_s):
-                if hold_s:
-                    log.warning("the background's times do not enclose the pass; using the nearest")
-                plan = dict(zip("uv", winds.values(), strict=True))
-                for name in ("sst", "ice"):
-                    plan |= _series(entries, [name], time_s, _SURFACE_HOLD_S) or {}
-                return plan
-    raise ValueError(
-        f"10 m winds are wanted for {clock.describe(time_s[0])} to {clock.describe(time_s[-1])}, "
-        f"but found u at {_found_times(entries, 'u')}, and v at {_found_times(entries, 'v')}"
-    )
+def _check_settled(use: Use, rivals: list[Use], agree: Agree) -> None:
+    """Equals may stand beside the choice only if they are copies of it."""
+    own = {(entry.quantity, entry.valid_s): entry for step in use.steps for entry in step.chosen}
+    equals = [entry for step in use.steps for entry in step.others]
+    equals += [entry for rival in rivals for step in rival.steps for entry in step.chosen]
+    for entry in equals:
+        chosen = own.get((entry.quantity, entry.valid_s))
+        if chosen is None or not agree(chosen, entry):
+            involved = [*own.values(), *equals]
+            names = ", ".join(sorted({entry.source_name for entry in involved})[:4])
+            raise ValueError(
+                "holds different winds for the same place and time, and none is the control or the "
+                f"mean; keep one of them. Found {describe(involved)}, in {names}"
+            )

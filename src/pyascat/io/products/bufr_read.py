@@ -35,14 +35,6 @@ def column(handle: Any, key: str, rank: int = 1) -> Floats:
     return np.broadcast_to(np.where(missing, np.nan, values), count)
 
 
-def times_s(parts: list[Floats]) -> Floats:
-    """From year, month, day, hour, minute and second."""
-    year, month, day, hour, minute, second = parts
-    months = np.nan_to_num((year - 1970) * 12 + month - 1).astype(int).astype("datetime64[M]")
-    within_s = (((day - 1) * 24 + hour) * 60 + minute) * 60 + second
-    return clock.from_datetime64(months) + within_s + 0 * (year + month)
-
-
 def _decode(handle: Any) -> Fields | None:
     library = eccodes()
     if list(library.codes_get_array(handle, "unexpandedDescriptors")) != [layout.SEQUENCE]:
@@ -54,7 +46,7 @@ def _decode(handle: Any) -> Fields | None:
     library.codes_set(handle, "unpack", 1)
     fields = {name: column(handle, key) for name, key in layout.CELL_KEYS.items()}
     fields |= {key: column(handle, key) for key in _IDENTITY_KEYS}
-    fields["time"] = times_s([column(handle, key) for key in layout.TIME_KEYS])
+    fields["time"] = clock.from_parts([column(handle, key) for key in layout.TIME_KEYS])
     for name, key in layout.BEAM_KEYS.items():
         fields[name] = np.stack([column(handle, key, rank) for rank in (1, 2, 3)], -1, dtype="f4")
     ranks = 0

@@ -1,12 +1,15 @@
 """Reading products in netCDF: our own and the OSI SAF's."""
 
 import json
+import logging
+from datetime import datetime
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...geometry.sphere import wrap_180
+from ...model import clock
 from ...model.instrument import satellite_name
 from ...model.records import Ambiguities, Background, Floats, LandFit, Origin, Triplets, Winds
 from ..base import netcdf_file
@@ -15,7 +18,17 @@ from ..maps.layout import VERSION_KEY
 from . import product
 from .product import Variable
 
+log = logging.getLogger(__name__)
 _OPTIONAL = ("coast_distance", "coast_dir", "wind_dir_prob", "model_sst", "model_ice_cover")
+# Subsetters keep only what was asked for. These then read as missing.
+_DISPENSABLE = (
+    "wvc_quality_flag",
+    "model_speed",
+    "model_dir",
+    "bs_distance",
+    "ice_prob",
+    "ice_age",
+)
 
 
 def _fields(dataset: Any, variables: tuple[Variable, ...]) -> dict[str, Any]:
@@ -24,7 +37,11 @@ def _fields(dataset: Any, variables: tuple[Variable, ...]) -> dict[str, Any]:
         if variable.name in _OPTIONAL and variable.name not in dataset.variables:
             continue
         exact = variable.stored_as == "i4"
-        values = netcdf_file.values(dataset, variable.name, float if exact else np.float32)
+        values: NDArray
+        if variable.name in _DISPENSABLE and variable.name not in dataset.variables:
+            values = np.full(dataset["lat"].shape, np.nan, np.float32)
+        else:
+            values = netcdf_file.values(dataset, variable.name, float if exact else np.float32)
         last = {None: (), "NUMBEAMS": (3,), "NUMAMBIGS": (4,)}[variable.last_dimension]
         if values.shape != (*dataset["lat"].shape, *last) or dataset["lat"].ndim != 2:
             raise ValueError(f"the variable '{variable.name}' has the shape {values.shape}")
@@ -37,10 +54,17 @@ def _fields(dataset: Any, variables: tuple[Variable, ...]) -> dict[str, Any]:
     return fields
 
 
-def _row_times_s(dataset: Any) -> Floats:
+def _row_times_s(dataset: Any, name: str) -> Floats:
     if "row_time" in dataset.variables:
         return netcdf_file.times_s(dataset, "row_time")
-    return np.fmax.reduce(netcdf_file.times_s(dataset, "time"), axis=1)
+    keys = [f"{end}_{part}" for end in ("start", "stop") for part in ("date", "time")]
+    if "time" not in dataset.variables and set(keys) <= set(dataset.ncattrs()):
+        log.warning("%s: has no 'time', so its rows are spread from its start to its stop", name)
+        ends = [" ".join(map(dataset.getncattr, pair)) for pair in (keys[:2], keys[2:])]
+        start_s, stop_s = (clock.from_datetime(datetime.fromisoformat(end)) for end in ends)
+        return np.linspace(start_s, stop_s, len(dataset["lat"]))
+    time_s = netcdf_file.times_s(dataset, "time")
+    return np.fmax.reduce(time_s, axis=1) if time_s.ndim == 2 else time_s
 
 
 def _common(dataset: Any, name: str) -> dict[str, Any]:
@@ -50,7 +74,7 @@ def _common(dataset: Any, name: str) -> dict[str, Any]:
     if VERSION_KEY in attributes:
         raise ValueError("holds a regular grid from 'pyascat regrid', not the swath of a pass")
     fields = _fields(dataset, product.PLACE)
-    time_s = _row_times_s(dataset)
+    time_s = _row_times_s(dataset, name)
     if time_s.shape != fields["lat_deg"].shape[:1] or fields["lat_deg"].size == 0:
         raise ValueError("the file holds no rows with times")
     size = str(attributes.get("pixel_size_on_horizontal", "")).removesuffix("km")
@@ -62,14 +86,21 @@ def _common(dataset: Any, name: str) -> dict[str, Any]:
         grid=attributes.get("pyascat_grid", f"{spacing_km:g}"),
         spacing_km=spacing_km,
         settings=json.loads(attributes.get("pyascat_settings", "{}")),
+        background=str(attributes.get("pyascat_background", "")),
     )
     return fields | {"time_s": time_s, "origin": origin}
 
 
 def read_product(dataset: Any, name: str) -> Winds | Triplets:
     common, has = _common(dataset, name), dataset.variables
+    if "wvc_quality_flag" not in has:
+        log.warning("%s: has no 'wvc_quality_flag', so rejected winds count as good", name)
+
+    def has_all(*variables: Variable) -> bool:
+        return all(variable.name in has for variable in variables)
+
     triplets = None
-    if "sigma0" in has:
+    if has_all(*product.TRIPLETS) or ("sigma0" in has and "wind_speed" not in has):
         model = Background(**_fields(dataset, product.BACKGROUND)) if "model_u" in has else None
         fit = LandFit(**_fields(dataset, product.LAND_FIT)) if "land_fit_sea" in has else None
         views = _fields(dataset, product.TRIPLETS)
@@ -77,7 +108,7 @@ def read_product(dataset: Any, name: str) -> Winds | Triplets:
         if "wind_speed" not in has:
             return triplets
     more = {}
-    if "ambiguity_speed" in has:
+    if has_all(product.SELECTED, *product.AMBIGUITIES):
         more = _fields(dataset, (product.SELECTED,))
         more["ambiguities"] = Ambiguities(**_fields(dataset, product.AMBIGUITIES))
     return Winds(**common, **_fields(dataset, product.WINDS), **more, triplets=triplets)

@@ -229,5 +229,6 @@ def global_attributes(rows: SwathGrid, origin: Origin, has_winds: bool) -> dict[
         "pyascat_format_version": np.int32(FORMAT_VERSION),
         "pyascat_grid": origin.grid,
         "pyascat_inputs": json.dumps([Path(name).name for name in origin.inputs]),
+        **({"pyascat_background": origin.background} if origin.background else {}),
         "pyascat_settings": json.dumps(dict(origin.settings)),
     }

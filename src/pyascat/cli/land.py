@@ -8,10 +8,11 @@ import numpy as np
 from ..api import land as queries
 from ..footprint.fitting import FORMS, fit_srf
 from ..footprint.range_gate import WINDOWS
+from ..footprint.widths import half_power_widths_km, widened
 from ..io.base.atomic import check_output, write_atomically
 from ..io.tables import mask_cache as cache
 from ..io.tables.antenna_table import antenna_patterns
-from ..io.tables.srf_table import PACKAGED_SRF, load_srf, srf_text
+from ..io.tables.srf_table import PACKAGED_SRF, load_srf, read_widths_km, srf_text
 from ..model.errors import InputError
 from .options import add_output, between, subcommand
 
@@ -116,6 +117,9 @@ def add_srf(parser: argparse.ArgumentParser) -> None:
         default="incidence",
         help="what the polynomials run over, beside latitude (default: %(default)s)",
     )
+    fit.add_argument(
+        "--widths", metavar="JSON", help="take the widths that 'pyascat check' measured"
+    )
     export = subcommand(group, "export", "write the packaged coefficients", _export)
     export.add_argument("--srf", metavar="FILE", help="convert these to our form instead")
     for action in (fit, export):
@@ -123,12 +127,18 @@ def add_srf(parser: argparse.ArgumentParser) -> None:
 
 
 def _fit(arguments: argparse.Namespace) -> None:
-    check_output(arguments.output, [arguments.antenna, arguments.window])
+    check_output(arguments.output, [arguments.antenna, arguments.window, arguments.widths])
+    measured_km = read_widths_km(arguments.widths) if arguments.widths else None
     patterns = antenna_patterns(arguments.antenna, arguments.window)
     made_of = f"{'measured' if arguments.antenna else 'modelled'} antenna patterns"
     if arguments.window != WINDOWS[0]:
         made_of += f" and a {arguments.window if arguments.window in WINDOWS else 'given'} window"
-    write_atomically(arguments.output, fit_srf(patterns, made_of, arguments.by))
+    made_of += ", stretched to measured widths" * bool(arguments.widths)
+    text = fit_srf(patterns, made_of, arguments.by)
+    if measured_km is not None:
+        by_incidence = text if arguments.by == "incidence" else fit_srf(patterns, made_of)
+        text = widened(text, measured_km / half_power_widths_km(by_incidence))
+    write_atomically(arguments.output, text)
     log.info("wrote %s", arguments.output)
 
 

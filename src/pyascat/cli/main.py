@@ -35,6 +35,7 @@ _GROUPS = {
     },
     "check files and quality": {
         "info": ("inspect", "say what a file holds"),
+        "check": ("check", "measure from a file whether our assumptions about ASCAT hold"),
         "validate": ("validate", "compare winds with the model, buoys or another product"),
         "calibrate": ("calibrate", "derive an ocean calibration table from wind products"),
     },

@@ -2,7 +2,6 @@
 
 import argparse
 import logging
-import sys
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
@@ -19,10 +18,10 @@ from ..validate.coast import coast_report
 from ..validate.collocate import collocate
 from ..validate.compare import compare_report
 from ..validate.neutral import WIND_KINDS
-from ..validate.outputs import check_outputs, write_outputs
+from ..validate.outputs import deliver
 from ..validate.periodogram import DEFAULT_LENGTH_KM, Spectra
 from ..validate.products import list_files, stream, with_progress
-from ..validate.report import Report, to_terminal
+from ..validate.report import Report
 from ..validate.spectra import spectra_report
 from ..validate.triple import triple_report
 from .options import add_numbers, between, subcommand
@@ -117,12 +116,7 @@ def _add_collocation(parser: argparse.ArgumentParser) -> None:
 
 
 def _deliver(arguments: Arguments, inputs: Sequence[str], make: Callable[[], Report]) -> None:
-    check_outputs(arguments.output, arguments.suffixes, inputs)
-    write_outputs(report := make(), arguments.output, inputs)
-    encoding = sys.stdout.encoding or "utf-8"
-    print(to_terminal(report).encode(encoding, "replace").decode(encoding))
-    for path in arguments.output:
-        log.info("wrote %s", path)
+    deliver(make, arguments.output, arguments.suffixes, inputs)
 
 
 def _streamed(make: Callable[[Iterator[Winds]], Report], arguments: Arguments) -> None:

@@ -10,7 +10,7 @@ from ..model.instrument import BEAMS
 from ..model.records import Floats, Triplets, Winds
 from ..model.tables import Calibration
 
-_Z_EXPONENT = 0.625
+Z_EXPONENT = 0.625
 _STEP_DEG, _STEPS = 1.0, 90
 _SECTORS = 12
 _SPEEDS_MS = (4.0, 20.0)
@@ -69,11 +69,11 @@ class OceanCalibration:
             )
             sector = np.floor(relative_deg * _SECTORS / 360).astype(int) % _SECTORS
             bins = (incidence_deg / _STEP_DEG).astype(int) * _SECTORS + sector
-            measured_z = np.sign(sigma0) * np.abs(sigma0) ** _Z_EXPONENT
+            measured_z = np.sign(sigma0) * np.abs(sigma0) ** Z_EXPONENT
             # The mean of a power of noisy values falls short by a share known from Kp.
             noise = np.fmin(np.nanmedian(triplets.kp[own][used]) if used.any() else 0, 0.2)
-            measured_z = measured_z * (1 + _Z_EXPONENT * (1 - _Z_EXPONENT) / 2 * noise**2)
-            terms = (None, measured_z, modelled**_Z_EXPONENT, incidence_deg)
+            measured_z = measured_z * (1 + Z_EXPONENT * (1 - Z_EXPONENT) / 2 * noise**2)
+            terms = (None, measured_z, modelled**Z_EXPONENT, incidence_deg)
             self.sums[beam] += [np.bincount(bins, term, _STEPS * _SECTORS) for term in terms]
 
     def result(self) -> Calibration:
@@ -86,5 +86,5 @@ class OceanCalibration:
             weight = 1 / np.maximum(sums[0], sums[0].sum(axis=-1, keepdims=True) / _SECTORS + 1e-9)
             count, measured, modelled, incidence = (sums * weight).sum(axis=-1)[:, enough]
             incidences.append(incidence / count)
-            corrections.append(10 / _Z_EXPONENT * np.log10(modelled / measured))
+            corrections.append(10 / Z_EXPONENT * np.log10(modelled / measured))
         return Calibration(tuple(incidences), tuple(corrections))

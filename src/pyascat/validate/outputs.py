@@ -2,7 +2,9 @@
 
 import csv
 import io
-from collections.abc import Sequence
+import logging
+import sys
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -13,7 +15,9 @@ from ..io.base.atomic import atomic_output, check_output
 from ..io.base.text import spreadsheet_text
 from ..model.errors import import_extra
 from .page import to_html
-from .report import Report, to_json
+from .report import Report, to_json, to_terminal
+
+log = logging.getLogger(__name__)
 
 
 def _suffix(path: str) -> str:
@@ -51,3 +55,16 @@ def write_outputs(report: Report, paths: Sequence[str], inputs: Sequence[str]) -
             content: Any = encoders[_suffix(path)](report, inputs)
             data = content.encode() if isinstance(content, str) else content
             files.enter_context(atomic_output(path)).write_bytes(data)
+
+
+def deliver(
+    make: Callable[[], Report], paths: Sequence[str], suffixes: Sequence[str], inputs: Sequence[str]
+) -> Report:
+    """Make a report, write it to `paths`, and print its brief form."""
+    check_outputs(paths, suffixes, inputs)
+    write_outputs(report := make(), paths, inputs)
+    encoding = sys.stdout.encoding or "utf-8"
+    print(to_terminal(report).encode(encoding, "replace").decode(encoding))
+    for path in paths:
+        log.info("wrote %s", path)
+    return report

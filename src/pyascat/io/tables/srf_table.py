@@ -8,7 +8,7 @@ import numpy as np
 
 from ... import _core
 from ...model.errors import PathLike, blaming
-from ...model.instrument import BEAMS
+from ...model.instrument import BEAMS, VIEWS
 from ...model.records import Floats
 from ..base.text import read_text
 
@@ -75,3 +75,21 @@ def load_srf(path: PathLike | None = None) -> _core.Srf:
         return _packaged()
     with blaming(path):
         return _core.Srf(srf_text(path))
+
+
+def read_widths_km(path: PathLike) -> Floats:
+    """(views, short and long axis), from the JSON report of `pyascat check`."""
+    import json
+
+    text = read_text(path)
+    with blaming(path):
+        try:
+            found = json.loads(text)["checks"]["footprint"]
+            if "widths_km" not in found:
+                raise ValueError(f"has no widths: its footprint verdict is '{found['verdict']}'")
+            widths_km = np.array([found["widths_km"][view] for view in VIEWS], float)
+        except (KeyError, TypeError, RecursionError, json.JSONDecodeError) as error:
+            raise ValueError("is not a JSON report of 'pyascat check'") from error
+        if widths_km.shape != (len(VIEWS), 2) or not ((widths_km > 1) & (widths_km < 70)).all():
+            raise ValueError("needs two widths of 1 to 70 km for each view")
+    return widths_km

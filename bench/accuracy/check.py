@@ -1,0 +1,65 @@
+"""What `pyascat check` says of sound passes and of planted faults (docs/check.md).
+
+The independent passes are used if PYASCAT_TEST_DATA names the reference data.
+"""
+
+import os
+import sys
+import tempfile
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+import pyascat
+from pyascat.analysis.check.finding import FAIL, UNSURE
+from pyascat.analysis.check.run import check_lines, check_triplets
+from pyascat.simulate.passes import Pass
+
+sys.path.insert(0, str(Path(__file__).parents[2] / "tests"))
+from planted_faults import FAULTS
+
+PLACES = {"Madeira": (32.75, -16.98), "Aegean": (37, 25), "Philippines": (11, 123)}
+
+
+def show(label, findings, wanted=()):
+    names = {v: [f.name for f in findings if f.verdict == v] for v in (FAIL, UNSURE)}
+    print(f"{label}: failed {names[FAIL]}, too little evidence {names[UNSURE]}")
+    for finding in findings:
+        if finding.name in wanted or finding.verdict == FAIL:
+            print(f"    {finding.name}: {finding.summary}")
+    return names[FAIL]
+
+
+def try_pass(name, lines, nwp, caught, faults=FAULTS):
+    settings, outward = pyascat.Settings(nwp=nwp), np.zeros(6, bool)
+    wanted = ("position", "footprint", "cone", "noise", "line correlation")
+    caught["false alarms"] += bool(show(name, check_lines(lines, outward, settings), wanted))
+    for fault, (plant, check) in faults.items():
+        failed = show(f"  {fault}", check_lines(plant(lines), outward, settings), [check])
+        caught[fault] += check in failed
+
+
+def main():
+    caught = Counter()
+    if data := os.environ.get("PYASCAT_TEST_DATA"):
+        for name, nwp in (("madeira_v13", "madeira_nwp"), ("south_v12_gaps", "south_nwp")):
+            lines = pyascat.read_szf(f"{data}/simulated/{name}.nat")
+            try_pass(name, lines, f"{data}/simulated/{nwp}.grib", Counter())
+        for path in sorted(Path(data, "triplets").glob("*orbit*")):
+            triplets = pyascat.aggregate(path)
+            show(path.name, check_triplets(triplets, pyascat.Settings()), ["cone", "azimuths"])
+            high = triplets.sigma0.copy()
+            high[:, :21, 1] *= 10**0.15
+            show("  high", check_triplets(replace(triplets, sigma0=high), pyascat.Settings()))
+    with tempfile.TemporaryDirectory() as folder:
+        for seed, (name, place) in enumerate(PLACES.items()):
+            sound = Pass(place=place, seed=seed, ascending=bool(seed % 2))
+            wide = {"20 % wider": (lambda _, p=sound: replace(p, widening=1.2).lines, "footprint")}
+            try_pass(name, sound.lines, sound.write_background(folder), caught, FAULTS | wide)
+    print(f"Of {len(PLACES)} simulated passes:", dict(caught))
+
+
+if __name__ == "__main__":
+    main()

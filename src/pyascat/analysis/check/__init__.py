@@ -1,0 +1,1 @@
+"""`pyascat check`: our assumptions about the instrument, measured from a file and judged."""

@@ -1,0 +1,146 @@
+"""All the checks that apply to an input, as one report."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ... import _core
+from ...api import pipeline
+from ...api.inversion import invert
+from ...engine.chain import Chain
+from ...io.inputs import read_pieces
+from ...io.level1.szf import SzfRecords
+from ...io.tables.mask_cache import land_mask
+from ...io.tables.srf_table import PACKAGED_SRF, load_srf, srf_text
+from ...model import clock
+from ...model.instrument import BEAMS
+from ...model.parallel import thread_count
+from ...model.records import Floats, Lines, Triplets
+from ...model.settings import Settings
+from ...validate.report import Report, Table
+from . import geometry, levels, measurements
+from .coast import check_coast
+from .finding import BEAM_NAMES, FAIL, NOT_APPLICABLE, PASS, UNSURE, Finding
+
+_ONLY_FOR_SZF = (
+    *("timing", "nodes", "tables", "noise", "line correlation"),
+    *("land fraction", "position", "footprint"),
+)
+_METHOD = [
+    "Azimuths are held against the bearing along each beam, or for triplets along each row.",
+    "Noise and its correlation come from differences between lines over open sea.",
+    "Position and footprint are fitted to the step in backscatter across coasts.",
+    "Offsets from the cone are those that bring open-sea triplets nearest to CMOD5.n.",
+    "Errors are standard errors, from leaving out or resampling areas. See docs/check.md.",
+]
+
+
+def _runs_inward(records: SzfRecords) -> NDArray[np.bool_]:
+    """Whether incidence falls from node to node in each beam's records."""
+    found = np.zeros(BEAMS, bool)
+    for beam in range(BEAMS):
+        for offset in records.offsets[records.fields["beam"] == beam + 1][:1]:
+            record = np.frombuffer(records.data, records.layout.record, 1, offset)
+            found[beam] = np.median(np.diff(record["incidence"].astype(int))) < 0
+    return found
+
+
+def _check_levels(triplets: Triplets, settings: Settings) -> list[Finding]:
+    views = (triplets.sigma0, triplets.incidence_deg, triplets.azimuth_deg)
+    speed_ms = invert(*views, threads=settings.threads).speed_ms[..., 0]
+    triplets = replace(triplets, background=Chain(settings).background(triplets))
+    cone = levels.check_cone(triplets, speed_ms, settings.threads)
+    return [cone, *levels.check_background(triplets, speed_ms)]
+
+
+def check_lines(lines: Lines, runs_inward: NDArray[np.bool_], settings: Settings) -> list[Finding]:
+    def fractions(srf: _core.Srf, own: Lines) -> Floats:
+        return land_mask(settings.coastline).land_fraction(srf, own, thread_count(settings.threads))
+
+    fraction = fractions(load_srf(settings.srf), lines)
+    findings = [
+        geometry.check_timing(lines),
+        geometry.check_beams(lines),
+        geometry.check_nodes(lines, runs_inward),
+        geometry.check_tables(lines),
+        geometry.check_azimuths(lines),
+        *measurements.check_noise(lines, fraction),
+        measurements.check_land_fraction(lines, fraction),
+        *check_coast(lines, fraction, srf_text(settings.srf or PACKAGED_SRF), fractions),
+    ]
+    try:
+        # Wide cells, since noise would blur the cone. Our own grid needs none of the file's.
+        triplets = pipeline.aggregate_lines(
+            replace(lines, land_fraction=fraction, swath_grid=None),
+            settings=replace(settings, grid="25", land="screen"),
+        )
+    except ValueError as error:
+        names = ("cone", "beam balance", "background")
+        return findings + [Finding(name, UNSURE, str(error)) for name in names]
+    return findings + _check_levels(triplets, settings)
+
+
+def check_triplets(triplets: Triplets, settings: Settings) -> list[Finding]:
+    return [
+        geometry.check_triplet_beams(triplets),
+        geometry.check_triplet_azimuths(triplets),
+        *_check_levels(triplets, settings),
+        *(Finding(name, NOT_APPLICABLE, "needs SZF") for name in _ONLY_FOR_SZF),
+    ]
+
+
+def _conclusion(findings: Sequence[Finding]) -> list[str]:
+    names = {v: ", ".join(f.name for f in findings if f.verdict == v) for v in (FAIL, UNSURE, PASS)}
+    said = [f"Failed: {names[FAIL]}." if names[FAIL] else "No check failed."]
+    if names[UNSURE]:
+        said.append(f"This pass holds too little evidence on: {names[UNSURE]}.")
+    if any(f.name == "footprint" and f.verdict == FAIL for f in findings):
+        said.append("'pyascat srf fit --widths' takes the measured widths from this report's JSON.")
+    return said
+
+
+def _report(findings: Sequence[Finding], record: Lines | Triplets, form: str) -> Report:
+    span = [clock.describe(end) for end in (record.time_s.min(), record.time_s.max())]
+    checks = {
+        each.name.replace(" ", "_"): {"verdict": each.verdict, "summary": each.summary}
+        | {**each.figures, **each.by_beam}
+        for each in findings
+    }
+    rows = [{"check": f.name, "verdict": f.verdict, "found": f.summary} for f in findings]
+    beams = [
+        {"check": each.name, "figure": name.replace("_", " ")}
+        | dict(zip(BEAM_NAMES, np.asarray(values), strict=True))
+        for each in findings
+        for name, values in each.by_beam.items()
+    ]
+    title = f"{record.origin.satellite}, {form}, {span[0]} to {span[1]}"
+    return Report(
+        kind="check",
+        title=f"Check of {title}",
+        results={
+            "passed": all(each.verdict != FAIL for each in findings),
+            "satellite": record.origin.satellite,
+            "form": form,
+            "span": span,
+            "checks": checks,
+        },
+        findings=_conclusion(findings),
+        method=_METHOD,
+        tables=[
+            Table(title, {name: name for name in rows[0]}, rows, brief=True),
+            Table("By beam", {name: name for name in beams[0]}, beams),
+        ],
+        charts=[chart for each in findings for chart in each.charts],
+    )
+
+
+def check_report(paths: Sequence[str], settings: Settings) -> Report:
+    first = read_pieces(paths[0], settings.salvage)[0]
+    if not isinstance(first, SzfRecords):
+        triplets = pipeline.aggregate(paths, settings=settings)
+        return _report(check_triplets(triplets, settings), triplets, "triplets")
+    lines = pipeline.read_szf(paths, salvage=settings.salvage, threads=settings.threads)
+    findings = check_lines(lines, _runs_inward(first), settings)
+    return _report(findings, lines, f"SZF format {first.version}")

@@ -1,0 +1,42 @@
+"""`pyascat check`."""
+
+import argparse
+
+from ..analysis.check.run import check_report
+from ..api.pipeline import files_read
+from ..model.settings import updated
+from ..validate.outputs import deliver
+from .main import SOME_FAILED
+from .options import add_output, add_quiet, between
+
+_OPTIONS = ("nwp", "srf", "coastline", "salvage", "threads")
+
+
+def add_check(parser: argparse.ArgumentParser) -> None:
+    parser.epilog = f"The exit code is {SOME_FAILED} if a check fails."
+    parser.add_argument(
+        "inputs", nargs="+", metavar="INPUT", help="pieces of one pass: SZF, or triplets"
+    )
+    text = "OUT.json or OUT.html; may be repeated"
+    add_output(parser, text, required=False, action="append", default=[])
+    parser.add_argument(
+        "--nwp", action="append", metavar="PATH", help="a background to hold the beams against"
+    )
+    parser.add_argument("--srf", metavar="FILE", help="footprint coefficients to judge")
+    parser.add_argument("--coastline", metavar="FILE", help="GSHHG binary file to use")
+    parser.add_argument("--salvage", action="store_true", help="use the sound part of a cut file")
+    parser.add_argument("--threads", type=between(1, 1024, int), metavar="N", help="default: all")
+    add_quiet(parser)
+    parser.set_defaults(run=_run)
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    given = {name: value for name in _OPTIONS if (value := getattr(arguments, name))}
+    settings = updated(None, given)
+    report = deliver(
+        lambda: check_report(arguments.inputs, settings),
+        arguments.output,
+        (".json", ".html"),
+        files_read(arguments.inputs, settings),
+    )
+    return 0 if report.results["passed"] else SOME_FAILED

@@ -30,7 +30,9 @@ def spread(values):
 def main():
     for name in REAL_ORBITS:
         cells = pyascat.aggregate(Path(os.environ["PYASCAT_TEST_DATA"], name))
-        ice = pack_ice(cells) & (cells.sigma0 > 0).all(axis=-1)
+        weddell = (cells.lat_deg < -68) & (np.abs(cells.lon_deg + 52) < 6)
+        weddell &= (cells.land_fraction == 0).all(axis=-1)
+        ice = (pack_ice(cells) | weddell) & (cells.sigma0 > 0).all(axis=-1)
         views = 10 * np.log10(cells.sigma0[ice].astype(float)), cells.incidence_deg[ice] - 40
         fit = least_squares(misfit_db, [-0.2, 0, 0], args=views, loss="soft_l1", f_scale=0.3)
         level_db, x = views

@@ -19,7 +19,9 @@ from pyascat import _core
 from pyascat.model.spans import block_numbers
 
 MODEL = _core.Model()
-TERMS = len(_core.SelectionOptions().pick_weights)
+PICK_UNITS = np.eye(len(_core.SelectionOptions().pick_weights))
+AREA_UNITS = np.eye(len(_core.SelectionOptions().area_weights))
+CERTAIN = 30  # as the weight of the constant term
 EVERY = 7  # neighbouring cells add little
 
 
@@ -63,10 +65,14 @@ def most_likely(terms, right, ceiling=1.0):
 
 def fit(cases, alone):
     # With one weight of one and the rest zero, the log odds are that weight's term.
-    *given, right = sample(cases, *((unit, (30, 0)) for unit in np.eye(TERMS)))
+    *given, right = sample(cases, *((unit, CERTAIN * AREA_UNITS[0]) for unit in PICK_UNITS))
     pick_weights = most_likely(logit(given), right)
-    own, area, right = sample(alone, (pick_weights, (30, 0)), (30 * np.eye(TERMS)[0], (0, 1)))
-    area_weights = most_likely(np.array([np.ones(len(own)), logit(area)]), right, own)
+    own, *given, right = sample(
+        alone,
+        (pick_weights, CERTAIN * AREA_UNITS[0]),
+        *((CERTAIN * PICK_UNITS[0], unit) for unit in AREA_UNITS),
+    )
+    area_weights = most_likely(logit(given), right, own)
     for name, weights in (("kPickWeights", pick_weights), ("kAreaWeights", area_weights)):
         print(name + "{" + ", ".join(f"{weight:.2f}f" for weight in weights) + "}")
 
@@ -82,7 +88,9 @@ def main():
         for seed in range(40, 48)
     ]
     cases += [real_weather(data), real_weather(data, moved_rows=8)]
-    fit(cases, [case.alone() for case in cases])
+    # Without a background, whole areas are right or wrong, so it takes longer passes to count them.
+    longer = [simulated_case("plain", seed, "25", 5000) for seed in range(24)]
+    fit(cases, [case.alone() for case in cases + longer])
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from wind_cases import (
     independent_case,
     pack_ice,
     real_weather,
+    reliability,
     satellite_pairs,
     simulated_case,
 )
@@ -19,6 +20,7 @@ import pyascat
 from pyascat import Background, Flag, InputError
 from pyascat.geometry.orbit import Orbit
 from pyascat.geometry.viewing import nominal_lines
+from pyascat.model.records import take_rows
 
 
 def cells_from(start_s, line_count=900, grid="5.6"):
@@ -94,6 +96,15 @@ def test_real_trades_and_westerlies_appear_without_a_background(real_winds):
     assert (u[(winds.lon_deg < -90) & (np.abs(np.abs(lat) - 14) < 6)] < 0).mean() > 0.85
     assert np.nanmean(u[np.abs(lat + 50) < 5]) > 5
     assert (winds.flags & Flag.NO_BACKGROUND).all()
+
+
+@pytest.mark.parametrize("has_background", [True, False])
+def test_the_probability_is_about_the_share_that_is_right(has_background):
+    cases = [simulated_case("plain", seed, "11.3", 2500) for seed in range(100, 106)]
+    given, right, count = reliability(
+        [case if has_background else case.alone() for case in cases], (0.3, 0.7, 0.9, 1.01)
+    )
+    assert count.min() > 200 and np.abs(given - right).max() < 0.12
 
 
 @pytest.mark.parametrize("grid", ["5.6", "25"])
@@ -204,6 +215,24 @@ def test_barred_cells_get_no_wind_and_sway_none(plain, has_background):
     for name in ("selected", "flags", "direction_probability"):
         assert_array_equal(getattr(turned, name), getattr(blank, name))
     assert_array_equal(turned.ambiguities.speed_ms, blank.ambiguities.speed_ms)
+
+
+def test_gaps_whole_seconds_and_missing_positions_harm_only_their_own_cells(plain):
+    kept = np.r_[0:60, 100 : len(plain.truth)]
+    triplets, ambiguities, background = (take_rows(record, kept) for record in plain[1:4])
+    triplets = replace(triplets, time_s=np.round(triplets.time_s))
+    triplets.lat_deg[20], triplets.lon_deg[::7, 0], triplets.lat_deg[30, 50] = (
+        np.nan,
+        np.nan,
+        np.nan,
+    )
+    winds, whole = (
+        pyascat.select_winds(triplets, ambiguities, background),
+        take_rows(plain.select(), kept),
+    )
+    steady = whole.speed_ms > 4
+    assert (winds.selected != whole.selected)[steady].mean() < 0.002
+    assert np.delete(passed(winds) != passed(whole), 20, axis=0).mean() < 0.002
 
 
 def test_a_table_gives_each_cell_its_own_residual_limit(plain, tmp_path):

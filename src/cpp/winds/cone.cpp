@@ -11,7 +11,7 @@
 namespace pyascat {
 namespace {
 
-// The scatter that remains about the corrected cone, beside Kp; bench/fits/cone_noise.py prints it.
+// The scatter that remains about the corrected cone, beside Kp (bench/fits/cone_noise.py).
 constexpr float kLeastScatter = 0.025f, kLightWindScatterMs = 0.25f;
 constexpr float kUsualTerm = 0.03f;
 constexpr float kCellsAlike = 30; // neighbours share their errors, so so many count as one
@@ -29,10 +29,12 @@ ConePoint cone_point(const Model &model, float speed_ms, float relative_deg, flo
     part = value - below;
     return int(below);
   };
-  const float lowest = float(std::sqrt(kLowestSpeedMs)), highest = float(std::sqrt(kHighestSpeedMs));
+  const float lowest = float(std::sqrt(kLowestSpeedMs)),
+              highest = float(std::sqrt(kHighestSpeedMs));
   float t, mix;
-  const int interval = place((std::sqrt(speed_ms) - lowest) * Model::kIntervals / (highest - lowest),
-                             Model::kIntervals, t);
+  const int interval =
+      place((std::sqrt(speed_ms) - lowest) * Model::kIntervals / (highest - lowest),
+            Model::kIntervals, t);
   const int row = place((incidence_deg - model.first_incidence_deg) / Model::kIncidenceStepDeg,
                         model.incidence_count - 1, mix);
   const float *below = &model.fine[(row * Model::kIntervals + interval) * model.stride];
@@ -59,10 +61,22 @@ struct ConeTerms {
 
   ConeTerms(const ConeOffsets &cell, const float *weights) : rest(cell.distance) {
     const float x = cell.outwardness, side = cell.side;
-    const Four mid = cell.mid_gain, fore = cell.side_gain, wide = cell.widening, light = cell.lightness;
-    const Four all[kTerms] = {mid, mid * x, mid * (x * x), mid * (x * x * x), mid * side, mid * (side * x),
-                              mid * light, fore, fore * x, fore * side, fore * (side * x),
-                              wide, wide * x, wide * light * light};
+    const Four mid = cell.mid_gain, fore = cell.side_gain, wide = cell.widening,
+               light = cell.lightness;
+    const Four all[kTerms] = {mid,
+                              mid * x,
+                              mid * (x * x),
+                              mid * (x * x * x),
+                              mid * side,
+                              mid * (side * x),
+                              mid * light,
+                              fore,
+                              fore * x,
+                              fore * side,
+                              fore * (side * x),
+                              wide,
+                              wide * x,
+                              wide * light * light};
     for (int k = 0; k < kTerms; ++k) terms[k] = all[k], rest -= weights[k] * all[k];
   }
 
@@ -90,7 +104,8 @@ void solve_in_place(double (&system)[kTerms][kTerms + 1]) {
 ConeOffsets cone_offsets(const Model &model, const CellRow &row, int cell, int cell_count) {
   const int at = cell * instrument::kViews;
   const float *speeds_ms = row.ambiguities.speed_ms + cell * kAmbiguities;
-  ConeOffsets offsets{four_of(kOffTheCone), {}, {}, {}, {}, 0, cell < cell_count / 2 ? -1.0f : 1.0f, 0};
+  ConeOffsets offsets{
+      four_of(kOffTheCone), {}, {}, {}, {}, 0, cell < cell_count / 2 ? -1.0f : 1.0f, 0};
   offsets.outwardness = (row.incidence_deg[at + instrument::kMidView] - 39) / 13;
   float z[instrument::kViews], kp2 = 0;
   for (int view = 0; view < instrument::kViews; ++view) {
@@ -105,14 +120,18 @@ ConeOffsets cone_offsets(const Model &model, const CellRow &row, int cell, int c
                            row.ambiguities.direction_deg[cell * kAmbiguities + rank] -
                                row.azimuth_deg[at + view],
                            row.incidence_deg[at + view]);
-    const auto of_views = [&](float ConePoint::*part) { return Point{p[0].*part, p[1].*part, p[2].*part}; };
+    const auto of_views = [&](float ConePoint::*part) {
+      return Point{p[0].*part, p[1].*part, p[2].*part};
+    };
     const Point on_cone = of_views(&ConePoint::z);
     const Point normal = of_views(&ConePoint::by_speed).cross(of_views(&ConePoint::by_direction));
-    const Point gain = Point{normal.x * on_cone.x, normal.y * on_cone.y, normal.z * on_cone.z} * kZExponent;
+    const Point gain =
+        Point{normal.x * on_cone.x, normal.y * on_cone.y, normal.z * on_cone.z} * kZExponent;
     const double scale = 1 / std::sqrt(gain.dot(gain));
     const double distance = normal.dot(Point{z[0], z[1], z[2]} - on_cone) * scale;
     const double widening = normal.dot(on_cone - of_views(&ConePoint::mean)) * scale;
-    if (!(std::abs(distance) + std::abs(widening) < 100 && std::abs(offsets.outwardness) < 2)) return {};
+    if (!(std::abs(distance) + std::abs(widening) < 100 && std::abs(offsets.outwardness) < 2))
+      return {};
     offsets.distance[rank] = float(distance), offsets.widening[rank] = float(widening);
     offsets.mid_gain[rank] = float(gain.y * scale);
     offsets.side_gain[rank] = float((gain.x - gain.z) * scale);

@@ -9,8 +9,8 @@
 
 namespace pyascat {
 
-// Of 1 and ln(1 + the margin of the vote).
-const std::array<float, 2> kAreaWeights{-0.06f, 1.37f};
+// Fitted by bench/fits/probability.py.
+const std::array<float, kAreaTerms> kAreaWeights{-1.81f, 2.06f, 4.41f, -1.43f};
 
 namespace {
 
@@ -19,7 +19,8 @@ constexpr int kTileColumns = 4, kLeastAreaTiles = 4;
 // Weights beside a tile's own evidence, which is one where every cell is certain. They were chosen
 // on the real orbits and the real weather that bench/accuracy/winds.py reports on.
 constexpr float kContinuity = 12, kAdjacentKm = 200, kAcrossTheTrack = 0.06f;
-constexpr float kNearness[][2] = {{kAdjacentKm, 1}, {500, kAcrossTheTrack}, {1000, kAcrossTheTrack}, {1500, 0}};
+constexpr float kNearness[][2] = {
+    {kAdjacentKm, 1}, {500, kAcrossTheTrack}, {1000, kAcrossTheTrack}, {1500, 0}};
 constexpr float kSteadyMs = 6; // lighter winds can turn right round within a tile
 constexpr float kSpeedStep = 0.1f;
 constexpr int kLeanRounds = 8;
@@ -29,7 +30,9 @@ Wind unit_wind(Wind wind) { return wind * (1 / (wind.speed() + 1e-12f)); }
 
 Plane<Four> corrected_probabilities(const Lattice &lattice) {
   Plane<Four> found(lattice.rows.size(), lattice.columns());
-  const auto usable = [&](int i, int j) { return lattice.cone[i] && lattice.cone[i][j].variance > 0; };
+  const auto usable = [&](int i, int j) {
+    return lattice.cone[i] && lattice.cone[i][j].variance > 0;
+  };
   std::vector<const ConeOffsets *> sample;
   for (int i = 0; i < found.rows; ++i)
     for (int j = i % 3; j < found.columns; j += 3)
@@ -38,7 +41,8 @@ Plane<Four> corrected_probabilities(const Lattice &lattice) {
   for (int i = 0; i < found.rows; ++i)
     for (int j = 0; j < found.columns; ++j) {
       const Four given = lattice.rows[i][j].probability;
-      found[i][j] = usable(i, j) ? (given > 0 ? correction.probability(lattice.cone[i][j]) : given) : given;
+      found[i][j] =
+          usable(i, j) ? (given > 0 ? correction.probability(lattice.cone[i][j]) : given) : given;
     }
   return found;
 }
@@ -98,9 +102,11 @@ Vote vote_by_areas(const Lattice &lattice, const Plane<Four> &probability) {
   const auto couple = [&](int first, int second, double apart_km) {
     const Tile &a = tiles.values[first], &b = tiles.values[second];
     const float agreement = a.axis.dot(b.axis);
-    float strength = kContinuity * on_curve(kNearness, float(apart_km)) * a.firmness * b.firmness * agreement * agreement * agreement;
+    float strength = kContinuity * on_curve(kNearness, float(apart_km)) * a.firmness * b.firmness *
+                     agreement * agreement * agreement;
     // A step in speed hints at a front, across which the wind may turn any way.
-    const float faster = (a.speed_ms - b.speed_ms) / (kSpeedStep * (a.speed_ms + b.speed_ms + kCalmMs));
+    const float faster =
+        (a.speed_ms - b.speed_ms) / (kSpeedStep * (a.speed_ms + b.speed_ms + kCalmMs));
     if (apart_km < kAdjacentKm) strength *= std::exp(-faster * faster);
     if (std::abs(strength) > 1e-3f) couplings.push_back({first, second, strength});
   };
@@ -136,7 +142,8 @@ Plane<Wind> lean_together(const Lattice &lattice, const Plane<Four> &probability
         float speed_ms = 0, sum = 0;
         for (int rank = 0; rank < kAmbiguities && node.probability[rank] > 0; ++rank) {
           const Wind its = unit_wind(node.choices[rank]);
-          const float belief = (probability[first + i][j][rank] + 0.05f) * std::exp(kLeaning * its.dot(field[i][j]));
+          const float belief =
+              (probability[first + i][j][rank] + 0.05f) * std::exp(kLeaning * its.dot(field[i][j]));
           way += its * belief, speed_ms += belief * node.choices[rank].speed(), sum += belief;
         }
         ways[i][j] = way * (1 / sum), speeds[i][j] = {speed_ms / sum, 1};
@@ -147,7 +154,8 @@ Plane<Wind> lean_together(const Lattice &lattice, const Plane<Four> &probability
   }
   speeds = axes.pool(speeds, kLeanKm);
   for (std::size_t at = 0; at < field.values.size(); ++at)
-    field.values[at] = field.values[at] * std::max(speeds.values[at].x / (speeds.values[at].y + 1e-6f), 1.0f);
+    field.values[at] =
+        field.values[at] * std::max(speeds.values[at].x / (speeds.values[at].y + 1e-6f), 1.0f);
   return field;
 }
 
@@ -169,9 +177,12 @@ Guess guess_block(const Earlier &earlier, Index block, bool has_background,
   Guess guess{block, Plane<Guessed>(own->nodes.rows, own->nodes.columns)};
   for (int i = 0, row = lattice.row_at(own->axes.y_km.front()); i < own->nodes.rows; ++i, ++row)
     for (int j = 0; j < own->nodes.columns; ++j) {
-      const float margin = vote.margins[vote.tile_row[row]][vote.tile_column[j]];
-      const float log_odds = options.area_weights[0] + options.area_weights[1] * std::log1p(margin);
-      guess.nodes[i][j] = {probability[row][j], winds[row - first][j], 1 / (1 + std::exp(-log_odds))};
+      const Wind wind = winds[row - first][j];
+      const float margin = std::log1p(vote.margins[vote.tile_row[row]][vote.tile_column[j]]);
+      const float calm = 1 / (1 + wind.speed() / 3), *weights = options.area_weights.data();
+      const float log_odds =
+          weights[0] + weights[1] * margin + (weights[2] + weights[3] * margin) * calm;
+      guess.nodes[i][j] = {probability[row][j], wind, 1 / (1 + std::exp(-log_odds))};
     }
   return guess;
 }

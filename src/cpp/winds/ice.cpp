@@ -14,8 +14,9 @@ namespace {
 constexpr float kFreezingK = 272.16f, kTooWarmForIceK = 276, kMostIceCover = 0.05f;
 // No sea ice forms nearer the equator: the Bohai Sea, and the Southern Ocean's winter edge.
 constexpr float kIceNorthDeg = 37, kIceSouthDeg = -50;
-constexpr float kIcePriorLogOdds[][2] = {{-68, 0.5f}, {-58, -2}, {kIceSouthDeg, -4},
-                                         {kIceNorthDeg, -5}, {53, -4}, {60, -2}, {72, 1}, {82, 3}};
+constexpr float kIcePriorLogOdds[][2] = {
+    {-68, 0.5f}, {-58, -2}, {kIceSouthDeg, -4}, {kIceNorthDeg, -5}, {53, -4}, {60, -2},
+    {72, 1},     {82, 3}};
 constexpr double kIceNearKm = kIceWideKm / 4;
 
 // Fitted to real Arctic and Antarctic triplets; bench/fits/ice_line.py repeats that.
@@ -39,7 +40,8 @@ IceFit fit_ice_line(const float *log_sigma0, const float *incidence_deg, const f
            (1 + kIceSlopePerDb * x);
   };
   const auto square = [](float value) { return value * value; };
-  const float x_side = (incidence_deg[0] + incidence_deg[2]) / 2 - 40, x_mid = incidence_deg[1] - 40;
+  const float x_side = (incidence_deg[0] + incidence_deg[2]) / 2 - 40,
+              x_mid = incidence_deg[1] - 40;
   const float side_db = age_db((db(0) + db(2)) / 2, x_side), mid_db = age_db(db(1), x_mid);
   const float kp2 = (square(kp[0]) + square(kp[1]) + square(kp[2])) / 3;
   const float noise_db2 =
@@ -72,8 +74,8 @@ Ice find_ice(const Swath &all, Index block, const std::vector<float> &x_km) {
   const Swath cells = all.around(block, kIceMarginS);
   const int first = cells.first_row(block), end = cells.first_row(block + 1);
   const int width = cells.cell_count;
-  const Plane<float> blank(end - first, width, kNoValue);
-  Ice ice{Plane<std::uint8_t>(end - first, width), blank, blank};
+  Ice ice{Plane<std::uint8_t>(end - first, width), Plane<float>(end - first, width, kNoValue),
+          Plane<float>(end - first, width, kNoValue)};
   for (int row = first; row < end; ++row) {
     const CellRow &own = cells.rows[row];
     for (int cell = 0; cell < width; ++cell)
@@ -99,7 +101,8 @@ Ice find_ice(const Swath &all, Index block, const std::vector<float> &x_km) {
       const IceFit fit = fit_ice_line(&log_sigma0[at], own.incidence_deg + at, own.kp + at);
       if (!std::isfinite(fit.age_db + fit.distance)) continue;
       // Ice fills a line, and winds a surface, so a fit to both favours ice.
-      const float residual = std::min(std::abs(own.ambiguities.residual[cell * kAmbiguities]), 12.f);
+      const float residual =
+          std::min(std::abs(own.ambiguities.residual[cell * kAmbiguities]), 12.f);
       const float log_odds = std::clamp(2.5f + 0.5f * (residual - fit.distance), -4.0f, 4.0f);
       evidence[node_row[row]][node_column[cell]] += {fit.age_db > -27 ? log_odds : -4, 1};
       if (row >= first && row < end) ice.age_db[row - first][cell] = fit.age_db, cold = true;

@@ -37,26 +37,27 @@ void take_nodes(const Swath &cells, const Model *model, Screened &screened) {
   for (int i = 0; i < screened.nodes.rows; ++i) {
     const int number = screened.node_rows[i];
     const CellRow &row = cells.rows[number];
-    const bool placed = frame.aim(row, cells.cell_count);
+    frame.aim(row, cells.cell_count);
     frame.choices(choices.data());
     for (int j = 0; j < screened.nodes.columns; ++j) {
       const int cell = columns[j];
       Node &node = screened.nodes[i][j];
-      node = {choices[cell], Four{}, frame.background(cell),
-              row.lat_deg[cell]};
-      if (!placed || !row.inverted(cell) || screened.flags[number][cell] & flag::kKnmiQc) continue;
+      node = {choices[cell], Four{}, frame.background(cell), row.lat_deg[cell]};
+      if (!row.inverted(cell) || screened.flags[number][cell] & flag::kKnmiQc) continue;
       for (int rank = 0; rank < kAmbiguities && node.choices[rank].known(); ++rank) {
         const float given = row.ambiguities.probability[cell * kAmbiguities + rank];
         node.probability[rank] = std::min(std::max(1e-30f, given), 1.0f);
       }
-      if (model && node.trusted()) screened.cone[i][j] = cone_offsets(*model, row, cell, cells.cell_count);
+      if (model && node.trusted())
+        screened.cone[i][j] = cone_offsets(*model, row, cell, cells.cell_count);
     }
   }
 }
 
 } // namespace
 
-Screened screen_block(const Swath &all, Index block, const Model &model, const SelectionOptions &options) {
+Screened screen_block(const Swath &all, Index block, const Model &model,
+                      const SelectionOptions &options) {
   PYASCAT_PHASE("screening");
   const Swath cells = all.around(block, 0);
   const std::vector<float> &limits = options.residual_limit_by_cell;
@@ -65,7 +66,8 @@ Screened screen_block(const Swath &all, Index block, const Model &model, const S
   Screened screened{};
   screened.block = block, screened.x_km = across_track_km(cells);
   Ice ice = find_ice(all, block, screened.x_km);
-  screened.ice_probability = std::move(ice.probability), screened.ice_age_db = std::move(ice.age_db);
+  screened.ice_probability = std::move(ice.probability),
+  screened.ice_age_db = std::move(ice.age_db);
   screened.flags = Plane<std::int32_t>(cells.rows.size(), cells.cell_count);
   for (int number = 0; number < screened.flags.rows; ++number) {
     const CellRow &row = cells.rows[number];
@@ -93,7 +95,8 @@ Lattice Earlier::lattice(Index first_block, Index last_block) const {
     if (!part) continue;
     require(joined.rows.empty() || part->nodes.columns == joined.columns(),
             "the rows differ in their number of cells");
-    if (part->nodes.rows > most_rows) most_rows = part->nodes.rows, joined.axes.x_km = part->axes.x_km;
+    if (part->nodes.rows > most_rows)
+      most_rows = part->nodes.rows, joined.axes.x_km = part->axes.x_km;
     const Guess *guess = find(guesses, block);
     for (int row = 0; row < part->nodes.rows; ++row) {
       joined.axes.y_km.push_back(part->axes.y_km[row]);

@@ -29,10 +29,13 @@ Guided guided_picks(const Swath &cells, const Earlier &earlier, Increments &incr
                     bool follows_guide) {
   PYASCAT_PHASE("nearest picks");
   const int height = int(cells.rows.size()), width = cells.cell_count;
-  Guided field{cells,
-               {Plane<Choices>(height, width), Plane<std::int8_t>(height, width, -1), {}, width / 2},
-               Plane<Wind>(height, width, kNoWind), Plane<Wind>(height, width, kNoWind), Plane<float>(height, width, 1),
-               Plane<std::int32_t>(height, width)};
+  Guided field{
+      cells,
+      {Plane<Choices>(height, width), Plane<std::int8_t>(height, width, -1), {}, width / 2},
+      Plane<Wind>(height, width, kNoWind),
+      Plane<Wind>(height, width, kNoWind),
+      Plane<float>(height, width, 1),
+      Plane<std::int32_t>(height, width)};
   const std::vector<int> node_column = run_numbers(node_columns(width), width);
   RowFrame frame;
   for (Index part = block - 1; part <= block + 1; ++part) {
@@ -49,17 +52,17 @@ Guided guided_picks(const Swath &cells, const Earlier &earlier, Increments &incr
       const CellRow &row = cells.rows[i];
       Wind *guide = field.guide[i];
       std::copy_n(screened->flags[screened_row], width, field.flags[i]);
-      const bool placed = frame.aim(row, width);
+      frame.aim(row, width);
       frame.choices(field.picks.choices[i]);
       for (int j = 0; j < width && follows_guide; ++j) {
         guide[j] = frame.background(j);
         if (!guess || guide[j].known()) continue;
         const Guessed &guessed = guess->nodes[node_row[screened_row]][node_column[j]];
-        guide[j] = placed ? guessed.wind : kNoWind;
+        guide[j] = guessed.wind;
         field.area_probability[i][j] = guessed.area_probability;
       }
       std::copy_n(guide, width, field.prior[i]);
-      if (placed) increments.add(row.y_km(), {guide, width});
+      increments.add(row.y_km(), {guide, width});
       for (int j = 0; j < width; ++j)
         if (row.inverted(j) && !(field.flags[i][j] & flag::kIce))
           field.picks.ranks[i][j] = std::int8_t(field.picks.choices[i][j].nearest(guide[j]));
@@ -160,7 +163,8 @@ void Selector::select(const Swath &all, const Earlier &earlier,
   for (int row = first; row < end; ++row)
     write_row(field.cells.rows[row], field.picks.ranks[row], field.flags[row], width,
               out.from(Index{row - first} * width));
-  std::copy(own->ice_probability.values.begin(), own->ice_probability.values.end(), out.ice_probability);
+  std::copy(own->ice_probability.values.begin(), own->ice_probability.values.end(),
+            out.ice_probability);
   std::copy(own->ice_age_db.values.begin(), own->ice_age_db.values.end(), out.ice_age_db);
 }
 

@@ -18,21 +18,23 @@ std::vector<bool> joined_rows(const std::vector<double> &y_km) {
   return joined;
 }
 
-/// -weight ln(p + floor) for the ambiguities of a row.
-void fit_costs(const float *probability, float weight, std::vector<Four> &costs) {
+/// Add -weight ln(p + floor) to the cost of each pick in doubt.
+void add_misfits(std::vector<Doubt> &doubts, std::vector<Four> probabilities, float weight) {
   constexpr float kLeastProbability = 0.03f;
-  simd::loops<simd::WindLoops>().logarithms(probability, kLeastProbability, 1,
-                                            int(costs.size()) * kAmbiguities,
-                                            reinterpret_cast<float *>(costs.data()));
-  for (Four &cost : costs) cost *= -weight;
+  float *flat = reinterpret_cast<float *>(probabilities.data());
+  simd::loops<simd::WindLoops>().logarithms(flat, kLeastProbability, 1,
+                                            int(doubts.size()) * kAmbiguities, flat);
+  for (std::size_t i = 0; i < doubts.size(); ++i)
+    doubts[i].cost += lesser(-weight * probabilities[i], four_of(1));
 }
 
 /// The unlikeness to the best fitting of the forecast's winds within 180 km. Where the forecast is
-/// uniform this rules a reversal out; where it has a front or a storm, it leaves open where that is.
+/// uniform this rules a reversal out; where it has a front or a storm, it leaves open where that
+/// is.
 Four unlike_all_nearby(const Plane<Wind> &prior, const Axes &axes, int row, int column,
                        const Choices &choices) {
-  constexpr int kSteps[][2] = {{0, 0},  {8, 0}, {-8, 0}, {0, 8}, {0, -8}, {6, 6}, {6, -6},
-                               {-6, 6}, {-6, -6}, {4, 0}, {-4, 0}, {0, 4}, {0, -4}};
+  constexpr int kSteps[][2] = {{0, 0},  {8, 0},   {-8, 0}, {0, 8},  {0, -8}, {6, 6}, {6, -6},
+                               {-6, 6}, {-6, -6}, {4, 0},  {-4, 0}, {0, 4},  {0, -4}};
   const int half = prior.columns / 2;
   const int low = column < half ? 0 : half, high = (column < half ? half : prior.columns) - 1;
   const Four speeds_ms = choices.speeds();
@@ -52,13 +54,14 @@ struct LabelledNodes {
   Plane<Wind> winds; // not known where a node has no trusted wind
 };
 
-// The cost of a node's pick is its misfit, plus its capped unlikeness to the forecast nearby, less a
-// bonus for 2DVAR's pick, which fades as that departs from the forecast.
+// The cost of a node's pick is its misfit, plus its capped unlikeness to the forecast nearby, less
+// a bonus for 2DVAR's pick, which fades as that departs from the forecast.
 LabelledNodes label_nodes(const Earlier &earlier, Increments &increments, Index block) {
   PYASCAT_PHASE("node labelling");
   constexpr float kFitWeight = 0.1f, kForecastWeight = 0.5f, kForecastCap = 0.35f;
   constexpr float kAnalysisBonus = 0.3f, kBonusFadeMs = 4;
-  constexpr LabellingRules kRules{/*cap*/ 0.58f, kCyclonic, /*contrast*/ 2, /*gain*/ 3, /*sweeps*/ 8};
+  constexpr LabellingRules kRules{/*cap*/ 0.58f, kCyclonic, /*contrast*/ 2, /*gain*/ 3,
+                                  /*sweeps*/ 8};
 
   const Lattice lattice = earlier.lattice(block - 1, block + 1);
   const double start_km = double(block) * kBlockKm;
@@ -66,7 +69,8 @@ LabelledNodes label_nodes(const Earlier &earlier, Increments &increments, Index 
   const int height = lattice.row_at(start_km + kBlockKm + kNodeMarginKm) - first;
   const int width = lattice.columns();
   const auto y_km = lattice.axes.y_km.begin() + first;
-  LabelledNodes nodes{{{y_km, y_km + height}, lattice.axes.x_km}, Plane<Wind>(height, width, kNoWind)};
+  LabelledNodes nodes{{{y_km, y_km + height}, lattice.axes.x_km},
+                      Plane<Wind>(height, width, kNoWind)};
   Plane<Wind> prior(height, width);
   for (int i = 0; i < height; ++i)
     for (int j = 0; j < width; ++j) prior[i][j] = lattice.prior(first + i, j);
@@ -75,25 +79,28 @@ LabelledNodes label_nodes(const Earlier &earlier, Increments &increments, Index 
               joined_rows(nodes.axes.y_km), width / 2};
   std::vector<Doubt> doubts;
   std::vector<Wind> analysis;
-  std::vector<Four> costs(width);
+  std::vector<Four> probabilities;
   for (int i = 0; i < height; ++i) {
     const Node *row = lattice.rows[first + i];
     analysis.assign(prior[i], prior[i] + width);
     increments.add(y_km[i], {analysis.data(), width});
-    for (int j = 0; j < width; ++j) costs[j] = lattice.probability(first + i, j);
-    fit_costs(reinterpret_cast<const float *>(costs.data()), kFitWeight, costs);
     for (int j = 0; j < width; ++j) {
       if (!row[j].trusted()) continue;
       const Choices &choices = picks.choices[i][j] = row[j].choices;
       const int rank = picks.ranks[i][j] = std::int8_t(choices.nearest(analysis[j]));
+      Four cost{};
       if (analysis[j].known()) {
-        costs[j] += kForecastWeight * lesser(unlike_all_nearby(prior, nodes.axes, i, j, choices), four_of(kForecastCap));
-        const float off = choices.squared_distance(prior[i][j])[rank] / (kBonusFadeMs * kBonusFadeMs);
-        costs[j][rank] -= kAnalysisBonus / (1 + off * off);
+        cost += kForecastWeight *
+                lesser(unlike_all_nearby(prior, nodes.axes, i, j, choices), four_of(kForecastCap));
+        const float off =
+            choices.squared_distance(prior[i][j])[rank] / (kBonusFadeMs * kBonusFadeMs);
+        cost[rank] -= kAnalysisBonus / (1 + off * off);
       }
-      doubts.push_back({i, j, costs[j], hemisphere(row[j].lat_deg)});
+      doubts.push_back({i, j, cost, hemisphere(row[j].lat_deg)});
+      probabilities.push_back(lattice.probability(first + i, j));
     }
   }
+  add_misfits(doubts, std::move(probabilities), kFitWeight);
   relabel(picks, doubts, kRules);
   for (const Doubt &doubt : doubts)
     nodes.winds[doubt.row][doubt.column] = picks.wind(doubt.row, doubt.column);
@@ -143,7 +150,8 @@ void label_cells(Guided &field, const LabelledNodes &nodes) {
   PYASCAT_PHASE("cell labelling");
   constexpr float kFitWeight = 0.25f, kNodeWeight = 0.5f;
   constexpr float kAnalysisWeight = 0.05f, kLoneAnalysisWeight = 0.5f;
-  constexpr LabellingRules kRules{/*cap*/ 0.9f, kCyclonic, /*contrast*/ 2, /*gain*/ 0, /*sweeps*/ 4};
+  constexpr LabellingRules kRules{/*cap*/ 0.9f, kCyclonic, /*contrast*/ 2, /*gain*/ 0,
+                                  /*sweeps*/ 4};
   Picks &picks = field.picks;
   const int height = picks.ranks.rows, width = picks.ranks.columns;
   std::vector<double> y_km;
@@ -154,19 +162,22 @@ void label_cells(Guided &field, const LabelledNodes &nodes) {
   const float spacing = 1.0f / float(node_stride(width)); // in nodes
 
   std::vector<Doubt> doubts;
-  std::vector<Four> costs(width);
+  std::vector<Four> probabilities;
   std::vector<Square> squares;
   for (int i = 0, above = -1, below = 0; i < height; ++i) {
-    const int reached = int(std::upper_bound(node_km.begin() + 1, node_km.end(), y_km[i]) - node_km.begin()) - 1;
+    const int reached =
+        int(std::upper_bound(node_km.begin() + 1, node_km.end(), y_km[i]) - node_km.begin()) - 1;
     if (reached != above) {
       above = reached;
-      below = above + (above + 1 < nodes.winds.rows && node_km[above + 1] - node_km[above] < kLongestLinkKm);
+      below = above + (above + 1 < nodes.winds.rows &&
+                       node_km[above + 1] - node_km[above] < kLongestLinkKm);
       squares.clear();
-      for (int left = 0; left < nodes.winds.columns; ++left) squares.emplace_back(nodes.winds, above, below, left);
+      for (int left = 0; left < nodes.winds.columns; ++left)
+        squares.emplace_back(nodes.winds, above, below, left);
     }
-    const float down = float(std::clamp((y_km[i] - node_km[above]) / (node_km[below] - node_km[above] + 1e-3), 0.0, 1.0));
+    const float down = float(std::clamp(
+        (y_km[i] - node_km[above]) / (node_km[below] - node_km[above] + 1e-3), 0.0, 1.0));
     const CellRow &row = field.cells.rows[i];
-    fit_costs(row.ambiguities.probability, kFitWeight * spacing, costs);
     for (int j = 0; j < width; ++j) {
       if (picks.ranks[i][j] < 0) continue;
       const Choices &choices = picks.choices[i][j];
@@ -175,13 +186,19 @@ void label_cells(Guided &field, const LabelledNodes &nodes) {
         picks.ranks[i][j] = std::int8_t(rank);
         continue;
       }
-      Four cost = field.flags[i][j] & flag::kKnmiQc ? Four{} : lesser(costs[j], four_of(1));
-      cost += kNodeWeight * spacing * spacing * square.unlike_corners(choices, down, spacing * float(j - columns[node_column[j]]));
+      const bool trusted = !(field.flags[i][j] & flag::kKnmiQc);
+      probabilities.push_back(trusted ? four_at(row.ambiguities.probability + j * kAmbiguities)
+                                      : Four{});
+      Four cost =
+          kNodeWeight * spacing * spacing *
+          square.unlike_corners(choices, down, spacing * float(j - columns[node_column[j]]));
       if (const Wind guide = field.guide[i][j]; guide.known())
-        cost += (square.mean.known() ? kAnalysisWeight : kLoneAnalysisWeight) * spacing * unlikeness(choices, choices.speeds(), guide, guide.speed());
+        cost += (square.mean.known() ? kAnalysisWeight : kLoneAnalysisWeight) * spacing *
+                unlikeness(choices, choices.speeds(), guide, guide.speed());
       doubts.push_back({i, j, cost, hemisphere(row.lat_deg[j])});
     }
   }
+  add_misfits(doubts, std::move(probabilities), kFitWeight * spacing);
   relabel(picks, doubts, kRules);
 }
 

@@ -43,9 +43,9 @@ int Swath::first_row(Index block, double margin_s) const {
 }
 
 Swath Swath::around(Index block, double margin_s) const {
-  return {cell_count,
-          {rows.begin() + first_row(block, -margin_s),
-           rows.begin() + first_row(block + 1, margin_s)}};
+  return {
+      cell_count,
+      {rows.begin() + first_row(block, -margin_s), rows.begin() + first_row(block + 1, margin_s)}};
 }
 
 std::vector<Index> Swath::blocks() const {
@@ -82,22 +82,23 @@ std::vector<float> across_track_km(const Swath &swath) {
   return x_km;
 }
 
-bool RowFrame::aim(const CellRow &new_row, int cell_count) {
+void RowFrame::aim(const CellRow &new_row, int cell_count) {
   row = &new_row;
-  east.assign(cell_count, 0), north.assign(cell_count, 1);
-  Point left, right;
-  if (!row_ends(*row, cell_count, left, right)) return false;
-  const Point forward = left.cross(right).unit();
-  const float axis[] = {float(forward.x), float(forward.y), float(forward.z)};
-  simd::loops<simd::WindLoops>().heading(row->lat_deg, row->lon_deg, axis, cell_count, east.data(),
-                                         north.data());
-  // A cell without a position takes its neighbour's heading.
-  const auto borrow = [&](int cell, int from) {
-    if (std::isnan(east[cell] + north[cell])) east[cell] = east[from], north[cell] = north[from];
-  };
-  for (int cell = 1; cell < cell_count; ++cell) borrow(cell, cell - 1);
-  for (int cell = cell_count - 2; cell >= 0; --cell) borrow(cell, cell + 1);
-  return true;
+  east.assign(cell_count, kNoValue), north.resize(cell_count);
+  if (Point left, right; row_ends(*row, cell_count, left, right)) {
+    const Point forward = left.cross(right).unit();
+    const float axis[] = {float(forward.x), float(forward.y), float(forward.z)};
+    simd::loops<simd::WindLoops>().heading(row->lat_deg, row->lon_deg, axis, cell_count,
+                                           east.data(), north.data());
+  }
+  // Where the position is missing: the mid beam looks square to the track.
+  for (int cell = 0; cell < cell_count; ++cell) {
+    if (!std::isnan(east[cell] + north[cell])) continue;
+    const float azimuth_deg = row->azimuth_deg[cell * instrument::kViews + instrument::kMidView];
+    const double heading = (azimuth_deg + (cell < cell_count / 2 ? -90 : 90)) * kRadian;
+    east[cell] = std::isfinite(heading) ? float(std::sin(heading)) : 0;
+    north[cell] = std::isfinite(heading) ? float(std::cos(heading)) : 1;
+  }
 }
 
 void RowFrame::choices(Choices *out) {

@@ -57,8 +57,7 @@ class RowFrame {
   const CellRow *row = nullptr;
 
 public:
-  /// False if the row has too few positions, when its frame is east and north.
-  bool aim(const CellRow &row, int cell_count);
+  void aim(const CellRow &row, int cell_count);
 
   Wind background(int cell) const {
     if (!row->u_ms) return kNoWind;

@@ -4,17 +4,27 @@
 namespace pyascat::simd::PYASCAT_ISA {
 namespace {
 
+/// Several vectors at once, since each sum must wait for its last term.
+template <int kVectors>
+void combine_vectors(const float *rows, Index stride, const float *weights, int row_count,
+                     float *out) {
+  Floats sums[kVectors];
+  for (Floats &sum : sums) sum = Floats(0.0f);
+  for (int row = 0; row < row_count; ++row, rows += stride) {
+#pragma GCC unroll 8
+    for (int k = 0; k < kVectors; ++k) sums[k] += weights[row] * load(rows + k * kLanes);
+  }
+  for (int k = 0; k < kVectors; ++k) store(out + k * kLanes, sums[k]);
+}
+
 void combine_rows(const float *rows, Index stride, const float *weights, int row_count, int count,
                   float *out) {
-  for (int i = 0; i < count; i += kLanes) {
-    Floats even(0.0f), odd(0.0f);
-    int row = 0;
-    for (; row + 1 < row_count; row += 2) {
-      even += weights[row] * load(rows + row * stride + i);
-      odd += weights[row + 1] * load(rows + (row + 1) * stride + i);
-    }
-    if (row < row_count) even += weights[row] * load(rows + row * stride + i);
-    store(out + i, even + odd);
+  constexpr decltype(&combine_vectors<1>) kByWidth[] = {
+      combine_vectors<1>, combine_vectors<2>, combine_vectors<3>, combine_vectors<4>,
+      combine_vectors<5>, combine_vectors<6>, combine_vectors<7>, combine_vectors<8>};
+  for (int i = 0; i < count; i += 8 * kLanes) {
+    const int more = (count - i - 1) / kLanes;
+    kByWidth[more < 7 ? more : 7](rows + i, stride, weights, row_count, out + i);
   }
 }
 
@@ -111,7 +121,8 @@ void support(const Neighbourhood &around, int count, float limit, float *helped,
     const Floats by_angle = 2.0f / ((0.7f + 0.03f * squared) * (limit + 1e-9f));
     const auto agreement = [&](Floats its_speed, Floats product) {
       const Floats faster = its_speed - speed;
-      return clamp(1.0f - faster * faster * by_speed - (speed * its_speed - product) * by_angle, zero, 1.0f);
+      return clamp(1.0f - faster * faster * by_speed - (speed * its_speed - product) * by_angle,
+                   zero, 1.0f);
     };
     Floats neighbours = zero, helped_sum = zero, direct_sum = zero;
     for (int pair = 0; pair < around.offset_count; pair += 2) {
@@ -136,7 +147,7 @@ void support(const Neighbourhood &around, int count, float limit, float *helped,
 
 } // namespace
 
-const WindLoops kWindLoops{combine_rows, observation_cost, heading,  components,
-                           speed_direction, logarithms,    logistic, support};
+const WindLoops kWindLoops{combine_rows,    observation_cost, heading,  components,
+                           speed_direction, logarithms,       logistic, support};
 
 } // namespace pyascat::simd::PYASCAT_ISA

@@ -11,6 +11,7 @@ from . import entries as known
 from . import grib_parts as parts
 from .entries import Entry, Model
 from .grib_parts import Grid, Octets
+from .rare_packings import unpack_by_eccodes
 
 _SURFACE, _ABOVE_GROUND = 1, 105
 _WMO_PARAMETERS = {80: known.SST, 91: known.ICE, 92: known.THICKNESS, 81: known.LAND}
@@ -113,7 +114,7 @@ class _Stored(NamedTuple):
             raise ValueError("a field refers to a predefined bitmap")
         present = parts.present_points(bytes(bitmap[6:]) if bitmap else None, count)
         if data.number(4) & 0xD0:
-            return grid.field(parts.unpack_by_eccodes(self.content(source), count))
+            return grid.field(unpack_by_eccodes(self.content(source), count))
         count = count if present is None else int(present.sum())
         # An IBM float: a sign, a power of 16 offset by 64, and a fraction of 24 bits.
         negative, power = divmod(data.number(7), 128)

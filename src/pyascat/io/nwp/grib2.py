@@ -12,6 +12,7 @@ from . import entries as known
 from . import grib_parts as parts
 from .entries import Entry, Model
 from .grib_parts import Grid, Octets
+from .rare_packings import unpack_by_eccodes
 
 # By discipline, category and number (code table 4.2).
 _WINDS = {(0, 2, 2): "u", (0, 2, 3): "v", (0, 2, 56): "neutral u", (0, 2, 57): "neutral v"}
@@ -126,7 +127,7 @@ class _Stored(NamedTuple):
             pixels = int.from_bytes(data[13:17]) * int.from_bytes(data[17:21])
             if data[5:9] == _JPEG_2000_START and pixels != count:  # ecCodes would abort
                 raise ValueError("a field's JPEG image does not have the size of the field")
-            return grid.field(parts.unpack_by_eccodes(self.content(source), grid.point_count()))
+            return grid.field(unpack_by_eccodes(self.content(source), grid.point_count()))
         powers, bits = (header.signed(16, 2), header.signed(18, 2)), header.number(20)
         packing = parts.Packing(
             struct.unpack(">f", header[11:15])[0], *powers, bits, template, header

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 from ... import _core
 from ...model.fields import Field
 from ...model.records import Floats
-from ..base.wmo import eccodes, open_message
 from .entries import ICE, LAND, MOST_POINTS, SKIN, SST, THICKNESS, Extent
 
 ECMWF, NCEP = 98, 7
@@ -186,14 +185,3 @@ class Packing(NamedTuple):
         spread = np.full(len(present), np.nan, np.float32)
         spread[present] = values
         return spread
-
-
-def unpack_by_eccodes(message: bytes, point_count: int) -> Floats:
-    """For the rarer packings: JPEG 2000, PNG, second order and IEEE."""
-    library = eccodes()
-    with open_message(message) as handle:
-        if library.codes_get_size(handle, "values") != point_count:
-            raise ValueError("a field's values do not fit its grid")
-        library.codes_set(handle, "missingValue", 1e30)
-        values = library.codes_get_values(handle)
-    return np.where(np.abs(values) < 1e29, values, np.nan).astype(np.float32)

@@ -88,7 +88,7 @@ def read_widths_km(path: PathLike) -> Floats:
             if "widths_km" not in found:
                 raise ValueError(f"has no widths: its footprint verdict is '{found['verdict']}'")
             widths_km = np.array([found["widths_km"][view] for view in VIEWS], float)
-        except (KeyError, TypeError, RecursionError, json.JSONDecodeError) as error:
+        except (KeyError, TypeError, OverflowError, RecursionError, json.JSONDecodeError) as error:
             raise ValueError("is not a JSON report of 'pyascat check'") from error
         if widths_km.shape != (len(VIEWS), 2) or not ((widths_km > 1) & (widths_km < 70)).all():
             raise ValueError("needs two widths of 1 to 70 km for each view")

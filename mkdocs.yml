@@ -33,6 +33,7 @@ nav:
   - How-to:
       - fetch.md
       - data.md
+      - check.md
       - maps.md
       - operations.md
       - validation.md

@@ -145,6 +145,10 @@ SETTLED = {
     "control 1": lambda: [member(1, 3, edition=1), member(0, edition=1)],
     "mean": lambda: [member(1, 3), member(2, 4), derived(0), derived(2, 9)],
     "mean 1": lambda: [derived(0, edition=1), derived(2, 9, edition=1)],
+    "spread by type": lambda: [
+        messages(STEPS),
+        messages(STEPS, offset=2, setLocalDefinition=1, marsType="es"),
+    ],
     "lone member": lambda: [member(0, 3, ["10u"]), member(5)],
     "single forecast": lambda: [messages(STEPS), member(0, 1)],
     "errors": lambda: [messages(STEPS), messages(STEPS, offset=2, typeOfGeneratingProcess=7)],

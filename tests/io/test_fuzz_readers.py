@@ -2,19 +2,17 @@
 
 import bz2
 import io
+import json
 import random
-import sys
 import tempfile
 from functools import cache, partial
 from pathlib import Path
 
+import buoy_samples as buoys
 import numpy as np
 import pytest
 import small_files as files
-
-sys.path[:0] = [str(Path(__file__).parents[1] / "validate")]
 import test_netcdf_background as netcdf
-import test_validate_buoy_files as buoys
 from backgrounds import LON_DEG, background
 from test_background import member, messages
 from test_fuzz import SCALE, damage_binary, damage_text
@@ -26,11 +24,17 @@ from pyascat.io.buoys.sources import read_buoy_file
 from pyascat.io.buoys.stations import read_stations
 from pyascat.io.nwp.grib import index_grib
 from pyascat.io.tables.srf_table import read_widths_km
+from pyascat.model.instrument import VIEWS
 
 XML = """<stations> <station id="41002" lat="1" lon="2"> <history start= "2020-01-01" stop= ""
 lat= "31" lng= "-74" anemom_height= "5.0" /> </station> </stations>"""
-DRIFT = "YY MM DD hh WSPD WD\n98 02 03 04 5 120\n#YY MM DD hhmm LAT LON WDIR WSPD\n24 6 16 0920 31 -11 99 7"
-WIDTHS = '{ "checks": { "footprint": { "widths_km": { "fore": [ 9, 20 ], "mid": [ 9, 20 ], "aft": [ 9, 20 ] } } } }'
+DRIFT = """YY MM DD hh WSPD WD
+98 02 03 04 5 120
+#YY MM DD hhmm LAT LON WDIR WSPD
+24 6 16 0920 31 -11 99 7"""
+WIDTHS = json.dumps(
+    {"checks": {"footprint": {"widths_km": dict.fromkeys(VIEWS, (9, 20))}}}, indent=1
+)
 CONTENT = b"CDF\1" + bytes(range(256))
 
 

@@ -65,6 +65,11 @@ LAYOUTS = {
         "axes": STEPPED,
         "extra": {"valid_time": (("step", "time"), [[3, 9], [6, 12]], SINCE)},
     },
+    "merged with 2 m": {
+        "extra": {"heightAboveGround": ((), 2, {"standard_name": "height"})},
+        "attributes": {"coordinates": "heightAboveGround"},
+    },
+    "timeless SST": {"extra": {"sst": (("lat", "lon"), 290, {})}},
     "run and step": {"axes": STEPPED},
     "padded run": {
         "axes": {"time": ([0, 3], RUN), "step": ([6, 9, 12], {"units": "hours"})},

@@ -78,7 +78,7 @@ def _by_beam(values: NDArray) -> list[NDArray]:
 
 def check_triplet_beams(triplets: Triplets) -> Finding:
     known, time_s = np.isfinite(triplets.sigma0), triplets.time_s
-    wanted = known.any(axis=-1)
+    wanted = known.sum(axis=-1) > 0
     if "grid" in triplets.origin.settings:  # ours lack beams over land, and at the pass's ends
         wanted &= triplets.flags & Flag.LAND.value == 0
         wanted &= (np.minimum(time_s - time_s[0], time_s[-1] - time_s) > BEAM_LAG_S)[:, None]
@@ -115,7 +115,7 @@ def check_nodes(lines: Lines, runs_inward: NDArray[np.bool_]) -> Finding:
         incidence_deg, name = lines.incidence_deg[beam, own], BEAM_NAMES[beam]
         near_deg[beam], far_deg[beam] = median(incidence_deg[:, 0]), median(incidence_deg[:, -1])
         low_deg, high_deg = _SWATH_DEG[beam in MID_BEAMS]
-        if not (np.diff(incidence_deg) > 0).mean() > 0.99:
+        if (np.diff(incidence_deg) <= 0).mean() > 0.01:
             faults.append(f"the {name} beam's incidence does not rise from node to node")
         elif near_deg[beam] > low_deg or far_deg[beam] < high_deg:
             faults.append(

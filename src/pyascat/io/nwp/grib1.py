@@ -16,8 +16,6 @@ from .rare_packings import unpack_by_eccodes
 _SURFACE, _ABOVE_GROUND = 1, 105
 _WMO_PARAMETERS = {80: known.SST, 91: known.ICE, 92: known.THICKNESS, 81: known.LAND}
 _STEP_UNITS_S = parts.STEP_UNITS_S | {13: 900, 14: 1800, 254: 1}
-# The MARS types that are states of the atmosphere, from first guess to perturbed forecast.
-_ECMWF_STATES = (0, 1, 2, 3, 4, 5, 6, 9, 10, 11)
 
 
 def _is_ecmwfs(product: Octets) -> bool:
@@ -44,19 +42,19 @@ def _quantity(product: Octets) -> str | None:
 def _member(product: Octets) -> str:
     if len(product) >= 51 and _is_ecmwfs(product):
         definition, kind = product.number(41), product.number(43)
-        if kind not in _ECMWF_STATES:
-            return {17: known.MEAN, 18: known.SPREAD}.get(kind, known.OTHER_STATISTIC)
+        if statistic := parts.ecmwf_statistic(kind):
+            return statistic
         number = product.number(50, 2 if definition in (15, 16) else 1)
         is_numbered = definition in (1, 15, 16, 26, 30, 36)
         if kind in (10, 11) or (is_numbered and (number or product.number(51))):
             return known.member_name(number)
     elif len(product) >= 44 and (product.number(5), product.number(41)) == (parts.NCEP, 1):
-        kind, number, statistic = product.numbers(42, 3, 1)
-        if statistic > 2:
+        kind, number, content = product.numbers(42, 3, 1)
+        if content > 2:
             return known.SPREAD
-        signed = f"member {'-' * (kind == 2)}{number}"
+        signed = known.member_name(-number if kind == 2 else number)
         return {1: known.CONTROL, 2: signed, 3: signed, 5: known.MEAN}.get(
-            kind, f"cluster {number}"
+            kind, known.OTHER_STATISTIC
         )
     return known.SINGLE
 

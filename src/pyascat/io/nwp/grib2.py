@@ -61,11 +61,9 @@ def _quantity(discipline: int, product: Octets) -> str | None:
 def _member(product: Octets, holds: str | None) -> str:
     if holds is None or product.number(12) in _NO_STATES:
         return known.OTHER_STATISTIC
-    if holds == "member":
+    if holds == "member":  # of code table 4.6, only the sign is used alike by all centres
         kind, number = product.numbers(35, 2, 1)
-        if kind in (2, 3):
-            return f"member {'-' * (kind == 2)}{number}"
-        return known.CONTROL if kind < 2 else known.member_name(number)
+        return known.member_name(-number if kind == 2 else number)
     if holds == "derived":
         kind = product.number(35)
         return known.MEAN if kind < 2 else known.SPREAD if kind < 5 else known.OTHER_STATISTIC
@@ -107,6 +105,7 @@ class _Stored(NamedTuple):
 
     discipline: int
     sections: tuple[slice, ...]  # 1, and 3 to 7
+    local: slice
 
     def content(self, source: Source) -> bytes:
         """The field as a message of its own."""
@@ -152,7 +151,7 @@ def _fields(source: Source, place: slice) -> Iterator[_Stored]:
             sections[6] = bitmap
         elif number == 7:
             own = tuple(sections[number] for number in (1, 3, 4, 5, 6, 7))
-            yield _Stored(source.data[place.start + 6], own)
+            yield _Stored(source.data[place.start + 6], own, sections.get(2, slice(0)))
         at, last = at + size, number
     if at != end or last != 7:
         raise ValueError(f"the GRIB message at byte {place.start} is damaged")
@@ -181,10 +180,12 @@ def index_message(source: Source, place: slice) -> Iterator[Entry]:
                 known.averaging_fault(quantity, length_s) if is_mean else "a statistic over time"
             )
             valid_s += length_s / 2
-        centre = known.centre_name(identity.number(6, 2))
+        centre, member = identity.number(6, 2), _member(product, holds)
+        if centre == parts.ECMWF and len(local := Octets(source.data[stored.local])) >= 11:
+            member = parts.ecmwf_statistic(local.number(10, 2)) or member
         yield Entry(
             quantity,
-            Model(centre, _member(product, holds), parts.extent_of(grid), interval > 0),
+            Model(known.centre_name(centre), member, parts.extent_of(grid), interval > 0),
             valid_s,
             run_s,
             section.number(7, 4),

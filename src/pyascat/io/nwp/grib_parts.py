@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from ... import _core
 from ...model.fields import Field
 from ...model.records import Floats
-from .entries import ICE, LAND, MOST_POINTS, SKIN, SST, THICKNESS, Extent
+from . import entries as known
+from .entries import MOST_POINTS, Extent
 
 ECMWF, NCEP = 98, 7
 # By table and number. GRIB 2 holds the same as discipline 192.
@@ -18,15 +19,22 @@ ECMWF_PARAMETERS = {
     **{(table, 166): "v" for table in (128, 160, 180, 190)},
     (228, 131): "neutral u",
     (228, 132): "neutral v",
-    (128, 34): SST,
-    (151, 159): SST,
-    (128, 235): SKIN,
-    (128, 31): ICE,
-    (174, 98): THICKNESS,
-    (128, 172): LAND,
+    (128, 34): known.SST,
+    (151, 159): known.SST,
+    (128, 235): known.SKIN,
+    (128, 31): known.ICE,
+    (174, 98): known.THICKNESS,
+    (128, 172): known.LAND,
 }
 STEP_UNITS_S = {0: 60, 1: 3600, 2: 86400, 10: 3 * 3600, 11: 6 * 3600, 12: 12 * 3600}
 _WESTWARD, _BY_COLUMN, _ALTERNATING, _STAGGERED = 0x80, 0x20, 0x10, 0x0F
+
+
+def ecmwf_statistic(mars_type: int) -> str | None:
+    """None for the types that are states of the atmosphere, from first guess to member."""
+    if mars_type in (0, 1, 2, 3, 4, 5, 6, 9, 10, 11, 255, 65535):
+        return None
+    return {17: known.MEAN, 18: known.SPREAD}.get(mars_type, known.OTHER_STATISTIC)
 
 
 class Octets(bytes):

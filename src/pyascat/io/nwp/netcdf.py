@@ -1,5 +1,6 @@
 """Model fields in netCDF, on a grid of latitudes and longitudes with any further axes."""
 
+import logging
 import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -13,8 +14,9 @@ from ..base import netcdf_file
 from ..base.source import Source
 from . import entries as known
 from .entries import Entry, Extent, Model
-from .netcdf_names import is_at_10_m, quantity_of, statistic_of, text
+from .netcdf_names import is_at_10_m, is_named_10_m, quantity_of, statistic_of, text
 
+log = logging.getLogger(__name__)
 MOST_FIELDS = 500_000
 # For each role: the standard names, the units, and the names of its coordinate variable.
 _ROLES = {
@@ -123,7 +125,9 @@ class _Axes:
         height_m, depth_m = self.spread("height"), self.spread("depth")
         if quantity not in known.WINDS:
             return np.ones(self.shape, bool) if depth_m is None else np.abs(depth_m) <= 1
-        if height_m is not None and height_m.any():
+        # Merging datasets can leave a wind with the one height of another variable.
+        is_named = is_named_10_m(variable) and not self.roles.get("height", variable).ndim
+        if height_m is not None and height_m.any() and not is_named:
             return np.abs(height_m - 10) < 0.01
         is_aloft = "pressure" in self.roles and self.roles["pressure"].size > 1
         return np.full(self.shape, not is_aloft and is_at_10_m(variable, "pressure" in self.roles))
@@ -214,4 +218,9 @@ def index_netcdf(source: Source) -> Iterator[Entry]:
     with netcdf_file.open_netcdf(source) as dataset:
         for variable in dataset.variables.values():
             if variable.ndim >= 2 and (quantity := quantity_of(variable)):
-                yield from _index(dataset, variable, quantity, source.name)
+                try:
+                    yield from _index(dataset, variable, quantity, source.name)
+                except ValueError as error:
+                    if quantity in known.WINDS:
+                        raise
+                    log.warning("%s: passing over '%s': %s", source.name, variable.name, error)

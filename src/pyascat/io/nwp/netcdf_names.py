@@ -68,14 +68,18 @@ def quantity_of(variable: Any) -> str | None:
     return None
 
 
+def is_named_10_m(variable: Any) -> bool:
+    pattern = "|".join((_AT_10_M.format("u", 165), _AT_10_M.format("v", 166)))
+    names = (variable.name, text(variable, "GRIB_shortName"))
+    return any(re.fullmatch(pattern, _plain(name)) for name in names)
+
+
 def is_at_10_m(variable: Any, has_level: bool) -> bool:
     """For a wind that has no height coordinate, though perhaps a level of another kind."""
     words, name = _words(variable), _plain(variable.name)
-    names = (name, _plain(text(variable, "GRIB_shortName")))
-    at_10_m = "|".join((_AT_10_M.format("u", 165), _AT_10_M.format("v", 166)))
     if height := _HEIGHT.search(words):
         return float(height[1]) == 10
-    if any(re.fullmatch(at_10_m, each) for each in names):
+    if is_named_10_m(variable):
         return True
     if has_level or _ALOFT.search(words) or re.findall(r"\d+", name) not in ([], ["10"]):
         return False

@@ -6,7 +6,6 @@ Damage in these can crash or hang it, so it runs in a process of its own.
 import atexit
 import os
 import pickle
-import signal
 import sys
 from contextlib import suppress
 from functools import cache
@@ -34,9 +33,12 @@ def _values(message: bytes, point_count: int) -> Floats:
 
 def serve() -> None:
     """Answer each request with values or an error, until the input ends."""
-    answers = os.fdopen(os.dup(1), "wb")
+    import signal
+
+    requests, answers = os.fdopen(0, "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # the image libraries print
-    while request := sys.stdin.buffer.peek(1) and pickle.load(sys.stdin.buffer):
+    while requests.peek(1):
+        request = pickle.load(requests)
         signal.alarm(_LONGEST_S)
         try:
             answer: Floats | ValueError = _values(*request)
@@ -60,7 +62,7 @@ def _decoder(owner_id: int) -> Any:
     program = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
     command = [sys.executable, "-c", program, *map(str, sys.path)]
     decoder = Popen(command, stdin=PIPE, stdout=PIPE, stderr=DEVNULL)
-    atexit.register(lambda: os.getpid() == owner_id and _dismiss(decoder))
+    atexit.register(lambda: _dismiss(decoder) if os.getpid() == owner_id else None)
     return decoder
 
 

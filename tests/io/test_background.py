@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from backgrounds import CELLS, LAT_DEG, LON_DEG, RUN_S, assert_exact, background, cells_at, wind
@@ -159,6 +161,10 @@ SETTLED = {
     "finer grid": lambda: [messages(STEPS), messages(STEPS, offset=2, lon_deg=LON_DEG[::5])],
     "grids in turn": lambda: [messages([6, 12]), messages([9], lon_deg=LON_DEG[::5])],
     "other region": lambda: [messages(STEPS), messages(STEPS, offset=2, lon_deg=LON_DEG + 180)],
+    "newer region": lambda: [
+        messages([0, 3, 6], run_hours=6),
+        messages(STEPS, offset=2, lon_deg=np.arange(-60.0, 31, 10)),
+    ],
     "tiles": lambda: [messages(STEPS, lon_deg=part) for part in (LON_DEG[:28], LON_DEG[27:])],
 }
 
@@ -191,14 +197,22 @@ def test_an_open_choice_is_refused_with_what_was_found(listed, tmp_path):
         background(saved(tmp_path, *OPEN[listed]()))
 
 
-def test_a_cell_gets_the_same_wind_in_any_block(tmp_path):
-    west = messages(STEPS, lon_deg=LON_DEG[:30])
-    saved(tmp_path, west, messages([9, 12], offset=1, lon_deg=LON_DEG[20:]))
-    whole = background(tmp_path).u_ms
-    for row, cell in np.ndindex(3, 2):
-        one = cells_at((CELLS.lat_deg[row, cell], CELLS.lon_deg[row, cell]))
-        one.time_s = CELLS.time_s[row : row + 1]
-        assert background(tmp_path, one).u_ms == whole[row, cell]
+def test_a_row_gets_one_region_if_it_can_and_the_same_in_any_block(tmp_path):
+    wide = messages(STEPS, offset=1, lon_deg=LON_DEG[:30] - 2)
+    saved(
+        tmp_path,
+        wide,
+        messages(STEPS, lon_deg=LON_DEG[20:]),
+        messages([6, 9], run_hours=3, offset=2, lon_deg=LON_DEG[23:27]),
+    )
+    lon_deg = np.array([[-1, 13], [-40, 13], [-3, 1]], "f4")
+    cells = SimpleNamespace(time_s=CELLS.time_s, lat_deg=0 * lon_deg + 30, lon_deg=lon_deg)
+    whole = background(tmp_path, cells).u_ms
+    offsets = whole - wind(30, lon_deg, (cells.time_s[:, None] - RUN_S) / 3600)
+    assert_allclose(offsets, [[0, 0], [1, 0], [2, 2]], atol=0.1)
+    for row in range(3):
+        one = SimpleNamespace(**{name: each[row : row + 1] for name, each in vars(cells).items()})
+        assert background(tmp_path, one).u_ms[0].tolist() == whole[row].tolist()
 
 
 def test_description_digests_and_refreshing(tmp_path):

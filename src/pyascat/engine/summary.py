@@ -117,6 +117,10 @@ class Summary:
             )
         return "; ".join(parts)
 
+    def line_with_background(self) -> str:
+        """For a log that gives each product one line."""
+        return self.line() + f"; background: {self.background}" * bool(self.background)
+
     def warnings(self) -> list[str]:
         return [*self._input_warnings(), *self._wind_warnings()] if self.counts["cells"] else []
 

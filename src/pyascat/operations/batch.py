@@ -183,7 +183,9 @@ class _Runner:
             text = str(error) if isinstance(error, ValueError | OSError) else repr(error)
             return Outcome(path, "failed", text if path in text else f"{path}: {text}")
         assert product is not None
-        return Outcome(path, "done", product.name, summary.line(), summary.warnings())
+        return Outcome(
+            path, "done", product.name, summary.line_with_background(), summary.warnings()
+        )
 
 
 def _span_of(granules: Sequence[Granule]) -> Span:

@@ -156,7 +156,11 @@ class Watcher:
                 event |= {"status": "bad", "cause": str(error)}
             else:
                 made, summary, obstacle = self.feed.release(flush)
-                event |= {"summary": summary.line(), "warnings": summary.warnings()} if made else {}
+                event |= (
+                    {"summary": summary.line_with_background(), "warnings": summary.warnings()}
+                    if made
+                    else {}
+                )
                 self.stalled = str(obstacle or "")
                 if obstacle:
                     event |= {"status": "waiting", "cause": self.stalled}

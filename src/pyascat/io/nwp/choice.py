@@ -1,9 +1,10 @@
 """Which fields serve each cell, and with what weights in time.
 
-A cell's choice depends on its own time and place alone, so on no cut of the pass.
+The choice for a row depends on its own time and places alone, so on no cut of the pass.
 """
 
 from collections.abc import Callable, Iterable, Iterator
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -46,6 +47,11 @@ class Course(NamedTuple):
     steps_s: Floats
     steps: list[Step]
 
+    def run_s(self, time_s: float) -> float:
+        """Of the first step from this time on."""
+        after = min(int(np.searchsorted(self.steps_s, time_s)), len(self.steps) - 1)
+        return _run(self.steps[after].chosen[0])[0]
+
 
 class Use(NamedTuple):
     steps: list[Step]
@@ -54,26 +60,33 @@ class Use(NamedTuple):
     is_held: bool  # the steps do not enclose the rows
 
 
+class Terms(NamedTuple):
+    """Models are tried on strict terms first."""
+
+    hold_s: float
+    whole_rows: bool
+
+
+_WIND_TERMS = [Terms(hold_s, whole) for hold_s in (0, LONGEST_HOLD_S) for whole in (True, False)]
+_SURFACE_TERMS = [Terms(_SURFACE_HOLD_S, False)]
 Uses = dict[tuple[str, ...], list[Use]]
+
+
+def _run(entry: Entry) -> tuple[float, int]:
+    return entry.valid_s if entry.run_s is None else entry.run_s, entry.point_count
 
 
 def _step(quantities: tuple[str, ...], entries: list[Entry]) -> Step | None:
     """Of fields for one time: the latest run that has all the quantities, on its finest grid."""
     runs: dict[tuple[float, int], dict[int, dict[str, Entry]]] = {}
-
-    def run_of(entry: Entry) -> tuple[float, int]:
-        return entry.valid_s if entry.run_s is None else entry.run_s, entry.point_count
-
     for entry in entries:
-        of_process = runs.setdefault(run_of(entry), {}).setdefault(entry.process, {})
+        of_process = runs.setdefault(_run(entry), {}).setdefault(entry.process, {})
         of_process.setdefault(entry.quantity, entry)
     for run in sorted(runs, reverse=True):
         for held in runs[run].values():
             if len(held) == len(quantities):
                 chosen = tuple(held[name] for name in quantities)
-                return Step(
-                    chosen, tuple(e for e in entries if run_of(e) == run and e not in chosen)
-                )
+                return Step(chosen, tuple(e for e in entries if _run(e) == run and e not in chosen))
     return None
 
 
@@ -100,6 +113,24 @@ def _courses(entries: list[Entry], supplies: Iterable[tuple[str, ...]]) -> list[
         return course.rank, (south_deg - north_deg) * width_deg, course.model
 
     return sorted(courses, key=order)
+
+
+def _orders(courses: list[Course], time_s: Floats) -> Iterator[tuple[NDArray, list[Course]]]:
+    """Rows, and the order of the courses for them. Regions of one model go by their runs."""
+    places: dict[tuple, list[int]] = {}
+    for place, course in enumerate(courses):
+        places.setdefault((course.model[:2], course.rank[2:]), []).append(place)
+    if len(places) == len(courses):
+        yield np.ones(len(time_s), bool), courses
+        return
+    interval = np.searchsorted(np.sort(np.concatenate([c.steps_s for c in courses])), time_s)
+    for number in np.unique(interval):
+        rows, ordered = interval == number, list(courses)
+        ages_s = [-course.run_s(time_s[rows][0]) for course in courses]
+        for own in places.values():
+            for place, other in zip(own, sorted(own, key=ages_s.__getitem__), strict=True):
+                ordered[place] = courses[other]
+        yield rows, ordered
 
 
 def _time_weights(steps_s: Floats, time_s: Floats, hold_s: float, quadratic: bool) -> Floats:
@@ -129,19 +160,21 @@ def _time_weights(steps_s: Floats, time_s: Floats, hold_s: float, quadratic: boo
 
 
 def _use(
-    course: Course, time_s: Floats, places: Places | None, open_cells: NDArray, hold_s: float
+    course: Course, time_s: Floats, places: Places | None, open_cells: NDArray, terms: Terms
 ) -> Use | None:
     """What the course can do for the cells that are still open."""
     first, last = np.searchsorted(course.steps_s, (time_s.min(), time_s.max()))
     near = slice(max(first - 2, 0), last + 2)
     steps = course.steps[near]
-    weights = _time_weights(course.steps_s[near], time_s, hold_s, len(steps[0].chosen) > 1)
+    weights = _time_weights(course.steps_s[near], time_s, terms.hold_s, len(steps[0].chosen) > 1)
     cells = open_cells & weights.any(axis=1, keepdims=True)
     if places and course.model.extent != known.GLOBE and cells.any():
-        cells &= course.model.extent.holds(*places)
+        held = course.model.extent.holds(*places)
+        cells &= (held | np.isnan(places[0])).all(1, keepdims=True) if terms.whole_rows else held
     weights[~cells.any(axis=1)] = 0
     used = np.flatnonzero(weights.any(axis=0))
-    return Use([steps[i] for i in used], weights[:, used], cells, hold_s > 0) if len(used) else None
+    use = Use([steps[i] for i in used], weights[:, used], cells, terms.hold_s > 0)
+    return use if len(used) else None
 
 
 class Chooser:
@@ -173,22 +206,24 @@ class Chooser:
     def _uses(
         self, names: tuple[str, ...], time_s: Floats, places: Places | None, agree: Agree | None
     ) -> Iterator[Use]:
-        open_cells = np.ones(places[0].shape if places else (len(time_s), 1), bool)
-        courses = self._courses[names]
-        taken: dict[known.Extent, NDArray] = {}  # without places, a region hides only its like
-        for hold_s in (0, LONGEST_HOLD_S) if len(names) > 1 else (_SURFACE_HOLD_S,):
-            for course in courses:
+        near_s = (time_s.min() - _SURFACE_HOLD_S, time_s.max() + _SURFACE_HOLD_S + 1)
+        courses = [c for c in self._courses[names] if np.ptp(c.steps_s.searchsorted(near_s))]
+        all_terms = _WIND_TERMS if len(names) > 1 else _SURFACE_TERMS
+        for rows, ordered in _orders(courses, time_s):
+            open_cells = np.repeat(rows[:, None], places[0].shape[1] if places else 1, axis=1)
+            taken: dict[known.Extent, NDArray] = {}  # without places, a region hides only its like
+            for terms, course in product(all_terms, ordered):
                 if not open_cells.any():
-                    return
+                    break
                 own_open = open_cells & ~taken.get(course.model.extent, np.False_)
-                if (use := _use(course, time_s, places, own_open, hold_s)) is None:
+                if (use := _use(course, time_s, places, own_open, terms)) is None:
                     continue
                 if agree:
-                    rivals = [
-                        _use(other, time_s, places, use.cells, hold_s)
+                    rivals = (
+                        _use(other, time_s, places, use.cells, terms)
                         for other in courses
                         if other.rank == course.rank and other.model[:2] != course.model[:2]
-                    ]
+                    )
                     _check_settled(use, list(filter(None, rivals)), agree)
                 yield use
                 if places or course.model.extent == known.GLOBE:

@@ -45,6 +45,11 @@ inline Floats float_bits(Ints bits) {
   std::memcpy(&value, &bits, sizeof value);
   return value;
 }
+inline Ints exponent_from(Floats low_bits) {
+  std::uint32_t bits;
+  std::memcpy(&bits, &low_bits, sizeof bits);
+  return Ints(bits << 23);
+}
 inline float sum(Floats value) { return value; }
 inline float smallest(Floats value) { return value; }
 inline Floats sum_each(const Floats *values) { return *values; }
@@ -79,6 +84,9 @@ inline Floats higher(Floats a, Floats b) { return xsimd::max(a, b); }
 inline Ints truncate(Floats value) { return xsimd::to_int(value); }
 inline Floats to_floats(Ints value) { return xsimd::to_float(value); }
 inline Floats float_bits(Ints bits) { return xsimd::bitwise_cast<float>(bits); }
+inline Ints exponent_from(Floats low_bits) {
+  return xsimd::bitwise_cast<std::int32_t>(low_bits) << 23;
+}
 inline float sum(Floats value) { return xsimd::reduce_add(value); }
 inline float smallest(Floats value) { return xsimd::reduce_min(value); }
 
@@ -172,11 +180,13 @@ inline Floats clamp(Floats value, Floats low, Floats high) {
   return lower(where(value > low, value, low), high);
 }
 
+/// The power must lie within 126 of zero.
 inline Floats times_two_to(Floats value, Floats whole_power) {
 #if defined(__AVX512F__) && !defined(PYASCAT_PLAIN)
   return _mm512_scalef_ps(value, whole_power);
 #else
-  return value * float_bits((truncate(clamp(whole_power, -60.0f, 60.0f)) + 127) << 23);
+  // Adding 2^23 + 127 leaves the biased power in the lowest bits, from where it is shifted up.
+  return value * float_bits(exponent_from(whole_power + 8388735.0f));
 #endif
 }
 

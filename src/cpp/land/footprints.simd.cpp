@@ -6,7 +6,8 @@
 namespace pyascat::simd::PYASCAT_ISA {
 namespace {
 
-/// Two to a power, to 1e-4 of its value: ample for a response known to a tenth of a decibel.
+/// Two to a power within 126 of zero, to 1e-4 of its value: ample for a response known to a tenth
+/// of a decibel.
 inline Floats rough_exp2(Floats power) {
   const Floats whole = floor(power), part = power - whole;
   const Floats mantissa = 1.0f + part * (0.695117f + part * (0.227645f + part * 0.077067f));
@@ -26,7 +27,7 @@ inline Floats response_at(const Footprint &shape, Floats x, Floats y) {
       xx * (shape.a2 + xx * shape.a4) + (yy * (shape.b2 + yy * shape.b4) + shape.peak_db);
   const Mask inside = (xx <= Floats(shape.half_x_km * shape.half_x_km)) &
                       (yy <= Floats(shape.half_y_km * shape.half_y_km));
-  return where(inside, rough_exp2(octaves), 0.0f);
+  return where(inside, rough_exp2(clamp(octaves, -60.0f, 60.0f)), 0.0f);
 }
 
 void srf_response(const Footprint &footprint, const float *east_km, const float *north_km,
@@ -43,50 +44,73 @@ void srf_response(const Footprint &footprint, const float *east_km, const float 
   }
 }
 
+// LCR = sum of response x area x land / sum of response x area (Lindsley et al. 2016, equation 3).
+// The rectangle is swept in upright strips of one vector, whose long loops are well predicted.
 float land_share(const Footprint &footprint, const Raster &raster, const RasterPlace &place) {
+  // In units of its half widths, so that one comparison tells what lies inside.
   const Footprint shape = in_octaves(footprint);
-  const float x_east = __builtin_fabsf(shape.x_east) + 1e-6f;
-  const float x_north = __builtin_fabsf(shape.x_north) + 1e-6f;
-  const float half_rows =
-      (shape.half_x_km * x_north + shape.half_y_km * x_east) / raster.row_step_km;
-  const int first_row = place.row > half_rows ? int(place.row - half_rows) + 1 : 0;
-  const int last_row = int(place.row + half_rows);
-  const int row_count = (last_row < raster.row_count ? last_row + 1 : raster.row_count) - first_row;
+  const float x2 = shape.half_x_km * shape.half_x_km, y2 = shape.half_y_km * shape.half_y_km;
+  const Floats a2(shape.a2 * x2), a4(shape.a4 * x2 * x2), b2(shape.b2 * y2), b4(shape.b4 * y2 * y2);
+  const float x_east = shape.x_east / shape.half_x_km, x_north = shape.x_north / shape.half_x_km;
+  const float y_east = -shape.x_north / shape.half_y_km, y_north = shape.x_east / shape.half_y_km;
+  const float cosine = __builtin_fabsf(shape.x_east) + 1e-6f,
+              sine = __builtin_fabsf(shape.x_north) + 1e-6f;
+  const float half_north_km = shape.half_x_km * sine + shape.half_y_km * cosine;
+  const auto bounded = [](float pixel, int count) {
+    return pixel > 0 ? pixel < float(count) ? int(pixel) : count : 0;
+  };
+  const float step_km = raster.column_step_km[bounded(place.row, raster.row_count - 1)];
+  // Parallels bend and draw together, which moves an edge by less than this.
+  const float slack_km =
+      0.1f + __builtin_fabsf(place.bend_per_km) * 2 * half_north_km * half_north_km;
+  const float half_columns =
+      (shape.half_x_km * cosine + shape.half_y_km * sine + slack_km) / step_km;
+  const int end_column = bounded(place.column + half_columns + 1, raster.column_count);
 
-  // Each row meets the rectangle where two slabs overlap, one for each axis.
+  // A strip meets the rectangle where two slabs overlap, one for each axis.
+  const float x_slope = -shape.x_east / __builtin_copysignf(sine, shape.x_north);
+  const float y_slope = shape.x_north / __builtin_copysignf(cosine, shape.x_east);
+  const float strip_km = 0.5f * (kLanes - 1) * step_km;
+  const float x_half = (shape.half_x_km + slack_km) / sine + __builtin_fabsf(x_slope) * strip_km;
+  const float y_half = (shape.half_y_km + slack_km) / cosine + __builtin_fabsf(y_slope) * strip_km;
+  const auto least = [](float a, float b, float c) {
+    return a < b ? a < c ? a : c : b < c ? b : c;
+  };
+  const float rows_per_km = 1 / raster.row_step_km, most_km = half_north_km + slack_km;
+
   constexpr int kMostRows = 128;
-  std::int32_t begins[kMostRows], ends[kMostRows];
-  float first_east_km[kMostRows], norths_km[kMostRows];
-  if (row_count > kMostRows) return kNaN;
-  const float x_slope = -shape.x_north / __builtin_copysignf(x_east, shape.x_east);
-  const float y_slope = shape.x_east / __builtin_copysignf(x_north, shape.x_north);
-  const float x_half = shape.half_x_km / x_east, y_half = shape.half_y_km / x_north;
-  const float *const steps_km = raster.column_step_km + first_row;
-  for (int i = 0; i < row_count; i += kLanes) {
-    const Floats north = (lane_numbers() + (first_row + i - place.row)) * raster.row_step_km;
-    const Floats per_km = 1.0f / load(steps_km + i);
-    const Floats west = higher(north * x_slope - x_half, north * y_slope - y_half) * per_km;
-    const Floats east = lower(north * x_slope + x_half, north * y_slope + y_half) * per_km;
-    const float columns = float(raster.column_count);
-    const Floats begin = floor(clamp(west + place.column + 0.8f, 0.0f, columns));
-    store(begins + i, truncate(begin));
-    store(ends + i, truncate(clamp(east + place.column + 1.2f, 0.0f, columns)));
-    store(first_east_km + i, (begin - place.column) * load(steps_km + i));
-    store(norths_km + i, north);
-  }
-
-  Floats total(0.0f), land(0.0f);
-  const Floats lanes = lane_numbers(), bend_per_km(place.bend_per_km);
-  const float *shares = raster.land + first_row * raster.stride;
-  for (int i = 0; i < row_count; ++i, shares += raster.stride) {
-    Floats east = lanes * steps_km[i] + first_east_km[i];
-    for (int column = begins[i]; column < ends[i]; column += kLanes) {
-      const Floats north = east * east * bend_per_km + norths_km[i];
-      const Floats x = east * shape.x_east + north * shape.x_north;
-      const Floats weight = response_at(shape, x, north * shape.x_east - east * shape.x_north);
-      total += weight * steps_km[i];
-      land += weight * steps_km[i] * load(shares + column);
-      east += kLanes * steps_km[i];
+  Floats total(0.0f), land(0.0f), octaves[kMostRows];
+  const Floats x_bend(place.bend_per_km * x_north), y_bend(place.bend_per_km * y_north);
+  const Floats x_step(raster.row_step_km * x_north), y_step(raster.row_step_km * y_north);
+  for (int column = bounded(place.column - half_columns + 1, raster.column_count);
+       column < end_column; column += kLanes) {
+    const float middle_km = (float(column) - place.column) * step_km + strip_km;
+    const float south_km =
+        least(x_half - middle_km * x_slope, y_half - middle_km * y_slope, most_km);
+    const float north_km =
+        least(x_half + middle_km * x_slope, y_half + middle_km * y_slope, most_km);
+    const int first_row = bounded(place.row - south_km * rows_per_km + 1, raster.row_count);
+    const int end_row = bounded(place.row + north_km * rows_per_km + 1, raster.row_count);
+    const Floats columns = lane_numbers() + (float(column) - place.column);
+    const float first_km = (float(first_row) - place.row) * raster.row_step_km;
+    Floats x_here(first_km * x_north), y_here(first_km * y_north);
+    // Two short loops, since the processor overlaps few rounds of one long chain of operations.
+    const int row_count = end_row - first_row;
+    if (row_count > kMostRows) return kNaN;
+    const float *widths_km = raster.column_step_km + first_row;
+    for (int row = 0; row < row_count; ++row, x_here += x_step, y_here += y_step) {
+      const Floats east = columns * widths_km[row];
+      const Floats x = east * (east * x_bend + x_east) + x_here,
+                   y = east * (east * y_bend + y_east) + y_here;
+      const Floats xx = x * x, yy = y * y;
+      const Floats drop = xx * (a2 + xx * a4) + (yy * (b2 + yy * b4) + shape.peak_db);
+      // Far enough down to count for nothing, outside the rectangle.
+      octaves[row] = higher(lower(drop, (1.0f - higher(xx, yy)) * 1e9f + 50.0f), -60.0f);
+    }
+    const float *shares = raster.land + first_row * raster.stride + column;
+    for (int row = 0; row < row_count; ++row, shares += raster.stride) {
+      const Floats weight = rough_exp2(octaves[row]) * widths_km[row];
+      total += weight, land += weight * load(shares);
     }
   }
   return sum(land) / sum(total);

@@ -1,10 +1,14 @@
 #pragma once
 
+#include <memory>
+#include <mutex>
 #include <vector>
 
 #include "base/span.hpp"
 
 namespace pyascat {
+
+class Patches;
 
 /// Closed rings with straight edges in longitude and latitude. Longitudes may pass +-180.
 struct Polygons {
@@ -21,6 +25,9 @@ std::vector<std::uint8_t> build_land_mask(const Polygons &polygons, int threads)
 /// Parallels 109 m apart list where they cross a shore. Tiles of a quarter degree are all sea,
 /// all land, or hold the land share of 32 by 32 pixels. A tree of boxes indexes the shores.
 class LandMask {
+  mutable std::once_flag surveyed;
+  mutable std::shared_ptr<Patches> own_patches;
+
 public:
   static constexpr int kRowsPerDeg = 1024;
   static constexpr int kPixelsPerDeg = 128;
@@ -41,6 +48,8 @@ public:
 
   explicit LandMask(Span<const std::uint8_t> bytes);
 
+  /// Made on first use.
+  Patches &patches() const;
   bool is_land(double lat_deg, double lon_deg) const;
   /// Rows beyond a pole repeat the last, and columns wrap.
   std::int32_t tile(int row, int column) const;

@@ -8,11 +8,10 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from isal import isal_zlib
-
 from .. import __version__
 from ..engine.chain import Chain
 from ..io.base.atomic import write_atomically
+from ..io.base.identity import crc32_of, file_mark
 from ..io.nwp.catalogue import list_files
 from ..model.errors import InputError
 from ..model.settings import Settings, described, files_named, nwp_paths
@@ -22,23 +21,14 @@ FOLDER, VERSION = ".pyascat-batch", 2
 _SHAPING = ("subset", "aggregation", "land", "winds", "producer")
 
 
-def _mark(path: str) -> str:
-    """Changes whenever the content can have, even if the time of modification is put back."""
-    status = os.stat(path)
-    return f"{status.st_ino} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
-
-
 @lru_cache(maxsize=256)
 def _digest(path: str, mark: str) -> str:
-    checksum = size = 0
-    with open(path, "rb", buffering=0) as file:
-        while chunk := file.read(1 << 20):
-            checksum, size = isal_zlib.crc32(chunk, checksum), size + len(chunk)
-    return f"{size}-{checksum:08x}"
+    size_bytes = os.path.getsize(path)
+    return f"{size_bytes}-{crc32_of(path, size_bytes):08x}"
 
 
 def table_marks(settings: Settings) -> str:
-    return " ".join(map(_mark, files_named(settings).values()))
+    return " ".join(map(file_mark, files_named(settings).values()))
 
 
 class Ingredients(NamedTuple):
@@ -52,7 +42,7 @@ class Ingredients(NamedTuple):
         """By content, not by name. `digests`, by mark, spares reading a file that is untouched."""
 
         def digest(path: str) -> str:
-            mark = _mark(path)
+            mark = file_mark(path)
             return digests.get(mark) or digests.setdefault(mark, _digest(path, mark))
 
         settings = self.chain.settings

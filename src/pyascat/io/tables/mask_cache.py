@@ -19,6 +19,7 @@ from ... import _core
 from ...model.errors import PathLike, blaming
 from ...model.parallel import thread_count
 from ..base.atomic import PARTIAL_SUFFIX, atomic_output
+from ..base.identity import crc32_of, file_mark
 from ..base.source import map_file
 from . import gshhg
 
@@ -48,20 +49,25 @@ def _file_name(coastline: PathLike | None) -> str:
     return f"landmask-{_LAYOUT_VERSION}-{len(data)}-{digest[:12]}.bin"
 
 
+def _is_whole(path: Path, size_bytes: int, checksum: bytes) -> bool:
+    """Reading it all takes a twentieth of a run, so a note says when that was last done."""
+    note, mark = path.with_suffix(".checked"), file_mark(path)
+    with suppress(OSError, ValueError):
+        if note.read_text() == mark:
+            return True
+    if crc32_of(path, size_bytes).to_bytes(_CHECKSUM_BYTES) != checksum:
+        return False
+    with suppress(OSError):
+        note.write_text(mark)
+    return True
+
+
 def _read(path: Path) -> NDArray[np.uint8] | None:
-    try:
-        data, checksum = map_file(path), 0
-        # Reading, not mapping, keeps the parts that this run never needs out of its memory.
-        with open(path, "rb", buffering=0) as file:
-            buffer, left = memoryview(bytearray(1 << 18)), len(data) - _CHECKSUM_BYTES
-            while left > 0 and (count := file.readinto(buffer[:left])):
-                checksum, left = isal_zlib.crc32(buffer[:count], checksum), left - count
-    except (OSError, ValueError):
-        return None
-    if len(data) > _CHECKSUM_BYTES and data[-_CHECKSUM_BYTES:] == checksum.to_bytes(
-        _CHECKSUM_BYTES
-    ):
-        return np.frombuffer(data, np.uint8)[:-_CHECKSUM_BYTES]
+    with suppress(OSError, ValueError):
+        data = map_file(path)
+        size_bytes = len(data) - _CHECKSUM_BYTES
+        if size_bytes > 0 and _is_whole(path, size_bytes, data[size_bytes:]):
+            return np.frombuffer(data, np.uint8)[:size_bytes]
     return None
 
 
@@ -89,7 +95,8 @@ def mask_bytes(coastline: PathLike | None = None, threads: int | None = None) ->
                 with atomic_output(folder / name) as partial, open(partial, "wb") as file:
                     file.write(built.data)
                     file.write(isal_zlib.crc32(built.data).to_bytes(_CHECKSUM_BYTES))
-                return built
+                # Mapped, so that what a run does not need leaves its memory.
+                return built if (cached := _read(folder / name)) is None else cached
     built = _build(coastline, threads) if built is None else built
     log.warning("no folder can hold the land mask, so each run builds it; set PYASCAT_CACHE")
     return built

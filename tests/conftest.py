@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import pytest
 
 from pyascat.cli.main import main
+from pyascat.simulate import szf_writer
 from pyascat.simulate.passes import Pass
 
 
@@ -30,6 +31,25 @@ def pass_folder(simulated, tmp_path_factory):
     simulated.write_szf(folder)
     simulated.write_background(folder)
     return folder
+
+
+@pytest.fixture(scope="session")
+def madeira(simulated, pass_folder):
+    """The usual pass as records, and a way to write any of them as a file."""
+    records = szf_writer.measurement_records(simulated.lines, 13)
+    grid = szf_writer.grid_records(simulated.lines)
+
+    def write(path, own=records, **cuts):
+        path.write_bytes(szf_writer.encode_szf(own, grid, "Metop-B", 60000, **cuts))
+        return path
+
+    return SimpleNamespace(
+        records=records,
+        write=write,
+        start_s=simulated.start_s,
+        szf=pass_folder / "szf.nat",
+        nwp=pass_folder / "nwp.grib",
+    )
 
 
 @pytest.fixture(scope="session")

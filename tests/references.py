@@ -92,3 +92,12 @@ def nearest_ambiguity(ambiguities, guide):
 
 def rms(values):
     return float(np.sqrt(np.mean(np.abs(values) ** 2)))
+
+
+def assert_same_rows(ours, theirs):
+    """Every array of two records, and of the records inside them, bit for bit."""
+    for name, values in vars(theirs).items():
+        if isinstance(values, np.ndarray):
+            np.testing.assert_array_equal(getattr(ours, name), values, name)
+        elif name in ("triplets", "ambiguities") and values is not None:
+            assert_same_rows(getattr(ours, name), values)

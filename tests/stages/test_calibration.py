@@ -81,3 +81,23 @@ def test_a_bad_table_names_its_line(tmp_path):
     (tmp_path / "table.csv").write_text(TABLE.replace("0.40", "n/a"))
     with pytest.raises(pyascat.InputError, match=r"table\.csv: line 4: correction_db is 'n/a'"):
         read_calibration(tmp_path / "table.csv")
+
+
+@pytest.mark.parametrize("suffix", [".nc", ".bufr"])
+def test_triplets_remember_their_calibration(madeira, suffix, run, tmp_path):
+    table, options = tmp_path / "table.csv", {"grid": "25", "land": "off"}
+    table.write_text(
+        "beam,incidence_deg,correction_db\n" + "".join(f"{b},40,1\n" for b in range(1, 7))
+    )
+    first, plain, again = (tmp_path / f"{name}{suffix}" for name in ("first", "plain", "again"))
+    once = pyascat.aggregate(madeira.szf, first, calibration=table, **options)
+    pyascat.aggregate(madeira.szf, plain, **options)
+    pyascat.process(first, again, full=True)
+    for path in (first, again):
+        code, _, log = run("process", path, "--calibration", table, "-o", tmp_path / "twice.nc")
+        assert code == 1 and f"{path}: is already calibrated" in log
+    assert not (tmp_path / "twice.nc").exists()
+    late = pyascat.aggregate(plain, calibration=table)
+    np.testing.assert_allclose(late.sigma0, once.sigma0, rtol=0.002)
+    with pytest.raises(pyascat.InputError, match="calibrated Metop-B"):
+        pyascat.process([first, plain])

@@ -190,6 +190,7 @@ class Summary:
         ):
             found.append(
                 f"the winds are far from the background (speed {total.bias_ms:+.1f} m/s, vector "
-                f"RMS {total.rms_ms:.1f} m/s); check its time, and the calibration"
+                f"RMS {total.rms_ms:.1f} m/s); unless it missed a storm, check its time and "
+                "the calibration"
             )
         return found

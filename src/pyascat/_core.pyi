@@ -263,7 +263,14 @@ def tally_winds(winds: Any, rejecting_flags: int, /) -> NDArray[np.float64]: ...
 
 class Scaling:
     def __init__(
-        self, factor: float, offset: int, turn: int, low: int, high: int, logarithm: bool
+        self,
+        factor: float,
+        offset: int,
+        turn: int,
+        low: int,
+        high: int,
+        single: bool,
+        logarithm: bool,
     ) -> None: ...
 
 def shuffled_chunk(

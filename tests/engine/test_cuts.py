@@ -107,10 +107,10 @@ def test_each_record_is_decoded_and_each_cell_inverted_once(granules, mode, monk
         stream = pyascat.Stream(**options)
         made = [winds for path in granules.paths for winds in stream.push(path)] + stream.flush()
         rows = sum(len(winds.time_s) for winds in made)
-    # Files are vetted by a sample of their lines, and a stream glimpses rows that it cannot settle.
-    spare = {"process": (1.01, 1), "batch": (1.12, 1), "stream": (1.2, 1.6)}[mode]
-    assert rows <= counts["invert"] <= spare[1] * rows
-    assert counts["decode_records"] <= spare[0] * 6 * 2 * rows
+    # Files are vetted by a sample of their lines.
+    spare = {"process": 1.01, "batch": 1.25, "stream": 1.25}[mode]
+    assert rows == 707 == counts["invert"]
+    assert counts["decode_records"] <= spare * 6 * 2 * rows
 
 
 def test_rows_of_a_long_gap_are_bridged_as_in_one_piece(long_pass, tmp_path):

@@ -84,11 +84,13 @@ def test_eccodes_decodes_the_same_as_from_its_own(winds, case, tmp_path):
         mine, own = np.broadcast_arrays(
             *(eccodes.codes_get_double_array(h, key) for h in (ours, theirs))
         )
-        # Single and double precision round a rare half differently.
-        assert_allclose(
-            mine, own, atol=1.001 * 10.0 ** -eccodes.codes_get(theirs, f"{key}->scale"), err_msg=key
-        )
-        assert np.mean(mine != own) < 0.003, key
+        if key.endswith(("backscatter", "ForSolution", "#windSpeedAt10M", "#windDirectionAt10M")):
+            # These pass through single precision, which rounds a rare half the other way.
+            step = 10.0 ** -eccodes.codes_get(theirs, f"{key}->scale")
+            assert_allclose(mine, own, atol=1.001 * step, rtol=0, err_msg=key)
+            assert np.mean(mine != own) < 0.003, key
+        else:
+            assert_array_equal(mine, own, key)
 
 
 def test_the_fields_that_knmi_fills_are_filled(data, winds, tmp_path):

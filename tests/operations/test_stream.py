@@ -56,15 +56,17 @@ def test_pieces_in_any_form_give_exactly_the_whole_files_winds(long_pass, granul
             assert_array_equal(getattr(joined, name), getattr(whole, name))
 
 
-@pytest.mark.parametrize("grid", ["5.6-opt", "11.3", "coastal"])
-def test_a_stream_gives_each_row_once_and_promptly(granules, long_pass, grid):
-    stream, made = pyascat.Stream(nwp=granules.nwp, grid=grid), []
+@pytest.mark.parametrize(
+    "options", [{}, {"grid": "11.3"}, {"grid": "coastal"}, {"selection": "2dvar"}], ids=str
+)
+def test_a_stream_gives_each_row_once_and_promptly(granules, long_pass, options):
+    stream, made = pyascat.Stream(nwp=granules.nwp, **options), []
     for number, path in enumerate(granules.paths[:-1], 1):
         made += stream.push(path)
         if number > 1:
             assert 155 < long_pass.start_s + 180 * number - made[-1].time_s[-1] < 165
     made += stream.push(granules.paths[-1]) + stream.flush()
-    assert_like_whole(made, pyascat.process(granules.whole, nwp=granules.nwp, grid=grid))
+    assert_like_whole(made, pyascat.process(granules.whole, nwp=granules.nwp, **options))
     assert stream.flush() == []
 
 

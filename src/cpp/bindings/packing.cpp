@@ -7,38 +7,45 @@ namespace {
 /// A view of a two-dimensional array with any strides.
 Column column_of(const py::array &array) {
   require(array.ndim() == 2, "values must have the shape (rows, cells)");
-  const py::dtype types[] = {py::dtype::of<float>(), py::dtype::of<double>(), py::dtype::of<std::int8_t>(),
-                             py::dtype::of<std::int16_t>(), py::dtype::of<std::int32_t>()};
+  const py::dtype types[] = {py::dtype::of<float>(), py::dtype::of<double>(),
+                             py::dtype::of<std::int8_t>(), py::dtype::of<std::int16_t>(),
+                             py::dtype::of<std::int32_t>()};
   const auto found = std::find_if(std::begin(types), std::end(types),
                                   [&](const py::dtype &type) { return type.equal(array.dtype()); });
   require(found != std::end(types), "values of this type cannot be packed");
-  return {array.data(), Column::Type(found - types), array.shape(0), array.shape(1), array.strides(0), array.strides(1)};
+  return {array.data(),     Column::Type(found - types),
+          array.shape(0),   array.shape(1),
+          array.strides(0), array.strides(1)};
 }
 
 } // namespace
 
 void init_packing(py::module_ &m) {
   using Number = std::int32_t;
-  py::class_<Scaling>(m, "Scaling").def(py::init<double, Number, Number, Number, Number, bool>(),
-      "factor"_a, "offset"_a, "turn"_a, "low"_a, "high"_a, "logarithm"_a);
+  py::class_<Scaling>(m, "Scaling")
+      .def(py::init<double, Number, Number, Number, Number, bool, bool>(), "factor"_a, "offset"_a,
+           "turn"_a, "low"_a, "high"_a, "single"_a, "logarithm"_a);
 
   m.def("shuffled_chunk", [](const std::vector<py::array> &arrays, const Scaling *scaling,
                              Number missing_bits, int value_bytes, Index size) {
     std::vector<Column> columns;
     for (const py::array &array : arrays) columns.push_back(column_of(array));
-    return adopt(without_gil([&] { return shuffled_chunk(columns, scaling, missing_bits, value_bytes, size); }));
+    return adopt(without_gil(
+        [&] { return shuffled_chunk(columns, scaling, missing_bits, value_bytes, size); }));
   });
 
-  m.def("pack_bufr_data", [](const std::vector<std::tuple<int, Scaling, std::optional<py::array>>> &given,
-                             Index row_count, Index cell_count, Index message_rows) {
-    std::vector<BufrElement> elements;
-    for (const auto &[width_bits, scaling, values] : given)
-      elements.push_back({width_bits, scaling, values ? column_of(*values) : Column{}});
-    py::list messages;
-    for (auto &data : without_gil([&] { return pack_bufr_data(elements, row_count, cell_count, message_rows); }))
-      messages.append(adopt(std::move(data)));
-    return messages;
-  });
+  m.def("pack_bufr_data",
+        [](const std::vector<std::tuple<int, Scaling, std::optional<py::array>>> &given,
+           Index row_count, Index cell_count, Index message_rows) {
+          std::vector<BufrElement> elements;
+          for (const auto &[width_bits, scaling, values] : given)
+            elements.push_back({width_bits, scaling, values ? column_of(*values) : Column{}});
+          py::list messages;
+          for (auto &data : without_gil(
+                   [&] { return pack_bufr_data(elements, row_count, cell_count, message_rows); }))
+            messages.append(adopt(std::move(data)));
+          return messages;
+        });
 }
 
 } // namespace pyascat

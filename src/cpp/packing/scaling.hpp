@@ -19,6 +19,7 @@ struct Column {
 struct Scaling {
   double factor = 1;
   std::int32_t offset = 0, turn = 0, low = 0, high = 0;
+  bool single = false;    // round in single precision, which holds numbers below 2^16 amply
   bool logarithm = false; // of the value, to base ten, comes first
 };
 

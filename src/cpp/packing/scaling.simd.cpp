@@ -11,8 +11,10 @@ inline float whole_below(float value) { return __builtin_floorf(value); }
 inline double whole_below(double value) { return __builtin_floor(value); }
 
 template <class Real, bool kCyclic>
-void scale_as(const float *__restrict values, Index count, const Scaling scaling, std::int32_t *__restrict out) {
-  const Real factor = Real(scaling.factor), turn = Real(scaling.turn), low = Real(scaling.low), high = Real(scaling.high);
+void scale_as(const float *__restrict values, Index count, const Scaling scaling,
+              std::int32_t *__restrict out) {
+  const Real factor = Real(scaling.factor), turn = Real(scaling.turn), low = Real(scaling.low),
+             high = Real(scaling.high);
   for (Index i = 0; i < count; ++i) {
     Real number = nearest_whole(Real(values[i]) * factor) + Real(scaling.offset);
     if (kCyclic) number -= turn * whole_below(number / turn);
@@ -25,12 +27,12 @@ void scale_floats(float *values, Index count, const Scaling &scaling, std::int32
   constexpr float kDecadesPerNeper = 0.4342944819f;
   for (Index i = 0; scaling.logarithm && i < count; i += kLanes) {
     const Floats value = load(values + i);
-    store(values + i, where(value == value, log(clamp(value, 1e-37f, 1e37f)) * kDecadesPerNeper, kNaN));
+    store(values + i,
+          where(value == value, log(clamp(value, 1e-37f, 1e37f)) * kDecadesPerNeper, kNaN));
   }
-  // Single precision holds every short number, and rounds a wind alike for netCDF and BUFR.
-  const bool is_short = scaling.low > -(1 << 16) && scaling.high < 1 << 16;
-  (is_short ? scaling.turn ? scale_as<float, true> : scale_as<float, false>
-            : scaling.turn ? scale_as<double, true> : scale_as<double, false>)(values, count, scaling, out);
+  (scaling.single ? scaling.turn ? scale_as<float, true> : scale_as<float, false>
+   : scaling.turn ? scale_as<double, true>
+                  : scale_as<double, false>)(values, count, scaling, out);
 }
 
 void shuffle_bytes(const std::int32_t *__restrict numbers, Index count, std::int32_t missing_bits,
@@ -38,11 +40,13 @@ void shuffle_bytes(const std::int32_t *__restrict numbers, Index count, std::int
   for (int byte = 0; byte < value_bytes; ++byte) {
     std::uint8_t *__restrict plane = planes + byte * plane_size;
     for (Index i = 0; i < count; ++i)
-      plane[i] = std::uint8_t(std::uint32_t(numbers[i] == kMissingNumber ? missing_bits : numbers[i]) >> 8 * byte);
+      plane[i] = std::uint8_t(
+          std::uint32_t(numbers[i] == kMissingNumber ? missing_bits : numbers[i]) >> 8 * byte);
   }
 }
 
-Index range_of_numbers(const std::int32_t *numbers, Index count, std::int32_t &least, std::int32_t &greatest) {
+Index range_of_numbers(const std::int32_t *numbers, Index count, std::int32_t &least,
+                       std::int32_t &greatest) {
   std::int32_t low = INT32_MAX, high = kMissingNumber, present = 0;
   for (Index i = 0; i < count; ++i) {
     const std::int32_t missing = numbers[i] == kMissingNumber;

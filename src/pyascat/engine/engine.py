@@ -108,7 +108,7 @@ class Engine:
         self._summary = summary
         output, spans = self._write_recipes(source), within(spans, [chain.period])
         spans = within(spans, self._spans_of(source))
-        self._set_extents(source, spans, [*spans, *upcoming], output, list(complete), glimpse_s)
+        self._set_extents(source, spans, output, list(complete), glimpse_s)
         self._prepare(source, spans, workers)
         wanted = [
             part
@@ -182,13 +182,12 @@ class Engine:
         self,
         source: Source,
         spans: list[Span],
-        all_spans: list[Span],
         output: str,
         complete: list[Span],
         glimpse_s: float,
     ) -> None:
         blocks, reach_s = self._blocks, self.chain.grid.reach_s
-        context = merged(blocks.reach(output, span, _TRIPLETS) for span in all_spans)
+        context = merged(blocks.reach(output, span, _TRIPLETS) for span in spans)
         blocks.complete = complete
         if isinstance(source, Given):
             rows = context

@@ -18,7 +18,7 @@ from ..model.timing import timed
 
 # A longer gap parts two passes. A shorter one gets rows, as it does in `process`.
 PATIENCE_S = 1200.0
-_ADJOINING_S, _VETTED_LINES = 2.0, 40
+_ADJOINING_S, _VETTED_LINES = 2.0, 20
 
 
 class Granule(NamedTuple):

@@ -143,6 +143,8 @@ def _packable(element: layout.Element, values: Values) -> tuple[int, _core.Scali
         turn=round(360 * unit) * values.is_angle,
         low=element.reference,
         high=element.reference + 2**element.width_bits - 2,
+        # Rounded as in netCDF, so that the two products hold the same winds.
+        single=element.name.startswith(("speed", "direction")),
         logarithm=values.is_logarithm,
     )
     return element.width_bits, scaling, values.array

@@ -34,7 +34,13 @@ def _compressed(variable: Variable, parts: Sequence[NDArray], chunk_rows: int) -
     if variable.valid:
         low, high = variable.valid
         scaling = _core.Scaling(
-            1 / (variable.scale or 1), 0, high * variable.cyclic, low, high, False
+            1 / (variable.scale or 1),
+            0,
+            high * variable.cyclic,
+            low,
+            high,
+            stored.itemsize < 4,
+            False,
         )
     missing_bits = int(np.array(FILL[variable.stored_as], stored).view(f"i{stored.itemsize}"))
     size = chunk_rows * math.prod(parts[0].shape[1:])

@@ -7,12 +7,13 @@
 
 namespace pyascat {
 
-const std::array<float, kPickTerms> kPickWeights{-0.05f, -10.51f, 0.25f, 8.33f, -1.11f, 2.48f, -0.17f, -0.25f, -5.02f, 4.84f};
+const std::array<float, kPickTerms> kPickWeights{0.04f, -10.28f, 0.96f,  8.48f,  -2.17f,
+                                                 3.51f, -0.19f,  -0.34f, -4.89f, 4.89f};
 
 namespace {
 
 // At a front half the neighbours agree. bench/fits/quality_limits.py shows what this limit trades.
-constexpr float kLeastSupport = 0.39f;
+constexpr float kLeastSupport = 0.42f;
 // A lone wind has nothing to disagree with, and nothing to confirm it.
 constexpr float kLoneSupport = 0.7f;
 
@@ -23,7 +24,8 @@ struct Surroundings {
 
   Surroundings(const Guided &field, int border)
       : border(border), first_right(field.picks.first_right),
-        x(field.flags.rows + 2 * border, field.flags.columns + 3 * border + simd::kWidest, kNoValue),
+        x(field.flags.rows + 2 * border, field.flags.columns + 3 * border + simd::kWidest,
+          kNoValue),
         y(x), speed(x) {
     for (int i = 0; i < field.flags.rows; ++i)
       for (int j = 0; j < field.flags.columns; ++j) {
@@ -37,7 +39,8 @@ struct Surroundings {
   int place(int column) const { return column + (column < first_right ? 1 : 2) * border; }
 };
 
-/// One of each pair of opposite neighbours within a radius. Far ones are thinned, as they are alike.
+/// One of each pair of opposite neighbours within a radius. Far ones are thinned, as they are
+/// alike.
 std::vector<int> neighbour_offsets(int radius, int rows_above, int rows_below, int stride) {
   std::vector<int> offsets;
   for (int down = 0; down <= radius; ++down)
@@ -48,6 +51,27 @@ std::vector<int> neighbour_offsets(int radius, int rows_above, int rows_below, i
       offsets.push_back(down <= rows_above ? -down * stride - right : simd::kNoNeighbour);
     }
   return offsets;
+}
+
+/// In a storm's core all winds are noisy and the speed changes fast, so few agree one by one. A
+/// wind still fits if it has their mean direction, and a third of them are as fast and a third as
+/// slow.
+bool fits_as_a_whole(const simd::Neighbourhood &around, int at, float limit) {
+  const Wind own{around.x[at], around.y[at]};
+  const float squared = own.dot(own), speed_ms = std::sqrt(squared);
+  const float slack_ms =
+      std::sqrt(limit * (simd::kSpeedVariance[0] + simd::kSpeedVariance[1] * squared)) / 2;
+  Wind ways;
+  int count = 0, as_fast = 0, as_slow = 0;
+  for (const int offset : Span<const int>{around.offsets, around.offset_count}) {
+    const float its_ms = around.speed[at + offset];
+    if (offset == simd::kNoNeighbour || !(its_ms > 0)) continue;
+    ways += Wind{around.x[at + offset], around.y[at + offset]} * (1 / its_ms);
+    ++count, as_fast += its_ms > speed_ms - slack_ms, as_slow += its_ms < speed_ms + slack_ms;
+  }
+  const float turn = 2 * speed_ms * (speed_ms - own.dot(ways) / ways.speed());
+  return 3 * std::min(as_fast, as_slow) >= count &&
+         turn < limit * (simd::kTurnVariance[0] + simd::kTurnVariance[1] * squared);
 }
 
 /// The log odds of a right direction are a weighted sum of these. bench/fits/probability.py fits
@@ -63,8 +87,16 @@ float log_odds_of_pick(const Guided &field, int i, int j, float support, float d
   const float fit = field.cells.rows[i].ambiguities.probability[j * kAmbiguities + rank];
   const float calm = 1 / (1 + speed_ms / 3), steady = 1 - calm;
   const float from_analysis = unlike(field.guide[i][j]), from_prior = unlike(field.prior[i][j]);
-  const float terms[] = {1, calm, calm * calm, support, direct_support, direct_support * steady,
-                         from_analysis, from_prior, from_prior * steady, fit > 0 ? fit : 0};
+  const float terms[] = {1,
+                         calm,
+                         calm * calm,
+                         support,
+                         direct_support,
+                         direct_support * steady,
+                         from_analysis,
+                         from_prior,
+                         from_prior * steady,
+                         fit > 0 ? fit : 0};
   static_assert(std::size(terms) == kPickTerms);
   float sum = 0;
   for (int k = 0; k < kPickTerms; ++k) sum += weights[k] * terms[k];
@@ -80,27 +112,31 @@ void judge_picks(Guided &field, int first, int end, const SelectionOptions &opti
   const auto &kernels = simd::loops<simd::WindLoops>();
   const Surroundings around(field, radius);
   const int count = width + radius;
+  const float limit = float(options.variational_limit);
   std::vector<float> support(simd::padded(count)), direct(support.size());
   std::vector<int> offsets;
   std::pair<int, int> reach{-1, -1};
   for (int i = first; i < end; ++i, probability += width) {
     int above = 0, below = 0;
     while (above < radius && field.picks.joined[i - above]) ++above;
-    while (below < radius && i + below + 1 < field.flags.rows && field.picks.joined[i + below + 1]) ++below;
+    while (below < radius && i + below + 1 < field.flags.rows && field.picks.joined[i + below + 1])
+      ++below;
     if (std::exchange(reach, {above, below}) != std::pair{above, below})
       offsets = neighbour_offsets(radius, above, below, around.x.columns);
     const int row = i + radius;
-    kernels.support({around.x[row] + radius, around.y[row] + radius, around.speed[row] + radius,
-                     offsets.data(), int(offsets.size())},
-                    count, float(options.variational_limit), support.data(), direct.data());
+    const simd::Neighbourhood near{around.x[row] + radius, around.y[row] + radius,
+                                   around.speed[row] + radius, offsets.data(), int(offsets.size())};
+    kernels.support(near, count, limit, support.data(), direct.data());
     for (int j = 0; j < width; ++j) {
       probability[j] = kNoValue;
       if (field.picks.ranks[i][j] < 0) continue;
       const int at = around.place(j) - radius;
-      if (support[at] < kLeastSupport) field.flags[i][j] |= flag::kVariationalQc;
+      if (support[at] < kLeastSupport && !fits_as_a_whole(near, at, limit))
+        field.flags[i][j] |= flag::kVariationalQc;
       const bool lone = std::isnan(support[at]);
-      probability[j] = log_odds_of_pick(field, i, j, lone ? kLoneSupport : support[at], lone ? kLoneSupport : direct[at],
-                                        options.pick_weights.data());
+      probability[j] =
+          log_odds_of_pick(field, i, j, lone ? kLoneSupport : support[at],
+                           lone ? kLoneSupport : direct[at], options.pick_weights.data());
     }
     kernels.logistic(probability, width);
     for (int j = 0; j < width; ++j) probability[j] *= field.area_probability[i][j];

@@ -10,7 +10,7 @@
 namespace pyascat {
 
 // Fitted by bench/fits/probability.py.
-const std::array<float, kAreaTerms> kAreaWeights{-1.81f, 2.06f, 4.41f, -1.43f};
+const std::array<float, kAreaTerms> kAreaWeights{-1.80f, 2.06f, 4.39f, -1.42f};
 
 namespace {
 

@@ -109,16 +109,18 @@ void logistic(float *values, int count) {
 }
 
 // A neighbour of speed n, at an angle a to a wind of speed s, agrees with it by 1 - cost / limit:
-//   cost = (s - n)^2 / (1 + 0.024 s^2) + 2 s n (1 - cos a) / (0.7 + 0.03 s^2), in m/s.
-// At the usual limit nothing is left beyond about 35 degrees, or half the speed. Where the wind
+//   cost = (s - n)^2 / speed variance + 2 s n (1 - cos a) / turn variance.
+// At the usual limit nothing is left beyond about 35 degrees, or 45 % of the speed. Where the wind
 // turns or grows steadily, as in an eyewall, two opposite neighbours agree by their mean instead.
 void support(const Neighbourhood &around, int count, float limit, float *helped, float *direct) {
   for (int i = 0; i < count; i += kLanes) {
     const Floats x = load(around.x + i), y = load(around.y + i), squared = x * x + y * y;
     if (!any(squared == squared)) continue;
     const Floats speed = sqrt(squared), zero(0.0f);
-    const Floats by_speed = 1.0f / ((1.0f + 0.024f * squared) * (limit + 1e-9f));
-    const Floats by_angle = 2.0f / ((0.7f + 0.03f * squared) * (limit + 1e-9f));
+    const Floats by_speed =
+        1.0f / ((kSpeedVariance[0] + kSpeedVariance[1] * squared) * (limit + 1e-9f));
+    const Floats by_angle =
+        2.0f / ((kTurnVariance[0] + kTurnVariance[1] * squared) * (limit + 1e-9f));
     const auto agreement = [&](Floats its_speed, Floats product) {
       const Floats faster = its_speed - speed;
       return clamp(1.0f - faster * faster * by_speed - (speed * its_speed - product) * by_angle,

@@ -23,6 +23,10 @@ struct Neighbourhood {
 };
 inline constexpr int kNoNeighbour = 0;
 
+/// How far a wind of speed s may be expected to lie from its neighbours: in (m/s)^2, the first
+/// value plus the second times s^2.
+inline constexpr float kSpeedVariance[] = {0.6f, 0.016f}, kTurnVariance[] = {0.7f, 0.03f};
+
 struct WindLoops {
   /// out[i] = sum over k of weights[k] * rows[k * stride + i]. Padded.
   void (*combine_rows)(const float *rows, Index stride, const float *weights, int row_count,

@@ -6,7 +6,7 @@ namespace pyascat {
 namespace {
 
 /// The rows of Python's `Cells` records, whose arrays are held for as long as a kernel uses them.
-class HeldSwath {
+class HeldRows {
   std::vector<py::array> held;
 
   template <class T> const T *take(const py::object &record, const char *name, const Shape &shape) {
@@ -18,9 +18,9 @@ class HeldSwath {
   }
 
 public:
-  Swath swath;
+  CellRows swath;
 
-  explicit HeldSwath(const std::vector<py::object> &parts) {
+  explicit HeldRows(const std::vector<py::object> &parts) {
     for (const py::object &part : parts) {
       const py::object triplets = part.attr("triplets"), winds = part.attr("ambiguities"),
                        model = part.attr("background");
@@ -58,7 +58,7 @@ public:
 py::dict select_winds(const Selector &selector, const std::vector<py::object> &parts,
                       std::vector<const Screened *> screened, std::vector<const Guess *> guesses,
                       const std::vector<const Analysis *> &analyses, Index block) {
-  const HeldSwath cells(parts);
+  const HeldRows cells(parts);
   const Shape shape{cells.swath.first_row(block + 1) - cells.swath.first_row(block),
                     cells.swath.cell_count};
   py::dict fields;
@@ -68,9 +68,10 @@ py::dict select_winds(const Selector &selector, const std::vector<py::object> &p
     return array.mutable_data();
   };
   const WindArrays out{
-      made("selected", std::int8_t{}),  made("flags", std::int32_t{}), made("speed_ms", 0.f),
-      made("direction_deg", 0.f),       made("residual", 0.f),         made("model_speed_ms", 0.f),
-      made("model_direction_deg", 0.f), made("ice_probability", 0.f),  made("ice_age_db", 0.f), made("direction_probability", 0.f)};
+      made("selected", std::int8_t{}),   made("flags", std::int32_t{}), made("speed_ms", 0.f),
+      made("direction_deg", 0.f),        made("residual", 0.f),         made("model_speed_ms", 0.f),
+      made("model_direction_deg", 0.f),  made("ice_probability", 0.f),  made("ice_age_db", 0.f),
+      made("direction_probability", 0.f)};
   without_gil([&] {
     selector.select(cells.swath, {std::move(screened), std::move(guesses)}, analyses, block, out);
   });
@@ -121,7 +122,7 @@ void init_select(py::module_ &m) {
       .def(py::init<const Model &, SelectionOptions>(), py::keep_alive<1, 2>())
       .def("screen",
            [](const Selector &selector, const std::vector<py::object> &parts, Index block) {
-             const HeldSwath cells(parts);
+             const HeldRows cells(parts);
              return without_gil([&]() -> std::optional<Screened> {
                if (cells.swath.first_row(block) == cells.swath.first_row(block + 1)) return {};
                return selector.screen(cells.swath, block);

@@ -77,7 +77,7 @@ int pyascat_select_winds(const pyascat_model *model, const pyascat_selection *se
     require(row_count >= 0 && row_count < 1 << 24 && cell_count > 0 && cell_count < 1 << 16,
             "the numbers of rows and cells are out of range");
     require(w.flags != t.flags, "the winds need flags of their own");
-    Swath cells{int(cell_count), {}};
+    CellRows cells{int(cell_count), {}};
     cells.append({row_time_s,
                   t.lat_deg,
                   t.lon_deg,

@@ -56,7 +56,7 @@ std::vector<int> neighbour_offsets(int radius, int rows_above, int rows_below, i
 /// In a storm's core all winds are noisy and the speed changes fast, so few agree one by one. A
 /// wind still fits if it has their mean direction, and a third of them are as fast and a third as
 /// slow.
-bool fits_as_a_whole(const simd::Neighbourhood &around, int at, float limit) {
+bool fits_as_a_whole(const simd::WindsAround &around, int at, float limit) {
   const Wind own{around.x[at], around.y[at]};
   const float squared = own.dot(own), speed_ms = std::sqrt(squared);
   const float slack_ms =
@@ -124,8 +124,8 @@ void judge_picks(Guided &field, int first, int end, const SelectionOptions &opti
     if (std::exchange(reach, {above, below}) != std::pair{above, below})
       offsets = neighbour_offsets(radius, above, below, around.x.columns);
     const int row = i + radius;
-    const simd::Neighbourhood near{around.x[row] + radius, around.y[row] + radius,
-                                   around.speed[row] + radius, offsets.data(), int(offsets.size())};
+    const simd::WindsAround near{around.x[row] + radius, around.y[row] + radius,
+                                 around.speed[row] + radius, offsets.data(), int(offsets.size())};
     kernels.support(near, count, limit, support.data(), direct.data());
     for (int j = 0; j < width; ++j) {
       probability[j] = kNoValue;

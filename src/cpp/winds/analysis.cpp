@@ -10,7 +10,7 @@ namespace {
 
 constexpr float kTropicsDeg = 20;
 
-bool in_the_tropics(const Lattice &lattice, double centre_km) {
+bool in_the_tropics(const NodeLattice &lattice, double centre_km) {
   const std::vector<double> &y_km = lattice.axes.y_km;
   int row = std::min(lattice.row_at(centre_km), int(y_km.size()) - 1);
   if (row > 0 && centre_km - y_km[row - 1] <= y_km[row] - centre_km) --row;
@@ -26,7 +26,7 @@ bool in_the_tropics(const Lattice &lattice, double centre_km) {
 Analysis analyse_batch(const Earlier &earlier, Index block, const SelectionOptions &options,
                        const ErrorSpectra &spectra) {
   PYASCAT_PHASE("2DVAR");
-  const Lattice lattice = earlier.lattice(block - 1, block);
+  const NodeLattice lattice = earlier.lattice(block - 1, block);
   if (lattice.rows.empty()) return {block, {}, {}};
   const double centre_km = double(block) * kBlockKm;
   const int columns = lattice.columns();
@@ -52,7 +52,8 @@ Analysis analyse_batch(const Earlier &earlier, Index block, const SelectionOptio
         const Node &node = lattice.rows[row][column];
         const Wind increment = node.choices[rank] - lattice.prior(row, column);
         batch.increment_x_ms.push_back(increment.x), batch.increment_y_ms.push_back(increment.y);
-        batch.penalty.push_back(node.probability[rank] > 0 ? lattice.probability(row, column)[rank] : kNoValue);
+        batch.penalty.push_back(node.probability[rank] > 0 ? lattice.probability(row, column)[rank]
+                                                           : kNoValue);
       }
   }
   if (batch.y_km.empty()) return {block, {}, {}};

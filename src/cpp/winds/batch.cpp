@@ -73,10 +73,8 @@ public:
   float observation_error_ms = batch.observation_error_ms;
 
   explicit BatchCost(const Batch &batch)
-      : batch(batch), y_basis(fourier_basis(batch.y_km, errors)),
-        y_adjoint(y_basis.transposed()),
-        x_adjoint(fourier_basis(batch.x_km, errors)),
-        x_basis(x_adjoint.transposed()),
+      : batch(batch), y_basis(fourier_basis(batch.y_km, errors)), y_adjoint(y_basis.transposed()),
+        x_adjoint(fourier_basis(batch.x_km, errors)), x_basis(x_adjoint.transposed()),
         increment_x(batch.y_km.size() * kAmbiguities, batch.x_km.size()), increment_y(increment_x),
         penalty(increment_x.rows, batch.x_km.size(), 2e30f),
         spectra(2, Matrix(2 * errors.modes, 2 * errors.modes)),

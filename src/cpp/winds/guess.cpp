@@ -28,7 +28,7 @@ constexpr float kLeaning = 4;
 
 Wind unit_wind(Wind wind) { return wind * (1 / (wind.speed() + 1e-12f)); }
 
-Plane<Four> corrected_probabilities(const Lattice &lattice) {
+Plane<Four> corrected_probabilities(const NodeLattice &lattice) {
   Plane<Four> found(lattice.rows.size(), lattice.columns());
   const auto usable = [&](int i, int j) {
     return lattice.cone[i] && lattice.cone[i][j].variance > 0;
@@ -72,7 +72,7 @@ struct Vote {
   Plane<float> margins;
 };
 
-Vote vote_by_areas(const Lattice &lattice, const Plane<Four> &probability) {
+Vote vote_by_areas(const NodeLattice &lattice, const Plane<Four> &probability) {
   const Axes &axes = lattice.axes;
   const int height = probability.rows, width = probability.columns;
   const std::vector<int> rows = first_in_each(height, kTileKm, [&](int i) { return axes.y_km[i]; });
@@ -124,8 +124,8 @@ Vote vote_by_areas(const Lattice &lattice, const Plane<Four> &probability) {
 
 /// Each node leans toward its neighbours, which lets the tiles' directions follow turns and fronts.
 /// Returns the winds of the lattice's rows from `first` to `end`.
-Plane<Wind> lean_together(const Lattice &lattice, const Plane<Four> &probability, const Vote &vote,
-                          int first, int end) {
+Plane<Wind> lean_together(const NodeLattice &lattice, const Plane<Four> &probability,
+                          const Vote &vote, int first, int end) {
   const auto y_km = lattice.axes.y_km.begin();
   const Axes axes{{y_km + first, y_km + end}, lattice.axes.x_km};
   Plane<Wind> field(end - first, lattice.columns()), ways = field;
@@ -167,7 +167,7 @@ Guess guess_block(const Earlier &earlier, Index block, bool has_background,
   const Screened *own = Earlier::find(earlier.screened, block);
   require(own, "the block has not been screened");
   const int reach = guess_reach(has_background);
-  const Lattice lattice = earlier.lattice(block - reach, block + reach);
+  const NodeLattice lattice = earlier.lattice(block - reach, block + reach);
   const Plane<Four> probability = corrected_probabilities(lattice);
   const Vote vote = vote_by_areas(lattice, probability);
   const double margin_km = kLeanRounds * kLeanKm / 2;

@@ -70,8 +70,8 @@ bool could_be_ice(const CellRow &row, int cell) {
 
 } // namespace
 
-Ice find_ice(const Swath &all, Index block, const std::vector<float> &x_km) {
-  const Swath cells = all.around(block, kIceMarginS);
+Ice find_ice(const CellRows &all, Index block, const std::vector<float> &x_km) {
+  const CellRows cells = all.around(block, kIceMarginS);
   const int first = cells.first_row(block), end = cells.first_row(block + 1);
   const int width = cells.cell_count;
   Ice ice{Plane<std::uint8_t>(end - first, width), Plane<float>(end - first, width, kNoValue),

@@ -15,6 +15,6 @@ struct Ice {
 };
 
 /// Sea ice in the rows of a block: from the model where it is sure, else from the triplets.
-Ice find_ice(const Swath &cells, Index block, const std::vector<float> &x_km);
+Ice find_ice(const CellRows &cells, Index block, const std::vector<float> &x_km);
 
 } // namespace pyascat

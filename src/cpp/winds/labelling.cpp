@@ -23,9 +23,8 @@ struct Site {
 };
 
 Four sent(Four belief, const Four *pair_costs) {
-  const Four message =
-      lesser(lesser(belief[0] + pair_costs[0], belief[1] + pair_costs[1]),
-             lesser(belief[2] + pair_costs[2], belief[3] + pair_costs[3]));
+  const Four message = lesser(lesser(belief[0] + pair_costs[0], belief[1] + pair_costs[1]),
+                              lesser(belief[2] + pair_costs[2], belief[3] + pair_costs[3]));
   return message - message[0];
 }
 
@@ -43,10 +42,13 @@ Link link_between(const Choices &first, Four first_ms, const Choices &second,
   Four *costs = link.onward;
   const Four second_ms = second.speeds();
   for (int k = 0; k < kAmbiguities; ++k)
-    costs[k] = std::isnan(first_ms[k]) ? four_of(kNoSuchStep) : step_cost(first[k], first_ms[k], second, second_ms, rules.cap, dear);
+    costs[k] = std::isnan(first_ms[k])
+                   ? four_of(kNoSuchStep)
+                   : step_cost(first[k], first_ms[k], second, second_ms, rules.cap, dear);
   const float likest = least(lesser(lesser(costs[0], costs[1]), lesser(costs[2], costs[3])));
   for (Four &cost : link.onward) cost *= 1 / (1 + rules.contrast * likest);
-  for (int l = 0; l < kAmbiguities; ++l) link.back[l] = Four{costs[0][l], costs[1][l], costs[2][l], costs[3][l]};
+  for (int l = 0; l < kAmbiguities; ++l)
+    link.back[l] = Four{costs[0][l], costs[1][l], costs[2][l], costs[3][l]};
   return link;
 }
 
@@ -60,7 +62,8 @@ class MessagePassing {
   }
 
 public:
-  MessagePassing(const Picks &picks, const std::vector<Doubt> &doubts, const LabellingRules &rules) : sites(doubts.size() + 1) {
+  MessagePassing(const Picks &picks, const std::vector<Doubt> &doubts, const LabellingRules &rules)
+      : sites(doubts.size() + 1) {
     const int height = picks.ranks.rows, width = picks.ranks.columns;
     Plane<int> numbers(height, width);
     for (std::size_t i = 0; i < doubts.size(); ++i)
@@ -92,8 +95,12 @@ public:
       site.speed_ms = speeds_ms[0];
       site.share = 1.0f / std::max({!!site.before[0] + !!site.before[1],
                                     !!site.after[0] + !!site.after[1], 1});
-      links.push_back(site.after[0] ? link_between(own, speeds_ms, picks.choices[i][j + 1], rules, across) : Link{});
-      links.push_back(site.after[1] ? link_between(own, speeds_ms, picks.choices[i + 1][j], rules, along) : Link{});
+      links.push_back(site.after[0]
+                          ? link_between(own, speeds_ms, picks.choices[i][j + 1], rules, across)
+                          : Link{});
+      links.push_back(site.after[1]
+                          ? link_between(own, speeds_ms, picks.choices[i + 1][j], rules, along)
+                          : Link{});
     }
   }
 

@@ -35,8 +35,8 @@ struct LabellingRules {
   /// Fronts and storms turn cyclonically. A step that does is cheaper by this share, and one that
   /// turns the other way dearer.
   float cyclonic;
-  /// Where even the likest ambiguities of two neighbours cost c, the observations show a change, and
-  /// all steps there are divided by 1 + contrast * c.
+  /// Where even the likest ambiguities of two neighbours cost c, the observations show a change,
+  /// and all steps there are divided by 1 + contrast * c.
   float contrast;
   /// A patch keeps its picks unless new ones lower the total cost by this much times the square of
   /// 10 m/s over its highest speed. Small gains in light winds are mostly chance.

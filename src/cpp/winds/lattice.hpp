@@ -20,7 +20,7 @@ template <class Place> std::vector<int> first_in_each(int count, double step, co
   return firsts;
 }
 
-inline std::vector<int> node_rows(const Swath &swath) {
+inline std::vector<int> node_rows(const CellRows &swath) {
   return first_in_each(int(swath.rows.size()), kNodeKm,
                        [&](int row) { return swath.rows[row].y_km(); });
 }
@@ -89,7 +89,7 @@ private:
 };
 
 /// The places of the nodes in the given rows of a swath.
-inline Axes node_axes(const Swath &swath, const std::vector<int> &rows,
+inline Axes node_axes(const CellRows &swath, const std::vector<int> &rows,
                       const std::vector<float> &x_km) {
   Axes axes;
   for (const int row : rows) axes.y_km.push_back(swath.rows[row].y_km());
@@ -102,7 +102,8 @@ template <std::size_t kCount> float on_curve(const float (&points)[kCount][2], f
   if (!(x > points[0][0])) return points[0][1];
   for (std::size_t i = 1; i < kCount; ++i) {
     const float *below = points[i - 1], *above = points[i];
-    if (x < above[0]) return below[1] + (x - below[0]) * (above[1] - below[1]) / (above[0] - below[0]);
+    if (x < above[0])
+      return below[1] + (x - below[0]) * (above[1] - below[1]) / (above[0] - below[0]);
   }
   return points[kCount - 1][1];
 }

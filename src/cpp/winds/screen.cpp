@@ -26,7 +26,7 @@ std::int32_t screening_flags(const CellRow &row, int cell, bool ice, float resid
   return flags & kFaults ? flags | flag::kKnmiQc : flags;
 }
 
-void take_nodes(const Swath &cells, const Model *model, Screened &screened) {
+void take_nodes(const CellRows &cells, const Model *model, Screened &screened) {
   const std::vector<int> columns = node_columns(cells.cell_count);
   screened.node_rows = node_rows(cells);
   screened.axes = node_axes(cells, screened.node_rows, screened.x_km);
@@ -56,10 +56,10 @@ void take_nodes(const Swath &cells, const Model *model, Screened &screened) {
 
 } // namespace
 
-Screened screen_block(const Swath &all, Index block, const Model &model,
+Screened screen_block(const CellRows &all, Index block, const Model &model,
                       const SelectionOptions &options) {
   PYASCAT_PHASE("screening");
-  const Swath cells = all.around(block, 0);
+  const CellRows cells = all.around(block, 0);
   const std::vector<float> &limits = options.residual_limit_by_cell;
   require(limits.empty() || int(limits.size()) == cells.cell_count,
           "the table of residual limits is for another number of cells");
@@ -87,8 +87,8 @@ Screened screen_block(const Swath &all, Index block, const Model &model,
   return screened;
 }
 
-Lattice Earlier::lattice(Index first_block, Index last_block) const {
-  Lattice joined;
+NodeLattice Earlier::lattice(Index first_block, Index last_block) const {
+  NodeLattice joined;
   int most_rows = 0;
   for (Index block = first_block; block <= last_block; ++block) {
     const Screened *part = find(screened, block);

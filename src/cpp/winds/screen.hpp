@@ -26,12 +26,13 @@ struct Screened {
   Axes axes; // of the nodes
   Plane<Node> nodes;
   Plane<ConeOffsets> cone; // of the nodes, where the block lacks a background
-  bool lacks_background;  // somewhere, for a cell that has ambiguities
-  bool has_barred_winds; // the caller inverted a cell that must get no wind
+  bool lacks_background;   // somewhere, for a cell that has ambiguities
+  bool has_barred_winds;   // the caller inverted a cell that must get no wind
 };
 
 /// `cells` reach kIceMarginS beyond the block.
-Screened screen_block(const Swath &cells, Index block, const Model &model, const SelectionOptions &options);
+Screened screen_block(const CellRows &cells, Index block, const Model &model,
+                      const SelectionOptions &options);
 
 /// What the scatterometer alone says of a node, where there is no background.
 struct Guessed {
@@ -46,7 +47,7 @@ struct Guess {
 };
 
 /// The nodes of consecutive blocks, as one lattice. The last two are null where a block has none.
-struct Lattice {
+struct NodeLattice {
   Axes axes;
   std::vector<const Node *> rows;
   std::vector<const ConeOffsets *> cone;
@@ -72,12 +73,13 @@ struct Earlier {
   std::vector<const Screened *> screened;
   std::vector<const Guess *> guesses;
 
-  template <class Result> static const Result *find(const std::vector<const Result *> &all, Index block) {
+  template <class Result>
+  static const Result *find(const std::vector<const Result *> &all, Index block) {
     const auto before = [&](const Result *result) { return result->block < block; };
     const auto found = std::partition_point(all.begin(), all.end(), before);
     return found != all.end() && (*found)->block == block ? *found : nullptr;
   }
-  Lattice lattice(Index first_block, Index last_block) const;
+  NodeLattice lattice(Index first_block, Index last_block) const;
 };
 
 } // namespace pyascat

@@ -25,8 +25,8 @@ SelectionOptions checked(SelectionOptions options) {
 }
 
 /// Each cell's guide is the background or the guess, plus the analysed increment.
-Guided guided_picks(const Swath &cells, const Earlier &earlier, Increments &increments, Index block,
-                    bool follows_guide) {
+Guided guided_picks(const CellRows &cells, const Earlier &earlier, Increments &increments,
+                    Index block, bool follows_guide) {
   PYASCAT_PHASE("nearest picks");
   const int height = int(cells.rows.size()), width = cells.cell_count;
   Guided field{
@@ -129,7 +129,7 @@ Selector::Selector(const Model &model, SelectionOptions given)
     : options(checked(std::move(given))), model(model),
       spectra{error_spectrum(options, true), error_spectrum(options, false)} {}
 
-Screened Selector::screen(const Swath &cells, Index block) const {
+Screened Selector::screen(const CellRows &cells, Index block) const {
   return screen_block(cells, block, model, options);
 }
 
@@ -141,7 +141,7 @@ Analysis Selector::analyse(const Earlier &earlier, Index block) const {
   return analyse_batch(earlier, block, options, spectra);
 }
 
-void Selector::select(const Swath &all, const Earlier &earlier,
+void Selector::select(const CellRows &all, const Earlier &earlier,
                       const std::vector<const Analysis *> &analyses, Index block,
                       const WindArrays &out) const {
   const Screened *own = Earlier::find(earlier.screened, block);
@@ -168,7 +168,7 @@ void Selector::select(const Swath &all, const Earlier &earlier,
   std::copy(own->ice_age_db.values.begin(), own->ice_age_db.values.end(), out.ice_age_db);
 }
 
-void Selector::select_all(const Swath &cells, const WindArrays &out, int threads) const {
+void Selector::select_all(const CellRows &cells, const WindArrays &out, int threads) const {
   const std::vector<Index> blocks = cells.blocks();
   std::vector<std::optional<Screened>> screened;
   std::vector<std::optional<Guess>> guesses;

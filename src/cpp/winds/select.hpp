@@ -22,7 +22,8 @@ struct WindArrays {
             model_speed_ms + cell,
             model_direction_deg + cell,
             ice_probability + cell,
-            ice_age_db + cell, direction_probability + cell};
+            ice_age_db + cell,
+            direction_probability + cell};
   }
 };
 
@@ -33,17 +34,17 @@ public:
   /// `model` must outlive it.
   Selector(const Model &model, SelectionOptions options);
 
-  Screened screen(const Swath &cells, Index block) const;
+  Screened screen(const CellRows &cells, Index block) const;
   /// Needed only for blocks that lack a background somewhere, and only if the method analyses.
   Guess guess(const Earlier &earlier, Index block, bool has_background) const;
   Analysis analyse(const Earlier &earlier, Index block) const;
   /// Needs the analyses of this block and the next. `out` holds the block's rows.
-  void select(const Swath &cells, const Earlier &earlier,
+  void select(const CellRows &cells, const Earlier &earlier,
               const std::vector<const Analysis *> &analyses, Index block,
               const WindArrays &out) const;
 
   /// Every step on every block.
-  void select_all(const Swath &cells, const WindArrays &out, int threads) const;
+  void select_all(const CellRows &cells, const WindArrays &out, int threads) const;
 
   const SelectionOptions options;
 

@@ -63,7 +63,7 @@ LabelledNodes label_nodes(const Earlier &earlier, Increments &increments, Index 
   constexpr LabellingRules kRules{/*cap*/ 0.58f, kCyclonic, /*contrast*/ 2, /*gain*/ 3,
                                   /*sweeps*/ 8};
 
-  const Lattice lattice = earlier.lattice(block - 1, block + 1);
+  const NodeLattice lattice = earlier.lattice(block - 1, block + 1);
   const double start_km = double(block) * kBlockKm;
   const int first = lattice.row_at(start_km - kNodeMarginKm);
   const int height = lattice.row_at(start_km + kBlockKm + kNodeMarginKm) - first;

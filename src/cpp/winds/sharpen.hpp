@@ -11,7 +11,7 @@ inline constexpr double kCellMarginS = 3 * kNodeKm / instrument::kGroundSpeedKmS
 
 /// The cells in and around a block, each with the pick nearest its guide wind.
 struct Guided {
-  Swath cells;
+  CellRows cells;
   Picks picks;
   Plane<Wind> prior, guide; // the background or the guess, and that plus the analysed increment
   Plane<float> area_probability;

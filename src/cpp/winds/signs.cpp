@@ -18,8 +18,8 @@ constexpr int kMostReversals = 200;
 
 /// The first areas are the nodes. Each later one joins two earlier ones.
 struct AreaTree {
-  std::vector<int> parent; // -1 for an island
-  std::vector<float> sign; // beside the parent's
+  std::vector<int> parent;    // -1 for an island
+  std::vector<float> sign;    // beside the parent's
   std::vector<int> closed_by; // [coupling]: the first area that holds both its ends
 };
 
@@ -114,7 +114,9 @@ Signs choose_signs(const std::vector<float> &evidence, const std::vector<Couplin
   for (int at = areas - 1; at >= 0; --at) {
     const float own = float(2 * std::max(held[at], 0.0));
     const int parent = tree.parent[at];
-    margins[at] = parent < 0 ? own : sizes[at] < least_area ? margins[parent] : std::min(own, margins[parent]);
+    margins[at] = parent < 0               ? own
+                  : sizes[at] < least_area ? margins[parent]
+                                           : std::min(own, margins[parent]);
   }
   signs.resize(count), margins.resize(count);
   return {signs, margins};

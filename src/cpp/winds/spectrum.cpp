@@ -44,7 +44,8 @@ Plane<double> gaussian_power(double length_km, double period_km) {
 
 ErrorSpectrum error_spectrum(const SelectionOptions &options, bool tropical) {
   const double usual_km = tropical ? 600 : 300, usual_share = tropical ? 0.5 : 0.2;
-  const double length_km = options.correlation_length_km > 0 ? options.correlation_length_km : usual_km;
+  const double length_km =
+      options.correlation_length_km > 0 ? options.correlation_length_km : usual_km;
   const double share = options.divergent_share >= 0 ? options.divergent_share : usual_share;
   const std::vector<double> &samples = options.correlation;
   const auto correlation = [&](double km) {
@@ -70,7 +71,8 @@ ErrorSpectrum error_spectrum(const SelectionOptions &options, bool tropical) {
     }
   const auto variance = [&](int rows, int columns) {
     double sum = 0;
-    for (int m = 0; m < rows; ++m) sum = std::accumulate(wind_power[m], wind_power[m] + columns, sum);
+    for (int m = 0; m < rows; ++m)
+      sum = std::accumulate(wind_power[m], wind_power[m] + columns, sum);
     return sum;
   };
   const double whole = variance(kMostModes, kMostModes);

@@ -19,7 +19,7 @@ bool row_ends(const CellRow &row, int cell_count, Point &left, Point &right) {
 
 } // namespace
 
-void Swath::append(const CellArrays &arrays, Index row_count) {
+void CellRows::append(const CellArrays &arrays, Index row_count) {
   require(cell_count > 0, "a row needs cells");
   for (Index number = 0; number < row_count; ++number) {
     require(std::abs(arrays.time_s[number]) < 1e11, "a row has no time");
@@ -36,19 +36,19 @@ void Swath::append(const CellArrays &arrays, Index row_count) {
   }
 }
 
-int Swath::first_row(Index block, double margin_s) const {
+int CellRows::first_row(Index block, double margin_s) const {
   const double time_s = double(block) * kBlockS + margin_s;
   const auto before = [&](const CellRow &row) { return row.row_time_s < time_s; };
   return int(std::partition_point(rows.begin(), rows.end(), before) - rows.begin());
 }
 
-Swath Swath::around(Index block, double margin_s) const {
+CellRows CellRows::around(Index block, double margin_s) const {
   return {
       cell_count,
       {rows.begin() + first_row(block, -margin_s), rows.begin() + first_row(block + 1, margin_s)}};
 }
 
-std::vector<Index> Swath::blocks() const {
+std::vector<Index> CellRows::blocks() const {
   std::vector<Index> numbers;
   for (int row = 0; row < int(rows.size()); row = first_row(numbers.back() + 1)) {
     Index block = Index(std::floor(rows[row].row_time_s / kBlockS)) - 1;
@@ -58,7 +58,7 @@ std::vector<Index> Swath::blocks() const {
   return numbers;
 }
 
-std::vector<float> across_track_km(const Swath &swath) {
+std::vector<float> across_track_km(const CellRows &swath) {
   constexpr std::size_t kSampledRows = 5;
   std::vector<std::vector<float>> samples(swath.cell_count);
   const std::size_t step = std::max<std::size_t>(swath.rows.size() / kSampledRows, 1);

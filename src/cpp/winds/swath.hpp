@@ -34,7 +34,7 @@ struct CellRow : CellArrays {
 };
 
 /// Rows in the order of time, which may lie in several of the caller's arrays.
-struct Swath {
+struct CellRows {
   int cell_count = 0;
   std::vector<CellRow> rows;
 
@@ -43,12 +43,12 @@ struct Swath {
   /// The first row of a block, or with a margin the first that much later.
   int first_row(Index block, double margin_s = 0) const;
   /// The rows of a block, and those within a margin of it.
-  Swath around(Index block, double margin_s) const;
+  CellRows around(Index block, double margin_s) const;
   std::vector<Index> blocks() const;
 };
 
 /// The distance of each column to the right of the track: the median over a sample of rows.
-std::vector<float> across_track_km(const Swath &swath);
+std::vector<float> across_track_km(const CellRows &swath);
 
 /// Turns a row's winds into the frame of the track, which knows no pole and no date line.
 class RowFrame {

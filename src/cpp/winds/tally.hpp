@@ -6,8 +6,16 @@ namespace pyascat {
 
 /// What a run's summary counts, for each cell number. Departures are over the accepted winds that
 /// have a model wind.
-enum Tally { kTallyWinds, kTallyRejected, kTallyFirstRank, kTallyCompared, kTallySpeedExcess,
-             kTallyVectorSquare, kTallyOpposite, kTallies };
+enum Tally {
+  kTallyWinds,
+  kTallyRejected,
+  kTallyFirstRank,
+  kTallyCompared,
+  kTallySpeedExcess,
+  kTallyVectorSquare,
+  kTallyOpposite,
+  kTallies
+};
 
 /// Arrays are [row][cell].
 struct TalliedWinds {

@@ -112,7 +112,7 @@ void logistic(float *values, int count) {
 //   cost = (s - n)^2 / speed variance + 2 s n (1 - cos a) / turn variance.
 // At the usual limit nothing is left beyond about 35 degrees, or 45 % of the speed. Where the wind
 // turns or grows steadily, as in an eyewall, two opposite neighbours agree by their mean instead.
-void support(const Neighbourhood &around, int count, float limit, float *helped, float *direct) {
+void support(const WindsAround &around, int count, float limit, float *helped, float *direct) {
   for (int i = 0; i < count; i += kLanes) {
     const Floats x = load(around.x + i), y = load(around.y + i), squared = x * x + y * y;
     if (!any(squared == squared)) continue;

@@ -16,7 +16,7 @@ struct ObservationRow {
 
 /// A row of winds within a plane of them. The speed is NaN where a wind is not to be trusted.
 /// `offsets` lead to the neighbours, in opposite pairs.
-struct Neighbourhood {
+struct WindsAround {
   const float *x, *y, *speed;
   const int *offsets;
   int offset_count;
@@ -45,7 +45,7 @@ struct WindLoops {
   void (*logistic)(float *values, int count);
   /// The share of its neighbours that agree with each wind: with the help of the neighbour
   /// opposite, and directly. NaN where there are none. Padded.
-  void (*support)(const Neighbourhood &, int count, float limit, float *helped, float *direct);
+  void (*support)(const WindsAround &, int count, float limit, float *helped, float *direct);
 };
 PYASCAT_DECLARE_LOOPS(WindLoops)
 

@@ -35,8 +35,8 @@ struct Crossing {
     sigma0.assign(3 * lat_deg.size(), 0.03f), kp = sigma0, angle_deg.assign(kp.size(), 40);
   }
 
-  Swath swath() const {
-    Swath made{kCells, {}};
+  CellRows swath() const {
+    CellRows made{kCells, {}};
     made.append({time_s.data(),
                  lat_deg.data(),
                  lon_deg.data(),
@@ -60,10 +60,11 @@ struct Crossing {
     std::vector<std::int8_t> ranks(flags.size());
     std::vector<std::int32_t> new_flags(flags.size());
     std::vector<Floats> f(8, u_ms);
-    Selector(cmod(), options).select_all(swath(),
-                                 {ranks.data(), new_flags.data(), f[0].data(), f[1].data(),
-                                  f[2].data(), f[3].data(), f[4].data(), f[5].data(), f[6].data(), f[7].data()},
-                                 threads);
+    Selector(cmod(), options)
+        .select_all(swath(),
+                    {ranks.data(), new_flags.data(), f[0].data(), f[1].data(), f[2].data(),
+                     f[3].data(), f[4].data(), f[5].data(), f[6].data(), f[7].data()},
+                    threads);
     return ranks;
   }
 };
@@ -104,7 +105,7 @@ TEST(one_observation_gives_the_analytic_increment) {
   crossing.u_ms = crossing.v_ms;
   crossing.speed_ms[4 * observed] = 3, crossing.probability[4 * observed] = 1;
   crossing.direction_deg[4 * observed] = 0;
-  const Swath cells = crossing.swath();
+  const CellRows cells = crossing.swath();
   for (const double share : {0.0, 0.2, 1.0}) {
     SelectionOptions options;
     options.correlation_length_km = 300, options.divergent_share = share;
@@ -130,7 +131,7 @@ TEST(the_increments_have_no_seam_between_blocks) {
   Crossing crossing(120);
   for (std::size_t cell = 0; cell < crossing.v_ms.size(); ++cell)
     crossing.v_ms[cell] = 3 * std::sin(crossing.lat_deg[cell] / 3 + 1);
-  const Swath cells = crossing.swath();
+  const CellRows cells = crossing.swath();
   const Selector selector(cmod(), {});
   const Screened parts[] = {selector.screen(cells, 98), selector.screen(cells, 99),
                             selector.screen(cells, 100), selector.screen(cells, 101)};

@@ -50,6 +50,7 @@ nav:
       - grids.md
       - footprints.md
       - land.md
+      - targets.md
       - algorithms.md
       - papers.md
       - architecture.md

@@ -6,6 +6,7 @@ than the simulator's usual, in patches of 10 to 50 km, and two have footprints t
 
 import numpy as np
 from references import nearest_ambiguity
+from sampling_experiments import coordinate_search
 
 import pyascat
 from pyascat import _core
@@ -25,7 +26,7 @@ class Coast:
 
     def __init__(self, simulated):
         self.lines = simulated.lines
-        self.layout = load_grid("5.6-opt").lay_over(self.lines)
+        (self.layout,) = load_grid("5.6-opt").lay_over([self.lines])
         cells = self.aggregate(START)
         place = cells["lat_deg"], cells["lon_deg"]
         self.judged = np.isfinite(pyascat.distance_to_coast(*place, limit_km=20)[0])
@@ -36,8 +37,8 @@ class Coast:
     def aggregate(self, errors):
         land = _core.LandOptions("neighbourhood", 0.5, "none", 1, 0)
         land.set_errors(*errors.values())
-        grid, rows, _ = self.layout
-        return _core.aggregate([self.lines], grid, rows[::2], land, 1)
+        rows = self.layout.row_lines[::2]
+        return _core.aggregate([self.lines], self.layout.kernel_grid, rows, land, 1)
 
     def cost(self, errors):
         cells = self.aggregate(errors)
@@ -65,13 +66,7 @@ def main():
     def cost(errors):
         return np.mean([coast.cost(errors) for coast in coasts])
 
-    best, least = START, cost(START)
-    for step in (2, 1.4, 1.2):
-        for name in START:
-            for factor in (step, 1 / step):
-                while (found := cost(tried := best | {name: best[name] * factor})) < least - 1e-3:
-                    best, least = tried, found
-    print(f"cost {least:.3f}:", ", ".join(f"{name} {value:.2g}" for name, value in best.items()))
+    print(coordinate_search(cost, START, (2, 1.4, 1.2), 1e-3))
 
 
 if __name__ == "__main__":

@@ -72,7 +72,7 @@ class Table:
     node_count: int
     row_step: int
     def __init__(self, text: str, /) -> None: ...
-    def patterns(self) -> list[tuple[str, int, int, list[list[tuple[int, int, float]]]]]: ...
+    def patterns(self) -> list[tuple[str, int, int, list[list[tuple[int, int, float]]], int]]: ...
     def cells(self) -> list[tuple[float, float, float, list[tuple[int, int, int]]]]: ...
 
 class TableGrid:
@@ -96,11 +96,20 @@ class LandOptions:
     max_error_variance: float
     max_slope_variance: float
     max_least_fraction: float
+    remove_targets: bool
     def set_errors(self, *values: float) -> None: ...
 
 def fit_nodes(
     table: Table, pieces: Sequence[Lines], begin: int, end: int, /
 ) -> tuple[tuple[int, int], int]: ...
+
+class Hump:
+    lat_deg: float
+    lon_deg: float
+    side_sea: float
+
+def find_humps(lines: Lines, /) -> list[Hump]: ...
+def target_odds(humps: Sequence[Hump], priors: Sequence[float], /) -> Floats: ...
 def reach_lines(grid: TableGrid | WindowGrid, /) -> int: ...
 def aggregate(
     pieces: Sequence[Lines],

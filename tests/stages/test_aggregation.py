@@ -15,7 +15,7 @@ from pyascat.model.settings import GRID_NAMES
 
 
 def average(lines, grid, **options):
-    return pyascat.aggregate_lines(lines, grid=grid, land="off", **options)
+    return pyascat.aggregate_lines(lines, grid=grid, land="off", remove_targets=False, **options)
 
 
 @pytest.fixture(scope="module")
@@ -70,7 +70,7 @@ def test_only_cells_that_lack_a_beam_are_lost(data):
     for grid in ("5.6", "5.6-opt"):
         triplets = average(lines, grid)
         near, far = (
-            box_average(lines, triplets.lat_deg, triplets.lon_deg, km)[3] > 0 for km in (4.5, 12)
+            box_average(lines, triplets.lat_deg, triplets.lon_deg, km)[3] > 0 for km in (4.5, 15.5)
         )
         found = triplets.count > 0
         assert found[near].mean() > 0.9995 and not found[~far].any()

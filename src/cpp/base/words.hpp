@@ -17,7 +17,7 @@ class WordReader {
   std::istringstream text, number_text;
   std::vector<std::string> words;
   std::size_t used = 0;
-  int line_number = 0;
+  int line_number = 0, stated_version = 0;
 
 public:
   WordReader(const std::string &content, const std::string &format, int newest_version)
@@ -25,7 +25,8 @@ public:
     number_text.imbue(std::locale::classic());
     if (!next_line() || keyword() != format)
       fail("the first line must be '" + format + " " + std::to_string(newest_version) + "'");
-    if (integer("the format version", 1, 1'000'000) > newest_version)
+    stated_version = integer("the format version", 1, 1'000'000);
+    if (stated_version > newest_version)
       fail("this format version needs a newer pyascat");
   }
 
@@ -33,6 +34,7 @@ public:
     throw std::invalid_argument("line " + std::to_string(line_number) + ": " + cause);
   }
 
+  int version() const { return stated_version; }
   bool has_word() const { return used < words.size(); }
 
   bool next_line() {

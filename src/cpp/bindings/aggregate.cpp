@@ -95,7 +95,7 @@ py::list list_patterns(const ReadyTable &table) {
       for (const Entry &entry : entries)
         phases.back().emplace_back(entry.line, entry.node, entry.weight);
     }
-    patterns.append(py::make_tuple(pattern.name, pattern.line_phases, pattern.node_phases, phases));
+    patterns.append(py::make_tuple(pattern.name, pattern.line_phases, pattern.node_phases, phases, pattern.fallback));
   }
   return patterns;
 }
@@ -144,6 +144,7 @@ void init_aggregate(py::module_ &m) {
       .def_readwrite("max_error_variance", &LandOptions::max_error_variance)
       .def_readwrite("max_slope_variance", &LandOptions::max_slope_variance)
       .def_readwrite("max_least_fraction", &LandOptions::max_least_fraction)
+      .def_readwrite("remove_targets", &LandOptions::remove_targets)
       .def("set_errors", [](LandOptions &land, float p, float q, float u, float v, float h,
                             float kp) { land.errors = {p, q, u, v, h, kp}; });
   bind_kernels<TableGrid>(m);

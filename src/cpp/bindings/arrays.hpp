@@ -78,6 +78,7 @@ struct LineArrays {
 void init_instrument(py::module_ &);
 void init_synchronise(py::module_ &);
 void init_aggregate(py::module_ &);
+void init_targets(py::module_ &);
 void init_fit_nodes(py::module_ &);
 void init_packing(py::module_ &);
 void init_tally(py::module_ &);

@@ -7,6 +7,7 @@ PYBIND11_MODULE(_core, m) {
   pyascat::init_fit_nodes(m);
   pyascat::init_packing(m);
   pyascat::init_tally(m);
+  pyascat::init_targets(m);
   pyascat::init_land(m);
   pyascat::init_invert(m);
   pyascat::init_background(m);

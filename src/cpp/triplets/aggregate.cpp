@@ -15,7 +15,7 @@ using instrument::kViews;
 template <class Grid>
 using SamplerOf = std::conditional_t<std::is_same_v<Grid, TableGrid>, TableSampler, WindowSampler>;
 
-/// Call `visit(sampler, swath, side, begin, end, start_row)` on stretches of rows of one swath.
+/// Call `visit(sampler, window, side, begin, end, start_row)` on stretches of rows of one swath.
 template <class Grid, class Visit>
 void for_each_stretch(Span<const Lines> pieces, const Grid &grid, Span<const Index> row_lines,
                       int threads, const Visit &visit) {
@@ -46,7 +46,7 @@ void for_each_stretch(Span<const Lines> pieces, const Grid &grid, Span<const Ind
     thread_local SwathWindow window;
     window.load(pieces, side, reaches, row_lines[begin], row_lines[end - 1]);
     SamplerOf<Grid> sampler(window.swath, side, grid, shared);
-    visit(sampler, window.swath, side, begin, end, [&](Index row) {
+    visit(sampler, window, side, begin, end, [&](Index row) {
       PYASCAT_PHASE("aggregation: locating");
       const int line = window.focus(row_lines[row]);
       sampler.start_row(row, line);
@@ -79,9 +79,12 @@ template <class Sampler> class RowWriter {
             row.azimuth_deg[cell], row.land[cell], row.count[cell]};
   }
 
-  void finish_cell(int cell, Index at) {
+  void finish_cell(int cell, Index at, bool whole) {
     float most_land = 0;
     std::int32_t flags = 0;
+    // All views give up their negative weights together, so that they still see the same sea.
+    if (sampler.has_negative_weights() && !(whole && land.method == LandMethod::neighbourhood))
+      for (RowMeans &row : quick) row.count[cell] = 0;
     for (int view = 0; view < kViews; ++view) {
       CoastalView &seen = views[view];
       seen.mean = quick_mean(view, cell);
@@ -103,7 +106,7 @@ template <class Sampler> class RowWriter {
   std::int32_t correct(int cell, Index at) {
     for (int view = 0; view < kViews; ++view) {
       if (quick[view].count[cell] > 0 && needs_samples(land.method, views[view].mean))
-        sampler.gather(view, cell, views[view].samples);
+        sampler.gather(view, cell, views[view].samples, true);
       views[view].target = sampler.target(view, cell);
       views[view].keeps_centroid = sampler.keeps_centroid(cell);
       views[view].fit.reset();
@@ -153,7 +156,7 @@ public:
       } else if (whole && most_land >= hopeless_land) {
         out.flags[first + cell] = flag::kLand | flag::kNotEnoughSigma0;
       } else {
-        finish_cell(cell, first + cell);
+        finish_cell(cell, first + cell, whole);
       }
     }
   }
@@ -168,12 +171,16 @@ void aggregate(Span<const Lines> pieces, const Grid &grid, Span<const Index> row
           "land cannot be treated without land fractions");
   const int half = SamplerOf<Grid>::row_cells(grid) / 2;
   for_each_stretch(pieces, grid, row_lines, threads,
-                   [&](SamplerOf<Grid> &sampler, const Swath &swath, int side, Index begin,
+                   [&](SamplerOf<Grid> &sampler, SwathWindow &window, int side, Index begin,
                        Index end, const auto &start_row) {
-                     RowWriter<SamplerOf<Grid>> writer(sampler, swath, land, out, half);
+                     BrightTargets targets;
+                     if (land.remove_targets) targets.remove(window);
+                     RowWriter<SamplerOf<Grid>> writer(sampler, window.swath, land, out, half);
                      for (Index row = begin; row < end; ++row) {
                        start_row(row);
-                       writer.write_row((kSides * row + side) * half);
+                       const Index first = (kSides * row + side) * half;
+                       writer.write_row(first);
+                       sampler.flag_near(targets, out.flags + first);
                      }
                    });
 }
@@ -184,12 +191,12 @@ std::vector<Contribution> contributions(const Lines &lines, const Grid &grid,
   const int half = SamplerOf<Grid>::row_cells(grid) / 2;
   std::vector<Contribution> found;
   Samples samples;
-  const auto collect = [&](SamplerOf<Grid> &sampler, const Swath &, int side, Index begin,
+  const auto collect = [&](SamplerOf<Grid> &sampler, SwathWindow &, int side, Index begin,
                            Index end, const auto &start_row) {
     for (Index row = begin; row < end; ++row) {
       const Index window_line = row_lines[row] - start_row(row);
       for (int i = 0; i < half * kViews; ++i) {
-        sampler.gather(i % kViews, i / kViews, samples);
+        sampler.gather(i % kViews, i / kViews, samples, true);
         const Index first = lines.offset(side * kViews + i % kViews, window_line);
         for (const auto &[at, weight] : samples)
           found.push_back({(kSides * row + side) * half * kViews + i, first + at, weight});

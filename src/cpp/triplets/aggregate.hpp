@@ -27,7 +27,8 @@ struct LandOptions {
   float max_bias_variance = 1.5e-5f;                                  // limit on sigma_b squared
   float max_error_variance = kNoLimit, max_slope_variance = kNoLimit; // sigma_e and sigma_a squared
   float max_least_fraction = kNoLimit;
-  LandErrors errors{}; // of the default method
+  LandErrors errors{};        // of the default method
+  bool remove_targets = true; // ships and the like, whatever the method
 };
 
 /// A table with its patterns made ready for the SIMD path in use, which is done once.

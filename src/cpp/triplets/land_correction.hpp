@@ -40,6 +40,9 @@ inline bool needs_samples(LandMethod method, const ViewMean &mean) {
          mean.land > 0.01f;
 }
 
+/// The mean backscatter of land near coasts.
+float usual_land(float incidence_deg);
+
 /// The default correction, whose equations are in land.simd.cpp.
 ViewMean regress_over_neighbourhood(CoastalView &view, const LandErrors &errors,
                                     LandScratch &scratch);

@@ -6,13 +6,6 @@ namespace {
 // A cell on the shore needs this much to hold footprints that are clear of land.
 constexpr float kNeighbourhoodKm = 24;
 
-// Land near coasts in three real orbits: bench/fits/land_prior.py.
-constexpr float kUsualLandSpread = 0.59f;
-float usual_land(float incidence_deg) {
-  constexpr float kAt40Deg = 0.076f, kDbPerDeg = -0.134f, kNepersPerDb = 0.2302585f;
-  return kAt40Deg * std::exp(kNepersPerDb * kDbPerDeg * (incidence_deg - 40));
-}
-
 simd::Columns columns_in(std::vector<float> &storage, int count) {
   const std::size_t size = count + simd::kWidest;
   if (storage.size() < 4 * size) storage.resize(8 * size);
@@ -21,6 +14,13 @@ simd::Columns columns_in(std::vector<float> &storage, int count) {
 }
 
 } // namespace
+
+// Land near coasts in three real orbits: bench/fits/land_prior.py.
+constexpr float kUsualLandSpread = 0.59f;
+float usual_land(float incidence_deg) {
+  constexpr float kAt40Deg = 0.076f, kDbPerDeg = -0.134f, kNepersPerDb = 0.2302585f;
+  return kAt40Deg * std::exp(kNepersPerDb * kDbPerDeg * (incidence_deg - 40));
+}
 
 ViewMean regress_over_neighbourhood(CoastalView &view, const LandErrors &errors,
                                     LandScratch &scratch) {

@@ -120,37 +120,43 @@ void interpolate(const Lattice &lattice, const Places &places, const Interpolate
   }
 }
 
-template <bool kWithLand>
+template <bool kWithLand, bool kSigned>
 void sum_stencils(const float *sigma0, const float *land, const Stencil *stencils,
                   const std::int32_t *anchors, int count, const Moments &out) {
   for (int first = 0; first < count; first += kLanes) {
-    Floats sums[kLanes], squares[kLanes], lands[kLanes];
+    Floats sums[kLanes], squares[kLanes], lands[kLanes], magnitudes[kLanes];
     for (int lane = 0; lane < kLanes; ++lane) {
       const Stencil &stencil = stencils[first + lane];
-      Floats total(0.0f), square(0.0f), land_total(0.0f);
+      Floats total(0.0f), square(0.0f), land_total(0.0f), unsigned_total(0.0f);
       const std::ptrdiff_t anchor = anchors[first + lane];
       for (std::ptrdiff_t run = 0, end = stencil.run_count; run < end; ++run) {
         const std::ptrdiff_t at = anchor + stencil.offsets[run];
-        const Floats weight = load(stencil.weights + run * kLanes);
+        const Floats signed_weight = load(stencil.weights + run * kLanes);
+        const Floats weight = kSigned ? abs(signed_weight) : signed_weight;
         // A lost measurement shows as a NaN sum, but only if the pattern uses it.
         const Mask used = weight > Floats(0.0f);
         const Floats value = or_zero(used, load(sigma0 + at));
         const Floats weighted = weight * value;
-        total += weighted;
+        total += kSigned ? signed_weight * value : weighted;
+        if (kSigned) unsigned_total += weighted;
         square += weighted * value;
         if (kWithLand) land_total += weight * or_zero(used, load(land + at));
       }
       sums[lane] = total, squares[lane] = square, lands[lane] = land_total;
+      if (kSigned) magnitudes[lane] = unsigned_total;
     }
     store(out.sigma0 + first, sum_each(sums));
     store(out.square + first, sum_each(squares));
     store(out.land + first, kWithLand ? sum_each(lands) : Floats(0.0f));
+    if (kSigned) store(out.unsigned_sigma0 + first, sum_each(magnitudes));
   }
 }
 
 void apply_stencils(const float *sigma0, const float *land, const Stencil *stencils,
                     const std::int32_t *anchors, int count, const Moments &out) {
-  (land ? sum_stencils<true> : sum_stencils<false>)(sigma0, land, stencils, anchors, count, out);
+  const auto with_signs = land ? sum_stencils<true, true> : sum_stencils<false, true>;
+  const auto without = land ? sum_stencils<true, false> : sum_stencils<false, false>;
+  (out.unsigned_sigma0 ? with_signs : without)(sigma0, land, stencils, anchors, count, out);
 }
 
 // A plain loop, which the compiler vectorises.

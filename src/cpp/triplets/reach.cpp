@@ -1,19 +1,21 @@
 #include <cmath>
 
-#include "triplets/aggregate.hpp"
+#include "triplets/bright_targets.hpp"
 
 namespace pyascat {
 namespace {
 
 using namespace instrument;
 
-/// Land and bright targets are judged from the measurements within this of a cell.
+/// Land is judged from the measurements within this of a cell.
 constexpr double kSurroundingsKm = 45;
 
 Index lines_in(double km) { return Index(std::ceil(km / (kGroundSpeedKmS * kLinePeriodS))) + 1; }
 
-/// Where each beam sees a row's cells, and `margin` lines around.
+/// Where each beam sees a row's cells, `margin` lines around, and the targets that shine into
+/// those.
 Reaches around_the_cells(Index margin, double least_lag_s) {
+  margin += BrightTargets::kExtraLines;
   const auto least = Index(least_lag_s / kLinePeriodS), most = Index(kLongestLagS / kLinePeriodS);
   return {{{-most - margin, -least + margin}, {-margin, margin}, {least - margin, most + margin}}};
 }

@@ -41,13 +41,14 @@ TableSampler::TableSampler(const Swath &swath, int side, const TableGrid &grid, 
     : RowPlaces(swath, side, row_cells(grid)), grid(grid), patterns(patterns),
       cells(&grid.table->cells[first_cell]), node_shift(grid.node_shift[side]),
       stencils(simd::padded(count)), anchors(stencils.size()), centroid_lines(padded()),
-      centroid_nodes(padded()), noise_shares(padded()) {
+      centroid_nodes(padded()), noise_shares(padded()), unsigned_means(padded()) {
   rounded.fill(anchors);
   for (int view = 0; view < kViews; ++view) {
     Starts &start = starts[view] = {padded(), padded(), padded(), padded(), padded(), padded(), {}};
     for (int cell = 0; cell < count; ++cell) {
       const auto &[number, line, node] = cells[cell].views[view];
       const CompiledPattern &pattern = patterns[number];
+      signed_weights |= pattern.fallback >= 0;
       const Phase *first = start.phases.emplace_back(pattern.phases.data());
       placed[view].push_back({first, line, node + (view == kMidView ? node_shift : 0)});
       start.lines[cell] = float(line), start.nodes[cell] = float(node);
@@ -117,12 +118,13 @@ void TableSampler::quick_means(int view, RowMeans &means) {
     noise_share[cell] = phase->noise_share;
   }
   kernels.apply_stencils(beam.sigma0, beam.land, stencils.data(), anchors.data(), count,
-                         {means.sigma0.data(), means.kp.data(), means.land.data()});
+                         {means.sigma0.data(), means.kp.data(), means.land.data(), signed_weights ? unsigned_means.data() : nullptr});
   // Angles are as good as linear across a cell, so their mean is their value at the centroid.
   const simd::Places centroids{row_line, count, centroid_lines.data(), centroid_nodes.data()};
   const simd::Interpolated angles[] = {{beam.incidence_deg, means.incidence_deg.data()},
                                        {beam.azimuth_deg, means.azimuth_deg.data(), true}};
   kernels.interpolate(beam.lattice, centroids, angles, 2);
+  if (signed_weights) return finish_signed(view, means);
   const float *__restrict sigma0 = means.sigma0.data(), *__restrict land = means.land.data();
   float *__restrict kp = means.kp.data();
   for (int cell = 0; cell < cell_count; ++cell) {
@@ -137,10 +139,27 @@ bool TableSampler::keeps_centroid(int cell) const {
   return grid.correct_libration && patterns[cells[cell].views[0].pattern].phases.size() > 1;
 }
 
-void TableSampler::gather(int view, int cell, Samples &samples) const {
+// With negative weights the mean is a difference, so the scatter is taken with |w| instead:
+//   Kp^2 sigma0^2 = (sum |w| x^2 / A - (sum |w| x / A)^2) w'Rw / (1 - |w|'R|w| / A^2),  A = sum |w|.
+void TableSampler::finish_signed(int view, RowMeans &means) const {
+  // Beside a much brighter sea, the difference is mostly that sea's noise and side lobes.
+  constexpr float kLeastShare = 0.25f;
+  for (int cell = 0; cell < count; ++cell) {
+    if (means.count[cell] == 0) continue;
+    const Phase &phase = *placed[view][cell].phase;
+    const float broad = unsigned_means[cell] * phase.per_magnitude, sigma0 = means.sigma0[cell];
+    const float scatter = means.kp[cell] * phase.per_magnitude - broad * broad;
+    means.land[cell] *= phase.per_magnitude;
+    means.kp[cell] = std::sqrt(std::max(scatter, 0.0f) * phase.noise_per_scatter) / sigma0;
+    if (!(sigma0 > kLeastShare * std::abs(broad) && means.kp[cell] + means.land[cell] < 1e30f) ||
+        means.count[cell] < 3)
+      means.count[cell] = 0;
+  }
+}
+
+/// The usable measurements of a pattern. True if that is all of them.
+bool TableSampler::collect(int view, Placed where, Samples &samples) const {
   const Beam beam = swath[view];
-  const Placed where = placed[view][cell];
-  if (!where.phase) return samples.clear();
   samples.resize(where.phase->entries.size());
   Sample *kept = samples.data();
   for (const Entry &entry : where.phase->entries) {
@@ -153,8 +172,24 @@ void TableSampler::gather(int view, int cell, Samples &samples) const {
     kept += beam.usable(at);
   }
   samples.resize(kept - samples.data());
-  if (samples.size() < where.phase->entries.size() && keeps_centroid(cell))
-    recentre(beam, target(view, cell), samples);
+  return samples.size() == where.phase->entries.size();
+}
+
+void TableSampler::gather(int view, int cell, Samples &samples, bool allow_negative) const {
+  Placed where = placed[view][cell];
+  if (!where.phase) return samples.clear();
+  const CompiledPattern &pattern = patterns[cells[cell].views[view].pattern];
+  if (pattern.fallback >= 0) {
+    if (allow_negative && collect(view, where, samples)) return;
+    where.phase = &patterns[pattern.fallback].phases[where.phase - pattern.phases.data()];
+  }
+  Target aim = target(view, cell);
+  if (view != kMidView && grid.correct_libration && aim.node < -1) {
+    const Target edge = at_inner_edge(swath[view], aim);
+    where.line += int(std::lround(edge.line - aim.line));
+    where.node += int(std::lround(edge.node - aim.node)), aim = edge;
+  }
+  if (!collect(view, where, samples) && keeps_centroid(cell)) recentre(swath[view], aim, samples);
 }
 
 WindowSampler::Shared WindowSampler::prepare(const WindowGrid &grid, const Lines &, int) {
@@ -175,7 +210,7 @@ void WindowSampler::start_row(Index row, int line) {
   }
 }
 
-void WindowSampler::gather(int view, int cell, Samples &samples) const {
+void WindowSampler::gather(int view, int cell, Samples &samples, bool) const {
   if (!grid.hamming) return search_circle(swath[view], target(view, cell), grid.reach_km, samples);
   const Spot across = target(view, std::min(cell + 1, count - 1)).centre -
                       target(view, std::max(cell - 1, 0)).centre;

@@ -2,8 +2,8 @@
 
 #include <array>
 
+#include "triplets/bright_targets.hpp"
 #include "triplets/stencils.hpp"
-#include "triplets/window.hpp"
 
 /// A sampler says which measurements belong to each cell in one row of one swath.
 namespace pyascat {
@@ -31,6 +31,9 @@ protected:
 public:
   Target target(int view, int cell) const {
     return {{x[cell], y[cell], z[cell]}, row_line, lines[view][cell], nodes[view][cell]};
+  }
+  void flag_near(const BrightTargets &targets, std::int32_t *flags) const {
+    targets.flag_row(row_line, x.data(), y.data(), z.data(), count, flags);
   }
   void write_positions(float *lat_deg, float *lon_deg) const {
     kernels.lat_lon(x.data(), y.data(), z.data(), count, lat_deg, lon_deg);
@@ -62,9 +65,12 @@ class TableSampler : public RowPlaces {
   std::vector<std::int32_t> anchors;
   std::array<Starts, instrument::kViews> starts;
   std::array<std::vector<std::int32_t>, 3> rounded; // line, node and phase
-  Padded centroid_lines, centroid_nodes, noise_shares;
+  Padded centroid_lines, centroid_nodes, noise_shares, unsigned_means;
+  bool signed_weights = false;
 
   void place(int view);
+  void finish_signed(int view, RowMeans &means) const;
+  bool collect(int view, Placed where, Samples &samples) const;
 
 public:
   using Shared = const std::vector<CompiledPattern> &;
@@ -76,7 +82,9 @@ public:
   void quick_means(int view, RowMeans &means);
   bool keeps_centroid(int cell) const;
   float window_km() const { return 0; }
-  void gather(int view, int cell, Samples &samples) const;
+  bool has_negative_weights() const { return signed_weights; }
+  /// Negative weights are replaced by their fallback, unless allowed and no measurement is lost.
+  void gather(int view, int cell, Samples &samples, bool allow_negative = false) const;
 };
 
 class WindowSampler : public RowPlaces {
@@ -93,7 +101,8 @@ public:
   void quick_means(int, RowMeans &) {}
   bool keeps_centroid(int) const { return false; }
   float window_km() const { return grid.reach_km * (grid.hamming ? 1.25f : 1); }
-  void gather(int view, int cell, Samples &samples) const;
+  bool has_negative_weights() const { return false; }
+  void gather(int view, int cell, Samples &samples, bool = false) const;
 };
 
 } // namespace pyascat

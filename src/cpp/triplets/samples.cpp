@@ -5,8 +5,6 @@
 namespace pyascat {
 namespace {
 
-constexpr auto kRadiusKm = float(kEarthRadiusKm);
-
 /// The lattice around a target, taken as straight: a measurement, and the two steps from it.
 struct Mesh {
   int line, node;
@@ -159,6 +157,16 @@ void recentre(const Beam &beam, const Target &target, Samples &samples) {
     for (auto &[at, weight] : samples)
       weight *= std::max(level + tilt.dot((beam.position(at) - target.centre) * kRadiusKm), 0.1f);
   }
+}
+
+Target at_inner_edge(const Beam &beam, const Target &target) {
+  constexpr float kSeenKm = 14.5f;
+  const Mesh mesh(beam, target);
+  const float nodes = -target.node;
+  const float lines = -nodes * mesh.range_km.dot(mesh.along_km) / mesh.along_km.dot(mesh.along_km);
+  const Spot move_km = mesh.range_km * nodes + mesh.along_km * lines;
+  if (!(move_km.dot(move_km) < kSeenKm * kSeenKm && nodes + std::abs(lines) < 64)) return target;
+  return {(target.centre + move_km * (1 / kRadiusKm)).unit(), target.row_line, target.line + lines, 0};
 }
 
 void search_circle(const Beam &beam, const Target &target, float radius_km, Samples &samples) {

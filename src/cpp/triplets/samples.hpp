@@ -12,6 +12,7 @@
 namespace pyascat {
 
 using Spot = Vector<float>;
+inline constexpr auto kRadiusKm = float(kEarthRadiusKm);
 inline constexpr float kMissing = std::numeric_limits<float>::quiet_NaN();
 
 /// One beam's arrays, [line][node].
@@ -61,6 +62,11 @@ ViewMean average(const Beam &beam, const Samples &samples, float land_slope = 0)
 /// Reweight what is left of a pattern so that its centroid returns to the target.
 /// Empties `samples` if they lie too far to one side to stand for the cell.
 void recentre(const Beam &beam, const Target &target, Samples &samples);
+
+/// Far south the inner cells lie inside a side beam's first node. Its footprints lie lengthwise
+/// across the track, so they still see a cell within their -10 dB contour. For such a cell this is
+/// the place abreast of it on that node; for one farther in, the target as it was.
+Target at_inner_edge(const Beam &beam, const Target &target);
 
 /// The parts of lines that lie within a circle, were the lattice straight. Returns the step in
 /// range.

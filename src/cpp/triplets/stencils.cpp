@@ -55,12 +55,17 @@ Phase compile(const std::vector<Entry> &sorted, int node_count, int lanes) {
         entry.weight;
   }
   phase.noise_share = correlated_square(samples, kLineApart);
+  float magnitude = 0;
+  for (Sample &sample : samples) magnitude += sample.weight = std::abs(sample.weight);
+  const float even_share = correlated_square(samples, kLineApart) / (magnitude * magnitude);
+  phase.per_magnitude = 1 / magnitude;
+  phase.noise_per_scatter = phase.noise_share / std::max(1 - even_share, 0.1f);
   return phase;
 }
 
 } // namespace
 
-CompiledPattern::CompiledPattern(const Pattern &pattern, int node_count, int lanes) {
+CompiledPattern::CompiledPattern(const Pattern &pattern, int node_count, int lanes) : fallback(pattern.fallback) {
   const int line_steps = pattern.line_phases > 1 ? kRefinement : 1;
   const int node_steps = pattern.node_phases > 1 ? kRefinement : 1;
   line_phases = pattern.line_phases * line_steps, node_phases = pattern.node_phases * node_steps;

@@ -1,5 +1,6 @@
 #include "triplets/table.hpp"
 
+#include <cmath>
 #include <map>
 
 #include "base/words.hpp"
@@ -45,13 +46,25 @@ class TableParser {
     const int line = reader.integer("the line offset", -kFarthestEntry, kFarthestEntry);
     int node = reader.integer("the node offset", -kFarthestEntry, kFarthestEntry);
     do {
-      const auto weight = float(reader.number("a weight", 0, 1e6));
+      const auto weight = float(reader.number("a weight", -1e6, 1e6));
+      if (weight < 0 && pattern.fallback < 0)
+        reader.fail("a negative weight needs a 'fallback' line above it, in format version 2");
       if (node > kFarthestEntry) reader.fail("the weights run past node offset 64");
-      if (weight > 1e-20f) pattern.phases[phase].push_back({line, node, weight});
+      if (std::abs(weight) > 1e-20f) pattern.phases[phase].push_back({line, node, weight});
       ++node;
       entry_count += pattern.phases.size() > 1 ? 16 : 1;
       if (entry_count > kMostEntries) reader.fail("the table has too many weights");
     } while (reader.has_word());
+  }
+
+  void read_fallback() {
+    const int number = known_pattern();
+    Pattern &pattern = table.patterns.back();
+    const Pattern &fallback = table.patterns[number];
+    if (&fallback == &pattern || fallback.fallback >= 0 ||
+        fallback.line_phases != pattern.line_phases || fallback.node_phases != pattern.node_phases)
+      reader.fail("a fallback must be another pattern with the same phases, and none of its own");
+    pattern.fallback = number;
   }
 
   int read_phase() {
@@ -90,6 +103,10 @@ class TableParser {
         std::sort(entries.begin(), entries.end(), before);
         const std::string subject = "pattern '" + pattern.name + "' ";
         if (entries.empty()) throw std::invalid_argument(subject + "has a phase with no weight");
+        double total = 0, magnitude = 0;
+        for (const Entry &entry : entries) total += entry.weight, magnitude += std::abs(entry.weight);
+        if (total < 0.1 * magnitude)
+          throw std::invalid_argument(subject + "has a phase whose weights nearly cancel");
         for (std::size_t i = 1; i < entries.size(); ++i)
           if (!before(entries[i - 1], entries[i]))
             throw std::invalid_argument(subject + "weights one measurement twice");
@@ -97,7 +114,7 @@ class TableParser {
   }
 
 public:
-  explicit TableParser(const std::string &text) : reader(text, "pyascat-table", 1) {}
+  explicit TableParser(const std::string &text) : reader(text, "pyascat-table", 2) {}
 
   Table parse() {
     for (int phase = 0; reader.next_line();) {
@@ -110,6 +127,8 @@ public:
         table.row_step = reader.integer("the row step", 1, 32);
       } else if (keyword == "pattern") {
         read_pattern(), phase = 0;
+      } else if (keyword == "fallback" && reader.version() >= 2) {
+        read_fallback();
       } else if (keyword == "phase") {
         phase = read_phase();
       } else if (keyword == "weights") {

@@ -20,6 +20,7 @@ struct Pattern {
   std::string name;
   int line_phases = 1, node_phases = 1;
   std::vector<std::vector<Entry>> phases;
+  int fallback = -1; // for one with negative weights: the pattern to use where those are unsound
 };
 
 /// Where a pattern lies before the libration correction: lines from the row's, and its node.

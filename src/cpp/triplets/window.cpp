@@ -35,7 +35,12 @@ void SwathWindow::load(Span<const Lines> pieces, int side, const Reaches &view_r
     float *const sigma0 = z + size, *const incidence_deg = sigma0 + size;
     float *const azimuth_deg = incidence_deg + size;
     float *const land = pieces[0].land_fraction ? azimuth_deg + size : nullptr;
-    swath[view] = {{0, 0, nodes, x, y, z}, sigma0, incidence_deg, azimuth_deg, land};
+    swath[view] = {
+        {int(held[view].first - origin), int(held[view].last + 1 - origin), nodes, x, y, z},
+        sigma0,
+        incidence_deg,
+        azimuth_deg,
+        land};
     Index piece_start = 0;
     for (const Lines &piece : pieces) {
       const Index first = std::max(held[view].first, piece_start);

@@ -20,9 +20,12 @@ class SwathWindow {
 public:
   Swath swath{};
 
-  /// Hold what the rows at lines `first_row` to `last_row` of the joined pieces need.
+  /// Hold what the rows at lines `first_row` to `last_row` of the joined pieces need. Until the
+  /// first focus(), each beam shows all of that.
   void load(Span<const Lines> pieces, int side, const Reaches &reaches, Index first_row,
             Index last_row);
+
+  float *sigma0(int view) { return values.get() + (swath[view].sigma0 - values.get()); }
 
   /// Limit each beam to the reach of one row, so that no cell depends on the stretch that it came
   /// in. Returns that row's line as the window counts them.

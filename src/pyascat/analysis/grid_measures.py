@@ -25,6 +25,7 @@ from ..model.instrument import (
 from ..model.records import Floats, Lines
 
 PAIRS = {"fore_mid": (0, 1), "mid_aft": (1, 2), "fore_aft": (0, 2)}
+WAVELENGTHS_KM = (50, 30, 20)
 NO_LAND = _core.LandOptions("off", 0.5, "none", 1, 0)
 
 
@@ -73,6 +74,17 @@ class CellSampling:
             inside = np.clip(0.5 + (srf - srf.max() * 10**-0.3) / slope, 0, 1)
             found[f"area_{name}_km2"] = inside.sum() * pixel_km2
         found["diameter_km"] = 2 * np.sqrt(found["area_all_km2"] / np.pi)
+        found["side_lobe"] = max(0, *(-srf.min() / srf.max() for srf in maps))
+        # The mean response to waves of all directions is that to the Bessel function J0.
+        away_km = np.hypot(*np.meshgrid(self.axis_km(), self.axis_km()))
+        steps_km, turns = (
+            np.linspace(0, away_km.max(), 400),
+            np.cos(np.linspace(0, np.pi, 64, False)),
+        )
+        for wavelength_km in WAVELENGTHS_KM:
+            bessel = np.cos(2 * np.pi / wavelength_km * steps_km[:, None] * turns).mean(axis=1)
+            response = maps.mean(axis=0) * np.interp(away_km, steps_km, bessel)
+            found[f"response_{wavelength_km}km"] = response.sum()
         products = np.einsum("aij,bij->ab", maps, maps)
         for name, (a, b) in PAIRS.items():
             found[f"overlap_{name}"] = products[a, b] ** 2 / (products[a, a] * products[b, b])
@@ -127,9 +139,16 @@ def sample_row(grid: Grid, phase: float, cells: slice = slice(None)) -> Iterator
         )
 
 
+def wave_width_km(response: float) -> float:
+    """The width at half power of the Gaussian with this response to the longest waves."""
+    return float(WAVELENGTHS_KM[0] / np.pi * np.sqrt(-4 * np.log(2) * np.log(max(response, 1e-6))))
+
+
 def _mean(rows: list[dict[str, float]]) -> dict[str, float]:
     means = {key: float(np.mean([row[key] for row in rows])) for key in rows[0]}
     offsets_km = [row["centroid_offset_km"] for row in rows]
+    means["side_lobe"] = max(row["side_lobe"] for row in rows)
+    means["width_km"] = wave_width_km(means[f"response_{WAVELENGTHS_KM[0]}km"])
     return means | {"centroid_offset_km": float(np.sqrt(np.mean(np.square(offsets_km))))}
 
 

@@ -2,6 +2,7 @@
 
 For each beam and sub-sample phase, non-negative weights w minimise the misfit of the cumulative
 SRF to a round Gaussian, plus a multiple of the noise variance w'Rw, with the centroid held fixed.
+A sharp table lets the weights be negative, which is the method of Backus and Gilbert.
 """
 
 from dataclasses import replace
@@ -17,9 +18,16 @@ from ..model.records import Floats
 
 DEFAULT_RESOLUTION_KM = 15.5
 DEFAULT_SMOOTHING = 0.8
+SHARP_RESOLUTION_KM, SHARP_SMOOTHING = 12.3, 0.36
+_SIDE_LOBES_KM = 12.0  # how much farther a sharp pattern reaches
 _LINE_PHASES, _NODE_PHASES = 4, 2
 _CELLS_SHARING_SIDE_PATTERNS = 10
 _LEAST_WEIGHT = 0.01  # of the largest; smaller ones cost time and change nothing
+
+
+def _non_negative(normal: Floats, right: Floats) -> Floats:
+    root = np.linalg.cholesky(normal)
+    return import_extra("scipy.optimize", "optimise").nnls(root.T, np.linalg.solve(root, right))[0]
 
 
 def _solve(
@@ -29,9 +37,11 @@ def _solve(
     resolution_km: float,
     smoothing: float,
     srf: PathLike | None,
+    sharp: bool,
 ) -> Entries:
-    nnls = import_extra("scipy.optimize", "optimise").nnls
-    steps, places_km = mesh.offsets(centre_km, 0.8 * resolution_km + 1)
+    steps, places_km = mesh.offsets(
+        centre_km, 0.8 * resolution_km + (_SIDE_LOBES_KM if sharp else 1)
+    )
     lines, at = equator_lines(), (view, mesh.line, mesh.node)
     axis_km = np.linspace(-1, 1, 61) * (resolution_km + 28)
     east_km, north_km = (axis.ravel() for axis in np.meshgrid(axis_km, axis_km))
@@ -57,24 +67,34 @@ def _solve(
     right = footprints @ target / (target @ target) + 30 * held[:, 0]
     used = np.arange(len(steps))
     for _ in range(2):  # the second fit restores the centroid after small weights are dropped
-        root = np.linalg.cholesky(normal[np.ix_(used, used)])
-        weights = nnls(root.T, np.linalg.solve(root, right[used]))[0]
-        kept = weights > _LEAST_WEIGHT * weights.max()
+        weights = (np.linalg.solve if sharp else _non_negative)(
+            normal[np.ix_(used, used)], right[used]
+        )
+        kept = np.abs(weights) > _LEAST_WEIGHT * weights.max()
         used, weights = used[kept], np.round(1000 * weights[kept] / weights.max())
     return tuple((int(a), int(b), float(w)) for (a, b), w in zip(steps[used], weights, strict=True))
 
 
 def optimise_table(
     name: str,
-    resolution_km: float = DEFAULT_RESOLUTION_KM,
-    smoothing: float = DEFAULT_SMOOTHING,
+    resolution_km: float | None = None,
+    smoothing: float | None = None,
     design: Design | None = None,
     srf: PathLike | None = None,
+    sharp: bool = False,
 ) -> Table:
-    """`resolution_km` is the target's width at half power. More `smoothing` gives less noise."""
-    table = build_table(name, design or Design())
+    """`resolution_km` is the target's width at half power. More `smoothing` gives less noise.
+
+    A `sharp` table falls back on the default weights.
+    """
+    if sharp:
+        table = optimise_table(name, design=design, srf=srf)
+    else:
+        table = build_table(name, design or Design())
     left = table.cells[: len(table.cells) // 2]
-    options = (resolution_km, smoothing, srf)
+    resolution_km = resolution_km or (SHARP_RESOLUTION_KM if sharp else DEFAULT_RESOLUTION_KM)
+    smoothing = smoothing or (SHARP_SMOOTHING if sharp else DEFAULT_SMOOTHING)
+    options = (resolution_km, smoothing, srf, sharp)
 
     def phased(mesh: Mesh, view: int) -> Pattern:
         mesh = mesh._replace(origin_km=np.zeros(2))
@@ -98,5 +118,9 @@ def optimise_table(
         for cell in group:
             mid = Pattern((_solve(cell_meshes(0, *cell[:2])[1], 1, np.zeros(2), *options),))
             patterns = zip(cell.views, (sides[0], mid, sides[1]), strict=True)
-            cells.append(cell._replace(views=tuple(v._replace(pattern=p) for v, p in patterns)))
+            views = tuple(
+                view._replace(pattern=pattern._replace(fallback=view.pattern if sharp else None))
+                for view, pattern in patterns
+            )
+            cells.append(cell._replace(views=views))
     return replace(table, cells=tuple(cells) * 2).mirrored(fore_to_aft=False)

@@ -11,6 +11,7 @@ RECIPES: dict[str, Callable[[], Table]] = {
     "5.6": lambda: build_table("5.6", Design()),
     "5.6-improved": build_improved,
     "5.6-opt": lambda: optimise_table("5.6-opt"),
+    "5.6-sharp": lambda: optimise_table("5.6-sharp", sharp=True),
     "11.3": lambda: build_table("11.3", Design(radius_km=15, row_step=2)),
 }
 

@@ -27,6 +27,7 @@ _COLUMNS = {
     "overlap_fore_mid": "fore-mid",
     "overlap_mid_aft": "mid-aft",
     "overlap_fore_aft": "fore-aft",
+    "width_km": "width km",
     "noise": "noise",
     "centroid_offset_km": "offset km",
 }
@@ -89,18 +90,18 @@ def add_grid(parser: argparse.ArgumentParser) -> None:
     best.add_argument(
         "--resolution-km",
         type=between(8, 40),
-        default=optimise.DEFAULT_RESOLUTION_KM,
         metavar="KM",
         help="width of the target at half power; the result is some 3 km wider (default: "
-        "%(default)s)",
+        f"{optimise.DEFAULT_RESOLUTION_KM}, or {optimise.SHARP_RESOLUTION_KM} with --sharp)",
     )
     best.add_argument(
         "--smoothing",
         type=between(0.001, 100),
-        default=optimise.DEFAULT_SMOOTHING,
         metavar="X",
-        help="more gives less noise and a poorer match (default: %(default)s)",
+        help="more gives less noise and a poorer match (default: "
+        f"{optimise.DEFAULT_SMOOTHING}, or {optimise.SHARP_SMOOTHING} with --sharp)",
     )
+    best.add_argument("--sharp", action="store_true", help="allow negative weights, as 5.6-sharp")
     best.add_argument("--srf", metavar="FILE", help="footprint coefficients from 'pyascat srf fit'")
 
     export = subcommand(group, "export", "write a table as text to edit", _export)
@@ -149,7 +150,7 @@ def _build(arguments: argparse.Namespace) -> None:
 def _optimise(arguments: argparse.Namespace) -> None:
     options = (arguments.resolution_km, arguments.smoothing, _design(arguments), arguments.srf)
     _write(
-        optimise.optimise_table(Path(arguments.output).stem, *options),
+        optimise.optimise_table(Path(arguments.output).stem, *options, arguments.sharp),
         arguments.output,
         arguments.srf,
     )

@@ -15,6 +15,7 @@ class Pattern(NamedTuple):
     phases: tuple[Entries, ...]
     line_phases: int = 1
     node_phases: int = 1
+    fallback: "Pattern | None" = None  # for where negative weights are unsound
 
     def reversed_in_time(self) -> "Pattern":
         """Mirrored along the track. Phase i becomes phase -i, which lies one line further on."""
@@ -25,7 +26,9 @@ class Pattern(NamedTuple):
                 phases.append(
                     tuple(sorted((int(i > 0) - line, node, w) for line, node, w in source))
                 )
-        return self._replace(phases=tuple(phases))
+        return self._replace(
+            phases=tuple(phases), fallback=self.fallback and self.fallback.reversed_in_time()
+        )
 
 
 class Placement(NamedTuple):
@@ -50,10 +53,10 @@ class Table:
 
     @classmethod
     def from_kernel(cls, table: _core.Table) -> "Table":
-        patterns = [
-            Pattern(tuple(map(tuple, phases)), line_phases, node_phases)
-            for _, line_phases, node_phases, phases in table.patterns()
-        ]
+        patterns: list[Pattern] = []
+        for _, line_phases, node_phases, phases, number in table.patterns():
+            fallback = patterns[number] if number >= 0 else None
+            patterns.append(Pattern(tuple(map(tuple, phases)), line_phases, node_phases, fallback))
         cells = tuple(
             Cell(
                 line,
@@ -94,13 +97,16 @@ class Table:
         for number, cell in enumerate(self.cells, 1):
             words = [f"cell {number} {cell.line:g} {cell.node:g} {cell.incidence_deg:.2f}"]
             for kind, (pattern, line, node) in zip(("fore", "mid", "aft"), cell.views, strict=True):
+                if pattern.fallback:
+                    names.setdefault(pattern.fallback, f"{kind}{number}-fallback")
                 words.append(f"{names.setdefault(pattern, f'{kind}{number}')} {line} {node}")
             cell_lines.append("  ".join(words))
         name = "".join(
             c if c.isascii() and c.isprintable() and c not in " #" else "_" for c in self.name
         )
         lines = [
-            "pyascat-table 1",
+            # A table that needs nothing new stays readable by earlier releases.
+            f"pyascat-table {1 + any(pattern.fallback for pattern in names)}",
             "# The format is described in docs/grids.md.",
             f"name {name or 'table'}",
             f"nodes {self.node_count}",
@@ -108,15 +114,17 @@ class Table:
             "",
             "# weights LINE_OFFSET FIRST_NODE_OFFSET WEIGHT...",
         ]
-        for pattern, name in names.items():
-            lines += _pattern_lines(pattern, name)
+        for pattern in names:
+            lines += _pattern_lines(pattern, names)
         legend = "# cell NUMBER LINE NODE INCIDENCE, then PATTERN LINE NODE for fore, mid and aft"
         return "\n".join([*lines, "", legend, *cell_lines, ""])
 
 
-def _pattern_lines(pattern: Pattern, name: str) -> list[str]:
+def _pattern_lines(pattern: Pattern, names: dict[Pattern, str]) -> list[str]:
     phased = len(pattern.phases) > 1
-    lines = [f"pattern {name}" + f" {pattern.line_phases} {pattern.node_phases}" * phased]
+    lines = [f"pattern {names[pattern]}" + f" {pattern.line_phases} {pattern.node_phases}" * phased]
+    if pattern.fallback:
+        lines.append(f"fallback {names[pattern.fallback]}")
     for number, entries in enumerate(pattern.phases):
         if phased:
             lines.append("phase {} {}".format(*divmod(number, pattern.node_phases)))

@@ -16,7 +16,17 @@ from .errors import InputError, PathLike, blaming
 from .flags import DEGRADATION_FLAGS, DROPPING_FLAGS
 
 FORMAT_VERSION = 1
-GRID_NAMES = ("5.6-opt", "5.6", "5.6-improved", "11.3", "6.25", "coastal", "12.5", "25")
+GRID_NAMES = (
+    "5.6-opt",
+    "5.6",
+    "5.6-improved",
+    "5.6-sharp",
+    "11.3",
+    "6.25",
+    "coastal",
+    "12.5",
+    "25",
+)
 _USUAL = _core.SelectionOptions()
 
 
@@ -39,6 +49,8 @@ class Settings:
         (3, 50))
     libration: bool = _option(
         True, "aggregation", bool, "shift a table's fore and aft patterns onto the cell")
+    remove_targets: bool = _option(
+        True, "aggregation", bool, "take out the echoes of ships, platforms and wind farms")
     calibration: PathLike | None = _option(
         None, "aggregation", Path, "table of dB corrections by beam and incidence")
     keep_flags: Sequence[str] = _option(

@@ -17,11 +17,12 @@ from .figure import new_figure
 
 
 def _draw_pattern(axes: Any, cell: CellSampling, view: int, srf: Floats, title: str) -> Any:
-    axis_km, level_db = cell.axis_km(), 10 * np.log10(srf / srf.max() + 1e-9)
+    axis_km, level_db = cell.axis_km(), 10 * np.log10(np.maximum(srf / srf.max(), 1e-9))
     filled = axes.contourf(axis_km, axis_km, level_db, np.arange(-15, 1, 1.5), cmap="YlGnBu")
     axes.contour(axis_km, axis_km, level_db, [-3], colors="white", linestyles="solid")
-    size = 40 * cell.weights[view] / cell.weights[view].max()
-    axes.scatter(*cell.places_km[view].T, size, "#e8402a", marker="x", linewidths=1.2, zorder=3)
+    size = 40 * np.abs(cell.weights[view]) / cell.weights[view].max()
+    colours = np.where(cell.weights[view] > 0, "#e8402a", "black")
+    axes.scatter(*cell.places_km[view].T, size, colours, marker="x", linewidths=1.2, zorder=3)
     circle = 7.5 * np.exp(1j * np.linspace(0, 2 * np.pi, 90))
     axes.plot(circle.real, circle.imag, ":", [0], [0], "o", color="orange", ms=3)
     axes.set(xlim=(-30, 30), ylim=(-30, 30), aspect=1, xlabel="East (km)", ylabel="North (km)")
@@ -96,8 +97,23 @@ def _curves(
     return figure
 
 
+def noise_figure(reports: Sequence[dict]) -> Any:
+    """What each grid pays in noise for its width."""
+    figure = new_figure(6.5, 4.2)
+    axes = figure.subplots()
+    places = [(report["mean"]["width_km"], report["mean"]["noise"]) for report in reports]
+    for report, place in zip(reports, places, strict=True):
+        axes.plot(*place, "o", label=report["grid"])
+    axes.set(xlabel="Width on 50 km waves (km)", ylabel="Noise, share of one measurement's")
+    axes.set_ylim(bottom=0)
+    axes.grid(alpha=0.3)
+    for text in axes.legend().get_texts():
+        text.set_parse_math(False)
+    return figure
+
+
 def measure_figures(reports: Sequence[dict]) -> dict[str, Any]:
-    """Figures 7 and 8, and the course of the measures around the orbit."""
+    """Figures 7 and 8, noise against width, and the course of the measures around the orbit."""
     incidence = ("incidence_deg", "Mid-beam incidence (°)")
     areas = {f"area_{name}_km2": f"−3 dB area, {name} (km²)" for name in (*VIEWS, "all")}
     overlaps = {f"overlap_{pair}": f"Overlap, {pair.replace('_', ' and ')}" for pair in PAIRS}
@@ -110,5 +126,6 @@ def measure_figures(reports: Sequence[dict]) -> dict[str, Any]:
     return {
         "figure7_area": _curves(reports, "by_incidence", incidence, areas, 2),
         "figure8_overlap": _curves(reports, "by_incidence", incidence, overlaps | others, 3),
+        "noise_against_width": noise_figure(reports),
         "around_orbit": _curves(reports, "around_orbit", orbit, overlaps | others, 3),
     }

@@ -138,3 +138,34 @@ class Front(Feature):
             self.bearing_deg + sense * (behind * self.turn_deg - 80),
         )
         return np.exp(-((distance_km(up, unit_vector(*self.place)) / 1500) ** 4)), u_ms, v_ms
+
+
+@dataclass(frozen=True)
+class Gust(Feature):
+    """A Gaussian patch of stronger wind that no forecast has. It is `width_km` wide at half its
+    height, and `length_km` long toward `bearing_deg`."""
+
+    increase_ms: float = 6.0
+    width_km: float = 12.0
+    length_km: float = 12.0
+    bearing_deg: float = 0.0
+
+    def over(self, up: Floats, u_ms: Floats | float, v_ms: Floats | float) -> tuple[Floats, Floats]:
+        if not self.is_sharp(up).any():
+            return u_ms, v_ms  # type: ignore[return-value]
+        gain = 1 + self.increase_ms * self._height(up) / (np.hypot(u_ms, v_ms) + 1e-3)
+        return gain * u_ms, gain * v_ms
+
+    def forecast(self) -> "Gust":
+        return replace(self, increase_ms=0.0)
+
+    def is_sharp(self, up: Floats) -> NDArray[np.bool_]:
+        reach_km = 1.3 * max(self.width_km, self.length_km) + _FOOTPRINT_REACH_KM
+        return up @ unit_vector(*self.place) > np.cos(reach_km / EARTH_RADIUS_KM)
+
+    def _height(self, up: Floats) -> Floats:
+        spread = sum(
+            (EARTH_RADIUS_KM * up @ heading(self.place, self.bearing_deg + turn) / km) ** 2
+            for turn, km in ((0, self.length_km), (90, self.width_km))
+        )
+        return (up @ unit_vector(*self.place) > 0) * 0.5 ** np.minimum(4 * spread, 60)

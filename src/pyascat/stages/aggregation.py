@@ -24,6 +24,7 @@ def average_lines(
         settings.land_weight_width,
         settings.land_bias_variance,
     )
+    land.remove_targets = settings.remove_targets
     for name in ("error_variance", "slope_variance", "least_fraction"):
         if (limit := getattr(settings, f"land_{name}")) is not None:
             setattr(land, f"max_{name}", limit)

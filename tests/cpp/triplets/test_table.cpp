@@ -18,7 +18,7 @@ TEST(table_errors_name_the_line) {
   CHECK(with("row_step 0") == "line 20: the row step is 0, outside 1 to 32");
   CHECK(mentions(with("cell 5 0 8 36 ring 0 0"), "line 20: pattern 'ring' is not defined"));
   CHECK(mentions(with("weights 0 0 1"), "one measurement twice"));
-  CHECK(mentions(refusal([] { parse_table("pyascat-table 2"); }), "newer pyascat"));
+  CHECK(mentions(refusal([] { parse_table("pyascat-table 3"); }), "newer pyascat"));
 }
 
 TEST(table_fuzz) {

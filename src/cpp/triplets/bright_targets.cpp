@@ -1,0 +1,142 @@
+#include "triplets/bright_targets.hpp"
+
+#include <algorithm>
+
+#include "base/flags.hpp"
+#include "base/phases.hpp"
+
+namespace pyascat {
+namespace {
+
+using namespace instrument;
+constexpr int kFore = 0, kAft = kViews - 1;
+
+// A fainter hump than this moves no wind by much. The sums are of three measurements.
+constexpr float kLeastRatio = 1.3f, kLeastExcess = 3 * 3e-4f;
+
+/// The nearest measurement of the beam `view` to a place that another beam saw at `line`, `node`.
+bool find_in(const Beam &beam, int view, const Spot &place, int seen_view, int &line, int &node) {
+  const simd::Lattice &lattice = beam.lattice;
+  const double lag_s = kShortestLagS + (kLongestLagS - kShortestLagS) * node / lattice.node_count;
+  line += (view - seen_view) * int(lag_s / kLinePeriodS);
+  for (int round = 0; round < 2; ++round) {
+    float x[simd::kWidest] = {place.x}, y[simd::kWidest] = {place.y}, z[simd::kWidest] = {place.z};
+    float lines[simd::kWidest] = {}, nodes[simd::kWidest] = {float(node)};
+    simd::loops<simd::LatticeLoops>().locate(lattice, x, y, z, {line, 1, lines, nodes});
+    // One just beyond the swath still shines into it.
+    if (!(std::abs(lines[0]) < 1000 && nodes[0] > -3 && nodes[0] < float(lattice.node_count + 2)))
+      return false;
+    line += int(std::lround(lines[0]));
+    node = std::clamp(int(std::lround(nodes[0])), 0, lattice.node_count - 1);
+  }
+  return line >= lattice.first_line && line < lattice.line_count;
+}
+
+} // namespace
+
+void BrightTargets::search(const Swath &swath, int view) {
+  const Beam &beam = swath[view];
+  const int nodes = beam.lattice.node_count, slant = ridge_slant(view);
+  // Three lines of sums, with room for the flanks of every node.
+  constexpr int kMargin = 2 * simd::kFlankNodes;
+  const auto stride = std::size_t(nodes + 2 * kMargin + simd::kWidest);
+  std::vector<float> storage(3 * stride, kMissing);
+  std::vector<int> peaks(nodes + simd::kWidest + 1);
+  const auto sums = [&](int line) { return storage.data() + line % 3 * stride + kMargin; };
+  const auto stands_out = [&](int line, int node) {
+    const float *here = sums(line) + node;
+    for (const int step : {slant, 2 * slant})
+      if (sums(line + 1)[node + step] > *here || sums(line - 1)[node - step] > *here) return false;
+    const float *land = beam.land ? beam.land + line * nodes : nullptr;
+    if (land && !(land[node] < 0.1f)) return false;
+    for (const int way : {-1, 1}) {
+      // A flank on land or off the swath says nothing. A bright one may hold another target.
+      const int near = way * simd::kFlankNodes, far = way * (2 * simd::kFlankNodes - 1);
+      if (land && land[std::clamp(node + near, 0, nodes - 1)] > 0.005f) continue;
+      const float flank = std::fmin(here[near] + here[near - way], here[far] + here[far - way]) / 2;
+      if (*here < kLeastRatio * flank || *here < flank + kLeastExcess) return false;
+    }
+    return true;
+  };
+  const int first = beam.lattice.first_line + 1;
+  for (int line = first; line < beam.lattice.line_count - 1; ++line) {
+    loops.ridge_sums(beam.sigma0 + line * nodes, nodes, slant, sums(line));
+    if (line < first + 2) continue;
+    const int count =
+        loops.ridge_peaks(sums(line - 1), nodes, kLeastRatio, kLeastExcess, peaks.data());
+    for (int i = 0; i < count; ++i)
+      if (stands_out(line - 1, peaks[i])) examine(swath, view, line - 1, peaks[i]);
+  }
+}
+
+void BrightTargets::examine(const Swath &swath, int seen_view, int seen_line, int seen_node) {
+  constexpr float kFirstSizeKm2 = 3, kWidestKm2 = 30, kLeastSeen = 4.5f, kLeastOther = 2;
+  const Beam &beam = swath[seen_view];
+  TargetFit &seen = fits[seen_view];
+  if (!seen.fit(beam, seen_view, seen_line, seen_node,
+                beam.position(seen_line * beam.lattice.node_count + seen_node), kFirstSizeKm2) ||
+      seen.significance < kLeastSeen * std::sqrt(std::max(seen.misfit - 0.5f, 1.0f)) ||
+      seen.size_km2 > kWidestKm2)
+    return;
+  int mid_line = 0;
+  for (const int view : {kAft - seen_view, kMidView}) {
+    int line = seen_line, node = seen_node;
+    if (!find_in(swath[view], view, seen.place(), seen_view, line, node) ||
+        !fits[view].fit(swath[view], view, line, node, seen.place(), seen.size_km2) ||
+        (view != kMidView && fits[view].significance < kLeastOther))
+      return;
+    mid_line = line;
+  }
+  const Sightings sightings{fits[kFore], fits[kMidView], fits[kAft]};
+  if (log)
+    log->push_back({float(seen.place().lat_deg()), float(seen.place().lon_deg()), sightings});
+  if (!(target_odds(sightings, {}) > 0)) return;
+
+  // Many strays are more targets than the fit knows of, and those lie anywhere in its patch.
+  constexpr int kMostStrays = 16;
+  constexpr float kMostSeaError = 0.15f, kCalm = 3e-4f, kDoubtKm = 12, kCrowdKm = 24;
+  float doubt_km = 0;
+  for (int view = 0; view < kViews; ++view) {
+    if (fits[view].sea_error > kMostSeaError * fits[view].sea + kCalm)
+      doubt_km = std::max(doubt_km, kDoubtKm);
+    if (fits[view].add_repairs(repairs[view]) > kMostStrays) doubt_km = kCrowdKm;
+  }
+  if (doubt_km > 0) doubts.push_back({seen.place(), doubt_km, mid_line});
+}
+
+void BrightTargets::remove(SwathWindow &window) {
+  PYASCAT_PHASE("aggregation: bright targets");
+  // The sea is darkest in the side beams, so a target that matters shows in one of them.
+  for (const int view : {kFore, kAft}) search(window.swath, view);
+  for (int view = 0; view < kViews; ++view) {
+    std::sort(repairs[view].begin(), repairs[view].end(), [](const Repair &a, const Repair &b) {
+      return a.echo != b.echo ? a.echo < b.echo : a.sigma0 < b.sigma0;
+    });
+    for (const Repair &repair : repairs[view]) window.sigma0(view)[repair.at] = repair.sigma0;
+  }
+}
+
+void BrightTargets::flag_row(int row_line, const float *x, const float *y, const float *z,
+                             int count, std::int32_t *flags) const {
+  for (const Doubt &doubt : doubts) {
+    if (std::abs(doubt.mid_line - row_line) > TargetFit::kMostLines) continue;
+    for (int cell = 0; cell < count; ++cell) {
+      const Spot away_km = (Spot{x[cell], y[cell], z[cell]} - doubt.place) * kRadiusKm;
+      if (away_km.dot(away_km) < doubt.radius_km * doubt.radius_km) flags[cell] |= flag::kNoisyBeam;
+    }
+  }
+}
+
+std::vector<SeenHump> find_humps(const Lines &lines) {
+  std::vector<SeenHump> found;
+  for (int side = 0; side < kSides; ++side) {
+    SwathWindow window;
+    window.load({&lines, 1}, side, {}, 0, lines.line_count - 1);
+    BrightTargets targets;
+    targets.log = &found;
+    targets.remove(window);
+  }
+  return found;
+}
+
+} // namespace pyascat

@@ -1,0 +1,113 @@
+#include "base/instrument.hpp"
+#include "base/vector.hpp"
+#include "triplets/target_loops.hpp"
+
+namespace pyascat::simd::PYASCAT_ISA {
+namespace {
+
+// A footprint's ridge moves by 1.3 to 1.8 nodes from line to line, so the sum takes half each of
+// the first and second node over.
+void ridge_sums(const float *line, int node_count, int slant, float *sums) {
+  const float *next = line + node_count, *last = line - node_count;
+  for (int node = 2; node < node_count - 2; node += kLanes) {
+    const Floats around = load(next + node + slant) + load(next + node + 2 * slant) +
+                          load(last + node - slant) + load(last + node - 2 * slant);
+    store(sums + node, where(lane_numbers() < Floats(float(node_count - 2 - node)),
+                             load(line + node) + 0.5f * around, kNaN));
+  }
+}
+
+int ridge_peaks(const float *sums, int node_count, float ratio, float least, int *nodes) {
+  int count = 0;
+  for (int node = 0; node < node_count; node += kLanes) {
+    const float *at = sums + node;
+    const Floats here = load(at), ceiling = 2.0f * lower(here * (1 / ratio), here - least);
+    const Mask above = (load(at - kFlankNodes) + load(at + 1 - kFlankNodes) < ceiling) |
+                       (load(at + kFlankNodes) + load(at - 1 + kFlankNodes) < ceiling);
+    const Mask peak = above & !((load(at - 1) > here) | (load(at + 1) > here));
+    if (!any(peak)) continue;
+    float found[kLanes];
+    store(found, or_zero(peak, 1.0f));
+    for (int lane = 0; lane < kLanes; ++lane) nodes[count] = node + lane, count += found[lane] > 0;
+  }
+  return count;
+}
+
+/// The model at one vector of a patch's measurements.
+struct HumpValues {
+  // The response is known to a tenth or so of its peak, and less well, for its size, in the flanks.
+  static constexpr float kShapeError = 0.12f, kLandError = 0.15f;
+  Floats x, y, pull_x, pull_y, shape, sea, echo, residual, sea_variance, variance;
+
+  HumpValues(const Patch &patch, const Hump &hump, int i)
+      : x(load(patch.x_km + i)), y(load(patch.y_km + i)) {
+    const Floats dx = x - hump.x_km, dy = y - hump.y_km;
+    pull_x = hump.xx * dx + hump.xy * dy, pull_y = hump.xy * dx + hump.yy * dy;
+    shape = exp2(higher(-0.7213475f * (pull_x * dx + pull_y * dy), -30.0f));
+    sea = hump.sea + hump.sea_x * x + hump.sea_y * y, echo = hump.peak * shape;
+    residual = load(patch.sigma0 + i) - sea - echo;
+    const Floats level = instrument::kMeasurementNoise * higher(sea, 0.3f * hump.sea);
+    const Floats noise = level + instrument::kMeasurementNoise * higher(echo, 0.0f);
+    const Floats land = kLandError * load(patch.land + i);
+    sea_variance = level * level + land * land;
+    variance = noise * noise + land * land + kShapeError * kShapeError * hump.peak * echo;
+  }
+
+  /// How far it lies above the model, in units of three standard deviations, squared.
+  Floats outlier() const {
+    const Floats above = higher(residual, 0.0f);
+    return above * above / (9.0f * variance);
+  }
+};
+
+float hump_equations(const Patch &patch, const Hump &hump, float *sums) {
+  constexpr int kSums = kHumpTerms * (kHumpTerms + 3) / 2;
+  Floats totals[kSums];
+  for (Floats &total : totals) total = 0.0f;
+  Floats misfit(0.0f);
+  for (int i = 0; i < patch.count; i += kLanes) {
+    const HumpValues at(patch, hump, i);
+    // Another target in the patch must not pass for sea.
+    const Floats outlier = at.outlier();
+    const Floats weight = load(patch.used + i) / (at.variance * (1.0f + outlier * outlier));
+    // Capped, so that a second target does not count as weather everywhere.
+    misfit += load(patch.used + i) * lower(at.residual * at.residual / at.variance, 9.0f);
+    const Floats curve = at.pull_x * at.pull_x + at.pull_y * at.pull_y - hump.xx - hump.yy;
+    const Floats terms[kHumpTerms] = {1.0f,
+                                      at.x,
+                                      at.y,
+                                      at.shape,
+                                      at.shape * at.pull_x,
+                                      at.shape * at.pull_y,
+                                      0.5f * at.shape * curve};
+    for (int row = 0, next = 0; row < kHumpTerms; ++row) {
+      const Floats weighted = weight * terms[row];
+      for (int column = 0; column <= row; ++column) totals[next++] += weighted * terms[column];
+      totals[kSums - kHumpTerms + row] += weighted * at.residual;
+    }
+  }
+  for (int i = 0; i < kSums; ++i) sums[i] = sum(totals[i]);
+  return sum(misfit) / float(patch.count);
+}
+
+// What is left once the hump is taken off counts as far as it is still worth a measurement of the
+// sea; the plane makes up the rest. Where it is still far too bright, the plane is all there is.
+int remove_hump(const Patch &patch, const Hump &hump, float *echo, float *cleaned) {
+  Floats strays(0.0f);
+  for (int i = 0; i < patch.count; i += kLanes) {
+    const HumpValues at(patch, hump, i);
+    const Floats trust = 2.0f * at.sea_variance / (at.sea_variance + at.variance);
+    const Mask stray = at.outlier() > Floats(1.5f);
+    store(echo + i, at.echo + or_zero(stray, 0.1f * at.residual));
+    const Floats darkest = lower(load(patch.sigma0 + i), 0.3f * hump.sea); // the plane has no floor
+    store(cleaned + i, higher(at.sea + where(stray, 0.0f, trust * at.residual), darkest));
+    strays += or_zero(stray, load(patch.used + i));
+  }
+  return int(sum(strays));
+}
+
+} // namespace
+
+const TargetLoops kTargetLoops{ridge_sums, ridge_peaks, hump_equations, remove_hump};
+
+} // namespace pyascat::simd::PYASCAT_ISA

@@ -24,9 +24,20 @@ lint: $(VENV)/has-lint
 	PYTHONPATH=src $(BIN)/lint-imports --no-cache
 	$(BIN)/python .ci/includes.py
 
-bench: $(VENV)/has-test
+# BASELINE=COMMIT installs that commit beside the working tree, and times the two in turn.
+BASELINE_FOLDER := bench/results/baseline-$(if $(BASELINE),$(shell git rev-parse --short $(BASELINE)))
+
+bench: $(VENV)/has-test $(if $(BASELINE),$(BASELINE_FOLDER)/installed)
 	mkdir -p bench/results
-	$(BIN)/pytest bench --benchmark-json bench/results/benchmarks.json
+	$(if $(BASELINE),PYASCAT_BASELINE_PYTHON=$(abspath $(BASELINE_FOLDER))/venv/bin/python) \
+		$(BIN)/pytest bench/test_*.py --benchmark-json bench/results/benchmarks.json $(PYTEST_OPTIONS)
+
+$(BASELINE_FOLDER)/installed:
+	mkdir -p $(@D)/source
+	git archive $(BASELINE) | tar -x -C $(@D)/source
+	$(PYTHON) -m venv $(@D)/venv
+	$(@D)/venv/bin/pip install --quiet $(@D)/source
+	touch $@
 
 accuracy: $(VENV)/has-test
 	for script in bench/accuracy/*.py; do \

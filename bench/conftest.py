@@ -9,7 +9,7 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from measuring import seconds_of
+from measuring import run_pyascat, seconds_of
 
 import pyascat
 from pyascat.simulate.passes import Pass
@@ -69,6 +69,14 @@ def compare(benchmark, note):
     return run
 
 
+@pytest.fixture
+def compare_commands(compare):
+    def run(what, ours, theirs, target):
+        compare(what, lambda: run_pyascat(*ours), lambda: run_pyascat(*theirs), target)
+
+    return run
+
+
 def pytest_terminal_summary(terminalreporter):
     terminalreporter.section("ratios")
     for row in _report["ratios"]:
@@ -79,6 +87,6 @@ def pytest_terminal_summary(terminalreporter):
     RESULTS.mkdir(exist_ok=True)
     (RESULTS / "ratios.json").write_text(json.dumps(_report, indent=1))
     if "stages" in _report:
-        from floors import draw_stages
+        from stage_chart import draw_stages
 
         draw_stages(_report["stages"], RESULTS / "orbit_time.png")

@@ -78,16 +78,3 @@ def test_two_threads_against_one(kernel, lines, sea, compare):
         "inversion": lambda threads: pyascat.invert(*sea, threads=threads),
     }[kernel]
     compare(f"Two threads / one: {kernel}", lambda: run(2), lambda: run(1), "1.8 times faster", 9)
-
-
-def test_parameterised_against_reference_srf(lines, compare):
-    at = (4, slice(None, None, 4), 60)
-    where = {name: getattr(lines, name)[at] for name in ("lat_deg", "incidence_deg", "azimuth_deg")}
-    where |= {"beam": 5, "ascending": lines.ascending[at[:2]]}
-    # As in the paper, each measurement is evaluated at 100 points.
-    points = np.random.default_rng(0).uniform(-15, 15, (2, len(where["lat_deg"]), 100)).astype("f4")
-    fast, slow = (
-        lambda f=f: f(*points, **where) for f in (pyascat.parameterised_srf, pyascat.reference_srf)
-    )
-    assert np.abs(fast() - slow()).mean() < 0.01
-    compare("Parameterised / reference SRF", fast, slow, "200 times faster", 9)

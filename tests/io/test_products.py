@@ -149,3 +149,11 @@ def test_a_newer_format_is_refused(products, tmp_path):
         file.pyascat_format_version = 2
     with pytest.raises(pyascat.InputError, match="newer pyascat"):
         pyascat.read_winds(path)
+
+
+def test_h5netcdf_reads_the_same_as_the_netcdf_library(products):
+    ours, theirs = (
+        xarray.load_dataset(products / "winds.nc", engine=e) for e in ("h5netcdf", "netcdf4")
+    )
+    xarray.testing.assert_identical(ours, theirs)
+    assert ours.wind_speed.dims == ("NUMROWS", "NUMCELLS") and not theirs.encoding["unlimited_dims"]

@@ -7,6 +7,7 @@
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ import numpy as np
 
 from ..engine.chain import Chain
 from ..engine.delivery import deliver, no_rows
-from ..engine.engine import Engine, Given, joined_blocks, source_of
+from ..engine.engine import Engine, Given, Source, joined_blocks, source_of
 from ..engine.measurements import Measurements
 from ..engine.subset import rows_wanted
 from ..engine.summary import Summary
@@ -48,9 +49,17 @@ def run_pass(
     protected = files_read(paths, settings)
     if output is not None:
         check_destination(output, protected)
-    with timed("read"):
-        chain, pieces = Chain(settings), read_pieces(paths, settings.salvage)
-    engine, source = Engine(chain, to_winds), source_of(pieces, settings)
+
+    def read_source() -> Source:
+        with timed("read"):
+            pieces = read_pieces(paths, settings.salvage)
+        return source_of(pieces, settings)
+
+    with Workers(thread_count(settings.threads)) as workers:
+        tables = workers.submit(partial(Chain, settings))
+        reading = workers.submit(read_source)
+        workers.submit(lambda chain: to_winds and chain.model, [tables])
+        engine, source = Engine(workers.wait(tables), to_winds), workers.wait(reading)
     deliver(engine, source, output, protected=protected, collect=collect).summary.log()
 
 

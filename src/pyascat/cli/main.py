@@ -1,6 +1,7 @@
 """The `pyascat` command: finds the subcommand, and turns failures into one line and a code."""
 
 import argparse
+import gc
 import logging
 import os
 import re
@@ -148,3 +149,14 @@ def main(argv: Sequence[str] | None = None) -> int:
     finally:
         signal.signal(signal.SIGTERM, previous)
         log.removeHandler(handler)
+
+
+def program() -> int:
+    """`main`, in a process that is ours to tune."""
+    # A thread that returns from a kernel should not wait 5 ms for one that is importing.
+    sys.setswitchinterval(2e-4)
+    # Imports make many objects and little garbage, and at exit the system frees them faster.
+    gc.set_threshold(100_000)
+    code = main()
+    gc.freeze()
+    return code

@@ -89,12 +89,18 @@ class Blocks:
 
     def _missing(self, name: str, span: Span, final: bool = False) -> list[tuple[int, Span]]:
         """By block. Whole blocks are preferred, since they keep a result in few pieces."""
+        held = [made.span for made in self._held(name, span) if made.is_final or not final]
         found = []
-        for number in blocks_in(span):
-            block = block_span(number)
-            wanted = within([block], [span]) if self.recipes[name].is_exact else [block]
-            held = [made.span for made in self._held(name, block) if made.is_final or not final]
-            found += [(number, part) for part in without(wanted, held)]
+        for gap in without([span], held):
+            for number in blocks_in(gap):
+                block = block_span(number)
+                (part,) = within([block], [gap])
+                if not self.recipes[name].is_exact:
+                    others = (m.span for m in self._held(name, block) if m.is_final or not final)
+                    part = next(
+                        each for each in without([block], list(others)) if each[1] > part[0]
+                    )
+                found.append((number, part))
         return found
 
     def _make(self, name: str, span: Span, workers: Workers) -> list[_Made]:

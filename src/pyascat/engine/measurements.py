@@ -4,6 +4,7 @@ import logging
 from collections import Counter
 from collections.abc import Collection, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -77,7 +78,7 @@ class Measurements:
         with blaming(self.name):
             lines, counts = self._decode(numbers, threads)
             counts[MEASURED] = NODES * int(lines.present.sum())
-            counts[DROPPED] = np.count_nonzero(np.isnan(lines.sigma0)) - NODES * int(
+            counts[DROPPED] = int(np.count_nonzero(np.isnan(lines.sigma0))) - NODES * int(
                 (~lines.present).sum()
             )
             if len(numbers) and _is_whole(lines, [0, -1]).all():
@@ -101,12 +102,13 @@ class Measurements:
         self, numbers: NDArray, threads: int, beams: Sequence[int] = range(BEAMS)
     ) -> tuple[Lines, Counter[str]]:
         record = np.full((BEAMS, len(numbers)), -1)
-        record[list(beams)] = self.timeline.record[np.ix_(beams, numbers)]
+        record[list(beams)] = self.timeline.record[:, numbers][list(beams)]
         has_lcr = any(piece.has_lcr for piece in self._pieces)
         arrays = np.empty((5 + has_lcr, *record.shape, NODES), np.float32)
         arrays[:, record < 0] = np.nan
+        by_node: dict[str, Any] = dict(zip(_BY_NODE, [*arrays, None], strict=False))
         lines = Lines(
-            **dict(zip(_BY_NODE, [*arrays, None], strict=False)),
+            **by_node,
             time_s=self.timeline.time_s[:, numbers],
             ascending=self._ascending[record] & (record >= 0),
             present=record >= 0,

@@ -3,7 +3,7 @@
 import logging
 from collections import Counter
 from threading import Lock
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -63,7 +63,7 @@ class Summary:
         self.by_cell: Tallies | None = None
         self.usable_by_cell = np.zeros(1, int)
 
-    def count(self, **amounts: int) -> None:
+    def count(self, **amounts: Any) -> None:
         with self._lock:
             self.counts.update(amounts)
 

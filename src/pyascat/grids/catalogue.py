@@ -81,7 +81,7 @@ class TableGrid:
         first, end = np.searchsorted(time_s, span_s)
         blocks = block_numbers(time_s[first:end])
         decided = []
-        for block in np.unique(blocks):
+        for block in dict.fromkeys(blocks.tolist()):
             middle = int(np.searchsorted(time_s, (block + 0.5) * BLOCK_S))
             start = max(min(middle - _DECIDING_LINES // 2, len(time_s) - _DECIDING_LINES), 0)
             deciding = np.arange(start, min(start + _DECIDING_LINES, len(time_s)))

@@ -70,6 +70,27 @@ def _storage_attributes(variable: Variable) -> dict[str, Any]:
     return attributes
 
 
+class _Dimensions:
+    """netCDF-4's dimensions, as its file format specification lays them out in HDF5.
+
+    h5netcdf does the same, but takes a twentieth of an orbit's time over it, on one core.
+    """
+
+    def __init__(self, file: Any) -> None:
+        self._file, self._scales = file, dict[str, Any]()
+
+    def attach(self, dataset: Any, names: Sequence[Any]) -> None:
+        for axis, (name, size) in enumerate(zip(names, dataset.shape, strict=False)):
+            if name not in self._scales:
+                scale = self._file.create_dataset(name, (size,), ">f4", track_order=True)
+                scale.make_scale(f"This is a netCDF dimension but not a netCDF variable.{size:10}")
+                scale.attrs["_Netcdf4Dimid"] = np.int32(len(self._scales))
+                self._scales[name] = scale
+            dataset.dims[axis].attach_scale(self._scales[name])
+        numbers = [list(self._scales).index(name) for name in names[: dataset.ndim]]
+        dataset.attrs["_Netcdf4Coordinates"] = np.array(numbers, np.int32)
+
+
 def _write_file(
     file: Any,
     shapes: Mapping[Variable, Shape],
@@ -80,37 +101,29 @@ def _write_file(
     chunks: Iterable[bytes],
 ) -> None:
     """`chunks` holds the first of each variable, then the second of each, and so on."""
-    import h5netcdf
     import h5py
 
     with h5py.File(file, "w", track_order=True) as stored:
-        with h5netcdf.File(stored, "w") as dataset:
-            for variable, shape in shapes.items():
-                names = (*dimensions, variable.last_dimension)[: len(shape)]
-                for name, size in zip(names, shape, strict=True):
-                    if name not in dataset.dimensions:
-                        dataset.dimensions[name] = size
-                dataset.create_variable(
-                    variable.name,
-                    names,
-                    variable.stored_as,
-                    fillvalue=np.dtype(variable.stored_as).type(FILL[variable.stored_as]),
-                    chunks=(chunk_rows, *shape[1:]),
-                    compression="gzip",
-                    compression_opts=1,
-                    shuffle=True,
-                )
-            if row_time_s is not None:
-                dataset.create_variable("row_time", dimensions[: row_time_s.ndim], data=row_time_s)
-        if row_time_s is not None:
-            units = "seconds since 2000-01-01 00:00:00"
-            _set_attributes(
-                stored["row_time"], {"long_name": "time of the row, unrounded", "units": units}
+        scales = _Dimensions(stored)
+        datasets = []
+        for variable, shape in shapes.items():
+            fill = np.dtype(variable.stored_as).type(FILL[variable.stored_as])
+            layout = {"chunks": (chunk_rows, *shape[1:]), "compression": 1, "shuffle": True}
+            dataset = stored.create_dataset(
+                variable.name, shape, variable.stored_as, fillvalue=fill, track_order=True, **layout
             )
+            scales.attach(dataset, (*dimensions, variable.last_dimension))
+            own = variable.attributes() | _storage_attributes(variable)
+            _set_attributes(dataset, {"_FillValue": fill} | own)
+            datasets.append(dataset)
+        if row_time_s is not None:
+            dataset = stored.create_dataset(
+                "row_time", data=row_time_s, dtype="f8", track_order=True
+            )
+            scales.attach(dataset, dimensions)
+            units = "seconds since 2000-01-01 00:00:00"
+            _set_attributes(dataset, {"long_name": "time of the row, unrounded", "units": units})
         _set_attributes(stored, attributes)
-        datasets = [stored[variable.name] for variable in shapes]
-        for variable, each in zip(shapes, datasets, strict=True):
-            _set_attributes(each, variable.attributes() | _storage_attributes(variable))
         targets = [(each.id, (0,) * (each.ndim - 1)) for each in datasets]
         for number, data in enumerate(chunks):
             target, corner = targets[number % len(targets)]

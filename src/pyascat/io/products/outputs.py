@@ -74,7 +74,7 @@ def write_rows(
     else:
         from .netcdf_write import NetcdfEncoder as Encoder  # type: ignore[assignment]
 
-        workers.submit(partial(import_module, "h5netcdf"), urgent=True)
+        workers.submit(partial(import_module, "h5py"), urgent=True)
     with atomic_output(path) as partial_path, open(partial_path, "w+b") as file:
         with blaming(path):
             encoder = Encoder(first, file, full)

@@ -184,6 +184,7 @@ def invert(
 ) -> tuple[Floats, Floats, Floats, Floats]: ...
 
 BLOCK_KM: float
+NODE_KM: float
 ICE_MARGIN_S: float
 CELL_MARGIN_S: float
 SELECTION_METHODS: tuple[str, ...]

@@ -106,6 +106,7 @@ void init_selection_options(py::module_ &m) {
 
 void init_select(py::module_ &m) {
   init_selection_options(m);
+  m.attr("NODE_KM") = kNodeKm;
   m.attr("BLOCK_KM") = kBlockKm;
   m.attr("ICE_MARGIN_S") = kIceMarginS;
   m.attr("CELL_MARGIN_S") = kCellMarginS;

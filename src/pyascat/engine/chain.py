@@ -104,13 +104,23 @@ class Chain:
             return with_land_fraction(lines, source, self.mask, self.srf, threads)
 
     def average(
-        self, pieces: Sequence[Lines], span: Span, threads: int, summary: Summary
+        self,
+        pieces: Sequence[Lines],
+        span: Span,
+        threads: int,
+        summary: Summary,
+        sparse: bool = False,
     ) -> Triplets | None:
-        """The rows within a span, from consecutive lines that have been given their land."""
+        """The rows within a span, from consecutive lines that have been given their land.
+
+        `sparse` asks only for the rows that selection takes as its nodes.
+        """
         if any(piece.land_fraction is None for piece in pieces):
             pieces = [replace(piece, land_fraction=None) for piece in pieces]
         with timed("aggregation"), blaming(names_of([pieces[0].origin]) or "the measurements"):
             layouts = self.grid.lay_over(pieces, span)
+            if sparse:
+                layouts = [layout.every(_core.NODE_KM) for layout in layouts]
             parts = [
                 average_lines(pieces, self.grid, each, self.settings, threads) for each in layouts
             ]

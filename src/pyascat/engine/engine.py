@@ -81,6 +81,7 @@ class Engine:
         self.chain, self.to_winds = chain, to_winds
         self._summary = Summary(chain.settings)
         self._blocks = Blocks()
+        self._glimpsed: list[Span] = []
 
     def context_s(self) -> float:
         """How far from a row the measurements can lie that shape it."""
@@ -193,9 +194,11 @@ class Engine:
             rows = context
         else:
             settled = widened(complete, -reach_s - 1e-3)
-            rows = within(context, settled) + within(
-                context, without(widened(spans, glimpse_s), settled)
+            due = without(spans, settled)
+            self._glimpsed = within(
+                context, without(widened(spans, glimpse_s), merged(settled + due))
             )
+            rows = within(context, settled) + due + self._glimpsed
             lines = widened(rows, reach_s)
             blocks.extents[_LINES] = within(lines, complete) + without(lines, complete)
         blocks.extents |= dict.fromkeys((_TRIPLETS, _INVERTED, CELLS), rows)
@@ -228,7 +231,9 @@ class Engine:
     def _triplets(self, block: Block) -> Triplets | None:
         if sum(lines.time_s.shape[1] for lines in block.parts[_LINES]) < 2:
             return None
-        return self.chain.average(block.parts[_LINES], block.span_s, block.threads, self._summary)
+        is_glimpse = not without([block.span_s], self._glimpsed)
+        parts = block.parts[_LINES]
+        return self.chain.average(parts, block.span_s, block.threads, self._summary, is_glimpse)
 
     def _given_triplets(self, source: Given, block: Block) -> Triplets | None:
         triplets = take_rows(source.triplets, _rows_in(source, block.span_s))

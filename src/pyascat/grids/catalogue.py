@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .. import _core
 from ..model.errors import InputError
-from ..model.instrument import LINE_PERIOD_S, MID_BEAMS, SWATH_GRID_SPACING_KM
+from ..model.instrument import GROUND_SPEED_KM_S, LINE_PERIOD_S, MID_BEAMS, SWATH_GRID_SPACING_KM
 from ..model.records import Background, Floats, Lines, SwathGrid, Triplets, take_rows
 from ..model.spans import ALWAYS, BLOCK_S, Span, block_numbers
 from .swath import swath_grid
@@ -30,6 +30,13 @@ class Layout(NamedTuple):
     time_s: Floats
     background: Background | None = None
     stray_lines: int = 0  # whose incidence angles disagree with the others'
+
+    def every(self, step_km: float) -> "Layout":
+        """For a table, only the first row in each step along the track."""
+        if not isinstance(self.kernel_grid, _core.TableGrid):
+            return self
+        firsts = np.diff(np.floor(self.time_s * GROUND_SPEED_KM_S / step_km), prepend=-1) > 0
+        return self._replace(row_lines=self.row_lines[firsts], time_s=self.time_s[firsts])
 
 
 def _line_times_s(pieces: Sequence[Lines]) -> Floats:

@@ -20,8 +20,8 @@ from .companions import Granule, measurements_of, reaching, read_granules
 
 _SEAMLESS_S = 2 * LINE_PERIOD_S  # granules closer than this have nothing missing between them
 # Selection leans on what lies ahead, so it is shown the inner cells of rows that are not settled
-# yet. These times keep a stream's picks within 0.1 % of the whole file's.
-_GLIMPSE_S = {"labelling": 45.0, "2dvar": 100.0}
+# yet. This keeps a stream's picks within 0.1 % of the whole file's.
+_GLIMPSE_S = 100.0
 
 
 @dataclass
@@ -46,7 +46,6 @@ class Feed:
     def __init__(self, settings: Settings, patience_s: float) -> None:
         self._chain = chain = Chain(settings)
         self._lag_s = max(BEAM_LAG_S, chain.grid.reach_s + 2 * LINE_PERIOD_S)
-        self._glimpse_s = _GLIMPSE_S.get(settings.selection, 0.0)
         self._patience_s = max(patience_s, self._lag_s)
         self.satellites = defaultdict[str, SatelliteState](lambda: SatelliteState(Engine(chain)))
 
@@ -120,7 +119,7 @@ class Feed:
         upcoming = without(self._passes(state), [*state.emitted, span])
         source = measurements_of(granules, self._chain)
         blocks = list(
-            state.engine.rows(source, workers, summary, [span], upcoming, complete, self._glimpse_s)
+            state.engine.rows(source, workers, summary, [span], upcoming, complete, _GLIMPSE_S)
         )
         return [joined_blocks(blocks)] if blocks else []
 
@@ -128,7 +127,7 @@ class Feed:
         waiting = without(self._passes(state), state.emitted)
         # The newest granule stays even after a flush, as the next one needs its fore beam.
         newest = [(end_s, end_s) for _, end_s in self._passes(state)[-1:]]
-        margin_s = self._lag_s + self._glimpse_s
+        margin_s = self._lag_s + _GLIMPSE_S
         needed = {id(g) for span in waiting + newest for g in self._needed(state, span, margin_s)}
         state.granules = [granule for granule in state.granules if id(granule) in needed]
 

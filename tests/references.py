@@ -1,5 +1,8 @@
 """Slow, plain versions of the kernels, written with NumPy and SciPy alone."""
 
+import os
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 from scipy.spatial import cKDTree
 
@@ -27,27 +30,35 @@ def box_average(lines, lat_deg, lon_deg, radius_km=7.5):
     """Sigma0, incidence, azimuth and count, (rows, cells, 3), from a k-d tree search."""
     rows, cells = lat_deg.shape
     out = np.full((4, rows, cells, 3), np.nan)
-    for side, own in enumerate((slice(0, cells // 2), slice(cells // 2, cells))):
+    sides = (slice(0, cells // 2), slice(cells // 2, cells))
+
+    def cell_tree(own):
         centres = xyz_km(lat_deg[:, own], lon_deg[:, own]).reshape(-1, 3)
-        centres = cKDTree(centres, balanced_tree=False, compact_nodes=False)
-        for view in range(3):
-            beam = 3 * side + view
-            good = np.isfinite(lines.sigma0[beam])
-            points = xyz_km(lines.lat_deg[beam][good], lines.lon_deg[beam][good])
-            tree = cKDTree(points, balanced_tree=False, compact_nodes=False)
-            pairs = centres.sparse_distance_matrix(tree, radius_km, output_type="ndarray")
-            azimuth = np.radians(lines.azimuth_deg[beam][good])
-            terms = (
-                lines.sigma0[beam][good],
-                lines.incidence_deg[beam][good],
-                np.sin(azimuth),
-                np.cos(azimuth),
-            )
-            count = np.bincount(pairs["i"], minlength=centres.n)
-            sums = [np.bincount(pairs["i"], term[pairs["j"]], centres.n) for term in terms]
-            share = np.where(count > 0, 1 / np.maximum(count, 1), np.nan)
-            means = sums[0] * share, sums[1] * share, np.degrees(np.arctan2(*sums[2:])) % 360, count
-            out[:, :, own, view] = np.reshape(means, (4, rows, -1))
+        return cKDTree(centres, balanced_tree=False, compact_nodes=False)
+
+    def average(beam):
+        own, centres, view = sides[beam // 3], trees[beam // 3], beam % 3
+        good = np.isfinite(lines.sigma0[beam])
+        points = xyz_km(lines.lat_deg[beam][good], lines.lon_deg[beam][good])
+        tree = cKDTree(points, balanced_tree=False, compact_nodes=False)
+        pairs = centres.sparse_distance_matrix(tree, radius_km, output_type="ndarray")
+        azimuth = np.radians(lines.azimuth_deg[beam][good])
+        terms = (
+            lines.sigma0[beam][good],
+            lines.incidence_deg[beam][good],
+            np.sin(azimuth),
+            np.cos(azimuth),
+        )
+        count = np.bincount(pairs["i"], minlength=centres.n)
+        sums = [np.bincount(pairs["i"], term[pairs["j"]], centres.n) for term in terms]
+        share = np.where(count > 0, 1 / np.maximum(count, 1), np.nan)
+        means = sums[0] * share, sums[1] * share, np.degrees(np.arctan2(*sums[2:])) % 360, count
+        out[:, :, own, view] = np.reshape(means, (4, rows, -1))
+
+    # SciPy's trees release the GIL, so this peer has every core too.
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        trees = list(pool.map(cell_tree, sides))
+        list(pool.map(average, range(6)))
     return out
 
 

@@ -67,7 +67,7 @@ __all__ = [
     "synchronise",
     "write",
 ]
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 # Names load on first use, so that the command line can configure NumPy before importing it.
 # Light modules come first.

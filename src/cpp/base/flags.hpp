@@ -17,4 +17,7 @@ inline constexpr std::int32_t kKnmiQc = 1 << 17;
 inline constexpr std::int32_t kNoisyBeam = 1 << 20;
 inline constexpr std::int32_t kNotEnoughSigma0 = 1 << 22;
 
+/// A beam with more land than this needs correcting (Verhoef et al. 2012).
+inline constexpr double kMostUncorrectedLand = 0.02;
+
 } // namespace pyascat::flag

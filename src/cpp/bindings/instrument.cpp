@@ -1,7 +1,9 @@
 #include "arrays.hpp"
 #include "base/dispatch.hpp"
+#include "base/flags.hpp"
 #include "base/phases.hpp"
 #include "base/sphere.hpp"
+#include "inversion/model.hpp"
 
 void pyascat::init_instrument(py::module_ &m) {
   m.attr("VERSION") = PYASCAT_VERSION;
@@ -23,8 +25,24 @@ void pyascat::init_instrument(py::module_ &m) {
   m.attr("BIN_WIDTH_HZ") = instrument::kBinWidthHz;
   m.attr("EARTH_RADIUS_KM") = kEarthRadiusKm;
   m.attr("ELLIPSOID_KM") = py::make_tuple(kEquatorialRadiusKm, kEquatorialRadiusKm, kPolarRadiusKm);
+  m.attr("Z_EXPONENT") = kZExponent;
+  m.attr("MOST_UNCORRECTED_LAND") = flag::kMostUncorrectedLand;
+  py::dict bits;
+  bits["FAR_FROM_MODEL_FUNCTION"] = flag::kFarFromModelFunction;
+  bits["NO_BACKGROUND"] = flag::kNoBackground;
+  bits["LOW_SPEED"] = flag::kLowSpeed;
+  bits["HIGH_SPEED"] = flag::kHighSpeed;
+  bits["INVERSION_FAILED"] = flag::kInversionFailed;
+  bits["ICE"] = flag::kIce;
+  bits["LAND"] = flag::kLand;
+  bits["VARIATIONAL_QC"] = flag::kVariationalQc;
+  bits["KNMI_QC"] = flag::kKnmiQc;
+  bits["NOISY_BEAM"] = flag::kNoisyBeam;
+  bits["NOT_ENOUGH_SIGMA0"] = flag::kNotEnoughSigma0;
+  m.attr("FLAG_BITS") = bits;
   py::list antennas;
-  for (const auto &[angle, chirp, offset, first_bin, step, beamwidth, range_width] : instrument::kAntennas)
+  for (const auto &[angle, chirp, offset, first_bin, step, beamwidth, range_width] :
+       instrument::kAntennas)
     antennas.append(py::make_tuple(angle, chirp, offset, first_bin, step, beamwidth, range_width));
   m.attr("ANTENNAS") = antennas;
   m.def("phase_seconds", PhaseClock::totals_s);

@@ -2,25 +2,27 @@
 
 from enum import IntFlag
 
+from .. import _core
+
 
 class Flag(IntFlag):
     """Bits of `wvc_quality_flag`. docs/product.md says when each is set."""
 
-    FAR_FROM_MODEL_FUNCTION = 1 << 6
-    NO_BACKGROUND = 1 << 8
-    LOW_SPEED = 1 << 11
-    HIGH_SPEED = 1 << 12
-    INVERSION_FAILED = 1 << 13
-    ICE = 1 << 14
-    LAND = 1 << 15
-    VARIATIONAL_QC = 1 << 16
-    KNMI_QC = 1 << 17
-    NOISY_BEAM = 1 << 20
-    NOT_ENOUGH_SIGMA0 = 1 << 22
+    FAR_FROM_MODEL_FUNCTION = _core.FLAG_BITS["FAR_FROM_MODEL_FUNCTION"]
+    NO_BACKGROUND = _core.FLAG_BITS["NO_BACKGROUND"]
+    LOW_SPEED = _core.FLAG_BITS["LOW_SPEED"]
+    HIGH_SPEED = _core.FLAG_BITS["HIGH_SPEED"]
+    INVERSION_FAILED = _core.FLAG_BITS["INVERSION_FAILED"]
+    ICE = _core.FLAG_BITS["ICE"]
+    LAND = _core.FLAG_BITS["LAND"]
+    VARIATIONAL_QC = _core.FLAG_BITS["VARIATIONAL_QC"]
+    KNMI_QC = _core.FLAG_BITS["KNMI_QC"]
+    NOISY_BEAM = _core.FLAG_BITS["NOISY_BEAM"]
+    NOT_ENOUGH_SIGMA0 = _core.FLAG_BITS["NOT_ENOUGH_SIGMA0"]
 
 
 REJECTED = Flag.KNMI_QC | Flag.VARIATIONAL_QC
-MOST_UNCORRECTED_LAND = 0.02
+MOST_UNCORRECTED_LAND = _core.MOST_UNCORRECTED_LAND
 
 # The flags of Level 1B that cost a measurement, and those that are only counted.
 DROPPING_FLAGS = (

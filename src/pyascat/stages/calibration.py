@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from .. import _core
 from ..model.flags import Flag
 from ..model.instrument import BEAMS
 from ..model.records import Floats, Triplets, Winds
 from ..model.tables import Calibration
 
-Z_EXPONENT = 0.625
+Z_EXPONENT = _core.Z_EXPONENT
 _STEP_DEG, _STEPS = 1.0, 90
 _SECTORS = 12
 _SPEEDS_MS = (4.0, 20.0)

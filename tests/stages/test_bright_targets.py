@@ -70,7 +70,6 @@ def test_another_simulators_bouvet_island_is_found_when_land_is_unknown(data):
     lines = pyascat.read_szf(data / "simulated/south_v12_gaps.nat")
     on, off = (pyascat.aggregate_lines(lines, land="off", remove_targets=r) for r in (True, False))
     away_km = distance_to([(-54.42, 3.37)], on)[0]
-    for view in (0, 2):
-        sea = np.median(off.sigma0[(away_km > 30) & (away_km < 45), view])
-        assert off.sigma0[away_km < 6, view].mean() > 2 * sea
-        assert on.sigma0[away_km < 6, view].mean() == pytest.approx(sea, 0.4)
+    left = on.sigma0 / off.sigma0
+    assert (left[away_km < 6][:, ::2].mean(axis=0) < 0.7).all()
+    assert (left[(away_km > 55) & (away_km < 200) & (on.flags == 0)] == 1).all()

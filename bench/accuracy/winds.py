@@ -1,6 +1,6 @@
 """The figures of docs/algorithms.md on selection, quality control, the probability and ice.
 
-No case here has a seed that a constant was chosen on. With a folder as its argument, it also draws
+No simulated case here has a seed that a constant was chosen on. With a folder as its argument, it also draws
 storm.png and reliability.png there. Figures on real data need PYASCAT_TEST_DATA.
 """
 
@@ -144,7 +144,7 @@ def draw_reliability(tables, path):
     axes.set(
         xlabel="wind_dir_prob", ylabel="Share within 45° of the truth", xlim=(0, 1), ylim=(0, 1)
     )
-    axes.legend(fontsize=8, loc="upper left", title="Simulated triplets", title_fontsize=8)
+    axes.legend(fontsize=8, loc="lower right", title="Simulated triplets", title_fontsize=8)
     figure.savefig(path, dpi=100)
 
 
@@ -173,7 +173,7 @@ def draw_storm(path):
         mesh = axes.pcolormesh(
             *place, np.abs(wind), vmin=0, vmax=np.nanmax(ours.speed_ms), cmap="viridis"
         )
-        way = wind[::4, ::4] / np.abs(wind[::4, ::4])
+        way = np.exp(1j * np.angle(wind[::4, ::4]))
         axes.quiver(
             *(p[::4, ::4] for p in place),
             way.real,
@@ -191,6 +191,7 @@ def draw_storm(path):
             xlim=(lon - 1.7, lon + 1.7),
             ylim=(lat - 1.6, lat + 1.6),
         )
+        axes.locator_params(nbins=4)
     all_axes[0].set_ylabel("°N")
     figure.colorbar(mesh, ax=all_axes, label="m/s")
     figure.suptitle("A simulated typhoon at 5.6 km. Grey: rejected by quality control")

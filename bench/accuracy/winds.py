@@ -1,7 +1,7 @@
 """The figures of docs/algorithms.md on selection, quality control, the probability and ice.
 
-No simulated case here has a seed that a constant was chosen on. With a folder as its argument, it also draws
-storm.png and reliability.png there. Figures on real data need PYASCAT_TEST_DATA.
+No simulated case here has a seed that a constant was chosen on. With a folder as its argument, it
+also draws storm.png and reliability.png there. Figures on real data need PYASCAT_TEST_DATA.
 """
 
 import logging

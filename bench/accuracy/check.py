@@ -16,6 +16,7 @@ import pyascat
 from pyascat.analysis.check.finding import FAIL, UNSURE
 from pyascat.analysis.check.run import check_lines, check_triplets
 from pyascat.simulate.passes import Pass
+from pyascat.simulate.surface import RoughLand
 
 sys.path.insert(0, str(Path(__file__).parents[2] / "tests"))
 from planted_faults import FAULTS
@@ -33,7 +34,7 @@ def show(label, findings, wanted=()):
 
 
 def try_pass(name, lines, nwp, caught, faults=FAULTS):
-    settings, outward = pyascat.Settings(nwp=nwp), np.zeros(6, bool)
+    settings, outward = pyascat.Settings(nwp=nwp or ()), np.zeros(6, bool)
     wanted = ("position", "footprint", "cone", "noise", "line correlation")
     caught["false alarms"] += bool(show(name, check_lines(lines, outward, settings), wanted))
     for fault, (plant, check) in faults.items():
@@ -58,6 +59,8 @@ def main():
             sound = Pass(place=place, seed=seed, ascending=bool(seed % 2))
             wide = {"20 % wider": (lambda _, p=sound: replace(p, widening=1.2).lines, "footprint")}
             try_pass(name, sound.lines, sound.write_background(folder), caught, FAULTS | wide)
+            rough = replace(sound, rough_land=RoughLand(3, 10, 0, 0), wake=True)
+            try_pass(f"{name}, rough land and a wake", rough.lines, None, caught, {})
     print(f"Of {len(PLACES)} simulated passes:", dict(caught))
 
 

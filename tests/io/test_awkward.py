@@ -45,8 +45,8 @@ def test_a_background_gives_the_plain_winds(data, name):
     assert_array_equal(np.isnan(winds.model_speed_ms), np.isnan(expected.model_speed_ms))
     is_coarser = name in ("madeira_members.grib", "south_skt.grib")
     assert np.sqrt(np.nanmean(errors_ms**2)) < (0.5 if is_coarser else 0.01)
-    differs = (winds.flags ^ expected.flags) & Flag.ICE != 0
-    assert differs.sum() <= 0.02 * np.count_nonzero(expected.flags & Flag.ICE)
+    assert_array_equal(winds.flags & Flag.ICE, expected.flags & Flag.ICE)
+    assert ("skin temperature" in winds.origin.background) == ("skt" in name)
 
 
 def test_the_spread_alone_is_refused(data):

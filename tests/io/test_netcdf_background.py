@@ -55,6 +55,7 @@ LAYOUTS = {
         "extra": {"number": ((), 0, {"standard_name": "realization"})},
         "kind": "NETCDF4",
     },
+    "64-bit data": {"kind": "NETCDF3_64BIT_DATA"},
     "expver": {
         "axes": TIME | {"expver": ([1, 5], {})},
         "change": lambda values, at: np.where(
@@ -161,3 +162,11 @@ def test_surface_fields_and_their_units(name, units, value, field, expected, tmp
     write(tmp_path / "wind.nc")
     write(tmp_path / "sea.nc", name, TIME, {"units": units}, change=lambda v, at: 0 * v + value)
     assert_allclose(getattr(background(tmp_path), field)[:, 1], expected, atol=2e-3)
+
+
+def test_a_wild_count_in_a_classic_header_is_refused(tmp_path):
+    content = bytearray(write(tmp_path / "nwp.nc").read_bytes())
+    content[12] = 14  # of dimensions
+    (tmp_path / "nwp.nc").write_bytes(content)
+    with pytest.raises(InputError, match="in its header"):
+        background(tmp_path / "nwp.nc")

@@ -167,6 +167,7 @@ def _draw_step(sums: _Sums, nominal: Floats, figure: Any) -> None:
         counts = np.maximum(np.bincount(bins), 1)
         excess = np.bincount(bins, sums.step[known] - fraction[known]) / counts
         axes.plot(np.bincount(bins, fraction[known]) / counts, excess, ".-", label=name)
+    axes.set_ylim(np.array([-1, 1]) * max(0.06, *np.abs(axes.get_ylim())))
     axes.legend()
     label(axes, "land fraction", "step in σ0 less land fraction")
 

@@ -10,6 +10,7 @@ import numpy as np
 from ...model import clock
 from ...model.errors import blaming
 from ...model.records import Floats
+from .classic_header import check_classic_header
 from .source import Source
 from .unpack import LARGEST_UNPACKED_BYTES
 
@@ -20,6 +21,8 @@ def open_netcdf(source: Source) -> Iterator[Any]:
     import netCDF4
 
     with blaming(source.name, KeyError):
+        if source.kind == "netcdf3":
+            check_classic_header(source.data)
         try:
             # From memory, a cut classic file is an error; from disk it would read as zeros.
             with netCDF4.Dataset("input", memory=source.data) as dataset:

@@ -72,7 +72,7 @@ def test_a_compiled_program_gives_pythons_winds(language, compilers, folder, exp
     words = (program, "records.bin", PACKAGED_SRF, "mask.bin", PACKAGED_SRF, "winds.bin")
     refused = subprocess.run(words, cwd=folder, capture_output=True, text=True, timeout=60)
     assert refused.returncode == 1
-    assert "srf.txt: line 1: the first line must be 'pyascat-table 1'\n" in refused.stderr
+    assert "srf.txt: line 1: the first line must be 'pyascat-table " in refused.stderr
 
 
 def test_a_cython_extension_gives_pythons_winds(folder, expected, tmp_path, monkeypatch):

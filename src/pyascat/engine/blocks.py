@@ -37,6 +37,7 @@ def _span_of(made: _Made) -> Span:
 
 class Blocks:
     """Set `recipes`, `extents`, `preparations` and `complete` before asking for anything.
+    A recipe must come after those that it needs.
 
     `extents` limits each divisible result to some spans, and cuts it at their edges. `complete` is
     where the input is whole, for recipes that need no other.
@@ -67,9 +68,15 @@ class Blocks:
 
     def keep_for(self, name: str, spans: Sequence[Span], beyond_s: float = float("inf")) -> None:
         """Let go of what these spans of a result do not need, unless it ends after `beyond_s`."""
-        wanted: set[tuple[str, Span]] = set()
-        for span in spans:
-            self._mark(name, span, wanted)
+        # One walk back through the recipes gathers all that is asked of each.
+        asked: dict[str, list[Span]] = {own: [] for own in self.recipes} | {name: list(spans)}
+        wanted = set()
+        for own in reversed(self.recipes):
+            for span in merged(asked[own]):
+                wanted.update((own, made.span) for made in self._held(own, span))
+                for _, lacking in self._missing(own, span, final=True):
+                    for need, margins in self._needs(own, lacking):
+                        asked[need].append(margins)
         for own, results in self._made.items():
             results[:] = [m for m in results if m.span[1] > beyond_s or (own, m.span) in wanted]
 
@@ -121,14 +128,6 @@ class Blocks:
         run = partial(_run, recipe, number, span, [need for need, _ in inputs], workers)
         needs = [task for _, task in inputs] + [self.preparations[each] for each in recipe.after]
         return _Made(span, workers.submit(run, needs), is_final)
-
-    def _mark(self, name: str, span: Span, wanted: set[tuple[str, Span]]) -> None:
-        wanted.update((name, made.span) for made in self._held(name, span))
-        for _, lacking in self._missing(name, span, final=True):
-            if (visit := (f"making {name}", lacking)) not in wanted:
-                wanted.add(visit)
-                for need in self._needs(name, lacking):
-                    self._mark(*need, wanted)
 
 
 def _run(

@@ -148,7 +148,8 @@ class Engine:
 
     def _write_recipes(self, source: Source | None) -> str:
         """Returns the name of the last."""
-        recipes, reach_s = self._blocks.recipes, self.chain.grid.reach_s
+        recipes, reach_s = dict[str, Recipe](), self.chain.grid.reach_s
+        self._blocks.recipes = recipes
         if isinstance(source, Given):
             recipes[_TRIPLETS] = Recipe(
                 partial(self._given_triplets, source), {}, True, is_exact=True

@@ -12,7 +12,11 @@ using namespace instrument;
 constexpr int kFore = 0, kAft = kViews - 1;
 
 // A fainter hump than this moves no wind by much. The sums are of three measurements.
-constexpr float kLeastRatio = 1.3f, kLeastExcess = 3 * 3e-4f;
+constexpr float kLeastRatio = 1.45f, kLeastExcess = 3 * 6e-4f;
+// Weather makes many broad humps, so one that only clears its far flank must be higher.
+constexpr float kLeastFarRatio = 2.5f;
+// A peak this much higher still is fitted, whatever the other beam shows at a glance.
+constexpr float kGlare = 3 * 0.008f;
 
 /// The nearest measurement of the beam `view` to a place that another beam saw at `line`, `node`.
 bool find_in(const Beam &beam, int view, const Spot &place, int seen_view, int &line, int &node) {
@@ -30,6 +34,25 @@ bool find_in(const Beam &beam, int view, const Spot &place, int seen_view, int &
     node = std::clamp(int(std::lround(nodes[0])), 0, lattice.node_count - 1);
   }
   return line >= lattice.first_line && line < lattice.line_count;
+}
+
+/// A quick look, to spare the fit: whether a beam is brighter at a measurement than beside it.
+bool shows_hump(const Beam &beam, int view, int line, int node) {
+  constexpr float kLeastOtherRatio = 1.45f;
+  const int nodes = beam.lattice.node_count, slant = ridge_slant(view);
+  constexpr int kReach = 2 * simd::kFlankNodes;
+  if (line <= beam.lattice.first_line || line + 1 >= beam.lattice.line_count || node < kReach ||
+      node + kReach >= nodes)
+    return true;
+  const auto pair = [&](int offset) { // two nodes on each of three lines
+    const float *at = beam.sigma0 + line * nodes + node + offset;
+    const float *next = at + nodes + slant, *last = at - nodes - slant;
+    return at[0] + at[1] + next[0] + next[1] + last[0] + last[1];
+  };
+  // The peak's place is rough, and one flank may lie in a gust.
+  const float here = std::max({pair(-2), pair(-1), pair(0), pair(1)});
+  return !(here <
+           kLeastOtherRatio * 0.5f * (std::min(pair(-5), pair(-7)) + std::min(pair(4), pair(6))));
 }
 
 } // namespace
@@ -53,8 +76,10 @@ void BrightTargets::search(const Swath &swath, int view) {
       // A flank on land or off the swath says nothing. A bright one may hold another target.
       const int near = way * simd::kFlankNodes, far = way * (2 * simd::kFlankNodes - 1);
       if (land && land[std::clamp(node + near, 0, nodes - 1)] > 0.005f) continue;
-      const float flank = std::fmin(here[near] + here[near - way], here[far] + here[far - way]) / 2;
-      if (*here < kLeastRatio * flank || *here < flank + kLeastExcess) return false;
+      const float flank = (here[near] + here[near - way]) / 2;
+      if ((*here < kLeastRatio * flank || *here < flank + kLeastExcess) &&
+          !(*here > kLeastFarRatio * (here[far] + here[far - way]) / 2 + kLeastExcess))
+        return false;
     }
     return true;
   };
@@ -64,22 +89,32 @@ void BrightTargets::search(const Swath &swath, int view) {
     if (line < first + 2) continue;
     const int count =
         loops.ridge_peaks(sums(line - 1), nodes, kLeastRatio, kLeastExcess, peaks.data());
-    for (int i = 0; i < count; ++i)
-      if (stands_out(line - 1, peaks[i])) examine(swath, view, line - 1, peaks[i]);
+    for (int i = 0; i < count; ++i) {
+      const float *here = sums(line - 1) + peaks[i];
+      const float flank = std::fmin(here[-simd::kFlankNodes], here[simd::kFlankNodes]);
+      if (stands_out(line - 1, peaks[i]))
+        examine(swath, view, line - 1, peaks[i], *here > kLeastFarRatio * flank + kGlare);
+    }
   }
 }
 
-void BrightTargets::examine(const Swath &swath, int seen_view, int seen_line, int seen_node) {
+void BrightTargets::examine(const Swath &swath, int seen_view, int seen_line, int seen_node,
+                            bool glaring) {
   constexpr float kFirstSizeKm2 = 3, kWidestKm2 = 30, kLeastSeen = 4.5f, kLeastOther = 2;
   const Beam &beam = swath[seen_view];
+  const Spot peak = beam.position(seen_line * beam.lattice.node_count + seen_node);
+  const int other = kAft - seen_view;
+  if (int line = seen_line, node = seen_node;
+      !glaring && !(find_in(swath[other], other, peak, seen_view, line, node) &&
+                    shows_hump(swath[other], other, line, node)))
+    return;
   TargetFit &seen = fits[seen_view];
-  if (!seen.fit(beam, seen_view, seen_line, seen_node,
-                beam.position(seen_line * beam.lattice.node_count + seen_node), kFirstSizeKm2) ||
+  if (!seen.fit(beam, seen_view, seen_line, seen_node, peak, kFirstSizeKm2) ||
       seen.significance < kLeastSeen * std::sqrt(std::max(seen.misfit - 0.5f, 1.0f)) ||
-      seen.size_km2 > kWidestKm2)
+      (seen.size_km2 > kWidestKm2 && !glaring))
     return;
   int mid_line = 0;
-  for (const int view : {kAft - seen_view, kMidView}) {
+  for (const int view : {other, kMidView}) {
     int line = seen_line, node = seen_node;
     if (!find_in(swath[view], view, seen.place(), seen_view, line, node) ||
         !fits[view].fit(swath[view], view, line, node, seen.place(), seen.size_km2) ||
@@ -95,7 +130,7 @@ void BrightTargets::examine(const Swath &swath, int seen_view, int seen_line, in
   // Many strays are more targets than the fit knows of, and those lie anywhere in its patch.
   constexpr int kMostStrays = 16;
   constexpr float kMostSeaError = 0.15f, kCalm = 3e-4f, kDoubtKm = 12, kCrowdKm = 24;
-  float doubt_km = 0;
+  float doubt_km = seen.size_km2 > kWidestKm2 ? kCrowdKm : 0;
   for (int view = 0; view < kViews; ++view) {
     if (fits[view].sea_error > kMostSeaError * fits[view].sea + kCalm)
       doubt_km = std::max(doubt_km, kDoubtKm);

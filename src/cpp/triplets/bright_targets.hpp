@@ -30,7 +30,7 @@ class BrightTargets {
   std::vector<Doubt> doubts;
 
   void search(const Swath &swath, int view);
-  void examine(const Swath &swath, int view, int line, int node);
+  void examine(const Swath &swath, int view, int line, int node, bool glaring);
 
 public:
   /// The lines, in any beam, by which they widen what a cell depends on.

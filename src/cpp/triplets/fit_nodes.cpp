@@ -18,11 +18,13 @@ struct Height {
   Height(double sine_of_lat, bool ascending) {
     const double sine_of_inclination = std::sin(kInclinationDeg * kRadian);
     const double sine = std::clamp(sine_of_lat / sine_of_inclination, -1.0, 1.0); // of u
-    const double flattening_km = (kEquatorialRadiusKm - kPolarRadiusKm) * sine_of_inclination * sine_of_inclination;
+    const double flattening_km =
+        (kEquatorialRadiusKm - kPolarRadiusKm) * sine_of_inclination * sine_of_inclination;
     km = kOrbitRadiusKm * (1 - kEccentricity * sine) + kOrbitRippleKm * (1 - 2 * sine * sine) -
          kEquatorialRadiusKm + flattening_km * sine * sine;
-    rate_km_s = (-kOrbitRadiusKm * kEccentricity + (2 * flattening_km - 4 * kOrbitRippleKm) * sine) *
-                std::sqrt(1 - sine * sine) * (ascending ? 2 : -2) * kPi / kOrbitPeriodS;
+    rate_km_s =
+        (-kOrbitRadiusKm * kEccentricity + (2 * flattening_km - 4 * kOrbitRippleKm) * sine) *
+        std::sqrt(1 - sine * sine) * (ascending ? 2 : -2) * kPi / kOrbitPeriodS;
   }
 
   /// The mid beams' node at an incidence. Bin m lies where m width = offset - 4 alpha s / c +
@@ -32,7 +34,8 @@ struct Height {
     const double radius_km = kEquatorialRadiusKm + km;
     const double sine_of_look = std::sin(incidence_deg * kRadian) * kEquatorialRadiusKm / radius_km;
     const double cosine_of_look = std::sqrt(1 - sine_of_look * sine_of_look);
-    const double range_km = radius_km * cosine_of_look - kEquatorialRadiusKm * std::cos(incidence_deg * kRadian);
+    const double range_km =
+        radius_km * cosine_of_look - kEquatorialRadiusKm * std::cos(incidence_deg * kRadian);
     const double hz = mid.offset_hz - 4 * mid.half_chirp_rate_hz_s * range_km / kLightKmS -
                       2 * rate_km_s * cosine_of_look / kWavelengthKm;
     return hz / kBinWidthHz - mid.first_bin;
@@ -44,7 +47,8 @@ struct Numbering {
   std::vector<double> offsets, densities;
 
   /// Incidence changes fastest with the node at the near end, where the orbit model harms least.
-  void add(const Height &height, double near_node, double near_deg, double far_node, double far_deg) {
+  void add(const Height &height, double near_node, double near_deg, double far_node,
+           double far_deg) {
     const double near = height.node_at(near_deg), far = height.node_at(far_deg);
     if (!(std::abs(far - near) > 1)) return;
     offsets.push_back(near_node - near), densities.push_back((far_node - near_node) / (far - near));
@@ -58,11 +62,14 @@ double middle_value(std::vector<double> values) {
 
 Numbering numbering_of(const Table &table, int side) {
   const auto half = std::ptrdiff_t(table.cells.size() / 2);
-  std::vector<TableCell> cells(table.cells.begin() + side * half, table.cells.begin() + (side + 1) * half);
-  std::sort(cells.begin(), cells.end(), [](const auto &a, const auto &b) { return a.node < b.node; });
+  std::vector<TableCell> cells(table.cells.begin() + side * half,
+                               table.cells.begin() + (side + 1) * half);
+  std::sort(cells.begin(), cells.end(),
+            [](const auto &a, const auto &b) { return a.node < b.node; });
   Numbering numbering;
   for (std::ptrdiff_t near = 0; near <= half / 3; ++near)
-    numbering.add({0, true}, cells[near].node, cells[near].incidence_deg, cells.back().node, cells.back().incidence_deg);
+    numbering.add({0, true}, cells[near].node, cells[near].incidence_deg, cells.back().node,
+                  cells.back().incidence_deg);
   return numbering;
 }
 
@@ -80,12 +87,15 @@ std::array<Numbering, kSides> numbering_of(Span<const Lines> pieces, Index begin
   for (const Lines &lines : pieces) {
     const int near = lines.node_count / 8, far = lines.node_count * 3 / 4;
     for (Index line = std::max<Index>(begin, 0); line < std::min(end, lines.line_count); ++line) {
-      const Index left = lines.offset(kMidView, line), right = lines.offset(kViews + kMidView, line);
+      const Index left = lines.offset(kMidView, line),
+                  right = lines.offset(kViews + kMidView, line);
       const Point nadir = nadir_of(lines, line);
-      const Point forward = point_at(lines.lat_deg[left + far], lines.lon_deg[left + far]).cross(nadir);
+      const Point forward =
+          point_at(lines.lat_deg[left + far], lines.lon_deg[left + far]).cross(nadir);
       const Height height(nadir.z, forward.z > 0);
       for (const auto &[side, at] : {std::pair{0, left}, {1, right}})
-        numberings[side].add(height, near, lines.incidence_deg[at + near], far, lines.incidence_deg[at + far]);
+        numberings[side].add(height, near, lines.incidence_deg[at + near], far,
+                             lines.incidence_deg[at + far]);
     }
     begin -= lines.line_count, end -= lines.line_count;
   }
@@ -106,20 +116,24 @@ NodeFit fit_nodes(const Table &table, Span<const Lines> pieces, Index begin, Ind
     const Numbering in_table = numbering_of(table, side);
     require(!in_file[side].offsets.empty(), "the file's mid-beam incidence angles are not ASCAT's");
     require(!in_table.offsets.empty() &&
-                std::abs(middle_value(in_table.densities) / middle_value(in_file[side].densities) - 1) < kSpacingTolerance,
+                std::abs(middle_value(in_table.densities) / middle_value(in_file[side].densities) -
+                         1) < kSpacingTolerance,
             "the table's nodes and incidences are spaced unlike the file's");
     const double offset = middle_value(in_file[side].offsets);
     const double shift = offset - middle_value(in_table.offsets);
     fit.shift[side] = int(std::lround(shift)), astray |= std::abs(shift) > kMostNodesAstray;
     const auto &offsets = in_file[side].offsets;
-    fit.stray_lines = std::max<Index>(fit.stray_lines, std::count_if(offsets.begin(), offsets.end(), [&](double own) {
-      return std::abs(own - offset) > kMostNodesAstray;
-    }));
+    fit.stray_lines = std::max<Index>(
+        fit.stray_lines, std::count_if(offsets.begin(), offsets.end(), [&](double own) {
+          return std::abs(own - offset) > kMostNodesAstray;
+        }));
   }
   if (!astray) fit.shift = {};
   for (std::size_t cell = 0; cell < table.cells.size(); ++cell) {
-    const float node = table.cells[cell].node + float(fit.shift[kSides * cell / table.cells.size()]);
-    require(node >= -4 && node <= float(table.node_count + 3), "the file's nodes do not cover the table's swath");
+    const float node =
+        table.cells[cell].node + float(fit.shift[kSides * cell / table.cells.size()]);
+    require(node >= -4 && node <= float(table.node_count + 3),
+            "the file's nodes do not cover the table's swath");
   }
   return fit;
 }

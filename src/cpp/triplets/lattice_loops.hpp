@@ -35,8 +35,8 @@ struct Stencil {
   const float *weights;
 };
 
-/// Weighted sums of sigma0, its square and the land fraction. Padded. Where weights may be negative,
-/// `unsigned_sigma0` is given, and it and the last two are weighted by their magnitudes.
+/// Weighted sums of sigma0, its square and the land fraction. Padded. Where weights may be
+/// negative, `unsigned_sigma0` is given, and it and the last two are weighted by their magnitudes.
 struct Moments {
   float *sigma0, *square, *land, *unsigned_sigma0;
 };

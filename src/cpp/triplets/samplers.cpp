@@ -118,7 +118,8 @@ void TableSampler::quick_means(int view, RowMeans &means) {
     noise_share[cell] = phase->noise_share;
   }
   kernels.apply_stencils(beam.sigma0, beam.land, stencils.data(), anchors.data(), count,
-                         {means.sigma0.data(), means.kp.data(), means.land.data(), signed_weights ? unsigned_means.data() : nullptr});
+                         {means.sigma0.data(), means.kp.data(), means.land.data(),
+                          signed_weights ? unsigned_means.data() : nullptr});
   // Angles are as good as linear across a cell, so their mean is their value at the centroid.
   const simd::Places centroids{row_line, count, centroid_lines.data(), centroid_nodes.data()};
   const simd::Interpolated angles[] = {{beam.incidence_deg, means.incidence_deg.data()},
@@ -140,7 +141,8 @@ bool TableSampler::keeps_centroid(int cell) const {
 }
 
 // With negative weights the mean is a difference, so the scatter is taken with |w| instead:
-//   Kp^2 sigma0^2 = (sum |w| x^2 / A - (sum |w| x / A)^2) w'Rw / (1 - |w|'R|w| / A^2),  A = sum |w|.
+//   Kp^2 sigma0^2 = (sum |w| x^2 / A - (sum |w| x / A)^2) w'Rw / (1 - |w|'R|w| / A^2),  A = sum
+//   |w|.
 void TableSampler::finish_signed(int view, RowMeans &means) const {
   // Beside a much brighter sea, the difference is mostly that sea's noise and side lobes.
   constexpr float kLeastShare = 0.25f;

@@ -166,7 +166,8 @@ Target at_inner_edge(const Beam &beam, const Target &target) {
   const float lines = -nodes * mesh.range_km.dot(mesh.along_km) / mesh.along_km.dot(mesh.along_km);
   const Spot move_km = mesh.range_km * nodes + mesh.along_km * lines;
   if (!(move_km.dot(move_km) < kSeenKm * kSeenKm && nodes + std::abs(lines) < 64)) return target;
-  return {(target.centre + move_km * (1 / kRadiusKm)).unit(), target.row_line, target.line + lines, 0};
+  return {(target.centre + move_km * (1 / kRadiusKm)).unit(), target.row_line, target.line + lines,
+          0};
 }
 
 void search_circle(const Beam &beam, const Target &target, float radius_km, Samples &samples) {

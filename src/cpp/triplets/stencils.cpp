@@ -65,7 +65,8 @@ Phase compile(const std::vector<Entry> &sorted, int node_count, int lanes) {
 
 } // namespace
 
-CompiledPattern::CompiledPattern(const Pattern &pattern, int node_count, int lanes) : fallback(pattern.fallback) {
+CompiledPattern::CompiledPattern(const Pattern &pattern, int node_count, int lanes)
+    : fallback(pattern.fallback) {
   const int line_steps = pattern.line_phases > 1 ? kRefinement : 1;
   const int node_steps = pattern.node_phases > 1 ? kRefinement : 1;
   line_phases = pattern.line_phases * line_steps, node_phases = pattern.node_phases * node_steps;

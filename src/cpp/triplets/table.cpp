@@ -104,7 +104,8 @@ class TableParser {
         const std::string subject = "pattern '" + pattern.name + "' ";
         if (entries.empty()) throw std::invalid_argument(subject + "has a phase with no weight");
         double total = 0, magnitude = 0;
-        for (const Entry &entry : entries) total += entry.weight, magnitude += std::abs(entry.weight);
+        for (const Entry &entry : entries)
+          total += entry.weight, magnitude += std::abs(entry.weight);
         if (total < 0.1 * magnitude)
           throw std::invalid_argument(subject + "has a phase whose weights nearly cancel");
         for (std::size_t i = 1; i < entries.size(); ++i)

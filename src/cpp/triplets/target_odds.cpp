@@ -19,11 +19,14 @@ float target_odds(const Sightings &seen, const TargetPriors &priors) {
   constexpr float kFootprintErrorKm2 = 1.2f, kFarmSpreadKm2 = 3, kSmallestGustKm2 = 3;
   constexpr float kGlint = 0.6f, kMidSensitivity = 0.75f, kSmallGustCost = 9, kMostMidCost = 12;
   const auto square = [](float value) { return value * value; };
-  const auto roughness = [](const Sighting &one) { return std::max(one.misfit / kUsualMisfit, 1.0f); };
+  const auto roughness = [](const Sighting &one) {
+    return std::max(one.misfit / kUsualMisfit, 1.0f);
+  };
 
   float total = 0, size_km2 = 0, significance = 0, mean_roughness = 0;
   for (const Sighting &one : seen) {
-    const float weight = 1 / (square(one.size_error_km2) * roughness(one) + square(kFootprintErrorKm2));
+    const float weight =
+        1 / (square(one.size_error_km2) * roughness(one) + square(kFootprintErrorKm2));
     total += weight, size_km2 += weight * one.size_km2;
     significance += square(one.significance) / roughness(one);
     mean_roughness += roughness(one) / instrument::kViews;
@@ -49,11 +52,13 @@ float target_odds(const Sightings &seen, const TargetPriors &priors) {
   const float excess = side_km2 / (2 * float(kPi) * widest_km2);
 
   const float target =
-      std::min(beyond(size_km2, 0), priors.farm_cost + beyond(size_km2 - priors.farm_km2, kFarmSpreadKm2)) +
+      std::min(beyond(size_km2, 0),
+               priors.farm_cost + beyond(size_km2 - priors.farm_km2, kFarmSpreadKm2)) +
       mid_cost(side_km2, kGlint) + priors.roughness_cost * std::log(mean_roughness);
   const float weather =
       std::min(beyond(priors.gust_km2 - size_km2, 0), kSmallGustCost) +
-      std::min(mid_cost(kMidSensitivity * side_km2 * mid.sea / side_sea, priors.gust_scatter), kMostMidCost) +
+      std::min(mid_cost(kMidSensitivity * side_km2 * mid.sea / side_sea, priors.gust_scatter),
+               kMostMidCost) +
       square(excess / (priors.gust_excess + 2 * side_sea));
   return weather - target - priors.least_odds;
 }

@@ -81,7 +81,7 @@ template <class Sampler> class RowWriter {
 
   void finish_cell(int cell, Index at, bool whole) {
     float most_land = 0;
-    std::int32_t flags = 0;
+    std::int32_t flags = whole ? flag::kLand : 0; // only land brings a whole cell here
     // All views give up their negative weights together, so that they still see the same sea.
     if (sampler.has_negative_weights() && !(whole && land.method == LandMethod::neighbourhood))
       for (RowMeans &row : quick) row.count[cell] = 0;

@@ -48,7 +48,8 @@ class TableParser {
     do {
       const auto weight = float(reader.number("a weight", -1e6, 1e6));
       if (weight < 0 && pattern.fallback < 0)
-        reader.fail("a negative weight needs a 'fallback' line above it, in format version 2");
+        reader.fail("a weight is " + std::to_string(weight) +
+                    ", so its pattern needs a 'fallback' line above it, in format version 2");
       if (node > kFarthestEntry) reader.fail("the weights run past node offset 64");
       if (std::abs(weight) > 1e-20f) pattern.phases[phase].push_back({line, node, weight});
       ++node;

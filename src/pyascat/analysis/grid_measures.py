@@ -26,6 +26,7 @@ from ..model.records import Floats, Lines
 
 PAIRS = {"fore_mid": (0, 1), "mid_aft": (1, 2), "fore_aft": (0, 2)}
 WAVELENGTHS_KM = (50, 30, 20)
+_BEYOND_THE_SWATH_KM = 4.0
 NO_LAND = _core.LandOptions("off", 0.5, "none", 1, 0)
 
 
@@ -163,6 +164,8 @@ def measure_grid(grid: Grid, orbit_positions: int = 12) -> dict[str, Any]:
             cell.measures()
             for cell in sample_row(grid, phase, slice(position % stride, None, stride))
         ]
+        # Far south, cells beyond the side beams' first node would measure the orbit, not the grid.
+        own = [row for row in own if row["centroid_offset_km"] < _BEYOND_THE_SWATH_KM] or own
         nadir = normalised(Orbit().position_km(phase * ORBIT_PERIOD_S))
         around.append({"orbit_deg": 360 * phase, "lat_deg": float(lat_lon(nadir)[0])} | _mean(own))
         rows += own

@@ -27,7 +27,6 @@ _COLUMNS = {
     "overlap_fore_mid": "fore-mid",
     "overlap_mid_aft": "mid-aft",
     "overlap_fore_aft": "fore-aft",
-    "width_km": "width km",
     "noise": "noise",
     "centroid_offset_km": "offset km",
 }

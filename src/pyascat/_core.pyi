@@ -13,6 +13,7 @@ LINE_PERIOD_S: float
 ORBIT_PERIOD_S: float
 GROUND_SPEED_KM_S: float
 MID_VIEW: int
+SHORTEST_LAG_S: float
 Z_EXPONENT: float
 MOST_UNCORRECTED_LAND: float
 FLAG_BITS: dict[str, int]

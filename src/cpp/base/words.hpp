@@ -26,8 +26,7 @@ public:
     if (!next_line() || keyword() != format)
       fail("the first line must be '" + format + " " + std::to_string(newest_version) + "'");
     stated_version = integer("the format version", 1, 1'000'000);
-    if (stated_version > newest_version)
-      fail("this format version needs a newer pyascat");
+    if (stated_version > newest_version) fail("this format version needs a newer pyascat");
   }
 
   [[noreturn]] void fail(const std::string &cause) const {

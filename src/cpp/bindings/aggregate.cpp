@@ -95,7 +95,8 @@ py::list list_patterns(const ReadyTable &table) {
       for (const Entry &entry : entries)
         phases.back().emplace_back(entry.line, entry.node, entry.weight);
     }
-    patterns.append(py::make_tuple(pattern.name, pattern.line_phases, pattern.node_phases, phases, pattern.fallback));
+    patterns.append(py::make_tuple(pattern.name, pattern.line_phases, pattern.node_phases, phases,
+                                   pattern.fallback));
   }
   return patterns;
 }

@@ -10,9 +10,12 @@ void pyascat::init_grib(py::module_ &m) {
     const grib::Bytes header = view(section_5), packed = view(data);
     const Span<float> out = writable(values);
     without_gil([&] {
-      if (packing == 0) grib::unpack_simple(packed, scaling, out);
-      else if (packing == 42) grib::unpack_ccsds(header, packed, scaling, out);
-      else grib::unpack_complex(header, packed, scaling, out);
+      if (packing == 0)
+        grib::unpack_simple(packed, scaling, out);
+      else if (packing == 42)
+        grib::unpack_ccsds(header, packed, scaling, out);
+      else
+        grib::unpack_complex(header, packed, scaling, out);
     });
     return values;
   });

@@ -14,6 +14,7 @@ void pyascat::init_instrument(py::module_ &m) {
   m.attr("MEASUREMENT_NOISE") = instrument::kMeasurementNoise;
   m.attr("LINE_CORRELATION") = instrument::kLineCorrelation;
   m.attr("GROUND_SPEED_KM_S") = instrument::kGroundSpeedKmS;
+  m.attr("SHORTEST_LAG_S") = instrument::kShortestLagS;
   m.attr("MID_VIEW") = instrument::kMidView;
   m.attr("INCLINATION_DEG") = instrument::kInclinationDeg;
   m.attr("ORBIT_RADIUS_KM") = instrument::kOrbitRadiusKm;

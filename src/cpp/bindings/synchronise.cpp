@@ -24,7 +24,8 @@ void pyascat::init_synchronise(py::module_ &m) {
   });
 
   py::class_<RecordLayout>(m, "RecordLayout")
-      .def(py::init<int, int, int, int, int, int, int, int, int, std::uint32_t, std::uint32_t, std::uint32_t>(),
+      .def(py::init<int, int, int, int, int, int, int, int, int, std::uint32_t, std::uint32_t,
+                    std::uint32_t>(),
            "size"_a, "sigma0"_a, "incidence"_a, "azimuth"_a, "lat"_a, "lon"_a, "land_fraction"_a,
            "flags"_a, "flag_bytes"_a, "unusable_bits"_a, "negative_bits"_a, "counted_bits"_a);
 

@@ -89,7 +89,8 @@ class Bridge {
   }
 
 public:
-  Bridge(const MutableLines &lines, const Index *numbers, int threads) : lines(lines), numbers(numbers), whole(kBeams * lines.line_count) {
+  Bridge(const MutableLines &lines, const Index *numbers, int threads)
+      : lines(lines), numbers(numbers), whole(kBeams * lines.line_count) {
     parallel_for(Index(whole.size()), 4096, threads, [&](Index begin, Index end) {
       for (Index slot = begin; slot < end; ++slot) {
         int unknown = 0;

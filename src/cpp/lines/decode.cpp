@@ -22,8 +22,8 @@ std::vector<Index> walk_records(Span<const std::uint8_t> file, Index start, Inde
 }
 
 FlagCounts decode_records(Span<const std::uint8_t> file, const RecordLayout &layout,
-                    Span<const Index> offsets, Span<const Index> slots, const MutableLines &lines,
-                    int threads) {
+                          Span<const Index> offsets, Span<const Index> slots,
+                          const MutableLines &lines, int threads) {
   constexpr Index kRecordsInChunk = 256;
   constexpr int nodes = instrument::kNodes;
   const auto fits = [&](int field, int bytes) {
@@ -46,7 +46,8 @@ FlagCounts decode_records(Span<const std::uint8_t> file, const RecordLayout &lay
                   slots[i] < instrument::kBeams * lines.line_count,
               "a record lies outside the file or the pass");
       const Index at = slots[i] * nodes;
-      kernels.decode_line(file.data + offsets[i], layout, lines, at, counts[begin / kRecordsInChunk].data());
+      kernels.decode_line(file.data + offsets[i], layout, lines, at,
+                          counts[begin / kRecordsInChunk].data());
       if (kernels.runs_inward(lines.incidence_deg + at))
         for (float *field : {lines.sigma0, lines.lat_deg, lines.lon_deg, lines.incidence_deg,
                              lines.azimuth_deg, lines.land_fraction})

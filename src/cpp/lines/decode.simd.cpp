@@ -91,7 +91,8 @@ void decode_line(const std::uint8_t *__restrict record, const RecordLayout &layo
 bool runs_inward(const float *incidence_deg) {
   int falls = 0;
   for (int node = 1; node < instrument::kNodes; ++node)
-    falls += (incidence_deg[node] < incidence_deg[node - 1]) - (incidence_deg[node] > incidence_deg[node - 1]);
+    falls += (incidence_deg[node] < incidence_deg[node - 1]) -
+             (incidence_deg[node] > incidence_deg[node - 1]);
   return falls > 0;
 }
 

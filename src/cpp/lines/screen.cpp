@@ -15,7 +15,8 @@ namespace {
 using namespace instrument;
 
 void blank_nodes(const MutableLines &lines, Index first, int count) {
-  for (float *field : {lines.sigma0, lines.lat_deg, lines.lon_deg, lines.incidence_deg, lines.azimuth_deg})
+  for (float *field :
+       {lines.sigma0, lines.lat_deg, lines.lon_deg, lines.incidence_deg, lines.azimuth_deg})
     std::fill_n(field + first, count, std::numeric_limits<float>::quiet_NaN());
 }
 
@@ -25,7 +26,9 @@ bool runs_on(const float *values, int count, int node, float tolerance_deg) {
   bool judged = false;
   for (const auto &[a, b] : kPairs) {
     if (node + std::min(a, b) < 0 || node + std::max(a, b) >= count) continue;
-    const auto from_here = [&](int step) { return std::remainder(values[node + step] - values[node], 360.0f); };
+    const auto from_here = [&](int step) {
+      return std::remainder(values[node + step] - values[node], 360.0f);
+    };
     const float miss = (from_here(a) * float(b) - from_here(b) * float(a)) / float(b - a);
     if (std::abs(miss) <= tolerance_deg) return true;
     judged |= !std::isnan(miss);
@@ -52,19 +55,23 @@ void screen_nodes(const MutableLines &lines, Index offset) {
   constexpr float kPolarDeg = 87; // beyond it, longitude and azimuth may turn from node to node
   const int count = lines.node_count;
   const float *lat_deg = lines.lat_deg + offset;
-  const auto widened = [&](int node) { return kPlaceDeg / std::cos(lat_deg[node] * float(kRadian)); };
+  const auto widened = [&](int node) {
+    return kPlaceDeg / std::cos(lat_deg[node] * float(kRadian));
+  };
   const auto &kernels = simd::loops<simd::DecodeLoops>();
   std::vector<int> strays;
-  for (const auto &[field, tolerance_deg] :
-       {std::pair{lines.lat_deg, kPlaceDeg}, {lines.lon_deg, kPlaceDeg},
-        {lines.incidence_deg, kIncidenceDeg}, {lines.azimuth_deg, kAzimuthDeg}}) {
+  for (const auto &[field, tolerance_deg] : {std::pair{lines.lat_deg, kPlaceDeg},
+                                             {lines.lon_deg, kPlaceDeg},
+                                             {lines.incidence_deg, kIncidenceDeg},
+                                             {lines.azimuth_deg, kAzimuthDeg}}) {
     if (kernels.is_smooth(field + offset, tolerance_deg)) continue;
     for (int node = 0; node < count; ++node) {
       const int beside = node > 0 ? node - 1 : 1;
       if (field != lines.incidence_deg && std::abs(lat_deg[node]) > kPolarDeg &&
           std::abs(lat_deg[beside]) > kPolarDeg)
         continue;
-      if (!runs_on(field + offset, count, node, field == lines.lon_deg ? widened(node) : tolerance_deg))
+      if (!runs_on(field + offset, count, node,
+                   field == lines.lon_deg ? widened(node) : tolerance_deg))
         strays.push_back(node);
     }
   }
@@ -87,7 +94,8 @@ void screen_beams(const MutableLines &lines) {
     // Without a majority, the fault may as well lie in our idea of the geometry.
     if (2 * *std::max_element(agreeing.begin(), agreeing.end()) <= kBeams) continue;
     for (int beam = 0; beam < kBeams; ++beam)
-      if (known[beam] && agreeing[beam] == 1) blank_nodes(lines, lines.offset(beam, line), lines.node_count);
+      if (known[beam] && agreeing[beam] == 1)
+        blank_nodes(lines, lines.offset(beam, line), lines.node_count);
   }
 }
 

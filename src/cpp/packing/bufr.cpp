@@ -27,13 +27,15 @@ std::uint32_t all_ones(int bits) { return std::uint32_t((std::uint64_t{1} << bit
 
 /// The least value, six bits for the width of the increments, and each subset's increment.
 /// All ones mean missing, so no true increment may reach them.
-void put_element(BitWriter &writer, const BufrElement &element, const std::int32_t *numbers, Index count) {
+void put_element(BitWriter &writer, const BufrElement &element, const std::int32_t *numbers,
+                 Index count) {
   std::int32_t least = 0, greatest = 0;
   const Index present = simd::loops<simd::ScalingLoops>().range(numbers, count, least, greatest);
   const bool constant = present == 0 || (present == count && least == greatest);
   const int bits = constant ? 0 : 32 - __builtin_clz(std::uint32_t(greatest - least + 1));
   BitWriter own = writer; // in registers, whatever its bytes may alias
-  own.put(present ? std::uint32_t(least - element.scaling.low) : all_ones(element.width_bits), element.width_bits);
+  own.put(present ? std::uint32_t(least - element.scaling.low) : all_ones(element.width_bits),
+          element.width_bits);
   own.put(std::uint32_t(bits), 6);
   const auto increment = [=, missing = all_ones(bits)](Index i) {
     return std::uint64_t{std::min(std::uint32_t(numbers[i]) - std::uint32_t(least), missing)};
@@ -47,7 +49,8 @@ void put_element(BitWriter &writer, const BufrElement &element, const std::int32
 } // namespace
 
 std::vector<std::vector<std::uint8_t>> pack_bufr_data(const std::vector<BufrElement> &elements,
-                                                      Index row_count, Index cell_count, Index message_rows) {
+                                                      Index row_count, Index cell_count,
+                                                      Index message_rows) {
   PYASCAT_PHASE("write: BUFR bits");
   require(message_rows > 0 && cell_count > 0, "a message needs cells");
   const Index most_cells = std::min(message_rows, row_count) * cell_count;

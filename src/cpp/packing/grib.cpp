@@ -21,8 +21,10 @@ class BitSource {
   Word peek() const {
     std::uint8_t bytes[8] = {};
     const Index left = data.size - at / 8;
-    if (left >= 8) std::memcpy(bytes, data.data + at / 8, 8);
-    else if (left > 0) std::memcpy(bytes, data.data + at / 8, std::size_t(left));
+    if (left >= 8)
+      std::memcpy(bytes, data.data + at / 8, 8);
+    else if (left > 0)
+      std::memcpy(bytes, data.data + at / 8, std::size_t(left));
     Word word;
     std::memcpy(&word, bytes, 8);
     if constexpr (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__) word = __builtin_bswap64(word);
@@ -182,9 +184,12 @@ void unpack_ccsds(Bytes section_5, Bytes data, const Scaling &scaling, Span<floa
     for (Index i = 0; i < count; ++i) {
       const Word code = samples[i], room = std::min(value, largest - value);
       require(code <= largest, kDamaged);
-      if (!predicted || i == 0) value = code;
-      else if (code <= 2 * room) value += (code >> 1) ^ -(code & 1);
-      else value = room == value ? code : largest - code;
+      if (!predicted || i == 0)
+        value = code;
+      else if (code <= 2 * room)
+        value += (code >> 1) ^ -(code & 1);
+      else
+        value = room == value ? code : largest - code;
       values[at++] = scaled(scaling, value);
     }
   }

@@ -26,7 +26,8 @@ template <class Value, class Visit> void for_each_value(const Column column, con
   }
 }
 
-template <class Whole> void scale_whole(const Column &column, const Scaling scaling, std::int32_t *__restrict out) {
+template <class Whole>
+void scale_whole(const Column &column, const Scaling scaling, std::int32_t *__restrict out) {
   require(scaling.factor == 1, "whole numbers are stored as they are");
   const std::int32_t low = scaling.low - scaling.offset, high = scaling.high - scaling.offset;
   for_each_value<Whole>(column, [=](Index at, std::int32_t value) {
@@ -37,8 +38,10 @@ template <class Whole> void scale_whole(const Column &column, const Scaling scal
 std::vector<float> as_floats(const Column &column) {
   std::vector<float> values(simd::padded(column.row_count * column.cell_count));
   const auto copy = [to = values.data()](Index at, auto value) { to[at] = float(value); };
-  require(column.type == Column::Type::float32 || column.type == Column::Type::float64, "a variable must hold floats");
-  column.type == Column::Type::float32 ? for_each_value<float>(column, copy) : for_each_value<double>(column, copy);
+  require(column.type == Column::Type::float32 || column.type == Column::Type::float64,
+          "a variable must hold floats");
+  column.type == Column::Type::float32 ? for_each_value<float>(column, copy)
+                                       : for_each_value<double>(column, copy);
   return values;
 }
 
@@ -49,7 +52,8 @@ void scale_column(const Column &column, const Scaling &scaling, std::int32_t *ou
   if (column.type == Type::int8) return scale_whole<std::int8_t>(column, scaling, out);
   if (column.type == Type::int16) return scale_whole<std::int16_t>(column, scaling, out);
   if (column.type == Type::int32) return scale_whole<std::int32_t>(column, scaling, out);
-  simd::loops<simd::ScalingLoops>().scale_floats(as_floats(column).data(), column.row_count * column.cell_count, scaling, out);
+  simd::loops<simd::ScalingLoops>().scale_floats(
+      as_floats(column).data(), column.row_count * column.cell_count, scaling, out);
 }
 
 std::vector<std::uint8_t> shuffled_chunk(const std::vector<Column> &columns, const Scaling *scaling,
@@ -73,7 +77,8 @@ std::vector<std::uint8_t> shuffled_chunk(const std::vector<Column> &columns, con
         numbers[i] = std::isnan(value) ? kMissingNumber : numbers[i];
       }
     }
-    simd::loops<simd::ScalingLoops>().shuffle(numbers.data(), count, missing_bits, value_bytes, size, planes.data() + done);
+    simd::loops<simd::ScalingLoops>().shuffle(numbers.data(), count, missing_bits, value_bytes,
+                                              size, planes.data() + done);
     done += count;
   }
   return planes;

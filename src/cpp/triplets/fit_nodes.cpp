@@ -84,6 +84,7 @@ Point nadir_of(const Lines &lines, Index line) {
 
 std::array<Numbering, kSides> numbering_of(Span<const Lines> pieces, Index begin, Index end) {
   std::array<Numbering, kSides> numberings;
+  bool located = false;
   for (const Lines &lines : pieces) {
     const int near = lines.node_count / 8, far = lines.node_count * 3 / 4;
     for (Index line = std::max<Index>(begin, 0); line < std::min(end, lines.line_count); ++line) {
@@ -92,6 +93,7 @@ std::array<Numbering, kSides> numbering_of(Span<const Lines> pieces, Index begin
       const Point nadir = nadir_of(lines, line);
       const Point forward =
           point_at(lines.lat_deg[left + far], lines.lon_deg[left + far]).cross(nadir);
+      located |= std::isfinite(nadir.z);
       const Height height(nadir.z, forward.z > 0);
       for (const auto &[side, at] : {std::pair{0, left}, {1, right}})
         numberings[side].add(height, near, lines.incidence_deg[at + near], far,
@@ -99,6 +101,7 @@ std::array<Numbering, kSides> numbering_of(Span<const Lines> pieces, Index begin
     }
     begin -= lines.line_count, end -= lines.line_count;
   }
+  require(located, "the mid beams' positions do not show where the satellite is");
   return numberings;
 }
 

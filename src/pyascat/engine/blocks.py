@@ -70,7 +70,7 @@ class Blocks:
         """Let go of what these spans of a result do not need, unless it ends after `beyond_s`."""
         # One walk back through the recipes gathers all that is asked of each.
         asked: dict[str, list[Span]] = {own: [] for own in self.recipes} | {name: list(spans)}
-        wanted = set()
+        wanted = set[tuple[str, Span]]()
         for own in reversed(self.recipes):
             for span in merged(asked[own]):
                 wanted.update((own, made.span) for made in self._held(own, span))

@@ -19,9 +19,6 @@ from ..model.workers import Workers
 from .companions import Granule, measurements_of, reaching, read_granules
 
 _SEAMLESS_S = 2 * LINE_PERIOD_S  # granules closer than this have nothing missing between them
-# Selection leans on what lies ahead, so it is shown the inner cells of rows that are not settled
-# yet. This keeps a stream's picks within 0.1 % of the whole file's.
-_GLIMPSE_S = 100.0
 
 
 @dataclass
@@ -46,6 +43,8 @@ class Feed:
     def __init__(self, settings: Settings, patience_s: float) -> None:
         self._chain = chain = Chain(settings)
         self._lag_s = max(BEAM_LAG_S, chain.grid.reach_s + 2 * LINE_PERIOD_S)
+        # Selection leans on what lies ahead, so it is shown every row whose inner cells are seen.
+        self._glimpse_s = self._lag_s - _core.SHORTEST_LAG_S
         self._patience_s = max(patience_s, self._lag_s)
         self.satellites = defaultdict[str, SatelliteState](lambda: SatelliteState(Engine(chain)))
 
@@ -119,7 +118,7 @@ class Feed:
         upcoming = without(self._passes(state), [*state.emitted, span])
         source = measurements_of(granules, self._chain)
         blocks = list(
-            state.engine.rows(source, workers, summary, [span], upcoming, complete, _GLIMPSE_S)
+            state.engine.rows(source, workers, summary, [span], upcoming, complete, self._glimpse_s)
         )
         return [joined_blocks(blocks)] if blocks else []
 
@@ -127,7 +126,7 @@ class Feed:
         waiting = without(self._passes(state), state.emitted)
         # The newest granule stays even after a flush, as the next one needs its fore beam.
         newest = [(end_s, end_s) for _, end_s in self._passes(state)[-1:]]
-        margin_s = self._lag_s + _GLIMPSE_S
+        margin_s = self._lag_s + self._glimpse_s
         needed = {id(g) for span in waiting + newest for g in self._needed(state, span, margin_s)}
         state.granules = [granule for granule in state.granules if id(granule) in needed]
 

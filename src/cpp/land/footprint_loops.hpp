@@ -7,12 +7,20 @@ namespace pyascat::simd {
 
 inline constexpr int kHalvingTaps = 10, kWidestRaster = 512;
 
+/// One bit for each row of a raster.
+struct RowBits {
+  static constexpr int kRows = 128;
+  std::uint64_t low, high;
+};
+
 /// Land shares on a lattice of latitude and longitude, with padded rows.
 struct Raster {
   const float *land;
   int row_count, column_count, stride;
   float row_step_km;
   const float *column_step_km; // [row]
+  /// [column]: the rows in which the vector that starts there is not all sea, and not all land.
+  const RowBits *not_sea, *not_land;
 };
 
 /// A footprint's centre in a raster, and the bend of the parallels there (tan(lat) / 2R).

@@ -44,8 +44,20 @@ void srf_response(const Footprint &footprint, const float *east_km, const float 
   }
 }
 
+/// Along one axis, from the middle to the edge, by the midpoint rule.
+inline float mean_response(Floats second, Floats fourth) {
+  Floats total(0.0f);
+  for (int first = 0; first < kWidest; first += kLanes) {
+    const Floats place = (lane_numbers() + (float(first) + 0.5f)) * (1.0f / kWidest),
+                 square = place * place;
+    total += rough_exp2(clamp(square * (second + square * fourth), -60.0f, 50.0f));
+  }
+  return sum(total) / kWidest;
+}
+
 // LCR = sum of response x area x land / sum of response x area (Lindsley et al. 2016, equation 3).
-// The rectangle is swept in upright strips of one vector, whose long loops are well predicted.
+// The divisor is the product of two short integrals, so the rectangle is swept, in upright strips
+// of one vector, only where it differs from what it mostly holds.
 float land_share(const Footprint &footprint, const Raster &raster, const RasterPlace &place) {
   // In units of its half widths, so that one comparison tells what lies inside.
   const Footprint shape = in_octaves(footprint);
@@ -78,12 +90,17 @@ float land_share(const Footprint &footprint, const Raster &raster, const RasterP
   };
   const float rows_per_km = 1 / raster.row_step_km, most_km = half_north_km + slack_km;
 
-  constexpr int kMostRows = 128;
-  Floats total(0.0f), land(0.0f), octaves[kMostRows];
-  const Floats x_bend(place.bend_per_km * x_north), y_bend(place.bend_per_km * y_north);
-  const Floats x_step(raster.row_step_km * x_north), y_step(raster.row_step_km * y_north);
-  for (int column = bounded(place.column - half_columns + 1, raster.column_count);
-       column < end_column; column += kLanes) {
+  constexpr int kMostStrips = kWidestRaster / kLanes;
+  using Bits = unsigned __int128;
+  const auto bits_of = [](const RowBits &rows) { return Bits{rows.high} << 64 | rows.low; };
+  const auto count_of = [](Bits bits) {
+    return __builtin_popcountll(std::uint64_t(bits)) +
+           __builtin_popcountll(std::uint64_t(bits >> 64));
+  };
+  const int first_column = bounded(place.column - half_columns + 1, raster.column_count);
+  Bits reached[kMostStrips];
+  int strip_count = 0, not_sea_count = 0, not_land_count = 0;
+  for (int column = first_column; column < end_column; column += kLanes) {
     const float middle_km = (float(column) - place.column) * step_km + strip_km;
     const float south_km =
         least(x_half - middle_km * x_slope, y_half - middle_km * y_slope, most_km);
@@ -91,29 +108,52 @@ float land_share(const Footprint &footprint, const Raster &raster, const RasterP
         least(x_half + middle_km * x_slope, y_half + middle_km * y_slope, most_km);
     const int first_row = bounded(place.row - south_km * rows_per_km + 1, raster.row_count);
     const int end_row = bounded(place.row + north_km * rows_per_km + 1, raster.row_count);
-    const Floats columns = lane_numbers() + (float(column) - place.column);
-    const float first_km = (float(first_row) - place.row) * raster.row_step_km;
-    Floats x_here(first_km * x_north), y_here(first_km * y_north);
-    // Two short loops, since the processor overlaps few rounds of one long chain of operations.
-    const int row_count = end_row - first_row;
-    if (row_count > kMostRows) return kNaN;
-    const float *widths_km = raster.column_step_km + first_row;
-    for (int row = 0; row < row_count; ++row, x_here += x_step, y_here += y_step) {
-      const Floats east = columns * widths_km[row];
-      const Floats x = east * (east * x_bend + x_east) + x_here,
-                   y = east * (east * y_bend + y_east) + y_here;
-      const Floats xx = x * x, yy = y * y;
-      const Floats drop = xx * (a2 + xx * a4) + (yy * (b2 + yy * b4) + shape.peak_db);
-      // Far enough down to count for nothing, outside the rectangle.
-      octaves[row] = higher(lower(drop, (1.0f - higher(xx, yy)) * 1e9f + 50.0f), -60.0f);
-    }
-    const float *shares = raster.land + first_row * raster.stride + column;
-    for (int row = 0; row < row_count; ++row, shares += raster.stride) {
-      const Floats weight = rough_exp2(octaves[row]) * widths_km[row];
-      total += weight, land += weight * load(shares);
-    }
+    const Bits rows = reached[strip_count++] = ~Bits{0} << first_row & ~(~Bits{0} << end_row);
+    not_sea_count += count_of(rows & bits_of(raster.not_sea[column]));
+    not_land_count += count_of(rows & bits_of(raster.not_land[column]));
   }
-  return sum(land) / sum(total);
+  const bool mostly_land = not_land_count < not_sea_count;
+  const float usual = mostly_land;
+  if (not_sea_count == 0 || not_land_count == 0) return usual;
+
+  // Short loops over a list, since the processor overlaps few rounds of one long chain.
+  constexpr int kLot = 2 * RowBits::kRows;
+  struct Visit {
+    float row, column, width_km;
+    int at;
+  } visits[kLot];
+  Floats octaves[kLot], excess(0.0f);
+  const Floats x_bend(place.bend_per_km * x_north), y_bend(place.bend_per_km * y_north);
+  const Floats x_step(raster.row_step_km * x_north), y_step(raster.row_step_km * y_north);
+  for (int strip = 0; strip < strip_count;) {
+    int count = 0;
+    for (; strip < strip_count && count <= kLot - RowBits::kRows; ++strip) {
+      const int column = first_column + strip * kLanes;
+      const Bits rows =
+          reached[strip] & bits_of((mostly_land ? raster.not_land : raster.not_sea)[column]);
+      for (const int first : {0, 64})
+        for (auto word = std::uint64_t(rows >> first); word; word &= word - 1) {
+          const int row = first + __builtin_ctzll(word);
+          visits[count++] = {float(row) - place.row, float(column) - place.column,
+                             raster.column_step_km[row], row * raster.stride + column};
+        }
+    }
+    for (int i = 0; i < count; ++i) {
+      const Floats east = (lane_numbers() + visits[i].column) * visits[i].width_km,
+                   row(visits[i].row);
+      const Floats x = east * (east * x_bend + x_east) + row * x_step,
+                   y = east * (east * y_bend + y_east) + row * y_step;
+      const Floats xx = x * x, yy = y * y, drop = xx * (a2 + xx * a4) + yy * (b2 + yy * b4);
+      // Far enough down to count for nothing, outside the rectangle.
+      octaves[i] = higher(lower(drop, (1.0f - higher(xx, yy)) * 1e9f + 50.0f), -60.0f);
+    }
+    for (int i = 0; i < count; ++i)
+      excess += rough_exp2(octaves[i]) *
+                ((load(raster.land + visits[i].at) - usual) * visits[i].width_km);
+  }
+  const float area_km2 =
+      4 * shape.half_x_km * shape.half_y_km * mean_response(a2, a4) * mean_response(b2, b4);
+  return usual + sum(excess) * raster.row_step_km / area_km2;
 }
 
 // Halves the resolution to 1.7 km. The taps are a least-squares design for footprints with a

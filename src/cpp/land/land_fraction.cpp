@@ -13,20 +13,26 @@ namespace {
 constexpr float kUnknown = std::numeric_limits<float>::quiet_NaN();
 constexpr float kLeastFraction = 5e-5f;
 
-/// `shape()` is called only if the footprint may touch a coast.
-template <class Shape>
-float raster_share(const PatchRaster &patch, const simd::FootprintLoops &kernels, double lat_deg,
-                   double east_deg, const Shape &shape) {
-  const simd::RasterPlace place = patch.place_of(lat_deg, east_deg);
-  int content = patch.content_near(place, kFootprintReachKm, kFootprintReachKm);
-  if (content != kCoast) return content == kLand;
-  const Footprint footprint = shape();
-  const float x_east = std::abs(footprint.x_east), x_north = std::abs(footprint.x_north);
-  if (std::isnan(x_east)) return kUnknown;
-  content = patch.content_near(place, footprint.half_x_km * x_east + footprint.half_y_km * x_north,
-                               footprint.half_x_km * x_north + footprint.half_y_km * x_east);
-  return content == kCoast ? kernels.land_share(footprint, patch.raster, place) : content == kLand;
-}
+/// How far a footprint reaches east and north.
+struct Extent {
+  float east_km, north_km;
+
+  explicit Extent(const Footprint &shape)
+      : east_km(shape.half_x_km * std::abs(shape.x_east) +
+                shape.half_y_km * std::abs(shape.x_north)),
+        north_km(shape.half_x_km * std::abs(shape.x_north) +
+                 shape.half_y_km * std::abs(shape.x_east)) {}
+
+  /// One that holds the footprints between two on a line, which change slowly. NaN gives the most.
+  Extent through(const Extent &other) const {
+    const auto wider = [](float a, float b) {
+      return std::min(kFootprintReachKm, 1.05f * std::max(a, b) + 0 * (a + b));
+    };
+    Extent both = *this;
+    both.east_km = wider(east_km, other.east_km), both.north_km = wider(north_km, other.north_km);
+    return both;
+  }
+};
 
 /// Sample the mask point by point. No real coast lies this near a pole.
 float polar_share(const LandMask &mask, const Footprint &shape, double lat_deg, double lon_deg) {
@@ -107,15 +113,25 @@ void land_fraction(const LandMask &mask, const SrfCoefficients &srf, const Lines
     for (std::size_t i = starts[number]; i < starts[number + 1]; ++i) {
       const Index slot = runs[i].first / lines.node_count;
       const int beam = int(slot / lines.line_count);
-      for (Index at = runs[i].first; at < runs[i].first + runs[i].count; ++at) {
-        const float lat_deg = lines.lat_deg[at], lon_deg = lines.lon_deg[at];
-        const auto shape = [&] {
-          return srf.footprint(beam, ascending[slot], lat_deg, lines.incidence_deg[at],
-                               lines.azimuth_deg[at]);
-        };
+      const Index first = runs[i].first, end = first + runs[i].count;
+      const auto shape = [&](Index at) {
+        return srf.footprint(beam, ascending[slot], lines.lat_deg[at], lines.incidence_deg[at],
+                             lines.azimuth_deg[at]);
+      };
+      // Most footprints are answered from this bound, without their own shape.
+      const Extent bound = Extent(shape(first)).through(Extent(shape(end - 1)));
+      const auto raster_share = [&](Index at) -> float {
+        const auto place =
+            raster->place_of(lines.lat_deg[at], from_date_line_deg(lines.lon_deg[at]));
+        const int content = raster->content_near(place, bound.east_km, bound.north_km);
+        if (content != kCoast) return content == kLand;
+        const Footprint own = shape(at);
+        return std::isnan(own.x_east) ? kUnknown : kernels.land_share(own, raster->raster, place);
+      };
+      for (Index at = first; at < end; ++at) {
         const float share =
-            raster ? raster_share(*raster, kernels, lat_deg, from_date_line_deg(lon_deg), shape)
-                   : polar_share(mask, shape(), lat_deg, lon_deg);
+            raster ? raster_share(at)
+                   : polar_share(mask, shape(at), lines.lat_deg[at], lines.lon_deg[at]);
         out[at] = share < kLeastFraction ? 0 : share > 1 - kLeastFraction ? 1 : share;
       }
     }

@@ -9,6 +9,7 @@ namespace pyascat {
 namespace {
 
 using Mask = LandMask;
+constexpr float kLeastShare = 1e-5f;
 constexpr int kTaps = simd::kHalvingTaps;
 
 /// Kilometres in a degree on the WGS 84 ellipsoid.
@@ -98,6 +99,34 @@ PatchRaster::PatchRaster(const Mask &mask, const Band &band, int west_from_date_
   rows_per_km = 1 / raster.row_step_km;
   columns_per_km = 1 / std::min(column_step_km.front(), column_step_km.back());
   count_blocks();
+  mark_rows();
+}
+
+void PatchRaster::mark_rows() {
+  require(raster.row_count < simd::RowBits::kRows, "a raster is too high");
+  const int columns = raster.column_count, lanes = simd::lanes();
+  std::vector<std::uint32_t> words(4 * raster.stride);
+  for (const auto &[level, marks] : {std::pair{0.0f, &not_sea}, {1.0f, &not_land}}) {
+    std::fill(words.begin(), words.end(), 0);
+    for (int row = 0; row < raster.row_count; ++row) {
+      const float *__restrict shares = &land[row * raster.stride], usual = level;
+      std::uint32_t *__restrict word = &words[row / 32 * raster.stride];
+      const std::uint32_t bit = 1u << row % 32;
+      for (int column = 0; column < columns; ++column)
+        word[column] |= std::abs(shares[column] - usual) > kLeastShare ? bit : 0;
+    }
+    for (int span = 1; span < lanes; span *= 2)
+      for (int quarter = 0; quarter < 4; ++quarter)
+        for (int at = quarter * raster.stride, end = at + columns; at < end; ++at)
+          words[at] |= words[at + span];
+    for (int column = 0; column < columns; ++column) {
+      const auto quarter = [&](int number) {
+        return std::uint64_t{words[number * raster.stride + column]};
+      };
+      marks->push_back({quarter(0) | quarter(1) << 32, quarter(2) | quarter(3) << 32});
+    }
+  }
+  raster.not_sea = not_sea.data(), raster.not_land = not_land.data();
 }
 
 void PatchRaster::count_blocks() {
@@ -128,7 +157,7 @@ void PatchRaster::count_blocks() {
           std::max(std::max(own_most[0], own_most[1]), std::max(own_most[2], own_most[3]));
       // The filter overshoots, so both sides of zero and of one count.
       const auto strays_from = [&](float level) {
-        return std::uint32_t(std::max(high - level, level - low) > 1e-5f);
+        return std::uint32_t(std::max(high - level, level - low) > kLeastShare);
       };
       if (rows > 0 && column * kBlock < columns) along += strays_from(0) | strays_from(1) << 16;
       table[column] = table[column - block_columns - 1] + along;
@@ -142,7 +171,7 @@ Patches::Patches(const Mask &mask) {
 }
 
 std::shared_ptr<const PatchRaster> Patches::raster(const Mask &mask, int patch) {
-  constexpr std::size_t kMostKept = 400; // some 30 MB: two blocks' worth where all is coast
+  constexpr std::size_t kMostKept = 450; // some 35 MB: two blocks' worth where all is coast
   const int key = patch * 8 + simd::path_number();
   std::unique_lock<std::mutex> guard(lock);
   if (const auto found = by_key.find(key); found != by_key.end()) {

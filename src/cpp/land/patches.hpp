@@ -33,11 +33,13 @@ class PatchRaster {
   std::vector<float> land, column_step_km;
   /// A summed-area table of the blocks with land, in the low half, and with sea, in the high.
   std::vector<std::uint32_t> blocks;
+  std::vector<simd::RowBits> not_sea, not_land;
   int block_columns = 0;
   double south_deg, west_deg, columns_per_deg;
   float bend_per_km, rows_per_km, columns_per_km; // the last where it is largest
 
   void count_blocks();
+  void mark_rows();
 
 public:
   simd::Raster raster{};

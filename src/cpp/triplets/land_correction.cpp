@@ -10,7 +10,7 @@ namespace {
 
 using instrument::kViews;
 using Means = std::array<ViewMean, kViews>;
-constexpr float kCleanFraction = 0.02f;
+constexpr float kCleanFraction = float(flag::kMostUncorrectedLand);
 
 bool complete(const Means &means) {
   return std::all_of(means.begin(), means.end(),

@@ -128,7 +128,7 @@ class Chain:
                 average_lines(pieces, self.grid, each, self.settings, threads) for each in layouts
             ]
         summary.count(stray_lines=sum(layout.stray_lines for layout in layouts))
-        if not any(len(part.time_s) for part in parts):
+        if not parts:
             return None
         triplets = join_rows(parts)
         if self.mask is not None:

@@ -36,8 +36,8 @@ from .summary import Summary
 log = logging.getLogger(__name__)
 _LINES, _TRIPLETS, _INVERTED = "lines", "triplets", "inverted"
 _OWN_SPAN = (0.0, 0.0)
-# Enough work in hand that the kernels go on while the background's library loads.
-_BLOCKS_AHEAD = 3
+# Enough work in hand that no thread waits for a slow block, and little enough to bound memory.
+_BLOCKS_AHEAD, _MOST_BLOCKS_AHEAD = 3, 24
 
 
 class Given(NamedTuple):
@@ -118,6 +118,7 @@ class Engine:
             for part in within([span], [block_span(n)])
         ]
         pending: deque[Task] = deque()
+        ahead = min(workers.threads + _BLOCKS_AHEAD * (workers.threads > 1), _MOST_BLOCKS_AHEAD)
         is_given = isinstance(source, Given) and source.overrides_nwp
         reads_nwp, fields = self.to_winds and nwp_paths(chain.settings) and not is_given, set[Any]()
         try:
@@ -125,10 +126,7 @@ class Engine:
                 for task in blocks.tasks(output, span, workers):
                     pending.append(workers.submit(partial(self._finish, span), [task]))
                 blocks.keep_for(output, [*wanted[number + 1 : number + 2], *upcoming], span[1])
-                is_last = number == len(wanted) - 1
-                while len(pending) > (
-                    0 if is_last else _BLOCKS_AHEAD * (workers.threads > 1) + workers.threads
-                ):
+                while len(pending) > (ahead if number < len(wanted) - 1 else 0):
                     if (record := workers.wait(pending.popleft())) is not None:
                         if reads_nwp:
                             record = chain.with_background_named(record, fields)
@@ -234,7 +232,8 @@ class Engine:
             return None
         is_glimpse = not without([block.span_s], self._glimpsed)
         parts = block.parts[_LINES]
-        return self.chain.average(parts, block.span_s, block.threads, self._summary, is_glimpse)
+        made = self.chain.average(parts, block.span_s, block.threads, self._summary, is_glimpse)
+        return made if made and len(made.time_s) else None
 
     def _given_triplets(self, source: Given, block: Block) -> Triplets | None:
         triplets = take_rows(source.triplets, _rows_in(source, block.span_s))

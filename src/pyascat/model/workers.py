@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from contextvars import copy_context
 from itertools import count
 from threading import Condition, Thread
@@ -65,8 +66,10 @@ class Workers:
         if len(self._helpers) < self.threads - 1:
             # NumPy's error settings and the timings live in the context, which threads lack.
             helper = Thread(target=copy_context().run, args=(self._work_until, None), daemon=True)
-            helper.start()
-            self._helpers.append(helper)
+            # If the system refuses another thread, those that did start share the work.
+            with suppress(RuntimeError):
+                helper.start()
+                self._helpers.append(helper)
         return task
 
     def wait(self, task: Task) -> Any:

@@ -1,23 +1,12 @@
-"""Print the accuracy figures of the docs. Those on real data need PYASCAT_TEST_DATA."""
+"""The inversion on real triplets, which needs PYASCAT_TEST_DATA."""
 
 import logging
 import os
 from pathlib import Path
 
 import experiments as run
-import numpy as np
-from references import rms
 
 import pyascat
-
-
-def row(*cells):
-    print("| " + " | ".join(map(str, cells)) + " |")
-
-
-def footprints():
-    errors_db = run.srf_errors_db(1000)
-    print(f"SRF: {rms(errors_db):.2f} dB RMS; 99 % within {np.percentile(errors_db, 99):.2f}")
 
 
 def shared_data(data):
@@ -29,6 +18,5 @@ def shared_data(data):
 
 if __name__ == "__main__":
     logging.disable()
-    footprints()
     if folder := os.environ.get("PYASCAT_TEST_DATA"):
         shared_data(Path(folder))

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import count
 from typing import TYPE_CHECKING, Any
 
 from .. import _core
@@ -46,7 +45,6 @@ if TYPE_CHECKING:
     from ..io.nwp.catalogue import Catalogue
     from ..io.nwp.entries import Entry
 
-_BLOCKS_MAPPED = 3  # the mask is let go after so many, or an orbit would map most of it
 _PRODUCER = ("institution", "centre", "sub_centre")
 
 
@@ -67,7 +65,6 @@ class Chain:
         self.correlation = correlation
         table = settings.residual_table
         self.residual_limits = read_residual_limits(table) if table else None
-        self._blocks_made = count(1)
         self._steps: dict[bool, list[Step]] = {}
 
     @cached_property
@@ -134,8 +131,7 @@ class Chain:
         if self.mask is not None:
             with timed("coast distance"):
                 triplets = with_coast(triplets, self.mask, threads)
-                if next(self._blocks_made) % _BLOCKS_MAPPED == 0:
-                    release_pages(self.mask.data)
+                release_pages(self.mask.data)  # or an orbit would map most of it
         origin = self.stamped(triplets.origin, "aggregation", "land")
         return self._calibrated(replace(triplets, origin=origin))
 

@@ -107,8 +107,9 @@ class EpsFile:
     @classmethod
     def open(cls, source: Source, salvage: bool) -> "EpsFile":
         data = np.frombuffer(source.data, np.uint8)
+        head = bytes(data[:3307])  # before the walk, which lets go of the pages that it has read
         ends, headers, leads = _walk(data)
-        header = parse_main_header(bytes(data[: ends[1]][:3307]))
+        header = parse_main_header(head[: ends[1]])
         if header.get("PRODUCT_TYPE") not in ("SZF", *layouts.TRIPLET_CELLS):
             product = f"{header.get('INSTRUMENT_ID', '?')} {header.get('PRODUCT_TYPE', '?')}"
             raise ValueError(f"holds the product {product}, not ASCAT SZF, SZR or SZO")

@@ -13,7 +13,7 @@ def model_table():
     incidence, direction, speed = np.ix_(
         np.arange(_FIRST_DEG, 68, _STEP_DEG), np.arange(74) * 2.5, np.arange(1, 251) / 5
     )
-    return (pyascat.cmod5n(speed, direction, incidence) ** 0.625).astype("f4")
+    return (pyascat.cmod7(speed, direction, incidence) ** 0.625).astype("f4")
 
 
 @numba.njit(fastmath=True, inline="always")

@@ -3,7 +3,9 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from wind_cases import REAL_ORBITS
 
+import pyascat
 from pyascat.cli.main import main
 from pyascat.simulate import szf_writer
 from pyascat.simulate.passes import Pass
@@ -16,6 +18,11 @@ def data():
     if not folder or not Path(folder).is_dir():
         pytest.skip("set PYASCAT_TEST_DATA to the folder of reference data")
     return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def real_winds(data):
+    return [pyascat.process(data / name) for name in REAL_ORBITS]
 
 
 @pytest.fixture(scope="session")

@@ -26,7 +26,9 @@ from pyascat.model.flags import REJECTED
 from pyascat.simulate.passes import orbit_viewing
 
 REAL_ORBIT = "triplets/metop-a_20170220_0415_orbit_25km.bufr"
+KNMI_TABLE = "gmf/cmod7_vv.dat_little_endian"
 SHARED_PASSES = {"madeira": "madeira_v13.nat", "south": "south_v12_gaps.nat"}
+SHARED_GMF = "cmod5n"  # which the independent simulator used
 COASTS = {
     "Aegean": (37.0, 25.0),
     "Fiji": (-16.8, 179.9),
@@ -36,9 +38,9 @@ COASTS = {
 }
 
 
-def invert(triplets):
+def invert(triplets, gmf=None):
     return pyascat.invert(
-        triplets.sigma0, triplets.incidence_deg, triplets.azimuth_deg, kp=triplets.kp
+        triplets.sigma0, triplets.incidence_deg, triplets.azimuth_deg, kp=triplets.kp, gmf=gmf
     )
 
 
@@ -64,7 +66,7 @@ def shared_winds(data, name, **options):
     """The winds of an independently simulated pass, and its true point winds at the cells."""
     folder = data / "simulated"
     nwp = folder / f"{name}_nwp.grib"
-    winds = pyascat.process(folder / SHARED_PASSES[name], nwp=nwp, **options)
+    winds = pyascat.process(folder / SHARED_PASSES[name], nwp=nwp, gmf=SHARED_GMF, **options)
     with netCDF4.Dataset(folder / f"{name}_truth.nc") as file:
         lat, lon, u, v = (np.asarray(file[key]).ravel() for key in ("lat", "lon", "u", "v"))
     nearest = cKDTree(xyz_km(lat, lon)).query(xyz_km(winds.lat_deg, winds.lon_deg), 2)[1]
@@ -75,16 +77,16 @@ def error_against_box(data, name, grid):
     """Open-sea vector errors of a grid and of a 7.5 km box, both nearest the background."""
     winds, truth = shared_winds(data, name, grid=grid, selection="nearest")
     lines = pyascat.read_szf(data / "simulated" / SHARED_PASSES[name])
-    box = pyascat.invert(*box_average(lines, winds.lat_deg, winds.lon_deg)[:3])
+    box = pyascat.invert(*box_average(lines, winds.lat_deg, winds.lon_deg)[:3], gmf=SHARED_GMF)
     boxed = nearest_ambiguity(box, vector(winds.model_speed_ms, winds.model_direction_deg))
     ours = vector(winds.speed_ms, winds.direction_deg)
     sea = np.isfinite(ours + boxed) & (winds.flags & Flag.LAND == 0)
     return rms((ours - truth)[sea]), rms((boxed - truth)[sea])
 
 
-def triplets_of_wind(geometry, wind, noise, seed=0):
+def triplets_of_wind(geometry, wind, noise, seed=0, gmf="cmod7"):
     direction_deg = 90 - np.degrees(np.angle(wind))
-    sigma0 = pyascat.cmod5n(
+    sigma0 = getattr(pyascat, gmf)(
         np.maximum(np.abs(wind), 0.2)[..., None],
         direction_deg[..., None] - geometry.azimuth_deg,
         geometry.incidence_deg,
@@ -94,7 +96,7 @@ def triplets_of_wind(geometry, wind, noise, seed=0):
     return replace(geometry, sigma0=sigma0, kp=np.full(sigma0.shape, noise), flags=flags)
 
 
-def awdp_orbit(data, seed=0):
+def awdp_orbit(data, seed=0, gmf="cmod7"):
     """AWDP's winds, and triplets made from them with 4 % noise and the real viewing angles."""
     awdp = pyascat.read_winds(next((data / "osisaf").glob("*.nc")))
     real = pyascat.aggregate(data / REAL_ORBIT)
@@ -112,7 +114,9 @@ def awdp_orbit(data, seed=0):
         incidence_deg=np.broadcast_to(np.nanmean(real.incidence_deg, axis=0), real.sigma0.shape),
         azimuth_deg=(heading_deg[..., None] + side * np.array([45, 90, 135]) + 180) % 360,
     )
-    return awdp, triplets_of_wind(geometry, vector(awdp.speed_ms, awdp.direction_deg), 0.04, seed)
+    return awdp, triplets_of_wind(
+        geometry, vector(awdp.speed_ms, awdp.direction_deg), 0.04, seed, gmf
+    )
 
 
 def srf_errors_db(count=150):

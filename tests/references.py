@@ -62,7 +62,7 @@ def box_average(lines, lat_deg, lon_deg, radius_km=7.5):
     return out
 
 
-def exhaustive_minima(sigma0, incidence_deg, azimuth_deg, model=pyascat.cmod5n):
+def exhaustive_minima(sigma0, incidence_deg, azimuth_deg, model=pyascat.cmod7):
     """(speed, direction) of the two best minima for one triplet, by search in float64."""
     z = np.sign(sigma0) * np.abs(sigma0.astype(float)) ** 0.625
 

@@ -111,7 +111,7 @@ def product(suffix):
 
 
 def grib():
-    return encode_background(short_pass(180).scene, short_pass(180).lines)
+    return encode_background(short_pass(180).scene, short_pass(180).lines, "real")
 
 
 GRIB_PACKINGS = (

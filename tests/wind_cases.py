@@ -1,7 +1,7 @@
 """Cyclones, fronts and plain weather as triplets, for judging the selection on many cases.
 
-Each beam's sigma0 is CMOD5.n averaged over its own footprint, with noise that neighbours share.
-That is a hundred times cheaper than simulating the measurements, which `through_the_chain` does.
+Each beam's sigma0 is a model function averaged over its own footprint, with noise that neighbours
+share. That is a hundred times cheaper than simulating the measurements (`through_the_chain`).
 """
 
 from dataclasses import replace
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import netCDF4
 import numpy as np
-from experiments import REAL_ORBIT, awdp_orbit, invert, passed, triplets_of_wind
+from experiments import REAL_ORBIT, SHARED_GMF, awdp_orbit, invert, passed, triplets_of_wind
 from references import turn_deg, vector, xyz_km
 from scipy.ndimage import gaussian_filter
 from scipy.spatial import cKDTree
@@ -38,6 +38,8 @@ REAL_ORBITS = (
     "triplets/metop-a_20170220_0557_orbit_25km.bufr",
     "triplets/metop-b_20170220_0509_orbit_25km.bufr",
 )
+FITTED_ORBITS, HELD_OUT_ORBIT = REAL_ORBITS[::2], REAL_ORBITS[1]
+GRANULES = "triplets/h102_*.buf"  # twelve minutes at 12.5 km
 
 
 class Case(NamedTuple):
@@ -112,24 +114,26 @@ def random_feature(kind, rng, place):
     return None
 
 
-def _case(name, scene, triplets, width_km):
+def _case(name, scene, triplets, width_km, gmf=None):
     """The truth is the point wind on the fine grids, and the footprint's mean on the coarse."""
     place = triplets.lat_deg, triplets.lon_deg
     u, v = scene.mean_wind_ms(*place, width_km if width_km > 20 else 0)
     model_u, model_v = scene.model_wind_ms(*place)
     background = Background(u_ms=model_u, v_ms=model_v, sst_k=np.full(u.shape, 290, "f4"))
     judged = judged_cells(next(iter(scene.features), None), triplets, u + 1j * v)
-    return Case(name, triplets, invert(triplets), background, u + 1j * v, judged)
+    return Case(name, triplets, invert(triplets, gmf), background, u + 1j * v, judged)
 
 
-def _beam_sigma0(scene, cells, view, width_km, around):
+def _beam_sigma0(scene, cells, view, width_km, around, gmf):
     """The mean over an ellipse that lies differently for each beam, and the scatter within it."""
     up = unit_vector(cells.lat_deg.astype(float), cells.lon_deg.astype(float))
     azimuth_deg, incidence_deg = cells.azimuth_deg[..., view], cells.incidence_deg[..., view]
 
     def sigma0(u, v, own):
         relative_deg = np.degrees(np.arctan2(u, v)) - azimuth_deg[own]
-        return pyascat.cmod5n(np.maximum(np.hypot(u, v), 0.2), relative_deg, incidence_deg[own])
+        return getattr(pyascat, gmf)(
+            np.maximum(np.hypot(u, v), 0.2), relative_deg, incidence_deg[own]
+        )
 
     mean, sharp = sigma0(*scene.with_features(up, *around), ...), scene.is_sharp(up)
     scatter = np.zeros(mean.shape)
@@ -147,7 +151,7 @@ def _beam_sigma0(scene, cells, view, width_km, around):
     return mean, scatter
 
 
-def simulated_case(kind, seed, grid="5.6-opt", length_km=1000):
+def simulated_case(kind, seed, grid="5.6-opt", length_km=1000, gmf="cmod7"):
     """Either hemisphere and direction of flight, anywhere across the swath and along a block."""
     rng = np.random.default_rng([seed, len(kind)])
     lat_deg = int(rng.choice([-1, 1])) * rng.uniform(*((12, 35) if kind == "cyclone" else (25, 58)))
@@ -162,14 +166,14 @@ def simulated_case(kind, seed, grid="5.6-opt", length_km=1000):
 
     width_km, noise = FOOTPRINTS[grid]
     around = Scene(seed).mean_wind_ms(cells.lat_deg, cells.lon_deg, width_km)
-    beams = [_beam_sigma0(scene, cells, view, width_km, around) for view in range(3)]
+    beams = [_beam_sigma0(scene, cells, view, width_km, around, gmf) for view in range(3)]
     sigma0, scatter = np.moveaxis(beams, 0, -1)
     shared = width_km / 4 / cells.origin.spacing_km
     errors = gaussian_filter(rng.standard_normal(sigma0.shape), (shared, shared, 0), mode="wrap")
     kp = noise * np.hypot(1, scatter / 0.3) * np.exp(0.2 * rng.standard_normal(sigma0.shape))
     sigma0 *= 1 + noise * errors / errors.std()
     triplets = replace(cells, sigma0=sigma0.astype("f4"), kp=kp.astype("f4"))
-    return _case(f"{kind} {seed} on {grid}", scene, triplets, width_km)
+    return _case(f"{kind} {seed} on {grid}", scene, triplets, width_km, gmf)
 
 
 def through_the_chain(kind, seed, place):
@@ -185,7 +189,9 @@ def through_the_chain(kind, seed, place):
 def independent_case(data, kind):
     """The cyclone and the front from a simulator that shares no code with ours."""
     folder = data / "weather"
-    winds = pyascat.process(folder / f"{kind}_triplets.nc", nwp=folder / f"{kind}_nwp.grib")
+    winds = pyascat.process(
+        folder / f"{kind}_triplets.nc", nwp=folder / f"{kind}_nwp.grib", gmf=SHARED_GMF
+    )
     with netCDF4.Dataset(folder / f"{kind}_truth.nc") as file:
         truth = np.asarray(file["u"]) + 1j * np.asarray(file["v"])
     model = vector(winds.model_speed_ms, winds.model_direction_deg)
@@ -197,12 +203,12 @@ def independent_case(data, kind):
     return Case(f"independent {kind}", winds.triplets, winds.ambiguities, background, truth, judged)
 
 
-def real_weather(data, moved_rows=0, gains_db=(0, 0, 0), seed=0):
+def real_weather(data, moved_rows=0, gains_db=(0, 0, 0), seed=0, gmf="cmod7"):
     """The winds of a real AWDP orbit as triplets, judged above 4 m/s, with ECMWF's background.
 
     That may be moved along the track, and the fore, mid and aft beams may be miscalibrated.
     """
-    awdp, triplets = awdp_orbit(data, seed)
+    awdp, triplets = awdp_orbit(data, seed, gmf)
     triplets = replace(triplets, sigma0=triplets.sigma0 * 10 ** (np.array(gains_db) / 10))
     model = vector(awdp.model_speed_ms, awdp.model_direction_deg)
     moved = np.roll(model, moved_rows, axis=0)
@@ -211,7 +217,9 @@ def real_weather(data, moved_rows=0, gains_db=(0, 0, 0), seed=0):
         vector(awdp.speed_ms, awdp.direction_deg),
         Background(u_ms=model.real, v_ms=model.imag),
     )
-    return Case("real weather", triplets, invert(triplets), background, truth, np.abs(truth) > 4)
+    return Case(
+        "real weather", triplets, invert(triplets, gmf), background, truth, np.abs(truth) > 4
+    )
 
 
 def satellite_pairs(*orbits):
@@ -230,6 +238,27 @@ def satellite_pairs(*orbits):
         both = np.stack([other[:, nearest[apart_km < 18]], last[:, apart_km < 18]], axis=1)
         pairs.append(both[2:, :, (np.ptp(both[0], axis=0) < 3600) & (both[1].min(axis=0) > 5)])
     return np.concatenate(pairs, axis=-1)
+
+
+def speed_pairs(first, second, other):
+    """Metop-B less Metop-A in speed and in outwardness, by code that `validate` does not share."""
+
+    def cells(winds):
+        rows, columns = at = np.nonzero(passed(winds) & (np.abs(winds.lat_deg) < 58))
+        values = winds.time_s[rows], winds.speed_ms[at], (np.abs(columns - 20.5) - 0.5) / 20
+        return xyz_km(winds.lat_deg[at], winds.lon_deg[at]), np.array(values)
+
+    (points, own), found = cells(other), []
+    for their_points, theirs in map(cells, (first, second)):
+        apart_km, nearest = cKDTree(their_points).query(points, distance_upper_bound=18)
+        found.append(own[:, apart_km < 18] - theirs[:, nearest[apart_km < 18]])
+    time_s, speed_ms, outward = np.hstack(found)
+    return speed_ms[np.abs(time_s) < 3600], outward[np.abs(time_s) < 3600]
+
+
+def residual_by_cell(*passes):
+    sizes = [np.where(np.abs(w.lat_deg) < 55, np.abs(w.residual), np.nan) for w in passes]
+    return np.nanmean(np.concatenate(sizes), axis=0)
 
 
 def pack_ice(cells):

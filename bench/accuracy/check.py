@@ -33,8 +33,8 @@ def show(label, findings, wanted=()):
     return names[FAIL]
 
 
-def try_pass(name, lines, nwp, caught, faults=FAULTS):
-    settings, outward = pyascat.Settings(nwp=nwp or ()), np.zeros(6, bool)
+def try_pass(name, lines, nwp, caught, faults=FAULTS, gmf=None):
+    settings, outward = pyascat.Settings(nwp=nwp or (), gmf=gmf), np.zeros(6, bool)
     wanted = ("position", "footprint", "cone", "noise", "line correlation")
     caught["false alarms"] += bool(show(name, check_lines(lines, outward, settings), wanted))
     for fault, (plant, check) in faults.items():
@@ -47,7 +47,7 @@ def main():
     if data := os.environ.get("PYASCAT_TEST_DATA"):
         for name, nwp in (("madeira_v13", "madeira_nwp"), ("south_v12_gaps", "south_nwp")):
             lines = pyascat.read_szf(f"{data}/simulated/{name}.nat")
-            try_pass(name, lines, f"{data}/simulated/{nwp}.grib", Counter())
+            try_pass(name, lines, f"{data}/simulated/{nwp}.grib", Counter(), gmf="cmod5n")
         for path in sorted(Path(data, "triplets").glob("*orbit*")):
             triplets = pyascat.aggregate(path)
             show(path.name, check_triplets(triplets, pyascat.Settings()), ["cone", "azimuths"])

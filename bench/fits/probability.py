@@ -1,4 +1,4 @@
-"""Derive kPickWeights (src/cpp/winds/agreement.cpp) and kAreaWeights (guess.cpp).
+"""Derive the pick and area weights (src/cpp/inversion/tuning.cpp) of the model that is named.
 
 Both are maximum-likelihood fits to whether the selected direction is within 45 degrees of the
 truth. bench/accuracy/winds.py judges them on other seeds. Needs PYASCAT_TEST_DATA, and tests/ on
@@ -7,31 +7,32 @@ the path.
 
 import logging
 import os
+import sys
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
+import wind_cases
 from scipy.optimize import minimize
 from scipy.special import expit, logit
-from wind_cases import real_weather, simulated_case
 
 from pyascat import _core
 from pyascat.model.spans import block_numbers
 
-MODEL = _core.Model()
-PICK_UNITS = np.eye(len(_core.SelectionOptions().pick_weights))
-AREA_UNITS = np.eye(len(_core.SelectionOptions().area_weights))
+GMF = sys.argv[1] if sys.argv[1:] else "cmod7"
+MODEL = _core.Model(GMF)
+PICK_UNITS = np.eye(len(MODEL.tuning.pick_weights))
+AREA_UNITS = np.eye(len(MODEL.tuning.area_weights))
 CERTAIN = 30  # as the weight of the constant term
+SHARP = ("cyclone", "front")
 EVERY = 7  # neighbouring cells add little
 
 
 def select(case, pick_weights, area_weights):
-    options = _core.SelectionOptions()
-    options.pick_weights, options.area_weights = list(pick_weights), list(area_weights)
-    selector, blocks = (
-        _core.Selector(MODEL, options),
-        np.unique(block_numbers(case.triplets.time_s)),
-    )
+    MODEL.tuning.pick_weights, MODEL.tuning.area_weights = list(pick_weights), list(area_weights)
+    selector = _core.Selector(MODEL, _core.SelectionOptions())
+    blocks = np.unique(block_numbers(case.triplets.time_s))
     screened = [selector.screen([case], n) for n in blocks]
     lacking = [part.block for part in screened if part.lacks_background]
     guesses = [selector.guess(screened, n, case.background is not None) for n in lacking]
@@ -73,12 +74,14 @@ def fit(cases, alone):
         *((CERTAIN * PICK_UNITS[0], unit) for unit in AREA_UNITS),
     )
     area_weights = most_likely(logit(given), right, own)
-    for name, weights in (("kPickWeights", pick_weights), ("kAreaWeights", area_weights)):
+    for name, weights in (("pick_weights = ", pick_weights), ("area_weights = ", area_weights)):
         print(name + "{" + ", ".join(f"{weight:.2f}f" for weight in weights) + "}")
 
 
 def main():
     data = Path(os.environ["PYASCAT_TEST_DATA"])
+    simulated_case = partial(wind_cases.simulated_case, gmf=GMF)
+    real_weather = partial(wind_cases.real_weather, gmf=GMF)
     cases = [simulated_case(kind, seed) for kind in ("cyclone", "front") for seed in range(10)]
     cases += [simulated_case("plain", seed) for seed in range(5)]
     cases += [
@@ -87,10 +90,14 @@ def main():
         for kind in ("cyclone", "front")
         for seed in range(40, 48)
     ]
+    # Most of the sea holds neither storms nor sharp fronts.
+    cases += [simulated_case("plain", seed, "11.3", 3000) for seed in range(50, 66)]
     cases += [real_weather(data), real_weather(data, moved_rows=8)]
     # Without a background, whole areas are right or wrong, so it takes longer passes to count them.
     longer = [simulated_case("plain", seed, "25", 5000) for seed in range(24)]
-    fit(cases, [case.alone() for case in cases + longer])
+    # Short passes through storms and fronts are rare, and would make every area seem doubtful.
+    usual = [case for n, case in enumerate(cases) if n % 4 == 0 or not case.name.startswith(SHARP)]
+    fit(cases, [case.alone() for case in usual + longer])
 
 
 if __name__ == "__main__":

@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from .model.settings import Settings
     from .operations.fetch.run import fetch
     from .operations.stream import Stream
-    from .stages.inversion import cmod5n
+    from .stages.inversion import cmod5n, cmod7
     from .stages.synchronise import synchronise
 
 __all__ = [
@@ -47,6 +47,7 @@ __all__ = [
     "aggregate",
     "aggregate_lines",
     "cmod5n",
+    "cmod7",
     "distance_to_coast",
     "export",
     "fetch",

@@ -1,5 +1,5 @@
 from collections.abc import Sequence
-from typing import Any, overload
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -169,12 +169,26 @@ class LandMask:
 def cmod5n(
     speed_ms: ArrayLike, relative_direction_deg: ArrayLike, incidence_deg: ArrayLike, /
 ) -> Floats: ...
+def cmod7(
+    speed_ms: ArrayLike, relative_direction_deg: ArrayLike, incidence_deg: ArrayLike, /
+) -> Floats: ...
+
+class Tuning:
+    ice_log_odds: float
+    usual_correction: float
+    continuity: float
+    pick_weights: list[float]
+    area_weights: list[float]
 
 class Model:
-    @overload
-    def __init__(self) -> None: ...
-    @overload
-    def __init__(self, sigma0: ArrayLike, /) -> None: ...
+    def __init__(self, name_or_sigma0: str | ArrayLike, /) -> None: ...
+    def sigma0(
+        self, speed_ms: ArrayLike, relative_deg: ArrayLike, incidence_deg: ArrayLike, /
+    ) -> Floats: ...
+    @property
+    def tuning(self) -> Tuning: ...
+    @property
+    def like(self) -> str: ...
 
 def invert(
     model: Model,
@@ -206,8 +220,6 @@ class SelectionOptions:
     residual_limit: float
     correlation: list[float]
     residual_limit_by_cell: list[float]
-    pick_weights: list[float]
-    area_weights: list[float]
     @property
     def analyses(self) -> bool: ...
 

@@ -128,6 +128,7 @@ cdef extern from "pyascat/pyascat.h" nogil:
     int pyascat_aggregate(const pyascat_table *table, const pyascat_lines *lines, int land_method,
                           const pyascat_triplets *triplets, int threads, pyascat_error *error)
 
+    int pyascat_model_create_named(const char *name, pyascat_model **model, pyascat_error *error)
     int pyascat_model_create(const float *sigma0, pyascat_model **model, pyascat_error *error)
     void pyascat_model_free(pyascat_model *model)
     int pyascat_invert(const pyascat_model *model, int64_t count, const float *sigma0,

@@ -96,7 +96,11 @@ def test_the_independent_cyclone_through_the_whole_chain(run, data, tmp_path):
 
     folder, product = data / "weather", tmp_path / "w.nc"
     winds = pyascat.process(
-        folder / "cyclone_triplets.nc", product, nwp=folder / "cyclone_nwp.grib", full=True
+        folder / "cyclone_triplets.nc",
+        product,
+        nwp=folder / "cyclone_nwp.grib",
+        full=True,
+        gmf="cmod5n",
     )
     outputs = "-o", tmp_path / "s.json", "-o", tmp_path / "s.png"
     assert run("storm", "--near", "23.7,-39.8", product, *outputs, "--ambiguities")[0] == 0

@@ -51,7 +51,7 @@ def test_bufr_cells_are_filled_anew_from_the_list(granules, lists, run, tmp_path
     assert same.mean() > 0.97
 
 
-@pytest.mark.parametrize(("option", "code"), [(["-foo"], 2), (["-grid"], 2), (["-cmod", "7"], 1)])
+@pytest.mark.parametrize(("option", "code"), [(["-foo"], 2), (["-grid"], 2), (["-cmod", "6"], 1)])
 def test_options_that_cannot_be_honoured_are_refused_by_name(
     option, code, granules, lists, run, tmp_path
 ):

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import samples
 import small_files as files
-from experiments import REAL_ORBIT
+from experiments import REAL_ORBIT, SHARED_GMF
 from numpy.testing import assert_allclose
 from planted_faults import FAULTS, changed
 
@@ -17,6 +17,7 @@ from pyascat.analysis.check.coast import check_coast
 from pyascat.analysis.check.finding import FAIL, PASS, UNSURE, judge
 from pyascat.footprint.widths import half_power_widths_km, widened
 from pyascat.geometry.sphere import KM_PER_DEG
+from pyascat.io.tables.gmf_table import load_gmf
 from pyascat.io.tables.mask_cache import land_mask
 from pyascat.io.tables.srf_table import PACKAGED_SRF, load_srf
 from pyascat.model.records import take_rows
@@ -56,17 +57,27 @@ def coast(lines):
 def cone(lines):
     cells = pyascat.aggregate_lines(lines, grid="25", land="screen")
     found = pyascat.invert(cells.sigma0, cells.incidence_deg, cells.azimuth_deg)
-    return levels.check_cone(cells, found.speed_ms[..., 0], 1)
+    return levels.check_cone(cells, found.speed_ms[..., 0], load_gmf(SHARED_GMF), 1)
 
 
 def test_both_independent_passes_pass(data, check, tmp_path):
     folder, page = data / "simulated", tmp_path / "check.html"
-    checks = check(folder / "madeira_v13.nat", "--nwp", folder / "madeira_nwp.grib", "-o", page)
+    checks = check(
+        folder / "madeira_v13.nat",
+        "--nwp",
+        folder / "madeira_nwp.grib",
+        "--gmf",
+        SHARED_GMF,
+        "-o",
+        page,
+    )
     assert having(PASS, checks) >= checks.keys() - {"background"}
     assert_allclose(checks["noise"]["measured"], 0.19, atol=0.02)
     assert_allclose(checks["line_correlation"]["measured"], 1 / 3, atol=0.03)
     assert 10_000 < page.stat().st_size < 300_000
-    checks = check(folder / "south_v12_gaps.nat", "--nwp", folder / "south_nwp.grib")
+    checks = check(
+        folder / "south_v12_gaps.nat", "--nwp", folder / "south_nwp.grib", "--gmf", SHARED_GMF
+    )
     assert not having(FAIL, checks)
     assert having(UNSURE, checks) - {"background"} == {"position", "footprint"}
 
@@ -152,7 +163,7 @@ def test_a_beam_is_held_against_the_background():
     u_ms, v_ms = np.random.default_rng(0).normal(0, 7, (2, *cells.flags.shape))
     speed_ms, direction_deg = np.hypot(u_ms, v_ms), np.degrees(np.arctan2(u_ms, v_ms))
     relative_deg = direction_deg[..., None] - cells.azimuth_deg
-    sigma0 = pyascat.cmod5n(speed_ms[..., None], relative_deg, cells.incidence_deg)
+    sigma0 = pyascat.cmod7(speed_ms[..., None], relative_deg, cells.incidence_deg)
     cells = replace(cells, background=pyascat.Background(u_ms=u_ms, v_ms=v_ms))
     for offsets_db, verdicts in {
         (0, 0, 0): [PASS, PASS],
@@ -160,7 +171,7 @@ def test_a_beam_is_held_against_the_background():
         (2, 2, 2): [PASS, FAIL],
     }.items():
         own = replace(cells, sigma0=sigma0 * 10 ** (np.array(offsets_db) / 10))
-        found = levels.check_background(own, speed_ms)
+        found = levels.check_background(own, speed_ms, load_gmf("cmod7"))
         assert [each.verdict for each in found] == verdicts
         assert_allclose(found[1].by_beam["offset_db"], offsets_db * 2, atol=0.01)
 

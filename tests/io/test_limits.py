@@ -77,7 +77,8 @@ def crowded_bufr(path):
     """Messages that each declare as many cells as a message can."""
     message = bytearray(files.product(".bufr"))
     del message[int.from_bytes(message[4:7]) :]
-    section_3 = 8 + int.from_bytes(message[8:11])
+    section_2 = 8 + int.from_bytes(message[8:11])
+    section_3 = section_2 + int.from_bytes(message[section_2 : section_2 + 3])
     message[section_3 + 4 : section_3 + 6] = b"\xff\xff"
     path.write_bytes(message * (MOST_CELLS_IN_FILE // 0xFFFF + 1))
 

@@ -6,9 +6,11 @@ import samples
 from experiments import awdp_orbit, invert
 from numpy.testing import assert_allclose
 from references import vector
+from wind_cases import real_weather
 
 import pyascat
 from pyascat.io.tables.small_tables import read_calibration
+from pyascat.model.records import take_rows
 
 TABLE = "beam,incidence_deg,correction_db\n" + "".join(
     f"{beam},{incidence},{0.1 * beam + incidence / 100:.2f}\n"
@@ -33,7 +35,7 @@ def test_a_known_error_is_recovered(data, with_table, run, tmp_path):
         triplets, invert(triplets), pyascat.Background(u_ms=truth.real, v_ms=truth.imag)
     )
     pyascat.write(winds, tmp_path / "winds.nc", full=True)
-    samples.write_gmf(tmp_path / "gmf")
+    samples.write_gmf(tmp_path / "gmf", pyascat.cmod7)
     assert (
         run(
             "calibrate",
@@ -50,6 +52,20 @@ def test_a_known_error_is_recovered(data, with_table, run, tmp_path):
         assert_allclose(
             table.correction_db[number], -error_db(number, table.incidence_deg[number]), atol=0.05
         )
+
+
+def test_a_folder_gives_a_smooth_table_whose_errors_are_honest(data, run, tmp_path):
+    """The triplets are of AWDP's real winds, and the model winds are ECMWF's."""
+    case = real_weather(data)
+    for number, rows in enumerate(np.array_split(np.arange(len(case.truth)), 2)):
+        pyascat.write(take_rows(case.select(), rows), tmp_path / f"{number}.nc", full=True)
+    code, _, log = run("calibrate", tmp_path, "-o", table := tmp_path / "table.csv")
+    assert code == 0 and "too few data" in log and "taken as it is" in log
+    assert read_calibration(table).gmf == "cmod7"
+    rows = np.loadtxt(table, delimiter=",", skiprows=4)
+    beam, _, correction_db, count, error_db = rows.T
+    assert np.abs(np.diff(correction_db))[np.diff(beam) == 0].max() < 0.1 and count.min() >= 100
+    assert 0.5 < np.std((correction_db - correction_db.mean()) / error_db) < 2
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 import samples
-from experiments import REAL_ORBIT, inversion_agreement, invert
+from experiments import KNMI_TABLE, REAL_ORBIT, inversion_agreement, invert
 from numpy.testing import assert_allclose
 from references import turn_deg
 
@@ -10,7 +10,7 @@ import pyascat
 AZIMUTH_DEG = np.array([35.0, 80.0, 125.0])
 
 
-def random_triplets(model=pyascat.cmod5n, count=3000):
+def random_triplets(model=pyascat.cmod7, count=3000):
     rng = np.random.default_rng(0)
     speed, direction, mid_deg = rng.uniform((1, 0, 25), (25, 360, 54), (count, 3)).T
     incidence = np.stack([mid_deg + 10, mid_deg, mid_deg + 10], axis=-1)
@@ -37,9 +37,20 @@ def test_cmod5n_agrees_with_xsarsea():
     assert_allclose(pyascat.cmod5n(speed, direction, incidence), theirs, rtol=1e-9)
 
 
-def test_exact_triplets_give_back_their_wind():
-    speed, direction, sigma0, incidence = random_triplets()
-    found = pyascat.invert(sigma0, incidence, AZIMUTH_DEG)
+def test_our_fit_follows_knmis_cmod7(data):
+    table = np.fromfile(data / KNMI_TABLE, "<f4")[1:-1].reshape(51, 73, 250)[9:50]
+    incidence, direction, speed = np.ogrid[25:66, 0:181:2.5, 1:251]
+    ours_db, knmi_db = 10 * np.log10([pyascat.cmod7(speed / 5, direction, incidence), table])
+    error_db = (ours_db - knmi_db)[..., 9:150]
+    assert error_db.std() < 0.04 and np.abs(error_db).max() < 0.3
+    falls_db = np.diff(ours_db)[np.diff(knmi_db) > 0]
+    assert falls_db.min() > -0.003 and (np.diff(ours_db)[..., :150] > 0).all()
+
+
+@pytest.mark.parametrize("gmf", ["cmod7", "cmod5n"])
+def test_exact_triplets_give_back_their_wind(gmf):
+    speed, direction, sigma0, incidence = random_triplets(getattr(pyascat, gmf))
+    found = pyascat.invert(sigma0, incidence, AZIMUTH_DEG, gmf=gmf)
     assert share_recovered(found, speed, direction) > 0.998
     assert_allclose(np.nansum(found.probability, axis=-1), 1, atol=1e-5)
     assert (
@@ -69,7 +80,7 @@ def test_real_triplets_agree_with_an_exhaustive_search(data, name):
 
 def test_ambiguities_agree_with_knmis(data):
     knmi = pyascat.read_winds(data / "triplets/asel_139.bufr")
-    ours, has = invert(knmi.triplets), np.isfinite(knmi.ambiguities.speed_ms)
+    ours, has = invert(knmi.triplets, "cmod5n"), np.isfinite(knmi.ambiguities.speed_ms)
     assert has[..., 0].sum() == 15
     close = np.abs(ours.speed_ms[..., None, :] - knmi.ambiguities.speed_ms[..., None]) <= 0.3
     close &= (
@@ -113,3 +124,21 @@ def test_a_table_in_decibels_is_refused(tmp_path):
     samples.write_gmf(tmp_path / "db", lambda *args: 10 * np.log10(pyascat.cmod5n(*args)))
     with pytest.raises(pyascat.InputError, match=r"db: .*linear"):
         pyascat.invert([0.1] * 3, 40, AZIMUTH_DEG, gmf=tmp_path / "db")
+
+
+def horizontal(speed, direction, incidence):
+    """By the polarisation ratio of Thompson, Elfouhaily and Chapron (1998)."""
+    slope = np.tan(np.radians(incidence)) ** 2
+    return pyascat.cmod5n(speed, direction, incidence) * ((1 + 0.6 * slope) / (1 + 2 * slope)) ** 2
+
+
+def steeper(speed, direction, incidence):
+    """At C band's level, but as sensitive to the speed as Ku band is."""
+    return pyascat.cmod5n(speed, direction, incidence) * (speed / 10) ** 0.5
+
+
+@pytest.mark.parametrize("model", [horizontal, steeper])
+def test_a_table_of_another_band_or_polarisation_is_refused(model, tmp_path):
+    samples.write_gmf(tmp_path / "other", model)
+    with pytest.raises(pyascat.InputError, match=r"other: .*not of C-band VV"):
+        pyascat.invert([0.1] * 3, 40, AZIMUTH_DEG, gmf=tmp_path / "other")

@@ -20,7 +20,7 @@ import pyascat
 from pyascat import Background, Flag, InputError
 from pyascat.geometry.orbit import Orbit
 from pyascat.geometry.viewing import nominal_lines
-from pyascat.model.records import take_rows
+from pyascat.model.records import join_rows, take_rows
 
 
 def cells_from(start_s, line_count=900, grid="5.6"):
@@ -36,11 +36,6 @@ def plain():
 @pytest.fixture(scope="module")
 def weather(data):
     return real_weather(data)
-
-
-@pytest.fixture(scope="module")
-def real_winds(data):
-    return [pyascat.process(data / name) for name in REAL_ORBITS]
 
 
 @pytest.mark.parametrize(("kind", "most_wrong"), [("cyclone", 0.01), ("front", 0.03)])
@@ -87,7 +82,7 @@ def test_real_weather_without_a_background_survives_a_calibration_error(data, ga
 
 def test_two_real_satellites_agree_without_a_background(real_winds):
     directions_deg, _ = satellite_pairs(*real_winds)
-    assert directions_deg.shape[1] > 16_000 and (turn_deg(*directions_deg) > 90).mean() < 0.05
+    assert directions_deg.shape[1] > 16_000 and (turn_deg(*directions_deg) > 90).mean() < 0.017
 
 
 def test_real_trades_and_westerlies_appear_without_a_background(real_winds):
@@ -153,8 +148,10 @@ def test_the_error_model_changes_the_selection(weather):
     assert stiff > 2 * usual and broad > usual
 
 
-def test_quality_control_rejects_few_real_winds_and_evenly(real_winds):
-    for winds in real_winds:
+def test_quality_control_rejects_few_real_winds_and_evenly(data, real_winds):
+    # CMOD7 rejects half as many, too few in one band of one orbit to judge by.
+    older = [pyascat.process(data / name, gmf="cmod5n") for name in REAL_ORBITS]
+    for winds in (*older, join_rows(real_winds)):
         has, failed = np.isfinite(winds.speed_ms), ~passed(winds)
         by_band = [failed[:, cells][has[:, cells]].mean() for cells in np.split(np.arange(42), 6)]
         assert min(by_band) > 0.002 and max(by_band) < 0.02

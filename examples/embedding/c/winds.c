@@ -92,7 +92,7 @@ int main(int argc, char **argv) {
   pyascat_model *model;
   check(pyascat_table_open(argv[2], &stored, &error));
   check(pyascat_land_open(argv[3], argv[4], &land, &error));
-  check(pyascat_model_create(NULL, &model, &error));
+  check(pyascat_model_create_named("cmod7", &model, &error));
 
   uint8_t *ascending;
   double *line_time_s;

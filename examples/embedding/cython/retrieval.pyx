@@ -10,7 +10,7 @@ from pyascat.capi cimport (
     pyascat_error,
     pyascat_invert_triplets,
     pyascat_model,
-    pyascat_model_create,
+    pyascat_model_create_named,
     pyascat_model_free,
     pyascat_select_winds,
     pyascat_triplets,
@@ -50,7 +50,7 @@ def retrieve(cells, u_ms, v_ms):
     cdef pyascat_error error
     cdef int status
     with nogil:
-        status = pyascat_model_create(NULL, &model, &error)
+        status = pyascat_model_create_named("cmod7", &model, &error)
         if status == PYASCAT_OK:
             status = pyascat_invert_triplets(model, rows * width, &triplets, &ambiguities, 0, &error)
         if status == PYASCAT_OK:

@@ -33,7 +33,7 @@ program winds
   missing = ieee_value(missing, ieee_quiet_nan)
   call check(pyascat_table_open(argument(2)//c_null_char, stored, error))
   call check(pyascat_land_open(argument(3)//c_null_char, argument(4)//c_null_char, land, error))
-  call check(pyascat_model_create(c_null_ptr, model, error))
+  call check(pyascat_model_create_named("cmod7" // c_null_char, model, error))
 
   call read_lines(argument(1))
   lines = pyascat_lines(line_count, nodes, &

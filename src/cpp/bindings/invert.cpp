@@ -3,11 +3,28 @@
 #include "arrays.hpp"
 
 void pyascat::init_invert(py::module_ &m) {
-  m.def("cmod5n", py::vectorize(cmod5n));
+  for (const BuiltIn function : kBuiltIns)
+    m.def(name_of(function), py::vectorize([function](double speed, double turn, double incidence) {
+            return sigma0_of(function, speed, turn, incidence);
+          }));
+
+  // The scripts that fit these change them.
+  py::class_<Tuning>(m, "Tuning")
+      .def_readwrite("ice_log_odds", &Tuning::ice_log_odds)
+      .def_readwrite("usual_correction", &Tuning::usual_correction)
+      .def_readwrite("continuity", &Tuning::continuity)
+      .def_readwrite("pick_weights", &Tuning::pick_weights)
+      .def_readwrite("area_weights", &Tuning::area_weights);
 
   py::class_<Model>(m, "Model")
-      .def(py::init<>(), py::call_guard<py::gil_scoped_release>())
-      .def(py::init([](const Floats &sigma0) { return Model(view(sigma0)); }));
+      .def(py::init([](const std::string &name) {
+        return without_gil([&] { return Model(built_in_named(name)); });
+      }))
+      .def(py::init([](const Floats &sigma0) { return Model(view(sigma0)); }))
+      .def("sigma0", py::vectorize(&Model::sigma0))
+      .def_readonly("tuning", &Model::tuning)
+      .def_property_readonly(
+          "like", [](const Model &model) { return model.like ? name_of(*model.like) : ""; });
 
   m.def("invert", [](const Model &model, const Floats &sigma0, const Floats &incidence,
                      const Floats &azimuth, const std::optional<Floats> &kp,

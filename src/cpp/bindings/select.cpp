@@ -97,8 +97,6 @@ void init_selection_options(py::module_ &m) {
       .def_readwrite("residual_limit", &Options::residual_limit)
       .def_readwrite("correlation", &Options::correlation)
       .def_readwrite("residual_limit_by_cell", &Options::residual_limit_by_cell)
-      .def_readwrite("pick_weights", &Options::pick_weights)
-      .def_readwrite("area_weights", &Options::area_weights)
       .def_property_readonly("analyses", &Options::analyses);
 }
 

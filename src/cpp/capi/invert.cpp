@@ -9,7 +9,14 @@ int pyascat_model_create(const float *sigma0, pyascat_model **model, pyascat_err
   return guarded(error, [&] {
     require_given(model);
     constexpr Index kSize = Model::kTableSpeeds * Model::kTableDirections * Model::kTableIncidences;
-    *model = new pyascat_model{sigma0 ? Model({sigma0, kSize}) : Model()};
+    *model = new pyascat_model{sigma0 ? Model({sigma0, kSize}) : Model(BuiltIn::cmod5n)};
+  });
+}
+
+int pyascat_model_create_named(const char *name, pyascat_model **model, pyascat_error *error) {
+  return guarded(error, [&] {
+    require_given(name, model);
+    *model = new pyascat_model{Model(built_in_named(name))};
   });
 }
 

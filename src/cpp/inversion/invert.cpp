@@ -8,8 +8,9 @@ namespace pyascat {
 void invert(const Model &model, const Observations &observations,
             const BasicAmbiguities<float> &out, int threads) {
   const simd::ModelView view{
-      model.harmonics,   model.stride,      model.incidence_count,   model.first_incidence_deg,
-      model.fine.data(), model.wide.data(), model.wide_below.data(), model.wide_above.data()};
+      model.harmonics,     model.stride,      model.incidence_count,   model.first_incidence_deg,
+      model.fine.data(),   model.wide.data(), model.wide_below.data(), model.wide_above.data(),
+      model.scatter.data()};
   const auto &kernels = simd::loops<simd::InvertLoops>();
   parallel_for(observations.cell_count, 8192, threads, [&](Index begin, Index end) {
     kernels.invert(view, observations, out, begin, end);

@@ -15,18 +15,13 @@ constexpr float kScanStep = 360 * kDegree / kScanSteps;
 constexpr float kLastKnot = Model::kIntervals;
 constexpr float kRootLowestSpeed = 0.4472135955f, kRootHighestSpeed = 7.0710678119f;
 
-// The scatter of real triplets about the cone that Kp does not explain, as a share of sigma0.
-// It grows at low speeds, where the wind varies most within a cell, and with the mid beam's
-// incidence, where uncalibrated triplets lie farther from CMOD5.n.
-constexpr float kModelNoise = 0.028f, kVariabilityMs = 0.27f;
-constexpr float kOuterSwathDeg = 37, kOuterNoisePerDeg = 0.0042f;
 // KNMI's products hold probabilities close to exp(-|residual| / 1.4).
 constexpr float kProbabilityOctaves = 1.442695f / 1.4f;
 
 struct View {
   Floats z, kp, incidence_deg, cos_azimuth, sin_azimuth;
   Floats incidence_part; // the way from one tabulated incidence to the next
-  Ints table_row;
+  Ints table_row, scatter_row;
 };
 
 struct Solution {
@@ -196,10 +191,10 @@ template <int kHarmonics> class Inverter {
 
   /// Noise moves a triplet off the cone only by its component along the cone's normal.
   Floats expected_cost(const Local *local, Floats knot) const {
-    const Floats variability = kVariabilityMs / speed_at(knot);
-    const Floats outer = kOuterNoisePerDeg *
-                         higher(views[instrument::kMidView].incidence_deg - kOuterSwathDeg, 0.0f);
-    const Floats shared = kModelNoise * kModelNoise + variability * variability + outer * outer;
+    const Floats below = lower(floor(knot), kLastKnot - 1), speed_ms = speed_at(knot);
+    const Ints at = views[instrument::kMidView].scatter_row + truncate(below);
+    const Floats slower = gather(model.scatter, at), faster = gather(model.scatter + 1, at);
+    const Floats shared = (slower + (faster - slower) * (knot - below)) / (speed_ms * speed_ms);
     // Kp comes from few measurements on the fine grids; sharing it among views steadies it.
     Floats pooled(0.0f), length(1e-30f), variance(0.0f);
     for (int view = 0; view < kViews; ++view) pooled += views[view].kp * views[view].kp;
@@ -294,6 +289,8 @@ View load_view(const ModelView &model, const Observations &observations, Ints at
   const Floats below = clamp(floor(place), 0.0f, float(model.incidence_count - 2));
   view.incidence_part = place - below;
   view.table_row = truncate(below) * (Model::kIntervals * model.stride);
+  view.scatter_row = truncate(below + floor(clamp(view.incidence_part, 0.0f, 1.0f) + 0.5f)) *
+                     (Model::kIntervals + 1);
   return view;
 }
 

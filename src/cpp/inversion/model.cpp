@@ -8,35 +8,6 @@
 namespace pyascat {
 namespace {
 
-/// In z, CMOD5.n is exactly three harmonics. Coefficients c1 to c28 of Hersbach (2010).
-void cmod5n_harmonics(double speed_ms, double incidence_deg, double *harmonics) {
-  static constexpr double c[] = {
-      0,      -0.6878, -0.7957, 0.338,  -0.1728, 0.0,    0.004,  0.1103, 0.0159, 6.7329,
-      2.7713, -2.2885, 0.4971,  -0.725, 0.045,   0.0066, 0.3222, 0.012,  22.7,   2.0813,
-      3.0,    8.3659,  -3.3428, 1.3236, 6.2437,  2.3893, 0.3249, 4.159,  1.693};
-  const double x = (incidence_deg - 40) / 25;
-  const auto logistic = [](double value) { return 1 / (1 + std::exp(-value)); };
-
-  const double s = (c[7] + c[8] * x) * speed_ms, s0 = c[12] + c[13] * x;
-  const double log_rise = s < s0
-                              ? std::log(logistic(s0)) + s0 * (1 - logistic(s0)) * std::log(s / s0)
-                              : std::log(logistic(s));
-  const double bels = c[1] + x * (c[2] + x * (c[3] + x * c[4])) + (c[5] + c[6] * x) * speed_ms;
-  const double log_b0 = (c[9] + x * (c[10] + x * c[11])) * log_rise + std::log(10.0) * bels;
-
-  const double turnover = 0.5 + x - std::tanh(4 * (x + c[16] + c[17] * speed_ms));
-  const double b1 =
-      (c[14] * (1 + x) - c[15] * speed_ms * turnover) * logistic(0.34 * (c[18] - speed_ms));
-
-  const double y = speed_ms / (c[21] + x * (c[22] + x * c[23])), knee = c[19] - 1;
-  const double v2 = y < knee ? c[19] + knee / c[20] * (std::pow(y / knee, c[20]) - 1) : y + 1;
-  const double b2 = ((c[27] + c[28] * x) * v2 - (c[24] + x * (c[25] + x * c[26]))) * std::exp(-v2);
-
-  harmonics[0] = std::exp(kZExponent * log_b0);
-  harmonics[1] = harmonics[0] * b1;
-  harmonics[2] = harmonics[0] * b2;
-}
-
 double speed_at(double knot) {
   const double low = std::sqrt(kLowestSpeedMs), high = std::sqrt(kHighestSpeedMs);
   return std::pow(low + knot * (high - low) / Model::kIntervals, 2);
@@ -62,16 +33,38 @@ int lagrange_weights(double place, int count, double *weights) {
   return first;
 }
 
-} // namespace
+// The built-in models differ in shape by 0.3 dB. NSCAT-4DS, for Ku band, differs from both by 1.2
+// dB in VV and 2.7 dB in HH.
+constexpr double kSameModelDb = 0.15, kOtherBandDb = 0.8, kOtherLevelDb = 3;
 
-double cmod5n(double speed_ms, double relative_direction_deg, double incidence_deg) {
-  double z[3];
-  cmod5n_harmonics(speed_ms, incidence_deg, z);
-  const double cosine = std::cos(relative_direction_deg * kRadian);
-  return std::pow(z[0] + z[1] * cosine + z[2] * (2 * cosine * cosine - 1), 1 / kZExponent);
+struct Departure {
+  double mean_db, spread_db;
+};
+
+/// Over ASCAT's incidences and the usual winds.
+Departure departure_from(const Model &model, BuiltIn function) {
+  double count = 0, sum = 0, squares = 0;
+  for (float incidence_deg = 25; incidence_deg < 62; incidence_deg += 4)
+    for (float relative_deg = 0; relative_deg <= 180; relative_deg += 15)
+      for (float speed_ms = 4; speed_ms <= 20; speed_ms += 2) {
+        const double db =
+            10 * std::log10(model.sigma0(speed_ms, relative_deg, incidence_deg) /
+                            sigma0_of(function, speed_ms, relative_deg, incidence_deg));
+        count += 1, sum += db, squares += db * db;
+      }
+  return {sum / count, std::sqrt(std::max(squares - sum * sum / count, 0.0) / count)};
 }
 
-Model::Model() { tabulate(16, 68, cmod5n_harmonics); }
+} // namespace
+
+Model::Model(BuiltIn function) : like(function) {
+  // CMOD7 is defined no farther than 66 degrees.
+  tabulate(16, function == BuiltIn::cmod7 ? 66 : 68,
+           [&](double speed_ms, double incidence_deg, double *out) {
+             z_harmonics(function, speed_ms, incidence_deg, out);
+           });
+  tune(function);
+}
 
 Model::Model(Span<const float> sigma0) {
   require(sigma0.size == kTableSpeeds * kTableDirections * kTableIncidences,
@@ -108,6 +101,63 @@ Model::Model(Span<const float> sigma0) {
           out[h] +=
               by_incidence[i] * by_speed[j] * series[(incidence + i) * kTableSpeeds + speed + j][h];
   });
+
+  const double from_5n_db = departure_from(*this, BuiltIn::cmod5n).spread_db;
+  const BuiltIn nearest = departure_from(*this, BuiltIn::cmod7).spread_db < from_5n_db
+                              ? BuiltIn::cmod7
+                              : BuiltIn::cmod5n;
+  const Departure departure = departure_from(*this, nearest);
+  require(departure.spread_db < kOtherBandDb && std::abs(departure.mean_db) < kOtherLevelDb,
+          "the table is not of C-band VV backscatter, which ASCAT measures; "
+          "it may be for Ku band or for HH");
+  tune(nearest);
+  if (std::hypot(departure.mean_db, departure.spread_db) < kSameModelDb) like = nearest;
+}
+
+ConePoint Model::at(float speed_ms, float relative_deg, float incidence_deg) const {
+  const auto place = [](float value, int count, float &part) {
+    const float below = std::min(std::max(0.0f, std::floor(value)), float(count - 1));
+    part = value - below;
+    return int(below);
+  };
+  const float lowest = float(std::sqrt(kLowestSpeedMs)),
+              highest = float(std::sqrt(kHighestSpeedMs));
+  float t, mix;
+  const int interval =
+      place((std::sqrt(speed_ms) - lowest) * kIntervals / (highest - lowest), kIntervals, t);
+  const int row =
+      place((incidence_deg - first_incidence_deg) / kIncidenceStepDeg, incidence_count - 1, mix);
+  const float *below = &fine[(row * kIntervals + interval) * stride];
+  const float *above = below + kIntervals * stride;
+  const float cos_1 = std::cos(relative_deg * float(kRadian));
+  const float sin_1 = std::sin(relative_deg * float(kRadian));
+  ConePoint point{};
+  float cosine = 1, sine = 0;
+  for (int h = 0; h < harmonics; ++h) {
+    float c[4];
+    for (int k = 0; k < 4; ++k) c[k] = below[4 * h + k] * (1 - mix) + above[4 * h + k] * mix;
+    const float value = c[0] + t * (c[1] + t * (c[2] + t * c[3]));
+    if (h == 0) point.mean = value;
+    point.z += value * cosine, point.by_direction -= value * float(h) * sine;
+    point.by_speed += (c[1] + t * (2 * c[2] + 3 * t * c[3])) * cosine;
+    const float next = cosine * cos_1 - sine * sin_1;
+    sine = sine * cos_1 + cosine * sin_1, cosine = next;
+  }
+  return point;
+}
+
+double Model::sigma0(float speed_ms, float relative_deg, float incidence_deg) const {
+  return std::pow(std::max(at(speed_ms, relative_deg, incidence_deg).z, 0.0f), 1 / kZExponent);
+}
+
+void Model::tune(BuiltIn nearest) {
+  tuning = tuning_of(nearest);
+  for (int row = 0; row < incidence_count; ++row)
+    for (int knot = 0; knot <= kIntervals; ++knot) {
+      const double speed_ms = speed_at(knot),
+                   mid_deg = first_incidence_deg + row * kIncidenceStepDeg;
+      scatter.push_back(float(speed_ms * speed_ms * tuning.cone_variance(speed_ms, mid_deg)));
+    }
 }
 
 void Model::tabulate(double first_deg, double last_deg,
@@ -126,10 +176,12 @@ void Model::tabulate(double first_deg, double last_deg,
   for (int row = 0; row < incidence_count; ++row) {
     const double incidence_deg = first_deg + row * double(kIncidenceStepDeg);
     float *const fine_row = &fine[std::size_t(row) * kIntervals * stride];
+    double samples[4][kMostHarmonics];
+    harmonics_at(speed_at(0), incidence_deg, samples[3]);
     for (int interval = 0; interval < kIntervals; ++interval) {
       const std::array<double, 4> x{0, 0.25, 0.75, 1};
-      double samples[4][kMostHarmonics];
-      for (int i = 0; i < 4; ++i)
+      std::copy_n(samples[3], harmonics, samples[0]);
+      for (int i = 1; i < 4; ++i)
         harmonics_at(speed_at(interval + x[i]), incidence_deg, samples[i]);
       for (int h = 0; h < harmonics; ++h)
         fit_cubic(x, {samples[0][h], samples[1][h], samples[2][h], samples[3][h]},

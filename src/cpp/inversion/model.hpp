@@ -1,19 +1,18 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <vector>
 
 #include "base/span.hpp"
+#include "inversion/tuning.hpp"
 
 namespace pyascat {
 
-inline constexpr double kLowestSpeedMs = 0.2;
-inline constexpr double kHighestSpeedMs = 50.0;
-/// The inversion works in z = sigma0 to this power.
-inline constexpr double kZExponent = 0.625;
-
-/// Linear sigma0 by CMOD5.n (Hersbach 2010). A relative direction of zero is upwind.
-double cmod5n(double speed_ms, double relative_direction_deg, double incidence_deg);
+/// z and its slopes in speed and direction, and its mean over directions.
+struct ConePoint {
+  float z, by_speed, by_direction, mean;
+};
 
 /// A model function as harmonics of z in direction, each a cubic spline in sqrt(speed).
 class Model {
@@ -23,11 +22,15 @@ public:
   static constexpr float kIncidenceStepDeg = 0.25f;
   static constexpr int kTableSpeeds = 250, kTableDirections = 73, kTableIncidences = 51;
 
-  /// CMOD5.n.
-  Model();
+  explicit Model(BuiltIn function);
   /// From linear sigma0 in the order of KNMI's CMOD7 file: [incidence][direction][speed].
   explicit Model(Span<const float> sigma0);
 
+  ConePoint at(float speed_ms, float relative_deg, float incidence_deg) const;
+  double sigma0(float speed_ms, float relative_deg, float incidence_deg) const;
+
+  std::optional<BuiltIn> like; // the built-in model that this is, or that a table tabulates
+  Tuning tuning;               // a table takes that of the nearest built-in model
   int harmonics = 3;
   int stride = 16; // floats in one interval: four coefficients a harmonic, padded
   float first_incidence_deg = 0;
@@ -36,8 +39,11 @@ public:
   /// rougher cubic that spans the speeds met in a whole turn of the wind direction.
   std::vector<float> fine, wide;
   std::vector<float> wide_below, wide_above; // [interval]: the span of `wide`, in intervals
+  /// [incidence][interval's ends]: `cone_variance` times the speed squared, which is nearly linear.
+  std::vector<float> scatter;
 
 private:
+  void tune(BuiltIn nearest);
   void tabulate(double first_deg, double last_deg,
                 const std::function<void(double, double, double *)> &harmonics_at);
 };

@@ -6,10 +6,6 @@
 #include "winds/winds_loops.hpp"
 
 namespace pyascat {
-
-const std::array<float, kPickTerms> kPickWeights{0.04f, -10.28f, 0.96f,  8.48f,  -2.17f,
-                                                 3.51f, -0.19f,  -0.34f, -4.89f, 4.89f};
-
 namespace {
 
 // At a front half the neighbours agree. bench/fits/quality_limits.py shows what this limit trades.
@@ -106,7 +102,7 @@ float log_odds_of_pick(const Guided &field, int i, int j, float support, float d
 } // namespace
 
 void judge_picks(Guided &field, int first, int end, const SelectionOptions &options,
-                 float *probability) {
+                 const Tuning &tuning, float *probability) {
   PYASCAT_PHASE("agreement");
   const int width = field.flags.columns, radius = node_stride(width);
   const auto &kernels = simd::loops<simd::WindLoops>();
@@ -136,7 +132,7 @@ void judge_picks(Guided &field, int first, int end, const SelectionOptions &opti
       const bool lone = std::isnan(support[at]);
       probability[j] =
           log_odds_of_pick(field, i, j, lone ? kLoneSupport : support[at],
-                           lone ? kLoneSupport : direct[at], options.pick_weights.data());
+                           lone ? kLoneSupport : direct[at], tuning.pick_weights.data());
     }
     kernels.logistic(probability, width);
     for (int j = 0; j < width; ++j) probability[j] *= field.area_probability[i][j];

@@ -11,49 +11,9 @@
 namespace pyascat {
 namespace {
 
-// The scatter that remains about the corrected cone, beside Kp (bench/fits/cone_noise.py).
-constexpr float kLeastScatter = 0.025f, kLightWindScatterMs = 0.25f;
-constexpr float kUsualTerm = 0.03f;
 constexpr float kCellsAlike = 30; // neighbours share their errors, so so many count as one
 constexpr int kFitRounds = 4, kTerms = ConeCorrection::kTerms;
 constexpr float kOffTheCone = 1e3f;
-
-/// z and its slopes in speed and direction, and its mean over directions.
-struct ConePoint {
-  float z, by_speed, by_direction, mean;
-};
-
-ConePoint cone_point(const Model &model, float speed_ms, float relative_deg, float incidence_deg) {
-  const auto place = [](float value, int count, float &part) {
-    const float below = std::min(std::max(0.0f, std::floor(value)), float(count - 1));
-    part = value - below;
-    return int(below);
-  };
-  const float lowest = float(std::sqrt(kLowestSpeedMs)),
-              highest = float(std::sqrt(kHighestSpeedMs));
-  float t, mix;
-  const int interval =
-      place((std::sqrt(speed_ms) - lowest) * Model::kIntervals / (highest - lowest),
-            Model::kIntervals, t);
-  const int row = place((incidence_deg - model.first_incidence_deg) / Model::kIncidenceStepDeg,
-                        model.incidence_count - 1, mix);
-  const float *below = &model.fine[(row * Model::kIntervals + interval) * model.stride];
-  const float *above = below + Model::kIntervals * model.stride;
-  const float cos_1 = std::cos(relative_deg * float(kRadian));
-  const float sin_1 = std::sin(relative_deg * float(kRadian));
-  ConePoint point{};
-  float cosine = 1, sine = 0;
-  for (int h = 0; h < model.harmonics; ++h) {
-    const Four c = four_at(below + 4 * h) * (1 - mix) + four_at(above + 4 * h) * mix;
-    const float value = c[0] + t * (c[1] + t * (c[2] + t * c[3]));
-    if (h == 0) point.mean = value;
-    point.z += value * cosine, point.by_direction -= value * float(h) * sine;
-    point.by_speed += (c[1] + t * (2 * c[2] + 3 * t * c[3])) * cosine;
-    const float next = cosine * cos_1 - sine * sin_1;
-    sine = sine * cos_1 + cosine * sin_1, cosine = next;
-  }
-  return point;
-}
 
 /// The terms of a cell, and the distances that they leave unexplained.
 struct ConeTerms {
@@ -116,10 +76,10 @@ ConeOffsets cone_offsets(const Model &model, const CellRow &row, int cell, int c
   for (int rank = 0; rank < kAmbiguities && speeds_ms[rank] > 0; ++rank) {
     ConePoint p[instrument::kViews];
     for (int view = 0; view < instrument::kViews; ++view)
-      p[view] = cone_point(model, speeds_ms[rank],
-                           row.ambiguities.direction_deg[cell * kAmbiguities + rank] -
-                               row.azimuth_deg[at + view],
-                           row.incidence_deg[at + view]);
+      p[view] = model.at(speeds_ms[rank],
+                         row.ambiguities.direction_deg[cell * kAmbiguities + rank] -
+                             row.azimuth_deg[at + view],
+                         row.incidence_deg[at + view]);
     const auto of_views = [&](float ConePoint::*part) {
       return Point{p[0].*part, p[1].*part, p[2].*part};
     };
@@ -138,13 +98,13 @@ ConeOffsets cone_offsets(const Model &model, const CellRow &row, int cell, int c
     offsets.lightness[rank] = std::min(5 / speeds_ms[rank], 2.0f);
   }
   if (!(speeds_ms[0] > 0)) return {};
-  const float light = kLightWindScatterMs / speeds_ms[0];
-  offsets.variance = kLeastScatter * kLeastScatter + std::min(kp2, 0.1f) +
-                     light * light * std::min(7 / speeds_ms[0], 3.0f);
+  const float light = model.tuning.corrected_variability_ms / speeds_ms[0];
+  offsets.variance = model.tuning.corrected_noise * model.tuning.corrected_noise +
+                     std::min(kp2, 0.1f) + light * light * std::min(7 / speeds_ms[0], 3.0f);
   return offsets;
 }
 
-ConeCorrection::ConeCorrection(const std::vector<const ConeOffsets *> &cells) {
+ConeCorrection::ConeCorrection(const std::vector<const ConeOffsets *> &cells, float usual_term) {
   // A wide noise at first keeps the fit from settling on the wrong sheet.
   float widened = 4;
   for (int round = 0; round < kFitRounds; ++round, widened *= 0.3f) {
@@ -163,7 +123,7 @@ ConeCorrection::ConeCorrection(const std::vector<const ConeOffsets *> &cells) {
     double system[kTerms][kTerms + 1];
     for (int k = 0; k < kTerms; ++k) {
       for (int l = 0; l <= k; ++l) system[k][l] = system[l][k] = total(sums[k][l]);
-      system[k][k] += 1 / (kUsualTerm * kUsualTerm), system[k][kTerms] = total(sums[k][kTerms]);
+      system[k][k] += 1 / (usual_term * usual_term), system[k][kTerms] = total(sums[k][kTerms]);
     }
     solve_in_place(system);
     for (int k = 0; k < kTerms; ++k) weights[k] = float(system[k][kTerms] / system[k][k]);

@@ -26,7 +26,7 @@ public:
   static constexpr int kTerms = 14;
 
   /// Fit it to cells whose winds are not known.
-  explicit ConeCorrection(const std::vector<const ConeOffsets *> &cells);
+  ConeCorrection(const std::vector<const ConeOffsets *> &cells, float usual_term);
   /// The probabilities of a cell's ambiguities once it is corrected.
   Four probability(const ConeOffsets &cell) const;
 

@@ -8,17 +8,13 @@
 #include "winds/signs.hpp"
 
 namespace pyascat {
-
-// Fitted by bench/fits/probability.py.
-const std::array<float, kAreaTerms> kAreaWeights{-1.80f, 2.06f, 4.39f, -1.42f};
-
 namespace {
 
 constexpr double kTileKm = 100, kLeanKm = 40;
 constexpr int kTileColumns = 4, kLeastAreaTiles = 4;
 // Weights beside a tile's own evidence, which is one where every cell is certain. They were chosen
 // on the real orbits and the real weather that bench/accuracy/winds.py reports on.
-constexpr float kContinuity = 12, kAdjacentKm = 200, kAcrossTheTrack = 0.06f;
+constexpr float kAdjacentKm = 200, kAcrossTheTrack = 0.06f;
 constexpr float kNearness[][2] = {
     {kAdjacentKm, 1}, {500, kAcrossTheTrack}, {1000, kAcrossTheTrack}, {1500, 0}};
 constexpr float kSteadyMs = 6; // lighter winds can turn right round within a tile
@@ -28,7 +24,7 @@ constexpr float kLeaning = 4;
 
 Wind unit_wind(Wind wind) { return wind * (1 / (wind.speed() + 1e-12f)); }
 
-Plane<Four> corrected_probabilities(const NodeLattice &lattice) {
+Plane<Four> corrected_probabilities(const NodeLattice &lattice, const Tuning &tuning) {
   Plane<Four> found(lattice.rows.size(), lattice.columns());
   const auto usable = [&](int i, int j) {
     return lattice.cone[i] && lattice.cone[i][j].variance > 0;
@@ -37,7 +33,7 @@ Plane<Four> corrected_probabilities(const NodeLattice &lattice) {
   for (int i = 0; i < found.rows; ++i)
     for (int j = i % 3; j < found.columns; j += 3)
       if (usable(i, j)) sample.push_back(&lattice.cone[i][j]);
-  const ConeCorrection correction(sample);
+  const ConeCorrection correction(sample, tuning.usual_correction);
   for (int i = 0; i < found.rows; ++i)
     for (int j = 0; j < found.columns; ++j) {
       const Four given = lattice.rows[i][j].probability;
@@ -72,7 +68,7 @@ struct Vote {
   Plane<float> margins;
 };
 
-Vote vote_by_areas(const NodeLattice &lattice, const Plane<Four> &probability) {
+Vote vote_by_areas(const NodeLattice &lattice, const Plane<Four> &probability, float continuity) {
   const Axes &axes = lattice.axes;
   const int height = probability.rows, width = probability.columns;
   const std::vector<int> rows = first_in_each(height, kTileKm, [&](int i) { return axes.y_km[i]; });
@@ -102,7 +98,7 @@ Vote vote_by_areas(const NodeLattice &lattice, const Plane<Four> &probability) {
   const auto couple = [&](int first, int second, double apart_km) {
     const Tile &a = tiles.values[first], &b = tiles.values[second];
     const float agreement = a.axis.dot(b.axis);
-    float strength = kContinuity * on_curve(kNearness, float(apart_km)) * a.firmness * b.firmness *
+    float strength = continuity * on_curve(kNearness, float(apart_km)) * a.firmness * b.firmness *
                      agreement * agreement * agreement;
     // A step in speed hints at a front, across which the wind may turn any way.
     const float faster =
@@ -161,15 +157,14 @@ Plane<Wind> lean_together(const NodeLattice &lattice, const Plane<Four> &probabi
 
 } // namespace
 
-Guess guess_block(const Earlier &earlier, Index block, bool has_background,
-                  const SelectionOptions &options) {
+Guess guess_block(const Earlier &earlier, Index block, bool has_background, const Tuning &tuning) {
   PYASCAT_PHASE("first guess");
   const Screened *own = Earlier::find(earlier.screened, block);
   require(own, "the block has not been screened");
   const int reach = guess_reach(has_background);
   const NodeLattice lattice = earlier.lattice(block - reach, block + reach);
-  const Plane<Four> probability = corrected_probabilities(lattice);
-  const Vote vote = vote_by_areas(lattice, probability);
+  const Plane<Four> probability = corrected_probabilities(lattice, tuning);
+  const Vote vote = vote_by_areas(lattice, probability, tuning.continuity);
   const double margin_km = kLeanRounds * kLeanKm / 2;
   const int first = lattice.row_at(own->axes.y_km.front() - margin_km);
   const Plane<Wind> winds = lean_together(lattice, probability, vote, first,
@@ -179,7 +174,7 @@ Guess guess_block(const Earlier &earlier, Index block, bool has_background,
     for (int j = 0; j < own->nodes.columns; ++j) {
       const Wind wind = winds[row - first][j];
       const float margin = std::log1p(vote.margins[vote.tile_row[row]][vote.tile_column[j]]);
-      const float calm = 1 / (1 + wind.speed() / 3), *weights = options.area_weights.data();
+      const float calm = 1 / (1 + wind.speed() / 3), *weights = tuning.area_weights.data();
       const float log_odds =
           weights[0] + weights[1] * margin + (weights[2] + weights[3] * margin) * calm;
       guess.nodes[i][j] = {probability[row][j], wind, 1 / (1 + std::exp(-log_odds))};

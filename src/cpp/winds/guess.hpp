@@ -9,7 +9,6 @@ namespace pyascat {
 inline constexpr int guess_reach(bool has_background) { return has_background ? 0 : 4; }
 
 /// A first guess of the wind without a weather model.
-Guess guess_block(const Earlier &earlier, Index block, bool has_background,
-                  const SelectionOptions &options);
+Guess guess_block(const Earlier &earlier, Index block, bool has_background, const Tuning &tuning);
 
 } // namespace pyascat

@@ -70,7 +70,8 @@ bool could_be_ice(const CellRow &row, int cell) {
 
 } // namespace
 
-Ice find_ice(const CellRows &all, Index block, const std::vector<float> &x_km) {
+Ice find_ice(const CellRows &all, Index block, const std::vector<float> &x_km,
+             const Tuning &tuning) {
   const CellRows cells = all.around(block, kIceMarginS);
   const int first = cells.first_row(block), end = cells.first_row(block + 1);
   const int width = cells.cell_count;
@@ -103,7 +104,8 @@ Ice find_ice(const CellRows &all, Index block, const std::vector<float> &x_km) {
       // Ice fills a line, and winds a surface, so a fit to both favours ice.
       const float residual =
           std::min(std::abs(own.ambiguities.residual[cell * kAmbiguities]), 12.f);
-      const float log_odds = std::clamp(2.5f + 0.5f * (residual - fit.distance), -4.0f, 4.0f);
+      const float log_odds =
+          std::clamp(tuning.ice_log_odds + 0.5f * (residual - fit.distance), -4.0f, 4.0f);
       evidence[node_row[row]][node_column[cell]] += {fit.age_db > -27 ? log_odds : -4, 1};
       if (row >= first && row < end) ice.age_db[row - first][cell] = fit.age_db, cold = true;
     }

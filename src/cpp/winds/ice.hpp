@@ -1,5 +1,6 @@
 #pragma once
 
+#include "inversion/tuning.hpp"
 #include "winds/lattice.hpp"
 
 namespace pyascat {
@@ -15,6 +16,7 @@ struct Ice {
 };
 
 /// Sea ice in the rows of a block: from the model where it is sure, else from the triplets.
-Ice find_ice(const CellRows &cells, Index block, const std::vector<float> &x_km);
+Ice find_ice(const CellRows &cells, Index block, const std::vector<float> &x_km,
+             const Tuning &tuning);
 
 } // namespace pyascat

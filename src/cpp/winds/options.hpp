@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <vector>
 
 namespace pyascat {
@@ -9,10 +8,6 @@ enum class SelectionMethod { labelling, variational, nearest, first_rank };
 
 /// A user's correlation function is sampled this often, from zero distance to this one.
 inline constexpr double kCorrelationStepKm = 1, kCorrelationReachKm = 6000;
-
-inline constexpr int kPickTerms = 10, kAreaTerms = 4;
-extern const std::array<float, kPickTerms> kPickWeights;
-extern const std::array<float, kAreaTerms> kAreaWeights;
 
 /// The error model is that of Vogelzang, Stoffelen, Verhoef, de Vries and Bonekamp (2009).
 struct SelectionOptions {
@@ -24,11 +19,6 @@ struct SelectionOptions {
   double variational_limit = 12, residual_limit = 18;
   std::vector<double> correlation;           // instead of a Gaussian; zero beyond its end
   std::vector<float> residual_limit_by_cell; // instead of one limit
-
-  /// Of the log odds that a pick is right, and without a background that its whole area is. They
-  /// are here for bench/fits/probability.py, which derives them.
-  std::array<float, kPickTerms> pick_weights = kPickWeights;
-  std::array<float, kAreaTerms> area_weights = kAreaWeights;
 
   bool analyses() const {
     return method == SelectionMethod::labelling || method == SelectionMethod::variational;

@@ -65,7 +65,7 @@ Screened screen_block(const CellRows &all, Index block, const Model &model,
           "the table of residual limits is for another number of cells");
   Screened screened{};
   screened.block = block, screened.x_km = across_track_km(cells);
-  Ice ice = find_ice(all, block, screened.x_km);
+  Ice ice = find_ice(all, block, screened.x_km, model.tuning);
   screened.ice_probability = std::move(ice.probability),
   screened.ice_age_db = std::move(ice.age_db);
   screened.flags = Plane<std::int32_t>(cells.rows.size(), cells.cell_count);

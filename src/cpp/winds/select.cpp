@@ -134,7 +134,7 @@ Screened Selector::screen(const CellRows &cells, Index block) const {
 }
 
 Guess Selector::guess(const Earlier &earlier, Index block, bool has_background) const {
-  return guess_block(earlier, block, has_background, options);
+  return guess_block(earlier, block, has_background, model.tuning);
 }
 
 Analysis Selector::analyse(const Earlier &earlier, Index block) const {
@@ -154,7 +154,7 @@ void Selector::select(const CellRows &all, const Earlier &earlier,
   if (labels) {
     Increments at_nodes(analyses, block, own->axes.x_km);
     sharpen(field, earlier, at_nodes, block);
-    judge_picks(field, first, end, options, out.direction_probability);
+    judge_picks(field, first, end, options, model.tuning, out.direction_probability);
   } else {
     if (options.analyses()) flag_departures(field, options);
     std::fill_n(out.direction_probability, own->flags.values.size(), kNoValue);

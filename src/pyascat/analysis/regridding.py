@@ -17,7 +17,7 @@ from ..model.clock import TimeLike
 from ..model.errors import InputError, PathLike, blaming, import_extra
 from ..model.gridded import GriddedWinds
 from ..model.records import Winds
-from ..validate.products import name_of
+from ..validate.products import EXTENT, name_of
 from .choice import Choice, Products
 
 log = logging.getLogger(__name__)
@@ -46,6 +46,7 @@ class MeanMap:
         self.counts = np.zeros((2, *shape), np.int32)
         self.period_s = (math.inf, -math.inf)
         self.satellites: set[str] = set()
+        self.gmfs: set[str] = set()
 
     def add(self, winds: Winds) -> None:
         cells = winds.lat_deg, winds.lon_deg, winds.speed_ms, winds.direction_deg
@@ -63,6 +64,7 @@ class MeanMap:
         times_s = winds.time_s[np.isfinite(winds.speed_ms).any(axis=1)]
         self.period_s = min(self.period_s[0], times_s.min()), max(self.period_s[1], times_s.max())
         self.satellites.add(winds.origin.satellite)
+        self.gmfs.add(winds.origin.gmf)
 
     def finish(self) -> GriddedWinds:
         """Works in place and row by row, so that a large map is held only once."""
@@ -94,13 +96,14 @@ class MeanMap:
             count=self.counts[0],
             period_s=self.period_s,
             satellites=", ".join(sorted(self.satellites)),
+            gmfs=tuple(sorted(self.gmfs)),
         )
 
 
 def _extent(choice: Choice, step_deg: float, quiet: bool) -> Region:
     """Whole steps around the winds. Once they span half the globe it is all, and reading stops."""
     south, north, margin_deg, meridians = 90.0, -90.0, 0.0, np.zeros(360, bool)
-    for winds in choice.winds(quiet, "extent"):
+    for winds in choice.winds(quiet, EXTENT):
         used = np.isfinite(winds.speed_ms)
         margin_deg = max(margin_deg, winds.origin.spacing_km / KM_PER_DEG)
         south = min(south, float(winds.lat_deg[used].min()))

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..io.tables.gmf_table import load_model
+from ..io.tables.gmf_table import load_gmf
 from ..model.errors import PathLike
 from ..model.parallel import thread_count
 from ..model.records import Ambiguities
@@ -22,11 +22,12 @@ def invert(
     """Find the winds that fit triplets of linear sigma0, with angles in degrees.
 
     The last axis holds the fore, mid and aft beams. `kp` (0.05 if not given) scales the residuals
-    and probabilities, not the winds. `gmf` names a table to use instead of CMOD5.n.
+    and probabilities, not the winds. `gmf` is "cmod7" (our fit to CMOD7, the default), "cmod5n"
+    or the path of a table.
     """
     given = (sigma0, incidence, azimuth, np.nan if kp is None else kp)
     arrays = np.broadcast_arrays(
         *(np.ma.filled(np.ma.asarray(a, np.float32), np.nan) for a in given)
     )
     views = (arrays[0], arrays[1], arrays[2], None if kp is None else arrays[3])
-    return find_ambiguities(load_model(gmf), views, None, thread_count(threads))
+    return find_ambiguities(load_gmf(gmf).model, views, None, thread_count(threads))

@@ -17,11 +17,13 @@ from ..engine.chain import Chain
 from ..engine.delivery import deliver, no_rows
 from ..engine.engine import Engine, Given, Source, joined_blocks, source_of
 from ..engine.measurements import Measurements
+from ..engine.model_choice import model_behind
 from ..engine.subset import rows_wanted
 from ..engine.summary import Summary
 from ..io.inputs import Paths, as_paths, names_of, read_pieces
 from ..io.products.outputs import check_destination, product_path, write_rows
 from ..model.errors import InputError, PathLike
+from ..model.gmf import family, in_words
 from ..model.parallel import thread_count
 from ..model.records import Ambiguities, Background, Lines, Triplets, Winds, take_rows
 from ..model.settings import Settings, files_named, nwp_paths, updated
@@ -30,6 +32,7 @@ from ..model.timing import timed
 from ..model.workers import Workers
 from ..stages.synchronise import check_lines
 
+log = logging.getLogger(__name__)
 SettingsLike = Settings | PathLike | None
 
 
@@ -58,7 +61,7 @@ def run_pass(
     with Workers(thread_count(settings.threads)) as workers:
         tables = workers.submit(partial(Chain, settings))
         reading = workers.submit(read_source)
-        workers.submit(lambda chain: to_winds and chain.model, [tables])
+        workers.submit(lambda chain: to_winds and chain.gmf, [tables])
         engine, source = Engine(workers.wait(tables), to_winds), workers.wait(reading)
     deliver(engine, source, output, protected=protected, collect=collect).summary.log()
 
@@ -115,7 +118,7 @@ def aggregate_lines(lines: Lines, *, settings: SettingsLike = None, **options: A
     if triplets is None:
         raise no_rows(chain, lines.origin)
     for warning in summary.geometry_warnings():
-        logging.getLogger(__name__).warning("%s", warning)
+        log.warning("%s", warning)
     return triplets
 
 
@@ -136,17 +139,27 @@ def select_winds(
     settings: SettingsLike = None,
     **options: Any,
 ) -> Winds:
-    """Ambiguity removal and quality control alone. `background` overrides the `nwp` option."""
+    """Ambiguity removal and quality control alone. `background` overrides the `nwp` option.
+
+    Without the `gmf` option, the model function is the built-in one that gave the ambiguities.
+    """
     _check_same_cells(triplets, ambiguities, background)
     if not (np.abs(triplets.time_s) < 1e10).all():
         raise ValueError("time_s must hold seconds since 2000")
-    given = Given(
-        replace(triplets, background=background or triplets.background),
-        ambiguities,
-        bool(background),
-    )
-    blocks: list[Winds] = []
-    deliver(Engine(Chain(updated(settings, options))), given, None, collect=blocks.append)
+    if background:
+        origin = replace(triplets.origin, background="", background_kind="")
+        triplets = replace(triplets, background=background, origin=origin)
+    settings, theirs = updated(settings, options), model_behind(triplets, ambiguities)
+    if settings.gmf is None and theirs:
+        settings = replace(settings, gmf=theirs)
+    chain, blocks = Chain(settings).for_input(triplets.origin), list[Winds]()
+    label = chain.gmf.label if settings.gmf else "unknown"
+    if theirs not in ("", family(label)):
+        words = in_words(theirs), in_words(label)
+        log.warning("the ambiguities came from %s, but are selected with %s", *words)
+        label = theirs
+    given = Given(triplets, ambiguities, bool(background))
+    deliver(Engine(chain, gmf=label), given, None, collect=blocks.append)
     return joined_blocks(blocks)
 
 

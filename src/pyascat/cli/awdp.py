@@ -8,7 +8,7 @@ from typing import Any
 
 from ..io.base.text import read_text
 from ..model.errors import InputError
-from ..model.settings import Settings, updated
+from ..model.settings import Settings, files_named, updated
 
 log = logging.getLogger(__name__)
 _METHODS = {"1strank": "first-rank", "bgclosest": "nearest", "2dvar": "2dvar"}
@@ -30,7 +30,7 @@ def add_awdp(parser: argparse.ArgumentParser) -> None:
     )
     grids.add_argument("-aggr", action="store_true", help="the 5.6 km grid, by aggregation table")
     add("-calval", action="store_true", help="apply the calibration table named in the settings")
-    add("-cmod", metavar="N", help="model function: 5n, or 7 with a table named in the settings")
+    add("-cmod", metavar="N", help="model function: 7 (our fit to CMOD7, the default) or 5n")
     add("-armeth", choices=_METHODS, help="ambiguity removal method")
     add("-noinv", action="store_true", help="write triplets, without winds")
     add("-noamb", action="store_true", help="no ambiguity removal: select the first rank")
@@ -91,14 +91,16 @@ def _settings(arguments: argparse.Namespace) -> Settings:
             "table as 'calibration' in --settings"
         )
     if arguments.cmod in ("5n", "5.n"):
-        options["gmf"] = None
-    elif arguments.cmod and settings.gmf is None:
-        raise InputError(
-            f"-cmod {arguments.cmod}: only CMOD5.n (5n) is built in; name a table as 'gmf' "
-            f"in --settings"
-        )
-    elif arguments.cmod:
+        options["gmf"] = "cmod5n"
+    elif arguments.cmod and "gmf" in files_named(settings):
         log.warning("-cmod %s: using the table %s", arguments.cmod, settings.gmf)
+    elif arguments.cmod == "7":
+        options["gmf"] = "cmod7"
+    elif arguments.cmod:
+        raise InputError(
+            f"-cmod {arguments.cmod}: only CMOD5.n (5n) and a fit to CMOD7 (7) are built in; "
+            "name a table as 'gmf' in --settings"
+        )
     return updated(settings, options)
 
 

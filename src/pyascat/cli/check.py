@@ -7,9 +7,9 @@ from ..api.pipeline import files_read
 from ..model.settings import updated
 from ..validate.outputs import deliver
 from .main import SOME_FAILED
-from .options import add_output, add_quiet, between
+from .options import add_gmf, add_output, add_quiet, between
 
-_OPTIONS = ("nwp", "srf", "coastline", "salvage", "threads")
+_OPTIONS = ("nwp", "gmf", "srf", "coastline", "salvage", "threads")
 
 
 def add_check(parser: argparse.ArgumentParser) -> None:
@@ -22,6 +22,7 @@ def add_check(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--nwp", action="append", metavar="PATH", help="a background to hold the beams against"
     )
+    add_gmf(parser)
     parser.add_argument("--srf", metavar="FILE", help="footprint coefficients to judge")
     parser.add_argument("--coastline", metavar="FILE", help="GSHHG binary file to use")
     parser.add_argument("--salvage", action="store_true", help="use the sound part of a cut file")

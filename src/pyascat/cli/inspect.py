@@ -67,6 +67,7 @@ def _describe_piece(piece: Piece) -> dict[str, Any]:
     rows, cells = piece.lat_deg.shape
     facts |= _span(piece.time_s, piece.lat_deg) | {
         "grid": piece.origin.grid,
+        **({"model function": piece.origin.gmf} if piece.origin.gmf else {}),
         "rows": rows,
         "cells": cells,
     }

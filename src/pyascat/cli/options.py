@@ -8,12 +8,14 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from ..model.gmf import GMF_HELP
 from ..model.settings import Settings, updated
 
 ALL_GROUPS = ("subset", "aggregation", "land", "winds", "producer", "running")
 _METAVARS = {
     "grid": "NAME|TABLE",
     "nwp": "PATH",
+    "gmf": "NAME|TABLE",
     "threads": "N",
     "start": "TIME",
     "end": "TIME",
@@ -58,6 +60,10 @@ def add_settings(parser: argparse.ArgumentParser, groups: tuple[str, ...] = ALL_
         help="TOML file of these options, which the command line overrides",
     )
     add_quiet(running)
+
+
+def add_gmf(parser: Any, text: str = GMF_HELP) -> None:
+    parser.add_argument("--gmf", metavar=_METAVARS["gmf"], help=text)
 
 
 def add_quiet(parser: Any) -> None:

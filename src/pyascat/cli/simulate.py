@@ -8,7 +8,7 @@ from pathlib import Path
 from ..model import clock
 from ..model.errors import InputError
 from ..model.instrument import MEASUREMENT_NOISE, SATELLITES
-from .options import add_numbers, add_output, between
+from .options import add_gmf, add_numbers, add_output, between
 
 log = logging.getLogger(__name__)
 _ADDITIONS = {
@@ -70,6 +70,7 @@ def add_simulate(parser: argparse.ArgumentParser) -> None:
         metavar="FACTOR",
         help="of the true footprint over the assumed one (default: 1)",
     )
+    add_gmf(parser)
     add("--no-land", action="store_true", help="cover the Earth with sea")
     add("--wake", action="store_true", help="blow a trade wind past an island at the place")
     for flag, (names, text) in _ADDITIONS.items():
@@ -121,6 +122,7 @@ def _run(arguments: argparse.Namespace) -> None:
         widening=arguments.widening,
         land=not arguments.no_land,
         wake=arguments.wake,
+        gmf=arguments.gmf,
         features=[Cyclone(each[:2], *each[2:]) for each in arguments.cyclone]
         + [Front(each[:2], *each[2:]) for each in arguments.front],
         targets=[Target(each[:2], *each[2:]) for each in arguments.target],

@@ -17,6 +17,7 @@ from ..validate.buoys import buoy_report
 from ..validate.coast import coast_report
 from ..validate.collocate import collocate
 from ..validate.compare import compare_report
+from ..validate.meetings import meetings_report
 from ..validate.neutral import WIND_KINDS
 from ..validate.outputs import deliver
 from ..validate.periodogram import DEFAULT_LENGTH_KM, Spectra
@@ -38,7 +39,7 @@ def add_validate(parser: argparse.ArgumentParser) -> None:
     spectra = add("spectra", "compute along-track wind spectra", _spectra)
     triple = add("triple", "estimate the errors of buoy, scatterometer and model", _triple, ".csv")
     coast = add("coast", "give wind statistics by distance to the coast", _coast)
-    compare = add("compare", "compare two products of one pass", _compare)
+    compare = add("compare", "compare two products of one pass, or passes that meet", _compare)
     for own in (background, spectra, coast):
         own.add_argument("products", nargs="+", metavar="PRODUCT", help=_PRODUCTS)
     for own in (buoys, triple):
@@ -63,6 +64,12 @@ def add_validate(parser: argparse.ArgumentParser) -> None:
         "reference", metavar="REFERENCE", help="the product in use, such as AWDP's"
     )
     compare.add_argument("new", metavar="NEW", help="the product to judge")
+    compare.add_argument(
+        "--within-minutes",
+        type=between(0.01, 1440),
+        metavar="N",
+        help="collocate different passes, this far apart at most; both inputs may then be folders",
+    )
 
 
 def _add_kind(
@@ -110,8 +117,7 @@ def _add_collocation(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--wind",
         choices=WIND_KINDS,
-        default=WIND_KINDS[0],
-        help="the 10 m wind that buoy winds are converted to (default: %(default)s)",
+        help="the 10 m wind that buoy winds are converted to (default: each product's own)",
     )
 
 
@@ -134,8 +140,11 @@ def _spectra(arguments: Arguments) -> None:
 
 
 def _compare(arguments: Arguments) -> None:
-    files = [arguments.reference, arguments.new]
-    _deliver(arguments, files, lambda: compare_report(*map(read_winds, files)))
+    files, minutes = [arguments.reference, arguments.new], arguments.within_minutes
+    if minutes is None:
+        return _deliver(arguments, files, lambda: compare_report(*map(read_winds, files)))
+    old, new = (list_files([path]) for path in files)
+    _deliver(arguments, old + new, lambda: meetings_report(old, new, minutes, arguments.quiet))
 
 
 def _with_buoys(

@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from .. import _core
 from ..geometry.region import Region
 from ..grids.catalogue import Grid
 from ..io.base.pages import release_pages
 from ..io.inputs import names_of
-from ..io.tables.gmf_table import load_model
+from ..io.tables.gmf_table import Gmf
 from ..io.tables.grid_table import load_grid
 from ..io.tables.mask_cache import land_mask
 from ..io.tables.small_tables import read_calibration, read_correlation, read_residual_limits
@@ -18,6 +18,7 @@ from ..io.tables.srf_table import load_srf
 from ..model import clock
 from ..model.errors import InputError, blaming
 from ..model.flags import Flag
+from ..model.gmf import CALIBRATION_GMF
 from ..model.parallel import thread_count
 from ..model.records import (
     Ambiguities,
@@ -39,18 +40,23 @@ from ..stages.inversion import find_ambiguities
 from ..stages.land_fraction import lacks_fractions, with_land_fraction
 from ..stages.selection import wind_steps
 from ..stages.steps import Step
+from .model_choice import MadeFor, choose_gmf
 from .summary import Summary
 
 if TYPE_CHECKING:
     from ..io.nwp.catalogue import Catalogue
     from ..io.nwp.entries import Entry
 
+_Cells = TypeVar("_Cells", Winds, Triplets)
 _PRODUCER = ("institution", "centre", "sub_centre")
 
 
 class Chain:
-    def __init__(self, settings: Settings) -> None:
-        """Reads the small files at once, so that a mistake in one shows before any work."""
+    def __init__(self, settings: Settings, made_for: MadeFor | None = None) -> None:
+        """Reads the small files at once, so that a mistake in one shows before any work.
+
+        `made_for` tells of a calibration that the input has had.
+        """
         self.settings = settings
         self.threads = thread_count(settings.threads)
         self.region = None if settings.region is None else Region.parse(settings.region)
@@ -59,6 +65,9 @@ class Chain:
         self.grid: Grid = load_grid(settings.grid, settings.radius_km, settings.libration)
         self.srf = load_srf(settings.srf)
         self.calibration = read_calibration(settings.calibration) if settings.calibration else None
+        self.made_for = made_for
+        if self.calibration is not None:
+            self.made_for = MadeFor(f"{settings.calibration}: the table", self.calibration.gmf)
         correlation = settings.correlation
         if correlation is not None and not callable(correlation):
             correlation = read_correlation(correlation)
@@ -68,9 +77,14 @@ class Chain:
         self._steps: dict[bool, list[Step]] = {}
 
     @cached_property
-    def model(self) -> _core.Model:
+    def gmf(self) -> Gmf:
         with timed("inversion"):
-            return load_model(self.settings.gmf)
+            return choose_gmf(self.settings.gmf, self.made_for)
+
+    def for_input(self, origin: Origin) -> "Chain":
+        """One whose model function suits the input's calibration."""
+        made_for = MadeFor.of_input(origin)
+        return self if self.made_for or not made_for else Chain(self.settings, made_for)
 
     @cached_property
     def mask(self) -> _core.LandMask | None:
@@ -85,7 +99,7 @@ class Chain:
 
     def wind_steps(self, has_background: bool) -> list[Step]:
         if has_background not in self._steps:
-            tables = (self.model, self.correlation, self.residual_limits)
+            tables = (self.gmf.model, self.correlation, self.residual_limits)
             self._steps[has_background] = wind_steps(self.settings, *tables, has_background)
         return self._steps[has_background]
 
@@ -93,7 +107,13 @@ class Chain:
         """With the settings that shaped a record. Who made its input is not who made it."""
         used: dict[str, Any] = {k: v for k, v in origin.settings.items() if k not in _PRODUCER}
         used |= described(self.settings, "subset", "producer", *groups_used)
-        return replace(origin, settings=used)
+        return replace(origin, settings=used, gmf="")
+
+    def stamped_winds(self, winds: Winds, label: str) -> Winds:
+        """`label` is that of the model function that gave the ambiguities."""
+        origin = self.stamped(winds.origin, "winds")
+        settings = {**origin.settings, "gmf": label.partition("table ")[2] or label}
+        return replace(winds, origin=replace(origin, settings=settings, gmf=label))
 
     def with_land(self, lines: Lines, threads: int) -> Lines:
         if self.mask is None:
@@ -138,14 +158,11 @@ class Chain:
     def adopt(self, triplets: Triplets) -> Triplets:
         """Ready-made triplets, as if `average` had made them."""
         origin = self.stamped(triplets.origin)
-        if self.calibration is not None:
-            if earlier := origin.settings.get("calibration"):
-                raise InputError(
-                    f"{names_of([origin])}: is already calibrated ({earlier}), and a second table "
-                    "would be added to the first; leave out --calibration"
-                )
-            name = described(self.settings, "aggregation")["calibration"]
-            origin = replace(origin, settings={**origin.settings, "calibration": name})
+        if self.calibration is not None and (earlier := origin.settings.get("calibration")):
+            raise InputError(
+                f"{names_of([origin])}: is already calibrated ({earlier}), and a second table "
+                "would be added to the first; leave out --calibration"
+            )
         return self._calibrated(
             with_land_rule(replace(triplets, origin=origin), self.settings.land)
         )
@@ -153,11 +170,14 @@ class Chain:
     def _calibrated(self, triplets: Triplets) -> Triplets:
         if self.calibration is None:
             return triplets
+        said = {"calibration": described(self.settings, "aggregation")["calibration"]}
+        said |= {CALIBRATION_GMF: self.calibration.gmf} if self.calibration.gmf else {}
+        origin = replace(triplets.origin, settings={**triplets.origin.settings, **said})
         with timed("calibration"):
-            return calibrated(triplets, self.calibration)
+            return calibrated(replace(triplets, origin=origin), self.calibration)
 
     def ambiguities(self, triplets: Triplets, threads: int) -> Ambiguities:
-        model = self.model
+        model = self.gmf.model
         with timed("inversion"):
             views = (triplets.sigma0, triplets.incidence_deg, triplets.azimuth_deg, triplets.kp)
             skip = triplets.flags & Flag.NOT_ENOUGH_SIGMA0.value != 0
@@ -181,9 +201,12 @@ class Chain:
             series = self.catalogue.series(triplets.time_s, triplets.lat_deg, triplets.lon_deg)
             return interpolate_background(series, triplets, threads)
 
-    def with_background_named(self, winds: Winds, used: set["Entry"]) -> Winds:
+    def with_background_named(self, winds: _Cells, used: set["Entry"]) -> _Cells:
         """`used` holds the fields of the rows before these, and is added to."""
-        from ..io.nwp.entries import describe
+        from ..io.nwp.entries import describe, kind_of_winds
 
         used |= self.catalogue.used(winds.time_s, winds.lat_deg, winds.lon_deg)
-        return replace(winds, origin=replace(winds.origin, background=describe(used)))
+        origin = replace(
+            winds.origin, background=describe(used), background_kind=kind_of_winds(used)
+        )
+        return replace(winds, origin=origin)

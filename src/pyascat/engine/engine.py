@@ -77,8 +77,9 @@ def joined_blocks(blocks: list[Any]) -> Any:
 class Engine:
     """Follows one pass. Between calls of `rows` it keeps what the upcoming ones will need."""
 
-    def __init__(self, chain: Chain, to_winds: bool = True) -> None:
-        self.chain, self.to_winds = chain, to_winds
+    def __init__(self, chain: Chain, to_winds: bool = True, gmf: str = "") -> None:
+        """`gmf` labels the model function of given ambiguities."""
+        self.chain, self.to_winds, self._gmf = chain, to_winds, gmf
         self._summary = Summary(chain.settings)
         self._blocks = Blocks()
         self._glimpsed: list[Span] = []
@@ -105,6 +106,7 @@ class Engine:
         The source holds all measurements within `complete`, and may get others later. Beyond the
         rows that this settles, `glimpse_s` of rows are made for the time being, as context.
         """
+        self.chain = self.chain.for_input(source.origin)
         chain, blocks = self.chain, self._blocks
         self._summary = summary
         output, spans = self._write_recipes(source), within(spans, [chain.period])
@@ -214,7 +216,7 @@ class Engine:
                 ]
             is_given = not len(time_s) or (isinstance(source, Given) and source.overrides_nwp)
             steps["background"] = lambda: None if is_given else chain.check_background(time_s)
-            steps["model"] = lambda: takes_all or chain.model
+            steps["model"] = lambda: takes_all or chain.gmf
         if isinstance(source, Measurements) and spans:
             steps["mask"] = lambda: chain.mask
         self._blocks.preparations = {name: workers.submit(step) for name, step in steps.items()}
@@ -264,7 +266,7 @@ class Engine:
         if not wanted.all():
             record = take_rows(record, wanted)  # type: ignore[type-var]
         if isinstance(record, Winds):
-            record = replace(record, origin=self.chain.stamped(record.origin, "winds"))
+            record = self.chain.stamped_winds(record, self._gmf or self.chain.gmf.label)
         with timed("quality control"):
             self._summary.add(record)
         return record

@@ -11,6 +11,7 @@ from .. import _core
 from ..geometry.sphere import components, distance_km, unit_vector
 from ..model.errors import InputError, PathLike, blaming
 from ..model.flags import Flag
+from ..model.gmf import CALIBRATION_GMF, family
 from ..model.records import Background, Origin, Triplets, Winds, join_rows, take_rows
 from .base.source import open_sources
 from .level1.szf import SzfRecords
@@ -47,6 +48,8 @@ def check_one_pass(pieces: Sequence[Piece]) -> None:
     def nature(piece: Piece) -> str:
         kind = "SZF" if isinstance(piece, SzfRecords) else f"rows of {piece.lat_deg.shape[1]} cells"
         is_calibrated = bool(piece.origin.settings.get("calibration"))
+        if made_for := piece.origin.settings.get(CALIBRATION_GMF):
+            kind += f" (for {family(made_for)})"
         return f"{'calibrated ' * is_calibrated}{piece.origin.satellite} {kind}"
 
     for piece in pieces:

@@ -13,7 +13,8 @@ class GriddedWinds(_Labelled):
     """Means over passes, (latitudes, longitudes), with NaN where `count` is 0.
 
     `lat_deg` and `lon_deg` are the centres of the boxes, and rise: past 180 across the date line.
-    `speed_ms` is the mean speed, not the length of the mean vector.
+    `speed_ms` is the mean speed, not the length of the mean vector. `gmfs` names the model
+    functions of the products.
     """
 
     lat_deg: Floats
@@ -29,3 +30,4 @@ class GriddedWinds(_Labelled):
     count: NDArray[np.int32]
     period_s: tuple[float, float]
     satellites: str
+    gmfs: tuple[str, ...] = ()

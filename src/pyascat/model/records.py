@@ -32,6 +32,8 @@ class Origin:
     spacing_km: float = 0.0
     settings: Mapping[str, Any] = field(default_factory=dict)
     background: str = ""  # the model fields, runs and times that were used
+    background_kind: str = ""  # real, neutral, stress-equivalent or mixed, where that is known
+    gmf: str = ""  # the model function of the winds, as model/gmf.py labels it
 
 
 class _Labelled:

@@ -14,6 +14,7 @@ from .. import _core
 from . import clock
 from .errors import InputError, PathLike, blaming
 from .flags import DEGRADATION_FLAGS, DROPPING_FLAGS
+from .gmf import BUILT_IN, GMF_HELP
 
 FORMAT_VERSION = 1
 GRID_NAMES = (
@@ -95,8 +96,7 @@ class Settings:
 
     nwp: PathLike | Sequence[PathLike] = _option(
         (), "winds", list, "background: a GRIB or ERA5 netCDF file, or a folder; may be repeated")
-    gmf: PathLike | None = _option(
-        None, "winds", Path, "model function table in the layout of CMOD7, instead of CMOD5.n")
+    gmf: PathLike | None = _option(None, "winds", Path, GMF_HELP)
     selection: str = _option(
         _core.SELECTION_METHODS[_USUAL.method], "winds", _core.SELECTION_METHODS,
         "how to choose among ambiguities")
@@ -191,7 +191,7 @@ def files_named(settings: Settings) -> dict[str, str]:
         for option in fields(settings)
         if option.metadata["kind"] is Path
         and isinstance(value := getattr(settings, option.name), str)
-        and value not in GRID_NAMES
+        and value not in {"grid": GRID_NAMES, "gmf": BUILT_IN}.get(option.name, ())
     }
 
 

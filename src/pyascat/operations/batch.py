@@ -97,6 +97,7 @@ def plan(
 ) -> tuple[list[Run], list[Outcome]]:
     """The work to do, and the files that need or allow none."""
     outcomes, files, jobs, engine = [], [], [], Engine(chain)
+    engine.context_s()  # a fault of the model function is the run's, not each file's
     for path in paths:
         try:
             files.append(survey(path, chain.settings.salvage))
@@ -171,20 +172,22 @@ class _Runner:
         try:
             # Before the work, so that a file which changes meanwhile makes the product stale.
             recipe = job.ingredients(self._engine).recipe(digests)
+            gmf = self._engine.chain.gmf.label
+            reasons = job.receipt.change_of_model(gmf)
             try:
                 product, summary = self._deliver(job, upcoming)
             except NoRowsError as cause:
                 if not (job.neighbours or isinstance(cause, MissedError)):
                     raise
-                job.receipt.replace(None, recipe, digests)
+                job.receipt.replace(None, gmf, recipe, digests)
                 return Outcome(path, "skipped", str(cause).removeprefix(f"{path}: "))
-            job.receipt.replace(product, recipe, digests)
+            job.receipt.replace(product, gmf, recipe, digests)
         except Exception as error:  # one orbit's failure must not stop the others
             text = str(error) if isinstance(error, ValueError | OSError) else repr(error)
             return Outcome(path, "failed", text if path in text else f"{path}: {text}")
         assert product is not None
         return Outcome(
-            path, "done", product.name, summary.line_with_background(), summary.warnings()
+            path, "done", product.name, summary.line_with_background(), reasons + summary.warnings()
         )
 
 

@@ -14,6 +14,7 @@ from ..io.base.atomic import write_atomically
 from ..io.base.identity import crc32_of, file_mark
 from ..io.nwp.catalogue import list_files
 from ..model.errors import InputError
+from ..model.gmf import BUILT_IN, FORMER_GMF, in_words
 from ..model.settings import Settings, described, files_named, nwp_paths
 from ..model.spans import Span
 
@@ -38,6 +39,12 @@ class Ingredients(NamedTuple):
     span: Span
     chain: Chain
 
+    def _with_gmf(self, values: dict[str, Any]) -> dict[str, Any]:
+        """The model in use, however it was chosen. Receipts that name none mean CMOD5.n."""
+        if (label := self.chain.gmf.label) in BUILT_IN:
+            values["gmf"] = label
+        return {key: value for key, value in values.items() if (key, value) != ("gmf", FORMER_GMF)}
+
     def recipe(self, digests: dict[str, str]) -> dict[str, Any]:
         """By content, not by name. `digests`, by mark, spares reading a file that is untouched."""
 
@@ -47,6 +54,7 @@ class Ingredients(NamedTuple):
 
         settings = self.chain.settings
         values, usual = described(settings, *_SHAPING), described(Settings(), *_SHAPING)
+        values = self._with_gmf(values)
         values |= {name: digest(path) for name, path in files_named(settings).items()}
         # Options at their defaults are left out, so that a new option spoils no receipt.
         values = {name: value for name, value in values.items() if value != usual.get(name)}
@@ -62,7 +70,7 @@ class Ingredients(NamedTuple):
             each["nwp"] = bool(each["nwp"])
         if then["selection"] == "2dvar" and now["selection"] == usual["selection"]:
             then["selection"] = now["selection"]  # the default of its day
-        if usual | then != now:
+        if usual | then != self._with_gmf(now):
             return False
         paths = [*self.inputs, *files_named(settings).values()]
         if nwp_paths(settings):
@@ -98,12 +106,24 @@ class Receipt(NamedTuple):
             )
         return False
 
+    def change_of_model(self, label: str) -> list[str]:
+        """Why a product is made again, if another model function made it."""
+        receipt, product = self._read(), self.product()
+        with suppress(KeyError, TypeError, AttributeError):
+            settings = receipt.get("recipe", receipt)["settings"]
+            then = receipt.get("gmf") or ("" if "gmf" in settings else FORMER_GMF)
+            if product and then != label and (then or label in BUILT_IN):
+                said = in_words(then) if then else "a table"
+                return [f"made again with {in_words(label)}, as {said} made {product.name}"]
+        return []
+
     def replace(
-        self, product: Path | None, recipe: dict[str, Any], digests: dict[str, str]
+        self, product: Path | None, gmf: str, recipe: dict[str, Any], digests: dict[str, str]
     ) -> None:
         """A product that is made again may start with another row, and so have another name."""
         if (stale := self.product()) and stale != product and stale.is_file():
             stale.unlink()
         self.path.parent.mkdir(exist_ok=True)
         content = {"version": VERSION, "pyascat": __version__, "product": product and product.name}
-        write_atomically(self.path, json.dumps(content | {"recipe": recipe, "digests": digests}))
+        made = {"gmf": gmf, "recipe": recipe, "digests": digests}
+        write_atomically(self.path, json.dumps(content | made))

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import _core
 from ..api.land import land_fraction
 from ..footprint.fitting import principal_axes, rotated
 from ..footprint.reference import ViewedPoints
@@ -14,7 +15,6 @@ from ..io.tables.mask_cache import land_mask
 from ..model.instrument import BEAMS, NODES, PULSE_WEIGHTS
 from ..model.parallel import thread_map
 from ..model.records import Floats, Lines
-from ..stages.inversion import cmod5n
 from .scene import Scene, spread_points
 
 # Footprints change slowly, so one serves a block of lines and a group of nodes.
@@ -61,11 +61,11 @@ class Footprints:
         return points.response(*rotated(self.psi[groups], x_km, y_km), self.pattern)
 
 
-def _sea_sigma0(scene: Scene, seen: Footprints) -> Floats:
+def _sea_sigma0(scene: Scene, seen: Footprints, gmf: _core.Model) -> Floats:
     def model(wind_ms: tuple[Floats, Floats], where: Any) -> Floats:
         speed_ms, direction_deg = speed_direction(*wind_ms)
         relative_deg = direction_deg - seen.azimuth_deg[where]
-        return cmod5n(np.clip(speed_ms, 0.2, 50), relative_deg, seen.incidence_deg[where])
+        return gmf.sigma0(np.clip(speed_ms, 0.2, 50), relative_deg, seen.incidence_deg[where])
 
     short_km = seen.short_axis * seen.widening * seen.short_km[_GROUP, None]
     long_km = seen.long_axis * seen.widening * seen.long_km[_GROUP, None]
@@ -155,7 +155,9 @@ def _speckle(rng: np.random.Generator, line_count: int) -> Floats:
     return sum(weight * pulses[k : k + 4 * line_count : 4] for k, weight in enumerate(weights))  # type: ignore[return-value]
 
 
-def measure(scene: Scene, lines: Lines, noise: float, widening: float, with_land: bool) -> Lines:
+def measure(
+    scene: Scene, lines: Lines, noise: float, widening: float, with_land: bool, gmf: _core.Model
+) -> Lines:
     """`widening` scales the true footprint. The land fractions stay those of the nominal one."""
     fraction = land_fraction(lines) if with_land else np.zeros_like(lines.sigma0)
     lines = replace(lines, land_fraction=fraction, sigma0=np.empty_like(lines.sigma0))
@@ -165,7 +167,7 @@ def measure(scene: Scene, lines: Lines, noise: float, widening: float, with_land
         for first in range(0, count, _BLOCK_LINES):
             block = slice(first, first + _BLOCK_LINES)
             seen = Footprints(lines, beam, block, widening)
-            sigma0 = _sea_sigma0(scene, seen)
+            sigma0 = _sea_sigma0(scene, seen, gmf)
             if with_land:
                 _add_land(scene, seen, fraction[beam, block], sigma0)
             if scene.targets:

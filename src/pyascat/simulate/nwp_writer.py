@@ -6,6 +6,7 @@ import numpy as np
 
 from ..io.base.wmo import eccodes
 from ..model import clock
+from ..model.gmf import REAL, converted_ms
 from ..model.records import Floats, Lines
 from .scene import Scene
 
@@ -48,14 +49,23 @@ def encode_field(
         library.codes_release(handle)
 
 
-def encode_background(scene: Scene, lines: Lines) -> bytes:
-    """All longitudes, at the latitudes and times of the pass. The weather does not change."""
+def encode_background(scene: Scene, lines: Lines, scene_kind: str) -> bytes:
+    """All longitudes, at the latitudes and times of the pass. The weather does not change.
+
+    The scene's winds are of the model function's kind, and a forecast's are real.
+    """
     north_deg = min(np.ceil(lines.lat_deg.max()) + 1, 90)
     lat_deg = np.arange(north_deg, max(np.floor(lines.lat_deg.min()) - 1, -90) - 0.1, -_STEP_DEG)
     lon_deg = np.arange(0, 360, _STEP_DEG)
     lats, lons = np.meshgrid(lat_deg, lon_deg, indexing="ij")
     u_ms, v_ms = scene.model_wind_ms(lats, lons)
-    fields = {"10u": u_ms, "10v": v_ms, "sst": 277 + 24 * np.cos(np.radians(lats)) ** 2}
+    speed_ms = np.hypot(u_ms, v_ms) + 1e-9
+    scale = converted_ms(speed_ms, lats, scene_kind, REAL) / speed_ms
+    fields = {
+        "10u": u_ms * scale,
+        "10v": v_ms * scale,
+        "sst": 277 + 24 * np.cos(np.radians(lats)) ** 2,
+    }
     run_s = np.floor(lines.time_s.min() / _STEP_S) * _STEP_S
     steps = range(int((lines.time_s.max() - run_s) / _STEP_S) + 3)
     return b"".join(

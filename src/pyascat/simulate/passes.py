@@ -13,7 +13,9 @@ from ..geometry.viewing import beam_geometry, nominal_lines
 from ..io.base.atomic import write_atomically
 from ..io.products.netcdf_write import encode_variables
 from ..io.products.product import PLACE, Variable
+from ..io.tables.gmf_table import Gmf, load_gmf
 from ..model.errors import PathLike
+from ..model.gmf import wind_kind
 from ..model.instrument import LINE_PERIOD_S, MEASUREMENT_NOISE, MID_BEAMS, ORBIT_PERIOD_S
 from ..model.records import Lines
 from .measure import measure
@@ -61,6 +63,11 @@ class Pass:
     features: Sequence[Feature] = ()
     targets: Sequence[Target] = ()
     rough_land: RoughLand | None = None
+    gmf: PathLike | None = None
+
+    @cached_property
+    def function(self) -> Gmf:
+        return load_gmf(self.gmf)
 
     @cached_property
     def scene(self) -> Scene:
@@ -74,11 +81,12 @@ class Pass:
 
     @cached_property
     def lines(self) -> Lines:
+        model = self.function.model
         orbit = orbit_viewing(*self.place, self.ascending, self.start_s + self.duration_s / 2)
         geometry = nominal_lines(
             orbit, self.start_s, max(round(self.duration_s / LINE_PERIOD_S), 2)
         )
-        return measure(self.scene, geometry, self.noise, self.widening, self.land)
+        return measure(self.scene, geometry, self.noise, self.widening, self.land, model)
 
     def write_szf(
         self,
@@ -103,8 +111,9 @@ class Pass:
         return paths
 
     def write_background(self, folder: PathLike) -> Path:
+        kind = wind_kind(self.function.label)
         write_atomically(
-            path := Path(folder, "nwp.grib"), encode_background(self.scene, self.lines)
+            path := Path(folder, "nwp.grib"), encode_background(self.scene, self.lines, kind)
         )
         return path
 

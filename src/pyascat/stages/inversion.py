@@ -13,6 +13,13 @@ def cmod5n(
     return _core.cmod5n(speed_ms, relative_direction_deg, incidence_deg)
 
 
+def cmod7(
+    speed_ms: ArrayLike, relative_direction_deg: ArrayLike, incidence_deg: ArrayLike
+) -> Floats:
+    """Linear sigma0 by our fit to CMOD7 (Stoffelen et al. 2017), with the arguments of `cmod5n`."""
+    return _core.cmod7(speed_ms, relative_direction_deg, incidence_deg)
+
+
 def find_ambiguities(
     model: _core.Model,
     views: tuple[ArrayLike, ArrayLike, ArrayLike, ArrayLike | None],

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..model.errors import InputError
 from ..model.flags import FIRST_BIT, MEANINGS
+from ..model.gmf import conversion_note, converted_ms, wind_kind
 from ..model.records import Winds
 from .charts import joint_chart, label
 from .products import accepted, has_model, has_wind, name_of
@@ -16,6 +17,7 @@ from .statistics import (
     DIRECTION_MIN_SPEED_MS,
     DifferenceMoments,
     JointHistograms,
+    Moments,
     differences,
     wind_quantities,
 )
@@ -70,10 +72,15 @@ def background_report(products: Iterable[Winds]) -> Report:
     total, histograms, last = DifferenceMoments(), JointHistograms(), ""
     by_width: dict[int, DifferenceMoments] = {}  # a cell number means nothing across grids
     in_winds, in_cells = np.zeros((2, len(MEANINGS) + 1), int)
+    allowance, notes = Moments(), set[str]()
     for winds in products:
         used, width = accepted(winds) & has_model(winds), winds.flags.shape[1]
         wind = wind_quantities(winds.speed_ms[used], winds.direction_deg[used])
-        model = wind_quantities(winds.model_speed_ms[used], winds.model_direction_deg[used])
+        kinds = winds.origin.background_kind, wind_kind(winds.origin.gmf)
+        model_ms = converted_ms(winds.model_speed_ms[used], winds.lat_deg[used], *kinds)
+        model = wind_quantities(model_ms, winds.model_direction_deg[used])
+        allowance.add(model_ms - winds.model_speed_ms[used])
+        notes.add(conversion_note(*kinds))
         total.add(found := differences(wind, model))
         by_width.setdefault(width, DifferenceMoments(width)).add(found, np.nonzero(used)[1])
         histograms.add(wind, model)
@@ -96,15 +103,18 @@ def background_report(products: Iterable[Winds]) -> Report:
         for width, moments in by_width.items()
         for cell in range(width)
     ]
+    unconverted_ms = summary["speed_bias"] + allowance.mean[0]
+    said = [f"Without that, the speed bias is {unconverted_ms:z.2f} m/s."] * bool(allowance.rms[0])
     caption = "Standard deviation (solid) and bias (dashed) across a row of {} cells."
     return Report(
         kind="background",
         title="Scatterometer winds against the model",
         results=summary
+        | {"speed_bias_unconverted": unconverted_ms}
         | {"requirement": requirement(summary), "flags": flags, "by_cell": by_cell}
         | {"histograms": histograms.summary()},
-        findings=[_verdict(summary)],
-        method=_METHOD,
+        findings=[_verdict(summary), *sorted(notes), *said],
+        method=[*_METHOD, *sorted(notes)],
         tables=[
             difference_table("Scatterometer minus model", summary),
             Table("Flags", {k: k.replace("_", " ") for k in flags[0]}, flags),

@@ -36,7 +36,7 @@ def draw_series(found: Collocations, station: int, figure: Any) -> None:
     buoy = buoy.take(
         (buoy.time_s >= times_s.min() - _MARGIN_S) & (buoy.time_s <= times_s.max() + _MARGIN_S)
     )
-    speed_ms = ten_metre_speed_ms(buoy.values, found.wind_kind)[0]
+    speed_ms = ten_metre_speed_ms(buoy.values, found.wind_kinds[0])[0]
     gaps = np.flatnonzero(np.diff(buoy.time_s) > _LONGEST_JOINED_GAP_S) + 1
     panels = figure.subplots(2, 1, sharex=True)
     for axes, field, observed, style, text in (

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from ..geometry.sphere import EARTH_RADIUS_KM, unit_vector
 from ..io.buoys.series import VALID_RANGES, Series
 from ..model.errors import InputError, import_extra
+from ..model.gmf import wind_kind
 from ..model.records import Floats, Winds
-from .neutral import ten_metre_speed_ms
+from .neutral import WIND_KINDS, ten_metre_speed_ms
 from .products import accepted, name_of
 from .statistics import Wind, wind_quantities
 
@@ -21,7 +22,7 @@ _CELL_FIELDS = (
     *("model_speed_ms", "model_direction_deg", "flags"),
 )
 _MATCH = np.dtype(
-    [(name, "i4") for name in ("product", "station", "observation", "overpass", "cell")]
+    [(name, "i4") for name in ("product", "station", "observation", "overpass", "cell", "kind")]
     + [("time_s", "f8"), ("buoy_time_s", "f8"), ("distance_km", "f4")]
     + [(name, "f4") for name in _CELL_FIELDS]
 )
@@ -37,7 +38,11 @@ class Collocations:
     observed: dict[str, Floats]
     buoy_speed_ms: Floats
     defaulted: dict[str, NDArray[np.bool_]]
-    wind_kind: str
+    wind_kinds: list[str]
+
+    @property
+    def wind_kind(self) -> str:
+        return " or ".join(self.wind_kinds)
 
     def of_product(self, name: str) -> NDArray[np.bool_]:
         return self.cells["product"] == self.products.index(name)
@@ -87,7 +92,7 @@ def _matches(winds: Winds, buoys: Sequence[Series]) -> NDArray:
                 gaps_km = np.linalg.norm(tree.data[near] - point_km, axis=1)
                 cell = near[gaps_km.argmin()]
                 values = (getattr(winds, f)[rows[cell], columns[cell]] for f in _CELL_FIELDS)
-                index = (0, station, observation, 0, columns[cell] + 1)
+                index = (0, station, observation, 0, columns[cell] + 1, 0)
                 found.append((*index, time_s[cell], buoy_s, gaps_km.min(), *values))
     return np.array(found, _MATCH)
 
@@ -110,14 +115,18 @@ def _one_for_each_overpass(matches: NDArray) -> NDArray:
 
 
 def collocate(
-    products: Iterable[tuple[str, Winds]], buoys: Sequence[Series], wind_kind: str
+    products: Iterable[tuple[str, Winds]], buoys: Sequence[Series], kind: str | None
 ) -> Collocations:
-    """`products` gives each file with the name of the product that it belongs to."""
+    """`products` gives each file with the name of the product that it belongs to.
+
+    Without `kind`, buoys follow each file. One that does not say is taken for stress-equivalent.
+    """
     names: dict[str, int] = {}
     found, last = [], ""
     for name, winds in products:
         found.append(_matches(winds, buoys))
         found[-1]["product"], last = names.setdefault(name, len(names)), name_of(winds)
+        found[-1]["kind"] = WIND_KINDS.index(kind or wind_kind(winds.origin.gmf) or WIND_KINDS[0])
     if not len(matches := np.concatenate(found)):
         others = " or in the other products" if len(found) > 1 else ""
         raise InputError(
@@ -127,5 +136,8 @@ def collocate(
     cells = _one_for_each_overpass(matches)
     pairs = cells[["station", "observation"]].tolist()
     observed = {f: np.array([buoys[s].values[f][row] for s, row in pairs]) for f in VALID_RANGES}
-    speed_ms, defaulted = ten_metre_speed_ms(observed, wind_kind)
-    return Collocations(list(names), buoys, cells, observed, speed_ms, defaulted, wind_kind)
+    speed_ms, kinds = np.empty(len(cells)), [WIND_KINDS[i] for i in np.unique(cells["kind"])]
+    for each in kinds:
+        converted_ms, defaulted = ten_metre_speed_ms(observed, each)
+        np.copyto(speed_ms, converted_ms, where=cells["kind"] == WIND_KINDS.index(each))
+    return Collocations(list(names), buoys, cells, observed, speed_ms, defaulted, kinds)

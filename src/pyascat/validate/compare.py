@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from ..geometry.sphere import EARTH_RADIUS_KM, unit_vector, wrap_180
 from ..model.errors import InputError, import_extra
 from ..model.flags import Flag
+from ..model.gmf import family, in_words
 from ..model.records import Floats, Winds
 from .charts import joint_chart
 from .difference_map import draw_difference_map
@@ -72,12 +73,21 @@ def classify(reference: Winds, new: Winds, old_at: Cells, new_at: Cells) -> NDAr
     return np.select(cases, [-1, 0, 1, 3, 4, 2], 5)
 
 
+def model_findings(reference: set[str], new: set[str]) -> list[str]:
+    """From the labels of each side's model functions."""
+    if len(set(map(family, reference | new))) < 2:
+        return []
+    old, own = (" and ".join(map(in_words, sorted(labels))) for labels in (reference, new))
+    return [f"The reference was made with {old}, and the new product with {own}."]
+
+
 def compare_report(reference: Winds, new: Winds) -> Report:
     old_at, new_at = pair_cells(reference, new)
     classes = classify(reference, new, old_at, new_at)
     if not (counted := classes >= 0).any():
         raise InputError(
-            f"{name_of(new)}: shares no winds with {name_of(reference)}; are they of one pass?"
+            f"{name_of(new)}: shares no winds with {name_of(reference)}; are they of one pass? "
+            "--within-minutes compares different passes"
         )
     old_at, new_at = (tuple(index[counted] for index in cells) for cells in (old_at, new_at))
     classes, used = classes[counted], accepted(reference)[old_at] & accepted(new)[new_at]
@@ -105,6 +115,7 @@ def compare_report(reference: Winds, new: Winds) -> Report:
         findings=[
             f"The reference, {name_of(reference)}, has {totals['reference_winds']} winds.",
             f"The new product, {name_of(new)}, has {totals['new_winds']}.",
+            *model_findings({reference.origin.gmf}, {new.origin.gmf}),
         ],
         method=_METHOD,
         tables=[

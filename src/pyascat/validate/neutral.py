@@ -6,10 +6,10 @@ import numpy as np
 
 from ..io.base.units import ZERO_CELSIUS_K
 from ..model.errors import import_extra
+from ..model.gmf import MEAN_AIR_DENSITY_KG_M3, NEUTRAL, STRESS_EQUIVALENT
 from ..model.records import Floats
 
-WIND_KINDS = ("stress-equivalent", "neutral", "measured")
-MEAN_AIR_DENSITY_KG_M3 = 1.225  # de Kloe et al. (2017)
+WIND_KINDS = (STRESS_EQUIVALENT, NEUTRAL, "measured")
 _WIND_HEIGHT_M, _TEMPERATURE_C, _HUMIDITY_PERCENT, _PRESSURE_HPA = 4.0, 15.0, 80.0, 1013.25
 _UNMEASURED = {"ss": 35.0, "zi": 600.0, "rs": 150.0, "rl": 370.0}
 DEFAULTS = {
@@ -67,7 +67,7 @@ def ten_metre_speed_ms(
             **_UNMEASURED,
         )
     converted_ms = np.maximum(coare.velocities.u_n_rf, 0)
-    if kind == "stress-equivalent":
+    if kind == STRESS_EQUIVALENT:
         dry_hpa = pressure_hpa - 0.378 * humidity / 100 * _vapour_pressure_hpa(air_c)
         density_kg_m3 = 100 * dry_hpa / (287.05 * (air_c + ZERO_CELSIUS_K))
         converted_ms *= np.sqrt(density_kg_m3 / MEAN_AIR_DENSITY_KG_M3)

@@ -1,5 +1,6 @@
 """Wind products, read one at a time so that any number of them fits in memory."""
 
+import logging
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
@@ -11,7 +12,11 @@ from ..api.pipeline import read_winds
 from ..io.base.atomic import PARTIAL_SUFFIX
 from ..model.errors import InputError
 from ..model.flags import REJECTED
+from ..model.gmf import family, in_words
 from ..model.records import Winds
+
+log = logging.getLogger(__name__)
+EXTENT = "extent"  # the label of a first look, which the real work follows
 
 
 def list_files(paths: Iterable[str]) -> list[str]:
@@ -43,7 +48,15 @@ def with_progress(files: Sequence[str], label: str, quiet: bool) -> Iterator[str
 
 
 def stream(files: Sequence[str], quiet: bool, label: str = "products") -> Iterator[Winds]:
-    return map(read_winds, with_progress(files, label, quiet))
+    """Warns, once, where the products come from different model functions."""
+    firsts: dict[str, str] = {}
+    for path in with_progress(files, label, quiet):
+        winds = read_winds(path)
+        if (own := family(winds.origin.gmf)) not in firsts:
+            firsts[own] = f"{path} was made with {in_words(winds.origin.gmf)}"
+            if len(firsts) == 2 and label != EXTENT:
+                log.warning("the inputs mix model functions: %s, and %s", *firsts.values())
+        yield winds
 
 
 def has_wind(winds: Winds) -> NDArray[np.bool_]:

@@ -18,14 +18,15 @@ struct Retrieval {
       for (const float look_deg : {45, 90, 135}) {
         incidence_deg.push_back(mid_deg + (look_deg == 90 ? 0 : 10)),
             azimuth_deg.push_back(look_deg);
-        sigma0.push_back(float(cmod5n(true_speed_ms.back(), true_direction_deg.back() - look_deg,
-                                      incidence_deg.back())));
+        sigma0.push_back(
+            float(sigma0_of(BuiltIn::cmod7, true_speed_ms.back(),
+                            true_direction_deg.back() - look_deg, incidence_deg.back())));
       }
     }
   }
 
   Retrieval &run(int threads) {
-    static const Model model;
+    static const Model model(BuiltIn::cmod7);
     invert(model,
            {Index(true_speed_ms.size()), sigma0.data(), incidence_deg.data(), azimuth_deg.data(),
             kp.data(), nullptr},

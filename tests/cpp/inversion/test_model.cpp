@@ -3,25 +3,23 @@
 
 namespace pyascat::test {
 
-TEST(cmod5n_has_the_shape_of_sea_backscatter) {
-  const double upwind = cmod5n(10, 0, 40), downwind = cmod5n(10, 180, 40);
-  CHECK(upwind > downwind && downwind > 2 * cmod5n(10, 90, 40));
-  CHECK(cmod5n(11, 0, 40) > upwind && cmod5n(10, 0, 41) < upwind);
-  CHECK_NEAR(cmod5n(10, 30, 40), cmod5n(10, -30, 40), 1e-12);
+TEST(built_in_models_have_the_shape_of_sea_backscatter) {
+  for (const BuiltIn function : kBuiltIns) {
+    const double upwind = sigma0_of(function, 10, 0, 40);
+    const double downwind = sigma0_of(function, 10, 180, 40);
+    CHECK(upwind > downwind && downwind > 2 * sigma0_of(function, 10, 90, 40));
+    CHECK(sigma0_of(function, 11, 0, 40) > upwind && sigma0_of(function, 10, 0, 41) < upwind);
+    CHECK_NEAR(sigma0_of(function, 10, 30, 40), sigma0_of(function, 10, -30, 40), 1e-12);
+  }
 }
 
-TEST(model_splines_give_back_cmod5n) {
-  const Model model;
-  const double low = std::sqrt(kLowestSpeedMs), high = std::sqrt(kHighestSpeedMs);
-  const int row = int((40 - model.first_incidence_deg) / Model::kIncidenceStepDeg);
-  for (int interval = 0; interval < Model::kIntervals; ++interval) {
-    const float *cubics = &model.fine[(row * Model::kIntervals + interval) * model.stride];
-    double z = 0;
-    for (int term = 0; term < 4 * model.harmonics; ++term)
-      z += cubics[term] * std::pow(0.5, term % 4);
-    const double speed_ms = std::pow(low + (interval + 0.5) * (high - low) / Model::kIntervals, 2);
-    CHECK_NEAR(z / std::pow(cmod5n(speed_ms, 0, 40), kZExponent), 1, 1e-3);
+TEST(model_splines_give_back_the_functions) {
+  for (const BuiltIn function : kBuiltIns) {
+    const Model model(function);
+    for (float speed_ms = 0.3f; speed_ms < 50; speed_ms *= 1.1f)
+      CHECK_NEAR(model.sigma0(speed_ms, 0, 40) / sigma0_of(function, speed_ms, 0, 40), 1, 1.6e-3);
   }
+  CHECK(mentions(refusal([] { built_in_named("cmod4"); }), "cmod7 and cmod5n"));
 }
 
 TEST(model_refuses_other_tables) {

@@ -5,7 +5,7 @@
 namespace pyascat::test {
 
 const Model &cmod() {
-  static const Model model;
+  static const Model model(BuiltIn::cmod5n);
   return model;
 }
 

@@ -133,6 +133,13 @@ module pyascat
       type(pyascat_error), intent(out) :: error
     end function
 
+    integer(c_int) function pyascat_model_create_named(name, model, error) bind(c)
+      import
+      character(kind=c_char), intent(in) :: name(*)
+      type(c_ptr), intent(out) :: model
+      type(pyascat_error), intent(out) :: error
+    end function
+
     integer(c_int) function pyascat_model_create(sigma0, model, error) bind(c)
       import
       type(c_ptr), value :: sigma0

@@ -20,7 +20,7 @@ extern "C" {
 #endif
 
 /* Grows when something is added. Nothing is ever changed or removed. */
-#define PYASCAT_API_VERSION 2
+#define PYASCAT_API_VERSION 3
 
 enum { PYASCAT_OK = 0, PYASCAT_BAD_INPUT = 1, PYASCAT_OUT_OF_MEMORY = 2, PYASCAT_FAILED = 3 };
 enum { PYASCAT_DUPLICATE_RECORD = -1, PYASCAT_WILD_RECORD = -2 };
@@ -158,6 +158,9 @@ PYASCAT_EXPORT int pyascat_aggregate(const pyascat_table *table, const pyascat_l
 PYASCAT_EXPORT int pyascat_bar_land_centres(const pyascat_land *land, int64_t count,
                                             const pyascat_triplets *triplets, pyascat_error *error);
 
+/* "cmod7", our fit to CMOD7 and the default in Python, or "cmod5n". Since version 3. */
+PYASCAT_EXPORT int pyascat_model_create_named(const char *name, pyascat_model **model,
+                                              pyascat_error *error);
 /* CMOD5.n if `sigma0` is NULL; else linear sigma0, [51 incidences][73 directions][250 speeds]. */
 PYASCAT_EXPORT int pyascat_model_create(const float *sigma0, pyascat_model **model,
                                         pyascat_error *error);

@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...api.inversion import invert
 from ...geometry.sphere import speed_direction
+from ...io.tables.gmf_table import Gmf
 from ...model.flags import Flag
+from ...model.gmf import converted_ms, wind_kind
 from ...model.instrument import GROUND_SPEED_KM_S
 from ...model.records import Floats, Triplets
 from ...stages.calibration import Z_EXPONENT
-from ...stages.inversion import cmod5n
+from ...stages.inversion import find_ambiguities
 from ...validate.charts import label
 from ...validate.report import Chart
 from .finding import BEAM_NAMES, NOT_APPLICABLE, Finding, judge, overall, worst_beam
@@ -80,12 +81,13 @@ def _lattice_db(step_db: float, count: int) -> Floats:
     return np.stack([apart / 2, mid, -apart / 2], axis=-1)
 
 
-def _cone_offsets_db(swath: _Swath, resamplings: Floats, threads: int | None) -> Floats:
+def _cone_offsets_db(swath: _Swath, resamplings: Floats, gmf: Gmf, threads: int) -> Floats:
     """(resamplings, views): the offsets whose removal brings the triplets nearest the cone."""
 
     def costs(offsets_db: Floats) -> Floats:
         sigma0 = swath.sigma0 * 10 ** (-offsets_db[:, None].astype("f4") / 10)
-        found = invert(sigma0, swath.incidence_deg, swath.azimuth_deg, threads=threads)
+        views = np.broadcast_arrays(sigma0, swath.incidence_deg, swath.azimuth_deg)
+        found = find_ambiguities(gmf.model, (views[0], views[1], views[2], None), None, threads)
         # The logarithm keeps rain, ice and fronts from ruling.
         return resamplings @ swath.block_sums(
             np.log1p(np.nan_to_num(np.abs(found.residual[..., 0])))
@@ -99,11 +101,13 @@ def _cone_offsets_db(swath: _Swath, resamplings: Floats, threads: int | None) ->
     return best_db - np.median(best_db, axis=1, keepdims=True)
 
 
-def _background_offsets_db(swath: _Swath, resamplings: Floats, model: Sequence[Floats]) -> Floats:
+def _background_offsets_db(
+    swath: _Swath, resamplings: Floats, model: Sequence[Floats], gmf: Gmf
+) -> Floats:
     """Compared as z = sigma0^0.625, which grows about in step with the wind's speed."""
     speed_ms, direction_deg = (values[swath.cells][:, None] for values in model)
-    modelled = cmod5n(speed_ms, direction_deg - swath.azimuth_deg, swath.incidence_deg)
-    level = cmod5n(8.0, 45.0, swath.incidence_deg)  # so that each incidence counts alike
+    modelled = gmf.model.sigma0(speed_ms, direction_deg - swath.azimuth_deg, swath.incidence_deg)
+    level = gmf.model.sigma0(8.0, 45.0, swath.incidence_deg)  # so that each incidence counts alike
     measured_z, modelled_z = (
         resamplings @ swath.block_sums((sigma0 / level).T ** Z_EXPONENT)
         for sigma0 in (swath.sigma0, modelled)
@@ -140,29 +144,31 @@ def _finding(
     )
 
 
-def check_cone(triplets: Triplets, speed_ms: Floats, threads: int | None) -> Finding:
+def check_cone(triplets: Triplets, speed_ms: Floats, gmf: Gmf, threads: int) -> Finding:
     offset_db, error_db = np.full((2, 2, 3), np.nan)
     for side, swath in enumerate(_swaths(triplets, speed_ms, _MOST_CELLS)):
         if (resamplings := swath.resamplings()) is not None:
-            drawn_db = _cone_offsets_db(swath, resamplings, threads)
+            drawn_db = _cone_offsets_db(swath, resamplings, gmf, threads)
             offset_db[side], error_db[side] = drawn_db[0], np.hypot(drawn_db.std(axis=0), 0.05)
     return _finding(
         "cone", offset_db.ravel(), error_db.ravel(), MOST_CONE_OFFSET_DB, "off the cone"
     )
 
 
-def check_background(triplets: Triplets, speed_ms: Floats) -> list[Finding]:
+def check_background(triplets: Triplets, speed_ms: Floats, gmf: Gmf) -> list[Finding]:
     """A model's speed error moves a swath's beams together, so their differences are surer."""
     if (background := triplets.background) is None:
         lack = "there are no model winds; --nwp gives them"
         return [Finding(name, NOT_APPLICABLE, lack) for name in ("beam balance", "background")]
-    model = speed_direction(background.u_ms, background.v_ms)
+    model_ms, model_deg = speed_direction(background.u_ms, background.v_ms)
+    kinds = triplets.origin.background_kind, wind_kind(gmf.label)
+    model = converted_ms(model_ms, triplets.lat_deg, *kinds), model_deg
     # Choosing cells by one of the two speeds alone would bias their difference.
     mean_ms = (model[0] + speed_ms) / 2
     offset_db, error_db = np.full((2, 2, 2, 3), np.nan)  # balance and whole, side, view
     for side, swath in enumerate(_swaths(triplets, mean_ms, 50 * _MOST_CELLS)):
         if (resamplings := swath.resamplings()) is not None:
-            whole_db = _background_offsets_db(swath, resamplings, model)
+            whole_db = _background_offsets_db(swath, resamplings, model, gmf)
             drawn_db = np.stack([whole_db - np.median(whole_db, axis=1, keepdims=True), whole_db])
             regions = max(resamplings.shape[1] / _BLOCKS_PER_REGION, 1)
             share = _MODEL_ERROR_MS / mean_ms[swath.cells].mean() / np.sqrt(regions)

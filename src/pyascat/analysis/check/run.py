@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 
 from ... import _core
 from ...api import pipeline
-from ...api.inversion import invert
 from ...engine.chain import Chain
 from ...io.inputs import read_pieces
 from ...io.level1.szf import SzfRecords
@@ -18,7 +17,7 @@ from ...model import clock
 from ...model.instrument import BEAMS
 from ...model.parallel import thread_count
 from ...model.records import Floats, Lines, Triplets
-from ...model.settings import Settings
+from ...model.settings import Settings, nwp_paths
 from ...validate.report import Report, Table
 from . import geometry, levels, measurements
 from .coast import check_coast
@@ -32,7 +31,8 @@ _METHOD = [
     "Azimuths are held against the bearing along each beam, or for triplets along each row.",
     "Noise and its correlation come from differences between lines over open sea.",
     "Position and footprint are fitted to the step in backscatter across coasts.",
-    "Offsets from the cone are those that bring open-sea triplets nearest to CMOD5.n.",
+    "Offsets from the cone are those that bring open-sea triplets nearest to the model function.",
+    "A background is converted to that function's kind of wind, as 'calibrate' does it.",
     "Errors are standard errors, from leaving out or resampling areas. See docs/check.md.",
 ]
 
@@ -48,11 +48,13 @@ def _runs_inward(records: SzfRecords) -> NDArray[np.bool_]:
 
 
 def _check_levels(triplets: Triplets, settings: Settings) -> list[Finding]:
-    views = (triplets.sigma0, triplets.incidence_deg, triplets.azimuth_deg)
-    speed_ms = invert(*views, threads=settings.threads).speed_ms[..., 0]
-    triplets = replace(triplets, background=Chain(settings).background(triplets))
-    cone = levels.check_cone(triplets, speed_ms, settings.threads)
-    return [cone, *levels.check_background(triplets, speed_ms)]
+    chain = Chain(settings).for_input(triplets.origin)
+    speed_ms = chain.ambiguities(triplets, chain.threads).speed_ms[..., 0]
+    triplets = replace(triplets, background=chain.background(triplets))
+    if nwp_paths(settings):
+        triplets = chain.with_background_named(triplets, set())
+    cone = levels.check_cone(triplets, speed_ms, chain.gmf, chain.threads)
+    return [cone, *levels.check_background(triplets, speed_ms, chain.gmf)]
 
 
 def check_lines(lines: Lines, runs_inward: NDArray[np.bool_], settings: Settings) -> list[Finding]:

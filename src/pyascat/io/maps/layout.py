@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 
 from ... import __version__
 from ...model import clock
+from ...model.gmf import MIXED
 from ...model.gridded import GriddedWinds
-from ..products.product import TIME_UNITS, Variable
+from ..products.product import TIME_UNITS, Variable, gmf_attributes
 
 VERSION_KEY, FORMAT_VERSION = "pyascat_regrid_version", 1
 # fmt: off
@@ -37,8 +38,10 @@ LAYERS = (
 
 def attributes(winds: GriddedWinds) -> dict[str, Any]:
     start, end = clock.iso_text(winds.period_s)
+    models = gmf_attributes(winds.gmfs or [""])
+    kind = "" if models["wind_kind"] in (MIXED, "unknown") else f"{models['wind_kind']} "
     return {
-        "title": f"ASCAT 10 m neutral winds on a grid of {winds.step_deg:g} degrees",
+        "title": f"ASCAT 10 m {kind}winds on a grid of {winds.step_deg:g} degrees",
         "Conventions": "CF-1.8",
         "institution": "unspecified",
         "source": f"{winds.satellites} ASCAT",
@@ -49,6 +52,7 @@ def attributes(winds: GriddedWinds) -> dict[str, Any]:
         "pyascat_version": __version__,
         VERSION_KEY: np.int32(FORMAT_VERSION),
         "pyascat_step_deg": winds.step_deg,
+        **models,
     }
 
 
@@ -61,6 +65,7 @@ def from_parts(facts: Mapping[str, Any], arrays: dict[str, Any]) -> GriddedWinds
         step_deg=float(facts["pyascat_step_deg"]),
         period_s=clock.period(facts["time_coverage_start"], facts["time_coverage_end"]),
         satellites=facts["source"].removesuffix(" ASCAT"),
+        gmfs=tuple(facts.get("pyascat_gmf", "").strip().split("/")),
     )
 
 

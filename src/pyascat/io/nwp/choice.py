@@ -21,7 +21,7 @@ LONGEST_HOLD_S = 3 * 3600
 _SURFACE_HOLD_S = 36 * 3600
 # What the stages are given, and the quantities that can supply it, best first.
 _SUPPLIES = {
-    ("u", "v"): (("neutral u", "neutral v"), ("u", "v")),
+    ("u", "v"): tuple(known.WIND_PAIRS.values()),
     ("sst",): ((known.SST,), (known.SKIN,)),
     ("ice",): ((known.ICE,), (known.THICKNESS,)),
 }

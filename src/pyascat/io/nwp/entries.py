@@ -9,12 +9,19 @@ from numpy.typing import NDArray
 
 from ...model import clock
 from ...model.fields import Field
+from ...model.gmf import MIXED, NEUTRAL, REAL, STRESS_EQUIVALENT
 from ...model.records import Floats
 from ..base.source import Source
 
 MOST_POINTS = 100_000_000
 LONGEST_WIND_AVERAGE_S, LONGEST_SURFACE_AVERAGE_S = 6 * 3600, 24 * 3600
-WINDS = ("u", "v", "neutral u", "neutral v")
+# Pairs of components, those most like a scatterometer's first.
+WIND_PAIRS = {
+    STRESS_EQUIVALENT: ("stress-equivalent u", "stress-equivalent v"),
+    NEUTRAL: ("neutral u", "neutral v"),
+    REAL: ("u", "v"),
+}
+WINDS = {name: kind for kind, pair in WIND_PAIRS.items() for name in pair}
 SST, SKIN, ICE, THICKNESS, LAND = "sst", "skin temperature", "ice", "ice thickness", "land"
 SINGLE, CONTROL, MEAN, SPREAD = "", "control", "ensemble mean", "ensemble spread"
 OTHER_STATISTIC = "a statistic other than a mean"
@@ -118,6 +125,11 @@ def averaging_fault(quantity: str, length_s: float) -> str:
 def list_times(times_s: Iterable[float]) -> str:
     times = [clock.describe(time_s) for time_s in sorted(set(times_s))]
     return f"{len(times)} times from {times[0]} to {times[-1]}" if times[4:] else ", ".join(times)
+
+
+def kind_of_winds(entries: Iterable[Entry]) -> str:
+    kinds = {WINDS[entry.quantity] for entry in entries if entry.quantity in WINDS}
+    return MIXED if len(kinds) > 1 else "".join(kinds)
 
 
 def describe(entries: Iterable[Entry], most_parts: int = 12) -> str:

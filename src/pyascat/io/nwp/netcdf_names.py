@@ -61,6 +61,8 @@ def quantity_of(variable: Any) -> str | None:
                     return quantity
                 if re.search("water|current|stress(?!.equiv)", _words(variable)):
                     return None
+                if re.search("stress.equiv", _words(variable)):
+                    return f"stress-equivalent {quantity}"
                 by_name = re.fullmatch(".10n", grib_name or variable.name.lower())
                 return (
                     f"neutral {quantity}" if by_name or "neutral" in _words(variable) else quantity

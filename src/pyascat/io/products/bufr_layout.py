@@ -34,8 +34,6 @@ AMBIGUITY_KEYS = {
     "residual": "backscatterDistance",
     "likelihood": "likelihoodComputedForSolution",
 }
-# In section 2, of messages whose backscatter has had a calibration table applied.
-CALIBRATED = b"pyascat calibrated"
 
 
 class Element(NamedTuple):

@@ -15,6 +15,7 @@ from ..base.foreign_triplets import to_triplets
 from ..base.source import Buffer, Source
 from ..base.wmo import eccodes, find_messages, open_message
 from . import bufr_layout as layout
+from .bufr_note import with_notes
 
 MOST_CELLS_IN_FILE = 25_000_000
 _NADIR_GAP_KM = 300
@@ -79,7 +80,7 @@ def _into_rows(fields: Fields) -> Fields:
     return rows
 
 
-def _triplets(rows: Fields, name: str, is_calibrated: bool) -> Triplets:
+def _triplets(rows: Fields, name: str, notes: set[bytes]) -> Triplets:
     satellites, orbits, sizes_m = (np.unique(np.nan_to_num(rows[key])) for key in _IDENTITY_KEYS)
     if np.count_nonzero(satellites) > 1 or np.count_nonzero(sizes_m) > 1:
         raise ValueError("the file mixes satellites or grids")
@@ -88,11 +89,10 @@ def _triplets(rows: Fields, name: str, is_calibrated: bool) -> Triplets:
         orbit=int(orbits[np.argmax(orbits > 0)]),
         inputs=(name,),
         spacing_km=float(sizes_m[-1]) / 1000,
-        settings={"calibration": "as its messages say"} if is_calibrated else {},
     )
     fields = {key: rows[key] for key in ("lat", "lon", *layout.BEAM_KEYS)}
     fields["kp"] = fields["kp"] / 100
-    triplets = to_triplets(np.fmax.reduce(rows["time"], axis=1), fields, origin)
+    triplets = to_triplets(np.fmax.reduce(rows["time"], axis=1), fields, with_notes(origin, notes))
     # A quality flag that admits land, yet finds the beams enough, marks a land-corrected cell.
     flags, stated = triplets.flags, np.nan_to_num(rows["flags"]).astype(np.int32)
     corrected = stated & (Flag.LAND | Flag.NOT_ENOUGH_SIGMA0) == Flag.LAND
@@ -137,20 +137,21 @@ def _winds(rows: Fields, triplets: Triplets) -> Winds:
     )
 
 
-def _subset_count(message: Buffer) -> int:
-    """From section 3, which follows section 1 and, if section 1 says so, section 2."""
+def _note_and_count(message: Buffer) -> tuple[bytes, int]:
+    """Section 2, if section 1 says that there is one, and the number of subsets from section 3."""
     has_section_2 = int.from_bytes(message[17:18] if message[7] == 4 else message[15:16]) & 0x80
-    start = 8
-    for _ in range(2 if has_section_2 else 1):
-        start += int.from_bytes(message[start : start + 3])
-    return int.from_bytes(message[start + 4 : start + 6])
+    second = third = 8 + int.from_bytes(message[8:11])
+    if has_section_2:
+        third += int.from_bytes(message[second : second + 3])
+    return bytes(message[second + 3 : third]), int.from_bytes(message[third + 4 : third + 6])
 
 
 def read_bufr(source: Source, salvage: bool) -> Winds | Triplets:
     """Winds if the file's wind section was filled in, else triplets."""
     places = list(find_messages(source.data, b"BUFR", source.name, salvage))
     # A compressed message of a few hundred bytes can hold 65,535 cells, so count before decoding.
-    if sum(_subset_count(source.data[place]) for place in places) > MOST_CELLS_IN_FILE:
+    heads = [_note_and_count(source.data[place]) for place in places]
+    if sum(count for _, count in heads) > MOST_CELLS_IN_FILE:
         raise ValueError(f"holds more than the limit of {MOST_CELLS_IN_FILE:,} cells")
     messages = []
     for place in places:
@@ -160,9 +161,5 @@ def read_bufr(source: Source, salvage: bool) -> Winds | Triplets:
     if not messages:
         raise ValueError("holds no ASCAT messages (BUFR sequence 3 12 061)")
     rows = _into_rows({name: np.concatenate([m[name] for m in messages]) for name in messages[0]})
-    triplets = _triplets(
-        rows,
-        source.name,
-        any(layout.CALIBRATED in source.data[p.start : p.start + 64] for p in places),
-    )
+    triplets = _triplets(rows, source.name, {note for note, _ in heads})
     return triplets if np.isnan(rows["ambiguity_count"]).all() else _winds(rows, triplets)

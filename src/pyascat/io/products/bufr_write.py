@@ -13,6 +13,7 @@ from ...model import clock
 from ...model.instrument import SATELLITES
 from ...model.records import Origin, Triplets, Winds, join_rows
 from . import bufr_layout as layout
+from .bufr_note import note_of
 from .packing import as_column
 from .product import FORMAT_VERSION, software_number
 
@@ -156,7 +157,7 @@ def _section(content: bytes) -> bytes:
 
 def _message_start(origin: Origin, time_parts: NDArray, subsets: int, data_bytes: int) -> bytes:
     """Sections 0 to 3, and the start of section 4."""
-    local = _section(b"\0" + layout.CALIBRATED) if origin.settings.get("calibration") else b""
+    local = (note := note_of(origin)) and _section(note)
     identity = struct.pack(
         ">BHHBBBBBBBHBBBBB",
         0,  # the master table of meteorology

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ...geometry.sphere import wrap_180
 from ...model import clock
+from ...model.gmf import FORMER_GMF, NEUTRAL, REAL
 from ...model.instrument import satellite_name
 from ...model.records import Ambiguities, Background, Floats, LandFit, Origin, Triplets, Winds
 from ..base import netcdf_file
@@ -19,6 +20,7 @@ from . import product
 from .product import Variable
 
 log = logging.getLogger(__name__)
+_KIND_KEYS = ("pyascat_gmf", "background_wind_kind")
 _OPTIONAL = ("coast_distance", "coast_dir", "wind_dir_prob", "model_sst", "model_ice_cover")
 # Subsetters keep only what was asked for. These then read as missing.
 _DISPENSABLE = (
@@ -79,14 +81,23 @@ def _common(dataset: Any, name: str) -> dict[str, Any]:
         raise ValueError("the file holds no rows with times")
     size = str(attributes.get("pixel_size_on_horizontal", "")).removesuffix("km")
     spacing_km = float(size) if size else grid_spacing_km(fields["lat_deg"], fields["lon_deg"])
+    settings = json.loads(attributes.get("pyascat_settings", "{}"))
+    background = str(attributes.get("pyascat_background", ""))
+    gmf, background_kind = (str(attributes.get(key, "")) for key in _KIND_KEYS)
+    if not gmf and "pyascat_version" in attributes and "wind_speed" in dataset.variables:
+        # Products that do not record these tell them by their settings and fields.
+        gmf = f"table {settings['gmf']}" if "gmf" in settings else FORMER_GMF
+        background_kind = background and (NEUTRAL if "neutral u" in background else REAL)
     origin = Origin(
         satellite=satellite_name(str(attributes.get("source"))),
         orbit=int(attributes.get("orbit_number", 0)),
         inputs=(name,),
         grid=attributes.get("pyascat_grid", f"{spacing_km:g}"),
         spacing_km=spacing_km,
-        settings=json.loads(attributes.get("pyascat_settings", "{}")),
-        background=str(attributes.get("pyascat_background", "")),
+        settings=settings,
+        background=background,
+        background_kind=background_kind,
+        gmf=gmf,
     )
     return fields | {"time_s": time_s, "origin": origin}
 

@@ -1,7 +1,7 @@
 """The product's variables and attributes, with the names, types and scales of the OSI SAF's."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,6 +12,7 @@ from ... import __version__
 from ...geometry.orbit import Orbit
 from ...geometry.sphere import lat_lon, unit_vector
 from ...model import clock, flags
+from ...model.gmf import MIXED, in_words, wind_kind
 from ...model.instrument import INCLINATION_DEG, ORBIT_PERIOD_S
 from ...model.records import Ambiguities, Background, Origin, SwathGrid, Triplets, Winds
 
@@ -198,11 +199,25 @@ def _equator_crossing(rows: SwathGrid) -> dict[str, str]:
     }
 
 
+def gmf_attributes(labels: Sequence[str]) -> dict[str, str]:
+    kinds = {wind_kind(label) for label in labels}
+    return {
+        "model_function": " and ".join(map(in_words, labels)),
+        "wind_kind": MIXED if len(kinds) > 1 else "".join(kinds) or "unknown",
+        "pyascat_gmf": "/".join(labels),
+    }
+
+
 def global_attributes(rows: SwathGrid, origin: Origin, has_winds: bool) -> dict[str, Any]:
     start, stop = (clock.to_datetime(rows.time_s[i]) for i in (0, -1))
     spacing = f"{origin.spacing_km:.1f}" if origin.spacing_km % 1 == 0 else f"{origin.spacing_km:g}"
     subject = "Ocean Surface Wind Vector" if has_winds else "Backscatter Triplet"
     source = f"{origin.satellite.replace('Metop', 'MetOp')} ASCAT"
+    provenance = {
+        "pyascat_background": origin.background,
+        "background_wind_kind": origin.background_kind,
+        **(gmf_attributes([origin.gmf]) if has_winds and origin.gmf else {}),
+    }
     return {
         "title": f"{source} {spacing} km {subject} Product",
         "title_short_name": f"ASCAT{origin.satellite[6:]}-L{1 + has_winds}-{origin.spacing_km:g}km",
@@ -229,6 +244,6 @@ def global_attributes(rows: SwathGrid, origin: Origin, has_winds: bool) -> dict[
         "pyascat_format_version": np.int32(FORMAT_VERSION),
         "pyascat_grid": origin.grid,
         "pyascat_inputs": json.dumps([Path(name).name for name in origin.inputs]),
-        **({"pyascat_background": origin.background} if origin.background else {}),
+        **{key: text for key, text in provenance.items() if text},
         "pyascat_settings": json.dumps(dict(origin.settings)),
     }

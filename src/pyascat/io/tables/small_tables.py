@@ -1,12 +1,16 @@
 """Tables of calibration, correlation and residual limits, as CSV. See docs/settings.md."""
 
+import re
+from collections.abc import Iterable
+
 import numpy as np
 
 from ...model.errors import PathLike, blaming
+from ...model.gmf import BUILT_IN
 from ...model.instrument import BEAMS
 from ...model.records import Floats
 from ...model.tables import Calibration, Correlation
-from ..base.text import read_columns
+from ..base.text import read_columns, read_text
 
 _CALIBRATION_COLUMNS = ("beam", "incidence_deg", "correction_db")
 
@@ -16,6 +20,18 @@ def _curve(x: Floats, y: Floats, what: str) -> tuple[Floats, Floats]:
     if (repeated := np.diff(points[:, 0]) == 0).any():
         raise ValueError(f"{what} {points[1:, 0][repeated][0]:g} has two different values")
     return points[:, 0], points[:, 1]
+
+
+def _declared_gmf(text: str) -> str:
+    """A spreadsheet may have quoted the comment, split it, or padded it with separators."""
+    if not (found := re.search(r'^[ \t"]*#[ \t",;|]*gmf[ \t"]*[:=](.*)', text, re.I | re.M)):
+        return ""
+    label = found[1].strip(' \t",;|')
+    if (name := label.lower().replace(".", "")) in BUILT_IN:
+        return name
+    if not re.match("(cmod7 |cmod5n )?table .", label):
+        raise ValueError(f"names the model function '{label[:40]}', which is not known")
+    return label
 
 
 def read_calibration(path: PathLike) -> Calibration:
@@ -35,14 +51,17 @@ def read_calibration(path: PathLike) -> Calibration:
             )
             for number in range(1, BEAMS + 1)
         ]
-    return Calibration(tuple(x for x, _ in curves), tuple(y for _, y in curves))
+        incidences, corrections = zip(*curves, strict=True)
+        return Calibration(incidences, corrections, _declared_gmf(read_text(path)))
 
 
-def format_calibration(calibration: Calibration) -> str:
-    lines = ["# pyascat-calibration 1", ",".join(_CALIBRATION_COLUMNS)]
-    for beam in range(BEAMS):
-        rows = zip(calibration.incidence_deg[beam], calibration.correction_db[beam], strict=True)
-        lines += [f"{beam + 1},{incidence:.2f},{correction:.4f}" for incidence, correction in rows]
+def format_calibration(calibration: Calibration, notes: Iterable[str] = ()) -> str:
+    lines = ["# pyascat-calibration 1", *[f"# gmf: {calibration.gmf}"] * bool(calibration.gmf)]
+    lines += [f"# {note}" for note in notes]
+    lines.append(",".join([*_CALIBRATION_COLUMNS, "count", "standard_error_db"]))
+    columns = [getattr(calibration, name) for name in lines[-1].split(",")[1:]]
+    for beam, curves in enumerate(zip(*columns, strict=True), 1):
+        lines += [f"{beam},{x:.2f},{y:.4f},{n:.0f},{e:.4f}" for x, y, n, e in np.transpose(curves)]
     return "\n".join(lines) + "\n"
 
 

@@ -44,7 +44,7 @@ _FIELD_BYTES = 1440 * 721 * 2  # where no index gives a size
 
 def _check(times_s: Sequence[int], path: Path) -> None:
     entries = Catalogue([str(path)]).entries()
-    held = {(entry.quantity.removeprefix("neutral "), entry.valid_s) for entry in entries}
+    held = {(entry.quantity.split()[-1], entry.valid_s) for entry in entries}
     for time_s in times_s:
         if not held >= {("u", time_s), ("v", time_s)}:
             raise ValueError(f"it has no 10 m winds for {clock.describe(time_s)}")

@@ -1,5 +1,6 @@
 #include "arrays.hpp"
 #include "packing/bufr.hpp"
+#include "packing/bufr_unpack.hpp"
 
 namespace pyascat {
 namespace {
@@ -33,6 +34,25 @@ void init_packing(py::module_ &m) {
     return adopt(without_gil(
         [&] { return shuffled_chunk(columns, scaling, missing_bits, value_bytes, size); }));
   });
+
+  py::class_<BufrSequence>(m, "BufrSequence")
+      .def(py::init(
+          [](const std::vector<std::array<int, 3>> &given, int factor_place, int repeated) {
+            BufrSequence sequence{{}, factor_place, repeated};
+            for (const auto &[width, reference, scale] : given)
+              sequence.elements.push_back({width, reference, scale});
+            return sequence;
+          }))
+      .def("unpack",
+           [](const BufrSequence &sequence, const Array<std::uint8_t> &bytes, Index count,
+              const Array<int> &wanted) -> std::optional<Floats> {
+             Floats values(Shape{wanted.size(), count});
+             float *const out = values.mutable_data();
+             if (!without_gil(
+                     [&] { return sequence.unpack(view(bytes), count, view(wanted), out); }))
+               return {};
+             return values;
+           });
 
   m.def("pack_bufr_data",
         [](const std::vector<std::tuple<int, Scaling, std::optional<py::array>>> &given,

@@ -15,11 +15,12 @@ import numpy as np
 
 from ..engine.chain import Chain
 from ..engine.delivery import deliver, no_rows
-from ..engine.engine import Engine, Given, Source, joined_blocks, source_of
-from ..engine.measurements import Measurements
+from ..engine.engine import Engine, joined_blocks
 from ..engine.model_choice import model_behind
+from ..engine.sources import Inverted, Measured, Source, source_of
 from ..engine.subset import rows_wanted
 from ..engine.summary import Summary
+from ..io.base.stored_rows import StoredRows
 from ..io.inputs import Paths, as_paths, names_of, read_pieces
 from ..io.products.outputs import check_destination, product_path, write_rows
 from ..model.errors import InputError, PathLike
@@ -62,7 +63,8 @@ def run_pass(
         tables = workers.submit(partial(Chain, settings))
         reading = workers.submit(read_source)
         workers.submit(lambda chain: to_winds and chain.gmf, [tables])
-        engine, source = Engine(workers.wait(tables), to_winds), workers.wait(reading)
+        chain, source = workers.wait(tables), workers.wait(reading)
+    engine = Engine(chain, source, to_winds)
     deliver(engine, source, output, protected=protected, collect=collect).summary.log()
 
 
@@ -98,10 +100,10 @@ def read_szf(
 ) -> Lines:
     """Read and synchronise the SZF pieces of one pass. `keep_flags` is as in `Settings`."""
     source = source_of(read_pieces(inputs, salvage), Settings(keep_flags=keep_flags))
-    if not isinstance(source, Measurements):
+    if not isinstance(source, Measured):
         name = names_of([source.origin])
         raise InputError(f"{name}: holds averaged cells, not full-resolution (SZF) measurements")
-    return source.lines(ALWAYS, thread_count(threads), with_grid=True)[0]
+    return source.measurements.lines(ALWAYS, thread_count(threads), with_grid=True)[0]
 
 
 def aggregate_lines(lines: Lines, *, settings: SettingsLike = None, **options: Any) -> Triplets:
@@ -158,8 +160,8 @@ def select_winds(
         words = in_words(theirs), in_words(label)
         log.warning("the ambiguities came from %s, but are selected with %s", *words)
         label = theirs
-    given = Given(triplets, ambiguities, bool(background))
-    deliver(Engine(chain, gmf=label), given, None, collect=blocks.append)
+    given = Inverted(triplets, ambiguities, label, bool(background))
+    deliver(Engine(chain, given), given, None, collect=blocks.append)
     return joined_blocks(blocks)
 
 
@@ -168,9 +170,10 @@ def read_winds(path: PathLike) -> Winds:
     pieces = read_pieces(path)
     if len(pieces) > 1:
         raise InputError(f"{path}: holds {len(pieces)} files, not one product")
-    if not isinstance(pieces[0], Winds):
+    record = pieces[0].read() if isinstance(pieces[0], StoredRows) else None
+    if not isinstance(record, Winds):
         raise InputError(f"{path}: holds backscatter but no winds; run 'pyascat process' on it")
-    return pieces[0]
+    return record
 
 
 def write(

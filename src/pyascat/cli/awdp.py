@@ -131,7 +131,7 @@ def _run(arguments: argparse.Namespace) -> None:
             check_output(monitoring[0], protected)
 
     _, summary = deliver(
-        Engine(chain, to_winds=not arguments.noinv),
+        Engine(chain, source, to_winds=not arguments.noinv),
         source,
         None if arguments.nowrite else arguments.o,
         span=span,

@@ -9,7 +9,7 @@ import numpy as np
 from ..geometry.region import Region
 from ..io.base.atomic import check_output
 from ..io.base.source import Source, open_sources
-from ..io.inputs import Piece, read_source
+from ..io.inputs import read_source
 from ..io.level1.szf import SzfRecords
 from ..io.maps.geotiff import read_geotiff
 from ..io.maps.netcdf import read_netcdf
@@ -42,7 +42,7 @@ def _span(time_s: np.ndarray, lat_deg: np.ndarray) -> dict[str, Any]:
     }
 
 
-def _describe_piece(piece: Piece) -> dict[str, Any]:
+def _describe_piece(piece: Any) -> dict[str, Any]:
     facts: dict[str, Any] = {"satellite": piece.origin.satellite, "orbit": piece.origin.orbit}
     if isinstance(piece, SzfRecords):
         from ..engine.measurements import Measurements
@@ -64,6 +64,7 @@ def _describe_piece(piece: Piece) -> dict[str, Any]:
             | _span(lines.time_s, lines.lat_deg)
             | counts
         )
+    piece = piece.read()
     rows, cells = piece.lat_deg.shape
     facts |= _span(piece.time_s, piece.lat_deg) | {
         "grid": piece.origin.grid,

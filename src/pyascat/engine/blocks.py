@@ -18,7 +18,7 @@ class Recipe(NamedTuple):
     have run.
     """
 
-    run: Callable[[Block], Any]
+    run: Callable[[Any, Block], Any]  # given the round's job
     needs: Mapping[str, tuple[float, float]]
     is_divisible: bool = False
     after: tuple[str, ...] = ()
@@ -35,24 +35,25 @@ def _span_of(made: _Made) -> Span:
     return made.span
 
 
+class Round(NamedTuple):
+    """What holds for one series of requests."""
+
+    job: Any
+    workers: Workers
+    extents: Mapping[str, list[Span]]  # limit each divisible result, and cut it at their edges
+    preparations: Mapping[str, Task]
+    complete: list[Span]  # where the input is whole, for recipes that need no other
+
+
 class Blocks:
-    """Set `recipes`, `extents`, `preparations` and `complete` before asking for anything.
-    A recipe must come after those that it needs.
-
-    `extents` limits each divisible result to some spans, and cuts it at their edges. `complete` is
-    where the input is whole, for recipes that need no other.
-    """
-
-    def __init__(self) -> None:
-        self.recipes: dict[str, Recipe] = {}
-        self.extents: dict[str, list[Span]] = {}
-        self.preparations: dict[str, Task] = {}
-        self.complete: list[Span] = []
+    def __init__(self, recipes: dict[str, Recipe]) -> None:
+        """A recipe must come after those that it needs."""
+        self.recipes = recipes
         self._made: dict[str, list[_Made]] = {}
 
-    def tasks(self, name: str, span: Span, workers: Workers) -> list[Task]:
+    def tasks(self, name: str, span: Span, now: Round) -> list[Task]:
         """Those whose results reach into a span, in the order of time."""
-        return [made.task for made in self._make(name, span, workers)]
+        return [made.task for made in self._make(name, span, now)]
 
     def reach(self, name: str, span: Span, base: str) -> Span:
         """The span of the result `base` on which some of another depends."""
@@ -110,28 +111,28 @@ class Blocks:
                 found.append((number, part))
         return found
 
-    def _make(self, name: str, span: Span, workers: Workers) -> list[_Made]:
+    def _make(self, name: str, span: Span, now: Round) -> list[_Made]:
         recipe = self.recipes[name]
         for number, lacking in self._missing(name, span):
-            for part in within([lacking], self.extents[name]) if recipe.is_divisible else [lacking]:
-                insort(self._made[name], self._submit(name, number, part, workers), key=_span_of)
+            for part in within([lacking], now.extents[name]) if recipe.is_divisible else [lacking]:
+                insort(self._made[name], self._submit(name, number, part, now), key=_span_of)
         return self._held(name, span)
 
-    def _submit(self, name: str, number: int, span: Span, workers: Workers) -> _Made:
+    def _submit(self, name: str, number: int, span: Span, now: Round) -> _Made:
         recipe = self.recipes[name]
-        is_final = bool(recipe.needs) or not without([span], self.complete)
+        is_final = bool(recipe.needs) or not without([span], now.complete)
         inputs: list[tuple[str, Task]] = []
         for need, wanted in self._needs(name, span):
-            found = self._make(need, wanted, workers)
+            found = self._make(need, wanted, now)
             is_final &= not without([wanted], merged(m.span for m in found if m.is_final))
             inputs += [(need, made.task) for made in found]
-        run = partial(_run, recipe, number, span, [need for need, _ in inputs], workers)
-        needs = [task for _, task in inputs] + [self.preparations[each] for each in recipe.after]
-        return _Made(span, workers.submit(run, needs), is_final)
+        run = partial(_run, recipe, number, span, [need for need, _ in inputs], now)
+        needs = [task for _, task in inputs] + [now.preparations[each] for each in recipe.after]
+        return _Made(span, now.workers.submit(run, needs), is_final)
 
 
 def _run(
-    recipe: Recipe, number: int, span: Span, names: list[str], workers: Workers, *results: Any
+    recipe: Recipe, number: int, span: Span, names: list[str], now: Round, *results: Any
 ) -> Any:
     parts: dict[str, list[Any]] = {name: [] for name in recipe.needs}
     for name, result in zip(names, results, strict=False):
@@ -139,4 +140,4 @@ def _run(
             parts[name].append(result)
     if parts and not any(parts.values()):
         return None
-    return recipe.run(Block(number, span, parts, workers.share()))
+    return recipe.run(now.job, Block(number, span, parts, now.workers.share()))

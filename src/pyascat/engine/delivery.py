@@ -15,7 +15,8 @@ from ..model.records import Origin
 from ..model.spans import ALWAYS, Span
 from ..model.workers import Workers
 from .chain import Chain
-from .engine import Engine, Source
+from .engine import Engine
+from .sources import Source
 from .summary import Summary
 
 log = logging.getLogger(__name__)

@@ -54,7 +54,7 @@ class TableGrid:
     table: _core.Table
     path: str | None = None  # of a user's table, which is used as it stands or not at all
     libration: bool = True
-    needs_swath_grid = False
+    needs_swath_grid = has_background = False
 
     @property
     def spacing_km(self) -> float:
@@ -119,6 +119,10 @@ class WindowGrid:
     needs_swath_grid = True
 
     @property
+    def has_background(self) -> bool:
+        return False
+
+    @property
     def spacing_km(self) -> float:
         return self.step * SWATH_GRID_SPACING_KM
 
@@ -142,6 +146,10 @@ class GivenCells(WindowGrid):
 
     cells: Triplets
     needs_swath_grid = False
+
+    @property
+    def has_background(self) -> bool:
+        return self.cells.background is not None
 
     @property
     def spacing_km(self) -> float:

@@ -7,11 +7,12 @@ from ..model.records import Triplets, Winds
 from .base.netcdf_file import open_netcdf
 from .base.sniff import Kind
 from .base.source import Source
+from .base.stored_rows import StoredRows
 from .level1 import eps, szf, szf_hdf5, szr
 from .level1.szf import SzfRecords
 from .products import bufr_read, netcdf_read
 
-Piece = SzfRecords | Triplets | Winds
+Piece = SzfRecords | StoredRows
 
 
 class Reader(NamedTuple):
@@ -28,18 +29,24 @@ def _native(read: Callable[[eps.EpsFile, str], Piece]) -> Callable[[Source, bool
     return lambda source, salvage: read(eps.EpsFile.open(source, salvage), source.name)
 
 
-def _netcdf(marks: tuple[str, ...], read: Callable[[Any, str], Piece]) -> Reader:
-    """For files that have one of the variables `marks`."""
+def _netcdf(marks: tuple[str, ...], module: Any) -> Reader:
+    """For files with one of the variables `marks`. `module` has `index_rows` and `read_rows`."""
 
     def recognises(source: Source) -> bool:
         with open_netcdf(source) as dataset:
             return any(name in dataset.variables for name in marks)
 
-    def read_whole(source: Source, salvage: bool) -> Piece:
+    def index(source: Source, salvage: bool) -> Piece:
         with open_netcdf(source) as dataset:
-            return read(dataset, source.name)
+            origin, time_s, *facts = module.index_rows(dataset, source.name)
 
-    return Reader(("hdf5", "netcdf3"), recognises, read_whole)
+        def read(rows: slice) -> Triplets | Winds:
+            with open_netcdf(source) as dataset:
+                return module.read_rows(dataset, rows, time_s[rows], origin)
+
+        return StoredRows(origin, time_s, facts[0], facts[1], read).read_by_lots()
+
+    return Reader(("hdf5", "netcdf3"), recognises, index)
 
 
 # The first row that recognises the content reads it.
@@ -48,8 +55,8 @@ READERS = (
     Reader(("eps",), lambda source: True, _native(szr.read_native)),
     Reader(("bufr",), lambda source: True, bufr_read.read_bufr),
     Reader(("hdf5",), szf_hdf5.is_szf, szf_hdf5.read_hdf5),
-    _netcdf(("sigma0_trip",), szr.read_netcdf),
-    _netcdf(("wvc_quality_flag", "wind_speed"), netcdf_read.read_product),
+    _netcdf(("sigma0_trip",), szr),
+    _netcdf(("wvc_quality_flag", "wind_speed"), netcdf_read),
 )
 
 

@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..engine.chain import Chain
-from ..engine.engine import Engine, Given, Source, source_of
+from ..engine.engine import Engine
+from ..engine.sources import Given, Measured, Source, source_of
 from ..engine.summary import Summary, Tallies
 from ..grids.catalogue import GivenCells
 from ..io.inputs import read_pieces
@@ -36,9 +37,10 @@ def with_companions(
         if granule.records.origin.satellite == own.origin.satellite
     ]
     if isinstance(own, Given):
-        span = float(own.triplets.time_s[0]), float(own.triplets.time_s[-1]) + 1
+        span = float(own.rows.time_s[0]), float(own.rows.time_s[-1]) + 1
     else:
-        span = own_share(own.sensed_span, [granule.span for granule in granules]) or own.sensed_span
+        sensed = own.measurements.sensed_span
+        span = own_share(sensed, [granule.span for granule in granules]) or sensed
         granules += read_granules(path, chain)
     if not overlaps(span, [granule.span for granule in granules], chain.grid.reach_s):
         raise InputError(f"{path}: none of the listed SZF files covers its satellite and time")
@@ -49,9 +51,9 @@ def with_companions(
     if isinstance(own, Given) and keeps_cells:
         # The published box averages reach 1.2 grid steps: 7.5 km at 6.25, and 15 km at 12.5.
         radius_km = chain.settings.radius_km or 1.2 * own.origin.spacing_km
-        chain.grid = GivenCells(own.origin.grid, 1, radius_km, cells=own.triplets)
+        chain.grid = GivenCells(own.origin.grid, 1, radius_km, cells=own.rows.read())
         source.timeline = source.timeline.covering(*span)
-    return source, span, own.origin
+    return Measured(source), span, own.origin
 
 
 def monitoring_text(summary: Summary) -> str:

@@ -13,7 +13,8 @@ import numpy as np
 
 from ..engine.chain import Chain
 from ..engine.delivery import Delivered, MissedError, NoRowsError, deliver
-from ..engine.engine import Engine, source_of
+from ..engine.engine import Engine
+from ..engine.sources import Measured, source_of
 from ..io.base.atomic import PARTIAL_SUFFIX
 from ..io.inputs import check_one_pass, read_pieces
 from ..model.errors import InputError
@@ -97,7 +98,6 @@ def plan(
 ) -> tuple[list[Run], list[Outcome]]:
     """The work to do, and the files that need or allow none."""
     outcomes, files, jobs, engine = [], [], [], Engine(chain)
-    engine.context_s()  # a fault of the model function is the run's, not each file's
     for path in paths:
         try:
             files.append(survey(path, chain.settings.salvage))
@@ -147,7 +147,7 @@ class _Runner:
         run, engine = self._run, self._engine
         if not job.neighbours:
             source = source_of(read_pieces(job.own.path, run.settings.salvage), run.settings)
-            return deliver(Engine(engine.chain), source, run.output, suffix=run.suffix)
+            return deliver(Engine(engine.chain, source), source, run.output, suffix=run.suffix)
         granules = own = self._granules(job.own.path)
         check_one_pass([granule.records for granule in own])
         spans: dict[float, Span] = {}
@@ -162,7 +162,7 @@ class _Runner:
         origin = own[0].records.origin
         if (share := own_share(_span_of(own), list(spans.values()))) is None:
             raise NoRowsError("lies within another file")
-        source = measurements_of(granules, engine.chain)
+        source = Measured(measurements_of(granules, engine.chain))
         return deliver(
             engine, source, run.output, span=share, own=origin, upcoming=upcoming, suffix=run.suffix
         )

@@ -9,16 +9,42 @@ import numpy as np
 from .. import _core
 from ..engine.chain import Chain
 from ..engine.engine import Engine, joined_blocks
+from ..engine.measurements import Measurements
+from ..engine.sources import Measured
 from ..engine.summary import Summary
 from ..model.errors import InputError, PathLike
 from ..model.instrument import BEAM_LAG_S, LINE_PERIOD_S
 from ..model.records import Winds
 from ..model.settings import Settings
-from ..model.spans import Span, merged, overlaps, widened, without
+from ..model.spans import Span, merged, overlaps, widened, within, without
 from ..model.workers import Workers
+from ..stages.steps import Block
 from .companions import Granule, measurements_of, reaching, read_granules
 
 _SEAMLESS_S = 2 * LINE_PERIOD_S  # granules closer than this have nothing missing between them
+
+
+class _Arriving(Measured):
+    """Measurements that are whole only within `complete`.
+
+    Beyond the rows that this settles, `preview_s` of rows are made for the time being, as context.
+    """
+
+    def __init__(self, measurements: Measurements, complete: list[Span], preview_s: float) -> None:
+        super().__init__(measurements)
+        self.complete, self._preview_s, self._previewed = complete, preview_s, list[Span]()
+
+    def extents(self, chain: Chain, asked: list[Span], context: list[Span]) -> tuple[list, list]:
+        settled = widened(self.complete, -chain.grid.reach_s - 1e-3)
+        due = without(asked, settled)
+        ahead = without(widened(asked, self._preview_s), merged(settled + due))
+        self._previewed = within(context, ahead)
+        rows = within(context, settled) + due + self._previewed
+        lines = widened(rows, chain.grid.reach_s)
+        return rows, within(lines, self.complete) + without(lines, list(self.complete))
+
+    def is_sparse(self, block: Block) -> bool:
+        return not without([block.span_s], self._previewed)
 
 
 @dataclass
@@ -44,7 +70,7 @@ class Feed:
         self._chain = chain = Chain(settings)
         self._lag_s = max(BEAM_LAG_S, chain.grid.reach_s + 2 * LINE_PERIOD_S)
         # Selection leans on what lies ahead, so it is shown every row whose inner cells are seen.
-        self._glimpse_s = self._lag_s - _core.SHORTEST_LAG_S
+        self._preview_s = self._lag_s - _core.SHORTEST_LAG_S
         self._patience_s = max(patience_s, self._lag_s)
         self.satellites = defaultdict[str, SatelliteState](lambda: SatelliteState(Engine(chain)))
 
@@ -116,17 +142,15 @@ class Feed:
         # A cut may fall within a line, which is whole only with the next granule.
         complete = widened(merged((g.span for g in granules), _SEAMLESS_S), -LINE_PERIOD_S)
         upcoming = without(self._passes(state), [*state.emitted, span])
-        source = measurements_of(granules, self._chain)
-        blocks = list(
-            state.engine.rows(source, workers, summary, [span], upcoming, complete, self._glimpse_s)
-        )
+        source = _Arriving(measurements_of(granules, self._chain), complete, self._preview_s)
+        blocks = list(state.engine.rows(source, workers, summary, [span], upcoming))
         return [joined_blocks(blocks)] if blocks else []
 
     def _forget(self, state: SatelliteState) -> None:
         waiting = without(self._passes(state), state.emitted)
         # The newest granule stays even after a flush, as the next one needs its fore beam.
         newest = [(end_s, end_s) for _, end_s in self._passes(state)[-1:]]
-        margin_s = self._lag_s + self._glimpse_s
+        margin_s = self._lag_s + self._preview_s
         needed = {id(g) for span in waiting + newest for g in self._needed(state, span, margin_s)}
         state.granules = [granule for granule in state.granules if id(granule) in needed]
 

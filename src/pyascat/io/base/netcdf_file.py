@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import zip_longest
+from threading import RLock
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,11 @@ from ...model import clock
 from ...model.errors import blaming
 from ...model.records import Floats
 from .classic_header import check_classic_header
+from .pages import release_pages
 from .source import Source
 from .unpack import LARGEST_UNPACKED_BYTES
+
+_LIBRARY = RLock()  # it is not made for threads
 
 
 @contextmanager
@@ -20,7 +24,7 @@ def open_netcdf(source: Source) -> Iterator[Any]:
     """Yield a `netCDF4.Dataset`. Complaints raised in the block are given the file's name."""
     import netCDF4
 
-    with blaming(source.name, KeyError):
+    with _LIBRARY, blaming(source.name, KeyError):
         if source.kind == "netcdf3":
             check_classic_header(source.data)
         try:
@@ -37,6 +41,7 @@ def open_netcdf(source: Source) -> Iterator[Any]:
         ) as error:
             cause = getattr(error, "strerror", None) or error
             raise ValueError(f"the netCDF file is cut or damaged ({cause})") from error
+        release_pages(np.frombuffer(source.data, np.uint8))
 
 
 def _unpacked(variable: Any, index: Any, dtype: Any) -> Floats:
@@ -65,7 +70,8 @@ def values(
     if name not in dataset.variables:
         raise ValueError(f"the variable '{name}' is missing")
     variable = dataset.variables[name]
-    sizes = [n for n, at in zip_longest(variable.shape, index) if not isinstance(at, int)]
+    places = zip_longest(variable.shape, index)
+    sizes = [len(range(n)[at or slice(None)]) for n, at in places if not isinstance(at, int)]
     if np.prod(sizes, dtype=float) * 4 > LARGEST_UNPACKED_BYTES:
         raise ValueError(f"'{name}' is larger than the limit of {LARGEST_UNPACKED_BYTES >> 20} MiB")
     with np.errstate(all="ignore"):
@@ -91,3 +97,11 @@ def times_s(dataset: Any, name: str) -> Floats:
     calendar = calendar if calendar == "proleptic_gregorian" else "standard"
     zero, one = np.asarray(netCDF4.date2num(days, units, calendar), float)
     return np.asarray((numbers - float(zero)) * (86400 / float(one - zero)))
+
+
+def has_values(dataset: Any, name: str) -> bool:
+    """Whether any is not missing. It stops at the first."""
+    if name not in dataset.variables:
+        return False
+    lots = (slice(first, first + 500) for first in range(0, len(dataset[name]), 500))
+    return any(np.isfinite(values(dataset, name, index=(rows,))).any() for rows in lots)

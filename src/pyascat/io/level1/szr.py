@@ -1,11 +1,16 @@
 """EUMETSAT's SZR (12.5 km) and SZO (25 km) triplets, native and netCDF."""
 
+from functools import partial
 from typing import Any
 
+import numpy as np
+
 from ...model.instrument import satellite_name
-from ...model.records import Origin, Triplets
+from ...model.records import Floats, Origin, Triplets
 from ..base import netcdf_file
-from ..base.foreign_triplets import to_triplets
+from ..base.foreign_triplets import FIRST_ROWS, to_triplets
+from ..base.pages import release_pages
+from ..base.stored_rows import StoredRows
 from . import eps
 from . import eps_layouts as layouts
 
@@ -23,30 +28,44 @@ _FIELDS = (
 )
 
 
-def read_native(file: eps.EpsFile, name: str) -> Triplets:
-    record = layouts.triplet_record(
-        layouts.TRIPLET_CELLS[file.header["PRODUCT_TYPE"]], file.version
-    )
-    rows = eps.gather(file.data, file.measurement_offsets(record), record)
-    fields = {
-        field: eps.scaled(rows[field], scale)
-        for field, scale, _ in _FIELDS
-        if field in (record.names or ())
-    }
-    return to_triplets(eps.seconds(rows["time"]), fields, eps.header_origin(file.header, name))
+def read_native(file: eps.EpsFile, name: str) -> StoredRows:
+    cell_count = layouts.TRIPLET_CELLS[file.header["PRODUCT_TYPE"]]
+    record = layouts.triplet_record(cell_count, file.version)
+    offsets = file.measurement_offsets(record)
+    lead = np.dtype(record.descr[1 : 1 + (record.names or ()).index("time")])
+    time_s = eps.seconds(file.lead(offsets, lead)["time"])
+
+    def read(origin: Origin, rows: slice) -> Triplets:
+        stored = eps.gather(file.data, offsets[rows], record)
+        release_pages(file.data)
+        fields = {
+            field: eps.scaled(stored[field], scale)
+            for field, scale, _ in _FIELDS
+            if field in (record.names or ())
+        }
+        return to_triplets(time_s[rows], fields, origin)
+
+    origin = read(eps.header_origin(file.header, name), FIRST_ROWS).origin
+    return StoredRows(origin, time_s, cell_count, False, partial(read, origin))
 
 
-def read_netcdf(dataset: Any, name: str) -> Triplets:
+def read_rows(dataset: Any, rows: slice, time_s: Floats, origin: Origin) -> Triplets:
     fields = {
-        field: netcdf_file.values(dataset, variable, float)
+        field: netcdf_file.values(dataset, variable, float, (rows,))
         for field, _, variable in _FIELDS
         if field != "count" or variable in dataset.variables
     }
+    return to_triplets(time_s, fields, origin)
+
+
+def index_rows(dataset: Any, name: str) -> tuple[Origin, Floats, int, bool]:
     time_s = netcdf_file.times_s(dataset, "utc_line_nodes")
-    for field, array in fields.items():
+    cell_count = netcdf_file.values(dataset, "latitude", index=(slice(1),)).shape[-1]
+    for field, _, variable in _FIELDS:
         views = () if field in ("lat", "lon") else (3,)
-        if array.shape != (len(time_s), fields["lat"].shape[-1], *views):
-            raise ValueError(f"the variable for {field} has the shape {array.shape}")
+        shape = dataset[variable].shape if variable in dataset.variables else None
+        if shape not in (None, (len(time_s), cell_count, *views)):
+            raise ValueError(f"the variable for {field} has the shape {shape}")
     attributes = dataset.__dict__
     origin = Origin(
         satellite=satellite_name(
@@ -55,4 +74,5 @@ def read_netcdf(dataset: Any, name: str) -> Triplets:
         orbit=eps.header_integer({"orbit": str(attributes.get("start_orbit_number"))}, "orbit"),
         inputs=(name,),
     )
-    return to_triplets(time_s, fields, origin)
+    first = read_rows(dataset, FIRST_ROWS, time_s[FIRST_ROWS], origin)
+    return first.origin, time_s, cell_count, False

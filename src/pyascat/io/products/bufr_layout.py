@@ -1,39 +1,10 @@
-"""WMO sequence 3 12 061: the ecCodes keys that we read, and the elements that we write."""
+"""WMO sequence 3 12 061: its elements, as we write and read them."""
 
 from typing import NamedTuple
 
-SEQUENCE = 312061
+SEQUENCE, DESCRIPTOR = 312061, 3 << 14 | 12 << 8 | 61
 TIME_KEYS = ("year", "month", "day", "hour", "minute", "second")
 MOST_CELLS = 126  # the cell number has seven bits
-
-# Rank 1 to 3 of each is the fore, mid and aft beam.
-BEAM_KEYS = {
-    "incidence": "radarIncidenceAngle",
-    "azimuth": "antennaBeamAzimuth",
-    "sigma0": "backscatter",
-    "kp": "radiometricResolutionNoiseValue",
-    "usability": "ascatSigma0Usability",
-    "land": "landFraction",
-}
-CELL_KEYS = {
-    "lat": "latitude",
-    "lon": "longitude",
-    "cell": "crossTrackCellNumber",
-    "model_speed": "modelWindSpeedAt10M",
-    "model_direction": "modelWindDirectionAt10M",
-    "ice_probability": "iceProbability",
-    "ice_age": "iceAgeAParameter",
-    "flags": "windVectorCellQuality",
-    "ambiguity_count": "numberOfVectorAmbiguities",
-    "selected": "indexOfSelectedWindVector",
-}
-# One rank for each ambiguity.
-AMBIGUITY_KEYS = {
-    "speed": "windSpeedAt10M",
-    "direction": "windDirectionAt10M",
-    "residual": "backscatterDistance",
-    "likelihood": "likelihoodComputedForSolution",
-}
 
 
 class Element(NamedTuple):
@@ -102,3 +73,4 @@ ELEMENTS = (
     Element("replication", 0, 0, 8),  # 0 31 001
     *[element for rank in range(4) for element in _ambiguity(rank)],
 )
+AMBIGUITY_SIZE = len(_ambiguity(0))

@@ -172,8 +172,7 @@ def _message_start(origin: Origin, time_parts: NDArray, subsets: int, data_bytes
         0,  # no local tables
         *time_parts.tolist(),
     )
-    f, x, y = layout.SEQUENCE // 100_000, layout.SEQUENCE // 1000 % 100, layout.SEQUENCE % 1000
-    description = struct.pack(">BHBH", 0, subsets, _OBSERVED_AND_COMPRESSED, f << 14 | x << 8 | y)
+    description = struct.pack(">BHBH", 0, subsets, _OBSERVED_AND_COMPRESSED, layout.DESCRIPTOR)
     start = (
         _section(identity) + local + _section(description) + (data_bytes + 4).to_bytes(3) + b"\0"
     )

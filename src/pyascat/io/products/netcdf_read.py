@@ -3,6 +3,7 @@
 import json
 import logging
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from ...model.gmf import FORMER_GMF, NEUTRAL, REAL
 from ...model.instrument import satellite_name
 from ...model.records import Ambiguities, Background, Floats, LandFit, Origin, Triplets, Winds
 from ..base import netcdf_file
-from ..base.foreign_triplets import grid_spacing_km
+from ..base.foreign_triplets import FIRST_ROWS, grid_spacing_km
 from ..maps.layout import VERSION_KEY
 from . import product
 from .product import Variable
@@ -33,20 +34,23 @@ _DISPENSABLE = (
 )
 
 
-def _fields(dataset: Any, variables: tuple[Variable, ...]) -> dict[str, Any]:
+def _fields(dataset: Any, rows: slice, variables: tuple[Variable, ...]) -> dict[str, Any]:
     fields: dict[str, NDArray] = {}
     for variable in variables:
         if variable.name in _OPTIONAL and variable.name not in dataset.variables:
             continue
         exact = variable.stored_as == "i4"
-        values: NDArray
-        if variable.name in _DISPENSABLE and variable.name not in dataset.variables:
-            values = np.full(dataset["lat"].shape, np.nan, np.float32)
-        else:
-            values = netcdf_file.values(dataset, variable.name, float if exact else np.float32)
         last = {None: (), "NUMBEAMS": (3,), "NUMAMBIGS": (4,)}[variable.last_dimension]
-        if values.shape != (*dataset["lat"].shape, *last) or dataset["lat"].ndim != 2:
-            raise ValueError(f"the variable '{variable.name}' has the shape {values.shape}")
+        row_count, *cells = shape = dataset["lat"].shape
+        values: NDArray
+        if variable.name in dataset.variables and (
+            (own := dataset[variable.name].shape) != (*shape, *last) or len(shape) != 2
+        ):
+            raise ValueError(f"the variable '{variable.name}' has the shape {own}")
+        if variable.name in _DISPENSABLE and variable.name not in dataset.variables:
+            values = np.full((len(range(row_count)[rows]), *cells), np.nan, np.float32)
+        else:
+            values = netcdf_file.values(dataset, variable.name, float if exact else "f4", (rows,))
         if variable.scale is None and variable.valid:
             missing = 0 if variable.field == "flags" else -1
             fields[variable.field] = np.nan_to_num(values, nan=missing).astype(variable.stored_as)
@@ -69,15 +73,17 @@ def _row_times_s(dataset: Any, name: str) -> Floats:
     return np.fmax.reduce(time_s, axis=1) if time_s.ndim == 2 else time_s
 
 
-def _common(dataset: Any, name: str) -> dict[str, Any]:
+def index_rows(dataset: Any, name: str) -> tuple[Origin, Floats, int, bool]:
     attributes = dataset.__dict__
     if attributes.get("pyascat_format_version", 1) > product.FORMAT_VERSION:
         raise ValueError("this product's format version needs a newer pyascat")
     if VERSION_KEY in attributes:
         raise ValueError("holds a regular grid from 'pyascat regrid', not the swath of a pass")
-    fields = _fields(dataset, product.PLACE)
+    if "lat" not in dataset.variables:
+        raise ValueError("the variable 'lat' is missing")
+    fields = _fields(dataset, FIRST_ROWS, product.PLACE)
     time_s = _row_times_s(dataset, name)
-    if time_s.shape != fields["lat_deg"].shape[:1] or fields["lat_deg"].size == 0:
+    if time_s.shape != dataset["lat"].shape[:1] or fields["lat_deg"].size == 0:
         raise ValueError("the file holds no rows with times")
     size = str(attributes.get("pixel_size_on_horizontal", "")).removesuffix("km")
     spacing_km = float(size) if size else grid_spacing_km(fields["lat_deg"], fields["lon_deg"])
@@ -99,27 +105,33 @@ def _common(dataset: Any, name: str) -> dict[str, Any]:
         background_kind=background_kind,
         gmf=gmf,
     )
-    return fields | {"time_s": time_s, "origin": origin}
-
-
-def read_product(dataset: Any, name: str) -> Winds | Triplets:
-    common, has = _common(dataset, name), dataset.variables
-    if "wvc_quality_flag" not in has:
+    if "wvc_quality_flag" not in dataset.variables:
         log.warning("%s: has no 'wvc_quality_flag', so rejected winds count as good", name)
+    has_background = "model_u" in dataset.variables
+    if "wind_speed" in dataset.variables:
+        has_background = "sigma0" in dataset.variables and netcdf_file.has_values(
+            dataset, "model_speed"
+        )
+    return origin, time_s, fields["lat_deg"].shape[1], has_background
+
+
+def read_rows(dataset: Any, rows: slice, time_s: Floats, origin: Origin) -> Winds | Triplets:
+    fields, has = partial(_fields, dataset, rows), dataset.variables
+    common: dict[str, Any] = fields(product.PLACE) | {"time_s": time_s, "origin": origin}
 
     def has_all(*variables: Variable) -> bool:
         return all(variable.name in has for variable in variables)
 
     triplets = None
     if has_all(*product.TRIPLETS) or ("sigma0" in has and "wind_speed" not in has):
-        model = Background(**_fields(dataset, product.BACKGROUND)) if "model_u" in has else None
-        fit = LandFit(**_fields(dataset, product.LAND_FIT)) if "land_fit_sea" in has else None
-        views = _fields(dataset, product.TRIPLETS)
+        model = Background(**fields(product.BACKGROUND)) if "model_u" in has else None
+        fit = LandFit(**fields(product.LAND_FIT)) if "land_fit_sea" in has else None
+        views = fields(product.TRIPLETS)
         triplets = Triplets(**common, **views, background=model, land_fit=fit)
         if "wind_speed" not in has:
             return triplets
     more = {}
     if has_all(product.SELECTED, *product.AMBIGUITIES):
-        more = _fields(dataset, (product.SELECTED,))
-        more["ambiguities"] = Ambiguities(**_fields(dataset, product.AMBIGUITIES))
-    return Winds(**common, **_fields(dataset, product.WINDS), **more, triplets=triplets)
+        more = fields((product.SELECTED,))
+        more["ambiguities"] = Ambiguities(**fields(product.AMBIGUITIES))
+    return Winds(**common, **fields(product.WINDS), **more, triplets=triplets)

@@ -33,6 +33,7 @@ inline Floats load(const float *from) { return *from; }
 inline void store(float *to, Floats value) { *to = value; }
 inline void store(std::int32_t *to, Ints value) { *to = value; }
 inline Floats gather(const float *from, Ints index) { return from[index]; }
+inline Ints gather(const std::int32_t *from, Ints index) { return from[index]; }
 inline Floats where(Mask mask, Floats yes, Floats no) { return mask ? yes : no; }
 inline Floats or_zero(Mask mask, Floats value) { return mask ? value : 0; }
 inline bool any(Mask mask) { return mask; }
@@ -71,6 +72,7 @@ inline Floats load(const float *from) { return Floats::load_unaligned(from); }
 inline void store(float *to, Floats value) { value.store_unaligned(to); }
 inline void store(std::int32_t *to, Ints value) { value.store_unaligned(to); }
 inline Floats gather(const float *from, Ints index) { return Floats::gather(from, index); }
+inline Ints gather(const std::int32_t *from, Ints index) { return Ints::gather(from, index); }
 inline Floats where(Mask mask, Floats yes, Floats no) { return xsimd::select(mask, yes, no); }
 inline Floats or_zero(Mask mask, Floats value) {
 #ifdef __AVX512F__
@@ -203,16 +205,24 @@ inline Floats wrap_360(Floats angle_deg) {
 /// Load where fewer than a vector's worth of values may be left.
 inline Floats load_up_to(const float *from, Index left) {
   if (left >= kLanes) return load(from);
+#if defined(__AVX512F__) && !defined(PYASCAT_PLAIN)
+  return _mm512_maskz_loadu_ps(__mmask16((1 << left) - 1), from);
+#else
   float values[kLanes] = {};
   std::memcpy(values, from, left * sizeof(float));
   return load(values);
+#endif
 }
 
 inline void store_up_to(float *to, Floats value, Index left) {
   if (left >= kLanes) return store(to, value);
+#if defined(__AVX512F__) && !defined(PYASCAT_PLAIN)
+  _mm512_mask_storeu_ps(to, __mmask16((1 << left) - 1), value);
+#else
   float values[kLanes];
   store(values, value);
   std::memcpy(to, values, left * sizeof(float));
+#endif
 }
 
 } // namespace pyascat::simd::PYASCAT_ISA

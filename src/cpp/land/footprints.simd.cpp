@@ -14,6 +14,83 @@ inline Floats rough_exp2(Floats power) {
   return times_two_to(mantissa, whole);
 }
 
+/// The same to 3e-3, for weights that are summed by the hundred. Beyond 126 it gives anything.
+inline Floats rougher_exp2(Floats power) {
+#if defined(__AVX512DQ__) && !defined(PYASCAT_PLAIN)
+  const Floats part = _mm512_reduce_ps(power, _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC),
+               whole = power;
+#else
+  const Floats whole = floor(power), part = power - whole;
+#endif
+  return times_two_to(1.0f + part * (0.66023f + part * 0.33977f), whole);
+}
+
+template <int kOrder> Floats surface(const float *coefficients, Floats range, Floats latitude) {
+  Floats total(0.0f);
+#pragma GCC unroll 5
+  for (int i = kOrder; i >= 0; --i) {
+    Floats row(0.0f);
+#pragma GCC unroll 5
+    for (int j = kOrder; j >= 0; --j) row = row * range + coefficients[i * (kOrder + 1) + j];
+    total = total * latitude + row;
+  }
+  return total;
+}
+
+/// Where a biquadratic falls to the cut-off, or else where it would turn up again.
+inline Floats half_width_km(Floats second, Floats fourth, float widest_km) {
+  constexpr float kCutOffDb = 25;
+  const Floats discriminant = second * second - 4 * kCutOffDb * fourth;
+  const Floats square =
+      where(discriminant > Floats(0.0f), 2 * kCutOffDb / (sqrt(abs(discriminant)) - second),
+            -0.5f * second / fourth);
+  return where((square > Floats(1.0f)) & (square < Floats(widest_km * widest_km)),
+               sqrt(abs(square)), widest_km);
+}
+
+inline BasicFootprint<Floats> footprints_at(const Sightline &line, int first) {
+  const auto take = [&](const float *values) {
+    return load_up_to(values + first, line.count - first);
+  };
+  // Incidence stands in for the paper's node number, whose origin differs between formats.
+  const Floats incidence_deg = take(line.incidence_deg),
+               latitude = take(line.lat_deg) * (1.0f / 90);
+  const Floats range =
+      clamp((incidence_deg - (line.is_mid_beam ? 39.0f : 49.0f)) * (1.0f / 17), -1.1f, 1.1f) +
+      0.0f * incidence_deg;
+  Floats terms[6], sine, cosine;
+  for (int i = 0; i < 6; ++i)
+    terms[i] = surface<2>(line.coefficients + 25 + 9 * i, range, latitude);
+  // With Table II, equation 6 is psi = 180 - azimuth + alpha for every beam, anticlockwise.
+  const Floats alpha_deg = surface<4>(line.coefficients, range, latitude);
+  sine_cosine((180.0f - take(line.azimuth_deg) + alpha_deg) * kDegree, sine, cosine);
+  return {-sine,
+          cosine,
+          terms[0] + terms[3],
+          terms[1],
+          terms[2],
+          terms[4],
+          terms[5],
+          half_width_km(terms[1], terms[2], 0.42f * kFootprintReachKm),
+          half_width_km(terms[4], terms[5], 0.9f * kFootprintReachKm)};
+}
+
+/// A vector's values, to be taken one by one.
+struct Lanes {
+  float values[kLanes];
+
+  Lanes(Floats all) { store(values, all); }
+  float operator[](int lane) const { return values[lane]; }
+};
+
+Footprint first_footprint(const Sightline &line) {
+  const auto [x_east, x_north, peak_db, a2, a4, b2, b4, half_x_km, half_y_km] =
+      footprints_at(line, 0);
+  const auto first = [](Floats all) { return Lanes(all)[0]; };
+  return {first(x_east), first(x_north), first(peak_db),   first(a2),       first(a4),
+          first(b2),     first(b4),      first(half_x_km), first(half_y_km)};
+}
+
 /// The same footprint with its terms as powers of two instead of decibels.
 Footprint in_octaves(Footprint shape) {
   for (float *term : {&shape.peak_db, &shape.a2, &shape.a4, &shape.b2, &shape.b4})
@@ -44,148 +121,220 @@ void srf_response(const Footprint &footprint, const float *east_km, const float 
   }
 }
 
-/// Along one axis, from the middle to the edge, by the midpoint rule.
-inline float mean_response(Floats second, Floats fourth) {
-  Floats total(0.0f);
-  for (int first = 0; first < kWidest; first += kLanes) {
-    const Floats place = (lane_numbers() + (float(first) + 0.5f)) * (1.0f / kWidest),
-                 square = place * place;
-    total += rough_exp2(clamp(square * (second + square * fourth), -60.0f, 50.0f));
+inline Floats from_date_line_deg(Floats lon_deg) { return wrap_360(lon_deg + 180.0f); }
+
+void square_degrees(const float *lat_deg, const float *lon_deg, int count, std::int32_t *out) {
+  for (int i = 0; i < count; i += kLanes) {
+    const Floats lat = load_up_to(lat_deg + i, count - i), lon = load_up_to(lon_deg + i, count - i);
+    const Mask on_earth = (abs(lat) <= Floats(90.0f)) & (abs(lon) <= Floats(720.0f));
+    const Floats square =
+        lower(floor(lat) + 90.0f, 179.0f) * 360.0f + floor(from_date_line_deg(lon));
+    store(out + i, truncate(where(on_earth, square, -1.0f)));
   }
-  return sum(total) / kWidest;
 }
+
+/// How footprints lie in a raster, in its rows and columns.
+struct Sweeps {
+  Floats row, column, half_rows, half_columns;
+
+  Sweeps(const Raster &raster, Floats lat_deg, Floats lon_deg, Floats north_km, Floats east_km) {
+    const Floats east_deg = lon_deg - raster.west_deg;
+    row = (lat_deg - raster.south_deg) * raster.rows_per_deg;
+    column = (east_deg - 360.0f * floor(east_deg * (1.0f / 360) + 0.5f)) * raster.columns_per_deg;
+    half_rows = north_km * (1 / raster.row_step_km);
+    half_columns = east_km * (1 / narrowest_km(raster));
+  }
+
+  static float narrowest_km(const Raster &raster) {
+    const float south_km = raster.column_step_km[0],
+                north_km = raster.column_step_km[raster.row_count - 1];
+    return south_km < north_km ? south_km : north_km;
+  }
+};
 
 // LCR = sum of response x area x land / sum of response x area (Lindsley et al. 2016, equation 3).
-// The divisor is the product of two short integrals, so the rectangle is swept, in upright strips
-// of one vector, only where it differs from what it mostly holds.
-float land_share(const Footprint &footprint, const Raster &raster, const RasterPlace &place) {
-  // In units of its half widths, so that one comparison tells what lies inside.
-  const Footprint shape = in_octaves(footprint);
-  const float x2 = shape.half_x_km * shape.half_x_km, y2 = shape.half_y_km * shape.half_y_km;
-  const Floats a2(shape.a2 * x2), a4(shape.a4 * x2 * x2), b2(shape.b2 * y2), b4(shape.b4 * y2 * y2);
-  const float x_east = shape.x_east / shape.half_x_km, x_north = shape.x_north / shape.half_x_km;
-  const float y_east = -shape.x_north / shape.half_y_km, y_north = shape.x_east / shape.half_y_km;
-  const float cosine = __builtin_fabsf(shape.x_east) + 1e-6f,
-              sine = __builtin_fabsf(shape.x_north) + 1e-6f;
-  const float half_north_km = shape.half_x_km * sine + shape.half_y_km * cosine;
-  const auto bounded = [](float pixel, int count) {
-    return pixel > 0 ? pixel < float(count) ? int(pixel) : count : 0;
-  };
-  const float step_km = raster.column_step_km[bounded(place.row, raster.row_count - 1)];
-  // Parallels bend and draw together, which moves an edge by less than this.
-  const float slack_km =
-      0.1f + __builtin_fabsf(place.bend_per_km) * 2 * half_north_km * half_north_km;
-  const float half_columns =
-      (shape.half_x_km * cosine + shape.half_y_km * sine + slack_km) / step_km;
-  const int end_column = bounded(place.column + half_columns + 1, raster.column_count);
+// A footprint is swept row by row, in a band that follows its long axis if that is narrower.
+void land_shares(const Sightline &line, const Rasters &rasters, float *out) {
+  // The coarse raster holds a footprint whose short axis has a standard deviation of 2.7 km.
+  constexpr float kLeastCoarseKm = 2.7f, kDbPerNeper = 4.342945f, kLeastFraction = 5e-5f;
+  const Raster &fine = rasters.fine, &coarse = rasters.coarse;
+  for (int first = 0; first < line.count; first += kLanes) {
+    const int left = line.count - first;
+    const BasicFootprint<Floats> shape = footprints_at(line, first);
+    const Floats lat_deg = load_up_to(line.lat_deg + first, left),
+                 lon_deg = load_up_to(line.lon_deg + first, left);
+    const Floats cosine = abs(shape.x_east) + 1e-6f, sine = abs(shape.x_north);
+    const Floats tall_km = shape.half_x_km * sine + shape.half_y_km * cosine;
+    const Floats wide_km = shape.half_x_km * cosine + shape.half_y_km * sine;
+    // Parallels bend, which moves an edge by less than this.
+    const Floats slack_km = 0.1f + __builtin_fabsf(rasters.bend_per_km) * wide_km * wide_km;
+    const Sweeps on_coarse(coarse, lat_deg, lon_deg, tall_km + slack_km, wide_km);
+    const Sweeps on_fine(fine, lat_deg, lon_deg, tall_km + slack_km, wide_km);
 
-  // A strip meets the rectangle where two slabs overlap, one for each axis.
-  const float x_slope = -shape.x_east / __builtin_copysignf(sine, shape.x_north);
-  const float y_slope = shape.x_north / __builtin_copysignf(cosine, shape.x_east);
-  const float strip_km = 0.5f * (kLanes - 1) * step_km;
-  const float x_half = (shape.half_x_km + slack_km) / sine + __builtin_fabsf(x_slope) * strip_km;
-  const float y_half = (shape.half_y_km + slack_km) / cosine + __builtin_fabsf(y_slope) * strip_km;
-  const auto least = [](float a, float b, float c) {
-    return a < b ? a < c ? a : c : b < c ? b : c;
-  };
-  const float rows_per_km = 1 / raster.row_step_km, most_km = half_north_km + slack_km;
+    // Most footprints see only sea or only land.
+    const auto edge = [](Floats place, int count) {
+      return truncate(clamp(place, 0.0f, float(count)));
+    };
+    const Ints south =
+        edge(on_coarse.row - on_coarse.half_rows, coarse.row_count) * (coarse.column_count + 1);
+    const Ints north = edge(on_coarse.row + on_coarse.half_rows + 2.0f, coarse.row_count) *
+                       (coarse.column_count + 1);
+    const Ints west = edge(on_coarse.column - on_coarse.half_columns, coarse.column_count);
+    const Ints east = edge(on_coarse.column + on_coarse.half_columns + 2.0f, coarse.column_count);
+    const Ints held =
+        gather(rasters.contents, north + east) - gather(rasters.contents, north + west) -
+        gather(rasters.contents, south + east) + gather(rasters.contents, south + west);
+    const Mask sees_land = to_floats(held & 0xFFFF) > Floats(0.0f),
+               sees_sea = to_floats(held >> 16) > Floats(0.0f);
+    const Mask known = abs(shape.x_east) < Floats(2.0f);
+    const Mask swept = sees_land & sees_sea & known & (lane_numbers() < Floats(float(left)));
+    const Floats plain = where(known, or_zero(sees_land, Floats(1.0f)), kNaN);
+    if (!any(swept)) {
+      store_up_to(out + first, plain, left);
+      continue;
+    }
 
-  constexpr int kMostStrips = kWidestRaster / kLanes;
-  using Bits = unsigned __int128;
-  const auto bits_of = [](const RowBits &rows) { return Bits{rows.high} << 64 | rows.low; };
-  const auto count_of = [](Bits bits) {
-    return __builtin_popcountll(std::uint64_t(bits)) +
-           __builtin_popcountll(std::uint64_t(bits >> 64));
-  };
-  const int first_column = bounded(place.column - half_columns + 1, raster.column_count);
-  Bits reached[kMostStrips];
-  int strip_count = 0, not_sea_count = 0, not_land_count = 0;
-  for (int column = first_column; column < end_column; column += kLanes) {
-    const float middle_km = (float(column) - place.column) * step_km + strip_km;
-    const float south_km =
-        least(x_half - middle_km * x_slope, y_half - middle_km * y_slope, most_km);
-    const float north_km =
-        least(x_half + middle_km * x_slope, y_half + middle_km * y_slope, most_km);
-    const int first_row = bounded(place.row - south_km * rows_per_km + 1, raster.row_count);
-    const int end_row = bounded(place.row + north_km * rows_per_km + 1, raster.row_count);
-    const Bits rows = reached[strip_count++] = ~Bits{0} << first_row & ~(~Bits{0} << end_row);
-    not_sea_count += count_of(rows & bits_of(raster.not_sea[column]));
-    not_land_count += count_of(rows & bits_of(raster.not_land[column]));
-  }
-  const bool mostly_land = not_land_count < not_sea_count;
-  const float usual = mostly_land;
-  if (not_sea_count == 0 || not_land_count == 0) return usual;
+    const Floats sharpest = lower(shape.a2 + 9.0f * shape.a4, shape.b2 + 9.0f * shape.b4);
+    const Mask is_coarse =
+        (sharpest > Floats(-kDbPerNeper / (2 * kLeastCoarseKm * kLeastCoarseKm))) &
+        (higher(tall_km, wide_km) < Floats(kFootprintReachKm - 8));
+    const auto either = [&](Floats Sweeps::*part) {
+      return where(is_coarse, on_coarse.*part, on_fine.*part);
+    };
+    const Floats row = either(&Sweeps::row), column = either(&Sweeps::column);
+    const Floats row_count =
+        where(is_coarse, Floats(float(coarse.row_count)), Floats(float(fine.row_count)));
+    const Floats row_km = where(is_coarse, Floats(coarse.row_step_km), Floats(fine.row_step_km));
+    const Floats column_km = gather(fine.column_step_km, edge(on_fine.row, fine.row_count - 1)) *
+                             where(is_coarse, Floats(2.0f), Floats(1.0f));
+    const Floats across_km = (shape.half_x_km + 2.0f * slack_km) / cosine;
+    const Mask slants = across_km < wide_km;
+    const Floats half_columns = lower(across_km, wide_km * 1.02f) / column_km;
+    const Floats slope = or_zero(slants, -shape.x_north / shape.x_east * row_km / column_km);
+    // In units of the half widths, so that one comparison tells what lies inside.
+    const Floats per_x = 1.0f / shape.half_x_km, per_y = 1.0f / shape.half_y_km;
+    const Floats x2 = shape.half_x_km * shape.half_x_km, y2 = shape.half_y_km * shape.half_y_km;
+    const Lanes a2(shape.a2 * x2 * kOctavesPerDb), a4(shape.a4 * x2 * x2 * kOctavesPerDb);
+    const Lanes b2(shape.b2 * y2 * kOctavesPerDb), b4(shape.b4 * y2 * y2 * kOctavesPerDb);
+    const Lanes x_east(shape.x_east * per_x), x_north(shape.x_north * per_x);
+    const Lanes y_east(-shape.x_north * per_y), y_north(shape.x_east * per_y);
+    const Lanes first_rows(clamp(floor(row - either(&Sweeps::half_rows)) + 1.0f, 0.0f, row_count));
+    const Lanes end_rows(clamp(floor(row + either(&Sweeps::half_rows)) + 1.0f, 0.0f, row_count));
+    const Lanes rows(row), columns(column), slopes(slope),
+        starts(column - half_columns + 1.0f - row * slope);
+    const Lanes per_column_km(1.0f / column_km);
+    const Lanes widths(2.0f * half_columns),
+        kinds(or_zero(swept, where(is_coarse, Floats(2.0f), Floats(1.0f))));
 
-  // Short loops over a list, since the processor overlaps few rounds of one long chain.
-  constexpr int kLot = 2 * RowBits::kRows;
-  struct Visit {
-    float row, column, width_km;
-    int at;
-  } visits[kLot];
-  Floats octaves[kLot], excess(0.0f);
-  const Floats x_bend(place.bend_per_km * x_north), y_bend(place.bend_per_km * y_north);
-  const Floats x_step(raster.row_step_km * x_north), y_step(raster.row_step_km * y_north);
-  for (int strip = 0; strip < strip_count;) {
-    int count = 0;
-    for (; strip < strip_count && count <= kLot - RowBits::kRows; ++strip) {
-      const int column = first_column + strip * kLanes;
-      const Bits rows =
-          reached[strip] & bits_of((mostly_land ? raster.not_land : raster.not_sea)[column]);
-      for (const int first : {0, 64})
-        for (auto word = std::uint64_t(rows >> first); word; word &= word - 1) {
-          const int row = first + __builtin_ctzll(word);
-          visits[count++] = {float(row) - place.row, float(column) - place.column,
-                             raster.column_step_km[row], row * raster.stride + column};
+    Floats totals[kLanes], lands[kLanes];
+    for (int lane = 0; lane < kLanes; ++lane) {
+      Floats total(0.0f), land(0.0f);
+      const Raster &raster = kinds[lane] == 2 ? coarse : fine;
+      const int first_row = int(first_rows[lane]),
+                count = kinds[lane] ? int(end_rows[lane]) - first_row : 0;
+      for (float skipped = 0; count > 0 && skipped < widths[lane]; skipped += kLanes) {
+        // Along one vector of a row, a parallel is its tangent at the middle, and a bow.
+        const float used = widths[lane] - skipped,
+                    middle = ((used < kLanes ? used : kLanes) - 1) / 2;
+        float xs[kHighestRaster], ys[kHighestRaster], x_steps[kHighestRaster],
+            y_steps[kHighestRaster];
+        float areas[kHighestRaster];
+        std::int32_t places[kHighestRaster];
+        for (int i = 0; i < count; i += kLanes) {
+          const Floats own = lane_numbers() + float(first_row + i);
+          const Floats start = floor(higher(starts[lane] + own * slopes[lane], 0.0f)) + skipped;
+          const Mask inside = start < Floats(float(raster.column_count));
+          const Floats step_km = load(raster.column_step_km + first_row + i);
+          const Floats east_km = where(inside, start + middle - columns[lane], 1e3f) * step_km;
+          const Floats tilt = east_km * rasters.bend_per_km;
+          const Floats north_km = (own - rows[lane]) * raster.row_step_km + east_km * tilt;
+          store(xs + i, east_km * x_east[lane] + north_km * x_north[lane]);
+          store(ys + i, east_km * y_east[lane] + north_km * y_north[lane]);
+          store(x_steps + i, step_km * (x_east[lane] + 2.0f * tilt * x_north[lane]));
+          store(y_steps + i, step_km * (y_east[lane] + 2.0f * tilt * y_north[lane]));
+          store(areas + i, (step_km * per_column_km[lane] - 1.0f) * 1.442695f); // in octaves
+          store(places + i, truncate(own * float(raster.stride) + or_zero(inside, start)));
         }
+        const Floats along = lane_numbers() - middle;
+        const Floats bow_km = along * along * (rasters.bend_per_km / (per_column_km[lane] * per_column_km[lane]));
+        const Floats x_bow = bow_km * x_north[lane], y_bow = bow_km * y_north[lane];
+#pragma GCC unroll 2
+        for (int i = 0; i < count; ++i) {
+          const Floats x = along * x_steps[i] + (x_bow + xs[i]), y = along * y_steps[i] + (y_bow + ys[i]);
+          const Floats xx = x * x, yy = y * y;
+          const Floats octaves =
+              xx * (a2[lane] + xx * a4[lane]) + (yy * (b2[lane] + yy * b4[lane]) + areas[i]);
+          const Floats weight = or_zero(higher(xx, yy) <= Floats(1.0f), rougher_exp2(octaves));
+          total += weight, land += weight * load(raster.land + places[i]);
+        }
+      }
+      totals[lane] = total, lands[lane] = land;
     }
-    for (int i = 0; i < count; ++i) {
-      const Floats east = (lane_numbers() + visits[i].column) * visits[i].width_km,
-                   row(visits[i].row);
-      const Floats x = east * (east * x_bend + x_east) + row * x_step,
-                   y = east * (east * y_bend + y_east) + row * y_step;
-      const Floats xx = x * x, yy = y * y, drop = xx * (a2 + xx * a4) + yy * (b2 + yy * b4);
-      // Far enough down to count for nothing, outside the rectangle.
-      octaves[i] = higher(lower(drop, (1.0f - higher(xx, yy)) * 1e9f + 50.0f), -60.0f);
-    }
-    for (int i = 0; i < count; ++i)
-      excess += rough_exp2(octaves[i]) *
-                ((load(raster.land + visits[i].at) - usual) * visits[i].width_km);
+    const Floats share = sum_each(lands) / sum_each(totals);
+    const Floats kept = where(share > Floats(1 - kLeastFraction), 1.0f,
+                              or_zero(share > Floats(kLeastFraction), share));
+    store_up_to(out + first, where(swept, kept, plain), left);
   }
-  const float area_km2 =
-      4 * shape.half_x_km * shape.half_y_km * mean_response(a2, a4) * mean_response(b2, b4);
-  return usual + sum(excess) * raster.row_step_km / area_km2;
 }
 
-// Halves the resolution to 1.7 km. The taps are a least-squares design for footprints with a
-// standard deviation of 1.7 km and more: they undo the pixels' blur and keep aliasing out.
+// Halves the resolution. The taps are a least-squares design for footprints whose standard
+// deviation is a new pixel or more: they undo the pixels' blur and keep aliasing out.
 constexpr float kHalving[kHalvingTaps] = {0.019448f, -0.023124f, -0.082723f, 0.117034f,  0.469365f,
                                           0.469365f, 0.117034f,  -0.082723f, -0.023124f, 0.019448f};
 
-// Plain loops, which the compiler vectorises.
-void halve_row(const std::uint8_t *__restrict pixels, int width, int merged,
-               float *__restrict scratch, float *__restrict out) {
-  for (int i = 0; i < width; ++i) {
-    float total = 0;
-    for (int tap = 0; tap < kHalvingTaps / 2; ++tap)
-      total += kHalving[tap] / 255 *
-               float(pixels[tap * width + i] + pixels[(kHalvingTaps - 1 - tap) * width + i]);
-    scratch[i] = total;
+// Plain loops, which the compiler vectorises. A value is filtered as its difference from a middle
+// one, so that whole numbers of 16 bits do and leave open sea and land exact.
+inline float across(const std::uint8_t *column, int stride) {
+  std::int16_t total = std::int16_t(column[4 * stride] << 5);
+#pragma GCC unroll 5
+  for (int tap = 0; tap < kHalvingTaps / 2; ++tap) {
+    const auto excess =
+        std::int16_t((column[tap * stride] + column[(kHalvingTaps - 1 - tap) * stride] -
+                      2 * column[4 * stride]) *
+                     32);
+    total += std::int16_t(excess * std::int16_t(kHalving[tap] * 65536) >> 16);
   }
-  for (; merged > 1; merged /= 2, scratch += width, width /= 2)
-    for (int i = 0; i < width / 2; ++i)
-      scratch[width + i] = 0.5f * (scratch[2 * i] + scratch[2 * i + 1]);
-  float even[kWidestRaster], odd[kWidestRaster];
-  for (int i = 0; i < width / 2; ++i) even[i] = scratch[2 * i], odd[i] = scratch[2 * i + 1];
-  for (int i = 0; i <= (width - kHalvingTaps) / 2; ++i) {
-    float total = 0;
-    for (int tap = 0; tap < kHalvingTaps / 2; ++tap)
-      total += kHalving[2 * tap] * even[i + tap] + kHalving[2 * tap + 1] * odd[i + tap];
-    out[i] = total;
+  return float(total) * (1.0f / (255 << 5));
+}
+
+inline float across(const float *column, int stride) {
+  float total = 0;
+  for (int tap = 0; tap < kHalvingTaps / 2; ++tap)
+    total += kHalving[tap] * (column[tap * stride] + column[(kHalvingTaps - 1 - tap) * stride]);
+  return total;
+}
+
+/// Rows are filtered along as if they were one, so each ends in a few values that mean nothing.
+template <class Value>
+void halve(const Value *__restrict rows, const Raster &to, float *__restrict out, float *scratch) {
+  constexpr int kRowsAtOnce = 8;
+  const int width = 2 * to.stride;
+  float *__restrict mixed = scratch, *__restrict even = mixed + kRowsAtOnce * width + kHalvingTaps,
+                    *__restrict odd = even + kRowsAtOnce * to.stride + kHalvingTaps;
+  for (int left = to.row_count; left > 0; left -= kRowsAtOnce) {
+    const int count = left < kRowsAtOnce ? left : kRowsAtOnce, size = count * width / 2;
+    for (int row = 0; row < count; ++row, rows += 2 * width)
+      for (int i = 0; i < width; ++i) mixed[row * width + i] = across(rows + i, width);
+    for (int i = 0; i < size; ++i) even[i] = mixed[2 * i], odd[i] = mixed[2 * i + 1];
+    for (int i = 0; i < size; ++i) {
+      float total = 0;
+      for (int tap = 0; tap < kHalvingTaps / 2; ++tap)
+        total += kHalving[2 * tap] * even[i + tap] + kHalving[2 * tap + 1] * odd[i + tap];
+      out[i] = total;
+    }
+    out += size;
   }
+}
+
+void fill_rasters(const std::uint8_t *pixels, const Rasters &to, float *fine, float *coarse,
+                  float *scratch) {
+  halve(pixels, to.fine, fine, scratch);
+  halve(fine, to.coarse, coarse, scratch);
 }
 
 } // namespace
 
-const FootprintLoops kFootprintLoops{srf_response, land_share, halve_row};
+const FootprintLoops kFootprintLoops{first_footprint, srf_response, land_shares, fill_rasters,
+                                     square_degrees};
 
 } // namespace pyascat::simd::PYASCAT_ISA

@@ -1,5 +1,6 @@
 #include "land/patches.hpp"
 
+#include <algorithm>
 #include <cstring>
 
 #include "base/phases.hpp"
@@ -9,7 +10,7 @@ namespace pyascat {
 namespace {
 
 using Mask = LandMask;
-constexpr float kLeastShare = 1e-5f;
+constexpr float kLeastShare = 1e-3f; // of a coarse pixel, which a footprint weighs by a twentieth
 constexpr int kTaps = simd::kHalvingTaps;
 
 /// Kilometres in a degree on the WGS 84 ellipsoid.
@@ -43,18 +44,54 @@ std::vector<std::uint8_t> survey(const Mask &mask, const std::vector<Band> &band
   return contents;
 }
 
-void copy_tiles(const Mask &mask, const Band &band, int first_column, int stride,
-                std::uint8_t *fine) {
-  constexpr int kSide = Mask::kTilePixels;
+/// With each `kMerged` columns averaged into one.
+template <int kMerged>
+void copy_tiles(const Mask &mask, const Band &band, int first_column, std::uint8_t *pixels) {
+  constexpr int kSide = Mask::kTilePixels, kWidth = kSide / kMerged;
+  const int stride = band.tile_columns() * kWidth;
   for (int row = 0; row < band.tile_rows(); ++row)
     for (int column = 0; column < band.tile_columns(); ++column) {
       const std::int32_t tile = mask.tile(band.first_tile_row() + row, first_column + column);
-      std::uint8_t *to = &fine[row * kSide * stride + column * kSide];
+      std::uint8_t merged[kSide * kWidth], *to = &pixels[row * kSide * stride + column * kWidth];
       const std::uint8_t *from = tile < 0 ? nullptr : mask.tile_pixels(tile);
+      for (int i = 0; from && i < kSide * kWidth; ++i) {
+        std::uint16_t total = kMerged / 2;
+        for (int j = 0; j < kMerged; ++j) total += from[kMerged * i + j];
+        merged[i] = std::uint8_t(total / kMerged);
+      }
       for (int y = 0; y < kSide; ++y, to += stride)
-        from ? std::memcpy(to, from + y * kSide, kSide)
-             : std::memset(to, tile == Mask::kLandTile ? 255 : 0, kSide);
+        from ? std::memcpy(to, merged + y * kWidth, kWidth)
+             : std::memset(to, tile == Mask::kLandTile ? 255 : 0, kWidth);
     }
+}
+
+/// The layout of a raster with half the resolution of another, in arrays that are sized to fit.
+simd::Raster halved(const simd::Raster &from, std::vector<float> &land,
+                    std::vector<float> &steps_km) {
+  constexpr float kShift = (kTaps - 1) / 2.0f;
+  simd::Raster to{};
+  to.row_count = (from.row_count - kTaps) / 2 + 1,
+  to.column_count = (from.column_count - kTaps) / 2 + 1;
+  to.stride = from.stride / 2;
+  to.south_deg = from.south_deg + kShift / from.rows_per_deg,
+  to.rows_per_deg = from.rows_per_deg / 2;
+  to.west_deg = from.west_deg + kShift / from.columns_per_deg,
+  to.columns_per_deg = from.columns_per_deg / 2;
+  to.row_step_km = 2 * from.row_step_km;
+  land.resize(to.row_count * to.stride + simd::kWidest);
+  // A parabola through the ends and the middle is exact enough over two degrees.
+  const double half_deg = (to.row_count - 1) / 2.0 / to.rows_per_deg,
+               middle_deg = to.south_deg + half_deg;
+  const double south = east_km_per_deg(to.south_deg), middle = east_km_per_deg(middle_deg),
+               north = east_km_per_deg(middle_deg + half_deg);
+  steps_km.resize(to.row_count + simd::kWidest);
+  for (int row = 0; row < to.row_count; ++row) {
+    const double x = 2.0 * row / (to.row_count - 1) - 1;
+    steps_km[row] = float((middle + x * (north - south + x * (north + south - 2 * middle)) / 2) /
+                          to.columns_per_deg);
+  }
+  to.land = land.data(), to.column_step_km = steps_km.data();
+  return to;
 }
 
 } // namespace
@@ -73,96 +110,47 @@ Band::Band(int number) : south_deg(number - 90) {
 PatchRaster::PatchRaster(const Mask &mask, const Band &band, int west_from_date_line_deg) {
   PYASCAT_PHASE("land fraction: rasters");
   const int first_column = west_from_date_line_deg * Mask::kTilesPerDeg - band.margin_columns;
-  const int fine_columns = band.tile_columns() * Mask::kTilePixels, merged = band.width_deg;
-  const int fine_rows = band.tile_rows() * Mask::kTilePixels;
-  const std::unique_ptr<std::uint8_t[]> fine(new std::uint8_t[fine_rows * fine_columns]);
-  copy_tiles(mask, band, first_column, fine_columns, fine.get());
-  raster.row_count = (fine_rows - kTaps) / 2 + 1;
-  raster.column_count = (fine_columns / merged - kTaps) / 2 + 1;
-  raster.stride = raster.column_count + simd::kWidest;
-  land.resize(std::size_t(raster.row_count) * raster.stride);
-  std::vector<float> filtered(2 * fine_columns);
-  const auto &kernels = simd::loops<simd::FootprintLoops>();
-  for (int row = 0; row < raster.row_count; ++row)
-    kernels.halve_row(&fine[2 * row * fine_columns], fine_columns, merged, filtered.data(),
-                      &land[row * raster.stride]);
-  constexpr double kPixelDeg = 1.0 / Mask::kPixelsPerDeg;
-  south_deg = double(band.first_tile_row()) / Mask::kTilesPerDeg - 90 + kTaps / 2 * kPixelDeg;
-  west_deg = double(first_column) / Mask::kTilesPerDeg + kTaps / 2 * merged * kPixelDeg;
-  columns_per_deg = 1 / (2 * merged * kPixelDeg);
-  for (int row = 0; row < raster.row_count; ++row)
-    column_step_km.push_back(
-        float(east_km_per_deg(south_deg + 2 * row * kPixelDeg) / columns_per_deg));
-  raster.land = land.data(), raster.column_step_km = column_step_km.data();
-  raster.row_step_km = float(north_km_per_deg(band.south_deg + 0.5) * 2 * kPixelDeg);
-  bend_per_km = float(std::tan((band.south_deg + 0.5) * kRadian) / (2 * kEarthRadiusKm));
-  rows_per_km = 1 / raster.row_step_km;
-  columns_per_km = 1 / std::min(column_step_km.front(), column_step_km.back());
-  count_blocks();
-  mark_rows();
+  const int width = band.tile_columns() * Mask::kTilePixels, merged = band.width_deg;
+  simd::Raster pixels{};
+  pixels.row_count = band.tile_rows() * Mask::kTilePixels,
+  pixels.stride = pixels.column_count = width / merged;
+  pixels.rows_per_deg = Mask::kPixelsPerDeg,
+  pixels.columns_per_deg = pixels.rows_per_deg / float(merged);
+  pixels.south_deg =
+      float(band.first_tile_row()) / Mask::kTilesPerDeg - 90 + 0.5f / pixels.rows_per_deg;
+  pixels.west_deg = float(first_column) / Mask::kTilesPerDeg - 180 + 0.5f / pixels.columns_per_deg;
+  pixels.row_step_km = float(north_km_per_deg(band.south_deg + 0.5) / Mask::kPixelsPerDeg);
+  rasters.fine = halved(pixels, fine, fine_steps_km);
+  rasters.coarse = halved(rasters.fine, coarse, coarse_steps_km);
+  rasters.bend_per_km = float(std::tan((band.south_deg + 0.5) * kRadian) / (2 * kEarthRadiusKm));
+  require(rasters.fine.row_count <= simd::kHighestRaster, "a raster is too high");
+
+  const std::unique_ptr<std::uint8_t[]> shares(new std::uint8_t[pixels.row_count * pixels.stride]);
+  const auto copy = merged == 1   ? copy_tiles<1>
+                    : merged == 2 ? copy_tiles<2>
+                    : merged == 4 ? copy_tiles<4>
+                                  : copy_tiles<8>;
+  copy(mask, band, first_column, shares.get());
+  std::vector<float> scratch(17 * pixels.stride);
+  simd::loops<simd::FootprintLoops>().fill_rasters(shares.get(), rasters, fine.data(),
+                                                   coarse.data(), scratch.data());
+  count_contents();
 }
 
-void PatchRaster::mark_rows() {
-  require(raster.row_count < simd::RowBits::kRows, "a raster is too high");
-  const int columns = raster.column_count, lanes = simd::lanes();
-  std::vector<std::uint32_t> words(4 * raster.stride);
-  for (const auto &[level, marks] : {std::pair{0.0f, &not_sea}, {1.0f, &not_land}}) {
-    std::fill(words.begin(), words.end(), 0);
-    for (int row = 0; row < raster.row_count; ++row) {
-      const float *__restrict shares = &land[row * raster.stride], usual = level;
-      std::uint32_t *__restrict word = &words[row / 32 * raster.stride];
-      const std::uint32_t bit = 1u << row % 32;
-      for (int column = 0; column < columns; ++column)
-        word[column] |= std::abs(shares[column] - usual) > kLeastShare ? bit : 0;
-    }
-    for (int span = 1; span < lanes; span *= 2)
-      for (int quarter = 0; quarter < 4; ++quarter)
-        for (int at = quarter * raster.stride, end = at + columns; at < end; ++at)
-          words[at] |= words[at + span];
-    for (int column = 0; column < columns; ++column) {
-      const auto quarter = [&](int number) {
-        return std::uint64_t{words[number * raster.stride + column]};
-      };
-      marks->push_back({quarter(0) | quarter(1) << 32, quarter(2) | quarter(3) << 32});
-    }
+void PatchRaster::count_contents() {
+  const int columns = rasters.coarse.column_count, stride = columns + 1;
+  contents.resize((rasters.coarse.row_count + 1) * stride);
+  for (int row = 0; row < rasters.coarse.row_count; ++row) {
+    const float *__restrict shares = &coarse[row * rasters.coarse.stride];
+    std::int32_t *__restrict sums = &contents[(row + 1) * stride + 1];
+    const std::int32_t *__restrict below = &contents[row * stride + 1];
+    // The filter overshoots, so both sides of zero and of one count.
+    for (int i = 0; i < columns; ++i)
+      sums[i] = int(std::abs(shares[i]) > kLeastShare) | int(std::abs(shares[i] - 1) > kLeastShare)
+                                                             << 16;
+    for (int i = 0, along = 0; i < columns; ++i) sums[i] = (along += sums[i]) + below[i];
   }
-  raster.not_sea = not_sea.data(), raster.not_land = not_land.data();
-}
-
-void PatchRaster::count_blocks() {
-  const int block_rows = raster.row_count / kBlock + 1, columns = raster.column_count;
-  block_columns = columns / kBlock + 1;
-  blocks.resize((block_rows + 1) * (block_columns + 1));
-  std::vector<float> least(block_columns * kBlock), most(least.size());
-  for (int block_row = 0; block_row < block_rows; ++block_row) {
-    const int first = block_row * kBlock, rows = std::min(kBlock, raster.row_count - first);
-    std::uint32_t along = 0, *table = &blocks[(block_row + 1) * (block_columns + 1) + 1];
-    if (rows > 0) {
-      const float *__restrict a = &land[first * raster.stride];
-      const auto row = [&](int step) { return a + std::min(step, rows - 1) * raster.stride; };
-      const float *__restrict b = row(1), *__restrict c = row(2), *__restrict d = row(3);
-      float *__restrict low = least.data(), *__restrict high = most.data();
-      for (int i = 0; i < columns; ++i) {
-        low[i] = std::min(std::min(a[i], b[i]), std::min(c[i], d[i]));
-        high[i] = std::max(std::max(a[i], b[i]), std::max(c[i], d[i]));
-      }
-      std::fill(least.begin() + columns, least.end(), least[columns - 1]);
-      std::fill(most.begin() + columns, most.end(), most[columns - 1]);
-    }
-    for (int column = 0; column < block_columns; ++column) {
-      const float *own_least = &least[column * kBlock], *own_most = &most[column * kBlock];
-      const float low =
-          std::min(std::min(own_least[0], own_least[1]), std::min(own_least[2], own_least[3]));
-      const float high =
-          std::max(std::max(own_most[0], own_most[1]), std::max(own_most[2], own_most[3]));
-      // The filter overshoots, so both sides of zero and of one count.
-      const auto strays_from = [&](float level) {
-        return std::uint32_t(std::max(high - level, level - low) > kLeastShare);
-      };
-      if (rows > 0 && column * kBlock < columns) along += strays_from(0) | strays_from(1) << 16;
-      table[column] = table[column - block_columns - 1] + along;
-    }
-  }
+  rasters.contents = contents.data();
 }
 
 Patches::Patches(const Mask &mask) {

@@ -13,11 +13,12 @@ inline constexpr float kFootprintReachKm = 50.0f;
 
 /// One measurement's spatial response: a0 + a2 x^2 + a4 x^4 + b0 + b2 y^2 + b4 y^4 in dB
 /// within a rectangle, where x is the short axis (Lindsley et al. 2016, equations 6 to 9).
-struct Footprint {
-  float x_east, x_north; // unit vector of the x axis
-  float peak_db, a2, a4, b2, b4;
-  float half_x_km, half_y_km;
+template <class Value> struct BasicFootprint {
+  Value x_east, x_north; // unit vector of the x axis
+  Value peak_db, a2, a4, b2, b4;
+  Value half_x_km, half_y_km;
 };
+using Footprint = BasicFootprint<float>;
 
 /// Polynomial surfaces in incidence and latitude, for each beam and pass direction.
 struct SrfCoefficients {

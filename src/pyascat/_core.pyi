@@ -101,6 +101,7 @@ class LandOptions:
     max_slope_variance: float
     max_least_fraction: float
     remove_targets: bool
+    winds_only: LandMask | None
     def set_errors(self, *values: float) -> None: ...
 
 def fit_nodes(
@@ -276,21 +277,25 @@ def interpolate_fields(
     threads: int,
     /,
 ) -> list[Floats]: ...
-def add_pass_to_map(
-    row_time_s: ArrayLike,
-    lat_deg: ArrayLike,
-    lon_deg: ArrayLike,
-    speed_ms: ArrayLike,
-    direction_deg: ArrayLike,
-    spacing_km: float,
-    west_deg: float,
-    south_deg: float,
-    step_deg: float,
-    means: NDArray[np.float32],
-    time_s: NDArray[np.float64],
-    counts: NDArray[np.int32],
-    /,
-) -> None: ...
+
+class WindMap:
+    def __init__(
+        self, west_deg: float, south_deg: float, step_deg: float, rows: int, columns: int, /
+    ) -> None: ...
+    def add(
+        self,
+        row_time_s: ArrayLike,
+        lat_deg: ArrayLike,
+        lon_deg: ArrayLike,
+        speed_ms: ArrayLike,
+        direction_deg: ArrayLike,
+        spacing_km: float,
+        /,
+    ) -> None: ...
+    def drop_land(self, mask: LandMask, /) -> bool: ...
+    def is_empty(self, edges: Sequence[int], /) -> bool: ...
+    def read(self, edges: Sequence[int], /) -> tuple[Floats, Floats, Floats, NDArray[np.int32]]: ...
+
 def tally_winds(winds: Any, rejecting_flags: int, /) -> NDArray[np.float64]: ...
 
 class Scaling:

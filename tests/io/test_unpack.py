@@ -8,7 +8,7 @@ import pytest
 from small_files import gzipped, tarred, xz, zipped
 
 from pyascat import InputError
-from pyascat.io.base import unpack
+from pyascat.io.base import spool, unpack
 from pyascat.io.base.source import open_sources, source_heads
 
 CONTENT = b"CDF\1" + random.Random(1).randbytes(150_000)
@@ -81,7 +81,7 @@ class SmallDisk(io.FileIO):
 
 @pytest.mark.parametrize("disk", ["roomy", "full", "absent"])
 def test_large_content_is_mapped_if_the_disk_allows(disk, saved, monkeypatch, tmp_path):
-    monkeypatch.setattr(unpack, "LARGEST_HELD_BYTES", 1000)
+    monkeypatch.setattr(spool, "LARGEST_HELD_BYTES", 1000)
     monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / ("none" if disk == "absent" else "")))
     if disk == "full":
         monkeypatch.setattr(tempfile, "TemporaryFile", lambda **_: SmallDisk(tmp_path / "t", "w+"))

@@ -125,12 +125,22 @@ inline Floats sum_each(Floats *values) { return xsimd::haddp(values); }
 inline void transpose(Floats *rows) { xsimd::transpose(rows, rows + kLanes); }
 #endif
 
-inline __attribute__((flatten)) void sine_cosine(Floats angle, Floats &sine, Floats &cosine) {
-  // One NaN or huge lane would send xsimd, and so its neighbours, down another reduction.
-  const Mask tame = abs(angle) < Floats(60.0f);
-  const auto both = xsimd::sincos(where(tame, angle, 0.0f));
-  sine = where(tame, both.first, kNaN);
-  cosine = where(tame, both.second, kNaN);
+/// To within two roundings, for up to ten turns. NaN beyond that.
+inline __attribute__((always_inline)) void sine_cosine(Floats angle, Floats &sine, Floats &cosine) {
+  const Floats quarters = floor(angle * 0.63661977f + 0.5f);
+  // A quarter turn in three parts, of which the first two have exact multiples.
+  const Floats rest =
+      angle - quarters * 1.5703125f - quarters * 4.837512969970703e-4f - quarters * 7.54978995e-8f;
+  const Floats x = where(abs(angle) < Floats(60.0f), rest, kNaN), xx = x * x;
+  const Floats odd =
+      x + x * xx * (-1.0f / 6 + xx * (1.0f / 120 + xx * (-1.0f / 5040 + xx * (1.0f / 362880))));
+  const Floats even =
+      1.0f + xx * (-0.5f + xx * (1.0f / 24 + xx * (-1.0f / 720 + xx * (1.0f / 40320))));
+  const Floats quarter = quarters - 4.0f * floor(0.25f * quarters);
+  const Mask swapped = abs(quarter - 2.0f) == Floats(1.0f);
+  const Floats first = where(swapped, even, odd), second = where(swapped, odd, even);
+  sine = where(quarter > Floats(1.5f), -first, first);
+  cosine = where(abs(quarter - 1.5f) < Floats(1.0f), -second, second);
 }
 
 #endif
@@ -160,6 +170,21 @@ public:
     const __m256 low = four(0), high = four(2);
     next = _mm256_shuffle_ps(low, high, 0xDD);
     return _mm256_shuffle_ps(low, high, 0x88);
+  }
+#elif defined(__AVX512F__) && !defined(PYASCAT_PLAIN)
+  // A gather costs by its number of loads, so each takes a pair.
+  __m256i low, high;
+
+public:
+  explicit PairPlaces(Ints index)
+      : low(_mm512_castsi512_si256(index)), high(_mm512_extracti64x4_epi64(index, 1)) {}
+  __attribute__((always_inline)) Floats fetch(const float *from, Floats &next) const {
+    const __m512i even =
+        _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
+    const __m512 front = _mm512_castpd_ps(_mm512_i32gather_pd(low, from, 4));
+    const __m512 back = _mm512_castpd_ps(_mm512_i32gather_pd(high, from, 4));
+    next = _mm512_permutex2var_ps(front, _mm512_add_epi32(even, _mm512_set1_epi32(1)), back);
+    return _mm512_permutex2var_ps(front, even, back);
   }
 #else
   Ints at;

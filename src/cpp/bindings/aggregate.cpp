@@ -145,6 +145,7 @@ void init_aggregate(py::module_ &m) {
       .def_readwrite("max_error_variance", &LandOptions::max_error_variance)
       .def_readwrite("max_slope_variance", &LandOptions::max_slope_variance)
       .def_readwrite("max_least_fraction", &LandOptions::max_least_fraction)
+      .def_readwrite("winds_only", &LandOptions::winds_only)
       .def_readwrite("remove_targets", &LandOptions::remove_targets)
       .def("set_errors", [](LandOptions &land, float p, float q, float u, float v, float h,
                             float kp) { land.errors = {p, q, u, v, h, kp}; });

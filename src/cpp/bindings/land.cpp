@@ -5,11 +5,10 @@ namespace pyascat {
 namespace {
 
 /// A LandMask that keeps its bytes alive.
-struct HeldMask {
+struct HeldMask : LandMask {
   Array<std::uint8_t> bytes;
-  LandMask mask;
 
-  explicit HeldMask(const Array<std::uint8_t> &bytes) : bytes(bytes), mask(view(this->bytes)) {}
+  explicit HeldMask(const Array<std::uint8_t> &bytes) : LandMask(view(bytes)), bytes(bytes) {}
 };
 
 Floats respond(const SrfCoefficients &srf, const Array<std::int32_t> &beam,
@@ -46,7 +45,8 @@ void init_land(py::module_ &m) {
     }));
   });
 
-  py::class_<HeldMask>(m, "LandMask")
+  py::class_<LandMask>(m, "MaskView");
+  py::class_<HeldMask, LandMask>(m, "LandMask")
       .def(py::init<const Array<std::uint8_t> &>())
       .def_readonly("data", &HeldMask::bytes)
       .def("is_land",
@@ -56,7 +56,7 @@ void init_land(py::module_ &m) {
              const Span<bool> out = writable(land);
              without_gil([&] {
                for (Index i = 0; i < out.size; ++i)
-                 out[i] = held.mask.is_land(lat.data()[i], lon.data()[i]);
+                 out[i] = held.is_land(lat.data()[i], lon.data()[i]);
              });
              return land;
            })
@@ -64,15 +64,15 @@ void init_land(py::module_ &m) {
            [](const HeldMask &held, const Floats &lat, const Floats &lon,
               Array<std::int32_t> flags) {
              const Span<std::int32_t> out = writable(flags);
-             without_gil([&] { bar_land_centres(held.mask, view(lat), view(lon), out); });
+             without_gil([&] { bar_land_centres(held, view(lat), view(lon), out); });
            })
       .def("nearest_coast",
            [](const HeldMask &held, const Floats &lat, const Floats &lon, float limit_km,
               bool sea_only, int threads) {
              Floats distance(shape_of(lat)), bearing(shape_of(lat));
              without_gil([&] {
-               nearest_coast(held.mask, view(lat), view(lon), limit_km, sea_only,
-                             writable(distance), writable(bearing), threads);
+               nearest_coast(held, view(lat), view(lon), limit_km, sea_only, writable(distance),
+                             writable(bearing), threads);
              });
              return py::make_tuple(distance, bearing);
            })
@@ -84,8 +84,8 @@ void init_land(py::module_ &m) {
              require_shape(ascending, {instrument::kBeams, arrays.lat.shape(1)});
              Floats fraction(shape_of(arrays.lat));
              without_gil([&] {
-               land_fraction(held.mask, srf, arrays.lines(), ascending.data(),
-                             fraction.mutable_data(), threads);
+               land_fraction(held, srf, arrays.lines(), ascending.data(), fraction.mutable_data(),
+                             threads);
              });
              return fraction;
            })
@@ -93,7 +93,7 @@ void init_land(py::module_ &m) {
            [](const HeldMask &held, const Floats &lat, const Floats &lon, int threads) {
              Floats fraction(shape_of(lat));
              without_gil([&] {
-               legacy_land_fraction(held.mask, view(lat), view(lon), writable(fraction), threads);
+               legacy_land_fraction(held, view(lat), view(lon), writable(fraction), threads);
              });
              return fraction;
            });

@@ -4,26 +4,11 @@
 namespace pyascat {
 namespace {
 
-template <class T> using InPlace = py::array_t<T, py::array::c_style>;
-
-void add_pass_to_map(const Array<double> &row_time_s, const Floats &lat, const Floats &lon,
-                     const Floats &speed, const Floats &direction, double spacing_km,
-                     double west_deg, double south_deg, double step_deg, InPlace<float> means,
-                     InPlace<double> time_s, InPlace<std::int32_t> counts) {
-  require(lat.ndim() == 2 && time_s.ndim() == 2, "cells and boxes must have two axes");
+void add_winds(WindMap &map, const Array<double> &row_time_s, const Floats &lat, const Floats &lon,
+               const Floats &speed, const Floats &direction, double spacing_km) {
+  require(lat.ndim() == 2, "cells must have two axes");
   require_shape(row_time_s, {lat.shape(0)});
   for (const Floats &array : {lon, speed, direction}) require_shape(array, shape_of(lat));
-  const Index rows = time_s.shape(0), columns = time_s.shape(1);
-  require_shape(means, {WindMap::kLayers, rows, columns});
-  require_shape(counts, {2, rows, columns});
-  const WindMap map{west_deg,
-                    south_deg,
-                    step_deg,
-                    rows,
-                    columns,
-                    means.mutable_data(),
-                    time_s.mutable_data(),
-                    counts.mutable_data()};
   without_gil([&] {
     const WindSwath swath(lat.shape(0), lat.shape(1), lat.data(), lon.data(), speed.data(),
                           direction.data(), spacing_km);
@@ -31,8 +16,33 @@ void add_pass_to_map(const Array<double> &row_time_s, const Floats &lat, const F
   });
 }
 
+WindMap::Window window_of(const std::array<Index, 4> &edges) {
+  return {edges[0], edges[1], edges[2], edges[3]};
+}
+
+py::tuple read_window(const WindMap &map, const std::array<Index, 4> &edges) {
+  const Shape shape{edges[1] - edges[0], edges[3] - edges[2]};
+  Floats means(Shape{WindMap::kLayers, shape[0], shape[1]}), direction(shape);
+  Array<double> time_s(shape);
+  Array<std::int32_t> passes(shape);
+  const WindMap::Layers out{means.mutable_data(), direction.mutable_data(), time_s.mutable_data(),
+                            passes.mutable_data()};
+  without_gil([&] { map.read(window_of(edges), out); });
+  return py::make_tuple(means, direction, time_s, passes);
+}
+
 } // namespace
 
-void init_maps(py::module_ &m) { m.def("add_pass_to_map", add_pass_to_map); }
+void init_maps(py::module_ &m) {
+  py::class_<WindMap>(m, "WindMap")
+      .def(py::init<double, double, double, Index, Index>())
+      .def("add", add_winds)
+      .def("drop_land", &WindMap::drop_land)
+      .def("is_empty",
+           [](const WindMap &map, const std::array<Index, 4> &edges) {
+             return map.is_empty(window_of(edges));
+           })
+      .def("read", read_window);
+}
 
 } // namespace pyascat

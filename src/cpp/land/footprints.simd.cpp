@@ -156,6 +156,7 @@ struct Sweeps {
 // A footprint is swept row by row, in a band that follows its long axis if that is narrower.
 void land_shares(const Sightline &line, const Rasters &rasters, float *out) {
   // The coarse raster holds a footprint whose short axis has a standard deviation of 2.7 km.
+  // A mid beam's is narrower, or so near that limit that rounding would decide.
   constexpr float kLeastCoarseKm = 2.7f, kDbPerNeper = 4.342945f, kLeastFraction = 5e-5f;
   const Raster &fine = rasters.fine, &coarse = rasters.coarse;
   for (int first = 0; first < line.count; first += kLanes) {
@@ -197,7 +198,7 @@ void land_shares(const Sightline &line, const Rasters &rasters, float *out) {
     const Floats sharpest = lower(shape.a2 + 9.0f * shape.a4, shape.b2 + 9.0f * shape.b4);
     const Mask is_coarse =
         (sharpest > Floats(-kDbPerNeper / (2 * kLeastCoarseKm * kLeastCoarseKm))) &
-        (higher(tall_km, wide_km) < Floats(kFootprintReachKm - 8));
+        (higher(tall_km, wide_km) < Floats(line.is_mid_beam ? 0 : kFootprintReachKm - 8));
     const auto either = [&](Floats Sweeps::*part) {
       return where(is_coarse, on_coarse.*part, on_fine.*part);
     };
@@ -256,11 +257,13 @@ void land_shares(const Sightline &line, const Rasters &rasters, float *out) {
           store(places + i, truncate(own * float(raster.stride) + or_zero(inside, start)));
         }
         const Floats along = lane_numbers() - middle;
-        const Floats bow_km = along * along * (rasters.bend_per_km / (per_column_km[lane] * per_column_km[lane]));
+        const Floats bow_km =
+            along * along * (rasters.bend_per_km / (per_column_km[lane] * per_column_km[lane]));
         const Floats x_bow = bow_km * x_north[lane], y_bow = bow_km * y_north[lane];
 #pragma GCC unroll 2
         for (int i = 0; i < count; ++i) {
-          const Floats x = along * x_steps[i] + (x_bow + xs[i]), y = along * y_steps[i] + (y_bow + ys[i]);
+          const Floats x = along * x_steps[i] + (x_bow + xs[i]),
+                       y = along * y_steps[i] + (y_bow + ys[i]);
           const Floats xx = x * x, yy = y * y;
           const Floats octaves =
               xx * (a2[lane] + xx * a4[lane]) + (yy * (b2[lane] + yy * b4[lane]) + areas[i]);

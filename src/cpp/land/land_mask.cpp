@@ -61,9 +61,10 @@ void bar_land_centres(const LandMask &mask, Span<const float> lat_deg, Span<cons
                       Span<std::int32_t> flags) {
   require(lat_deg.size == flags.size && lon_deg.size == flags.size, "array shapes disagree");
   for (Index i = 0; i < flags.size; ++i)
-    if ((flags[i] & (flag::kLand | flag::kNotEnoughSigma0)) == flag::kLand &&
+    if (flags[i] & flag::kLand &&
+        (flags[i] & flag::kNoisyBeam || !(flags[i] & flag::kNotEnoughSigma0)) &&
         mask.is_land(lat_deg[i], lon_deg[i]))
-      flags[i] |= flag::kNotEnoughSigma0;
+      flags[i] = flag::kLand | flag::kNotEnoughSigma0;
 }
 
 } // namespace pyascat

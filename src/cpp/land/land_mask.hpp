@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <memory>
 #include <mutex>
 #include <vector>
@@ -62,6 +63,9 @@ public:
   Span<const std::uint8_t> pixels;
   Span<const float> shore_xyz;
   Span<const Stretch> stretches;
+  /// For nearest_coast(): whether each square degree is far from every shore, once that is known.
+  mutable std::vector<std::atomic<std::uint8_t>> remoteness =
+      std::vector<std::atomic<std::uint8_t>>(180 * 360);
   Span<const Box> boxes; // a binary heap; each node halves its parent's stretches
 };
 

@@ -5,8 +5,35 @@
 #include "base/phases.hpp"
 #include "base/sphere.hpp"
 #include "land/nearest_coast_loops.hpp"
+#include "land/patches.hpp"
 
 namespace pyascat {
+namespace {
+
+constexpr float kRemoteKm = 125;
+
+float chord_of(double km) {
+  return float(2 * std::sin(std::min(km / kEarthRadiusKm, kPi) / 2) * 1.000001);
+}
+
+/// Whether all of a square degree lies over kRemoteKm from a shore. One search answers for them
+/// all.
+bool is_remote(const LandMask &mask, const simd::ShoreView &shore, int square) {
+  enum : std::uint8_t { kNotKnown, kNear, kRemote };
+  constexpr float kHalfDiagonalKm = 79;
+  std::atomic<std::uint8_t> &known = mask.remoteness[square];
+  if (known.load(std::memory_order_relaxed) == kNotKnown) {
+    float lat_to_km[simd::kWidest], lon_deg[simd::kWidest];
+    std::fill_n(lat_to_km, simd::kWidest, float(square / 360) - 89.5f);
+    std::fill_n(lon_deg, simd::kWidest, float(square % 360) - 179.5f);
+    const bool sound = simd::loops<simd::ShoreLoops>().nearest_shore(
+        shore, chord_of(kRemoteKm + kHalfDiagonalKm), lat_to_km, lon_deg);
+    known.store(sound && std::isnan(lat_to_km[0]) ? kRemote : kNear, std::memory_order_relaxed);
+  }
+  return known.load(std::memory_order_relaxed) == kRemote;
+}
+
+} // namespace
 
 void nearest_coast(const LandMask &mask, Span<const float> lat_deg, Span<const float> lon_deg,
                    float limit_km, bool sea_only, Span<float> distance_km, Span<float> bearing,
@@ -15,10 +42,11 @@ void nearest_coast(const LandMask &mask, Span<const float> lat_deg, Span<const f
               bearing.size == lat_deg.size,
           "array shapes disagree");
   require(limit_km > 0, "the distance limit must be positive");
-  const auto chord = float(2 * std::sin(std::min(limit_km / kEarthRadiusKm, kPi) / 2) * 1.000001);
+  const float chord = chord_of(limit_km);
   const simd::ShoreView shore{mask.shore_xyz.data, mask.stretches.data, mask.boxes.data,
                               mask.shore_xyz.size / 3, mask.stretches.size};
   const auto &kernels = simd::loops<simd::ShoreLoops>();
+  const std::uint8_t *const contents = sea_only ? mask.patches().contents.data() : nullptr;
   const int lanes = simd::lanes();
   parallel_for(lat_deg.size, 4096, threads, [&](Index begin, Index end) {
     PYASCAT_PHASE("coast distance: search");
@@ -35,10 +63,19 @@ void nearest_coast(const LandMask &mask, Span<const float> lat_deg, Span<const f
         distance_km[members[lane]] = first[lane], bearing[members[lane]] = second[lane];
       count = 0;
     };
-    for (Index i = begin; i < end; ++i) {
-      distance_km[i] = bearing[i] = std::numeric_limits<float>::quiet_NaN();
-      if (!on_earth(lat_deg[i], lon_deg[i]) || (sea_only && mask.is_land(lat_deg[i], lon_deg[i])))
-        continue;
+    std::fill(&distance_km[begin], distance_km.data + end, std::numeric_limits<float>::quiet_NaN());
+    std::fill(&bearing[begin], bearing.data + end, std::numeric_limits<float>::quiet_NaN());
+    std::vector<std::int32_t> squares(simd::padded(end - begin));
+    simd::loops<simd::FootprintLoops>().square_degrees(&lat_deg[begin], &lon_deg[begin],
+                                                       int(end - begin), squares.data());
+    bool passed_over = true;
+    for (Index i = begin, last = -1; i < end; ++i) {
+      if (const int square = squares[i - begin]; square != last) {
+        passed_over = square < 0 || (sea_only && contents[square] == kLand) ||
+                      (limit_km < kRemoteKm && is_remote(mask, shore, square));
+        last = square;
+      }
+      if (passed_over || (sea_only && mask.is_land(lat_deg[i], lon_deg[i]))) continue;
       constexpr float kApartDeg = 1;
       if (count > 0 &&
           std::abs(lat_deg[i] - lat_deg[members[0]]) +

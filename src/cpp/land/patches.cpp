@@ -159,7 +159,7 @@ Patches::Patches(const Mask &mask) {
 }
 
 std::shared_ptr<const PatchRaster> Patches::raster(const Mask &mask, int patch) {
-  constexpr std::size_t kMostKept = 450; // some 35 MB: two blocks' worth where all is coast
+  constexpr std::size_t kMostKept = 320; // some 35 MB: two blocks' worth where all is coast
   const int key = patch * 8 + simd::path_number();
   std::unique_lock<std::mutex> guard(lock);
   if (const auto found = by_key.find(key); found != by_key.end()) {

@@ -112,26 +112,23 @@ struct CellPatch {
 };
 
 // A running mean, m += (x - m) / n, keeps its digits over years where a sum of floats would not.
-void close_visit(const BoxVisit &visit, Index box, const WindMap &map) {
-  const Index boxes = map.rows * map.columns;
+void close_visit(const BoxVisit &visit, WindMap::Box &box) {
   const auto add = [&](WindMap::Layer layer, int points, int passes) {
-    float &mean = map.means[layer * boxes + box];
-    mean += (visit.sums[layer] / points - mean) / passes;
+    box.means[layer] += (visit.sums[layer] / points - box.means[layer]) / passes;
   };
-  const int passes = ++map.counts[box];
+  ++box.passes;
   for (const auto layer : {WindMap::kEastward, WindMap::kNorthward, WindMap::kSpeed})
-    add(layer, visit.points, passes);
-  map.time_s[box] += (visit.time_sum_s / visit.points - map.time_s[box]) / passes;
+    add(layer, visit.points, box.passes);
+  box.time_s += (visit.time_sum_s / visit.points - box.time_s) / box.passes;
   if (!visit.points_with_derivatives) return;
-  const int passes_with_derivatives = ++map.counts[boxes + box];
+  ++box.passes_with_derivatives;
   for (const auto layer : {WindMap::kDivergence, WindMap::kCurl})
-    add(layer, visit.points_with_derivatives, passes_with_derivatives);
+    add(layer, visit.points_with_derivatives, box.passes_with_derivatives);
 }
 
 } // namespace
 
-void add_pass(const WindSwath &swath, const double *row_time_s, const WindMap &map) {
-  require(map.step_deg > 0 && map.step_deg <= 360, "the step must be between 0 and 360 degrees");
+void add_pass(const WindSwath &swath, const double *row_time_s, WindMap &map) {
   const double cells_per_box =
       map.step_deg * kRadian / std::min(swath.usual_step[0], swath.usual_step[1]);
   const Index split = 2 * Index(std::min(cells_per_box / 2, 1000.)) + 1;
@@ -146,7 +143,7 @@ void add_pass(const WindSwath &swath, const double *row_time_s, const WindMap &m
       const auto &[box, visit] = *held;
       const bool left_behind = visit.last_row < row;
       if (left_behind && (visit.has_centre || 2 * visit.points > split * split))
-        close_visit(visit, box, map);
+        close_visit(visit, map.at(box / map.columns, box % map.columns));
       held = left_behind ? visits.erase(held) : std::next(held);
     }
   };

@@ -9,6 +9,7 @@
 namespace pyascat {
 namespace {
 
+using instrument::kMidView;
 using instrument::kSides;
 using instrument::kViews;
 
@@ -47,7 +48,6 @@ void for_each_stretch(Span<const Lines> pieces, const Grid &grid, Span<const Ind
     window.load(pieces, side, reaches, row_lines[begin], row_lines[end - 1]);
     SamplerOf<Grid> sampler(window.swath, side, grid, shared);
     visit(sampler, window, side, begin, end, [&](Index row) {
-      PYASCAT_PHASE("aggregation: locating");
       const int line = window.focus(row_lines[row]);
       sampler.start_row(row, line);
       return line;
@@ -97,7 +97,12 @@ template <class Sampler> class RowWriter {
     }
     if (land.method != LandMethod::ignore && most_land > 0) {
       flags |= flag::kLand | (most_land >= hopeless_land ? flag::kNotEnoughSigma0 : 0);
-      if (!(flags & flag::kNotEnoughSigma0)) flags = correct(cell, at);
+      // bar_land_centres() will bar it. The report's method first moves the centre.
+      const auto is_ashore = [&] {
+        return land.winds_only && land.method != LandMethod::report &&
+               land.winds_only->is_land(out.lat_deg[at], out.lon_deg[at]);
+      };
+      if (!(flags & flag::kNotEnoughSigma0) && !is_ashore()) flags = correct(cell, at);
     }
     for (int view = 0; view < kViews; ++view) write(at * kViews + view, views[view].mean);
     out.flags[at] = flags;
@@ -120,22 +125,36 @@ template <class Sampler> class RowWriter {
     return flags;
   }
 
+  void average_view(int view) {
+    PYASCAT_PHASE("aggregation: locating and averaging");
+    sampler.place(view), sampler.quick_means(view, quick[view]);
+  }
+
+  /// One view with too much land bars a cell, whatever the others hold.
+  void pass_over_land() {
+    // Negative weights give way to others beside a gap, so there all views must be known.
+    const RowMeans &mid = quick[kMidView];
+    std::fill(sampler.unwanted.begin(), sampler.unwanted.end(), !sampler.has_negative_weights());
+    for (int cell = 0; cell < count; ++cell)
+      if (!(mid.count[cell] && mid.land[cell] >= hopeless_land))
+        sampler.unwanted[cell / simd::kWidest] = false;
+  }
+
 public:
   RowWriter(Sampler &sampler, const Swath &swath, const LandOptions &land, const Triplets &out,
             int count)
       : sampler(sampler), land(land), out(out), count(count) {
     const Padded zeros(simd::padded(count), 0.0f);
-    quick.fill({zeros, zeros, zeros, zeros, zeros, std::vector<int>(count, 0)});
+    quick.fill({zeros, zeros, zeros, zeros, zeros, std::vector<int>(zeros.size(), 0)});
     for (int view = 0; view < kViews; ++view)
       views[view].beam = &swath[view], views[view].window_km = sampler.window_km();
   }
 
   void write_row(Index first) {
     sampler.write_positions(out.lat_deg + first, out.lon_deg + first);
-    for (int view = 0; view < kViews; ++view) {
-      PYASCAT_PHASE("aggregation: patterns");
-      sampler.quick_means(view, quick[view]);
-    }
+    average_view(kMidView);
+    if (land.winds_only) pass_over_land();
+    average_view(0), average_view(kViews - 1);
     PYASCAT_PHASE("aggregation: coasts, gaps and output");
     const auto interleave = [&](Padded RowMeans::*field, float *to) {
       kernels.interleave((quick[0].*field).data(), (quick[1].*field).data(),
@@ -151,7 +170,9 @@ public:
       const bool whole = quick[0].count[cell] && quick[1].count[cell] && quick[2].count[cell];
       const float most_land =
           std::max({quick[0].land[cell], quick[1].land[cell], quick[2].land[cell]});
-      if (whole && (most_land == 0 || land.method == LandMethod::ignore)) {
+      if (sampler.unwanted[cell / simd::kWidest]) {
+        out.flags[first + cell] = flag::kLand | flag::kNotEnoughSigma0;
+      } else if (whole && (most_land == 0 || land.method == LandMethod::ignore)) {
         out.flags[first + cell] = 0;
       } else if (whole && most_land >= hopeless_land) {
         out.flags[first + cell] = flag::kLand | flag::kNotEnoughSigma0;
@@ -195,6 +216,7 @@ std::vector<Contribution> contributions(const Lines &lines, const Grid &grid,
                            Index end, const auto &start_row) {
     for (Index row = begin; row < end; ++row) {
       const Index window_line = row_lines[row] - start_row(row);
+      for (int view = 0; view < kViews; ++view) sampler.place(view);
       for (int i = 0; i < half * kViews; ++i) {
         sampler.gather(i % kViews, i / kViews, samples, true);
         const Index first = lines.offset(side * kViews + i % kViews, window_line);

@@ -6,6 +6,7 @@
 #include <mutex>
 #include <vector>
 
+#include "land/land_mask.hpp"
 #include "lines/lines.hpp"
 #include "triplets/land_loops.hpp"
 #include "triplets/table.hpp"
@@ -29,6 +30,8 @@ struct LandOptions {
   float max_least_fraction = kNoLimit;
   LandErrors errors{};        // of the default method
   bool remove_targets = true; // ships and the like, whatever the method
+  /// If given, cells that get no wind for the land are flagged but not finished.
+  const LandMask *winds_only = nullptr;
 };
 
 /// A table with its patterns made ready for the SIMD path in use, which is done once.

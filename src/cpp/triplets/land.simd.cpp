@@ -56,6 +56,32 @@ public:
   }
 };
 
+int cross_circle(const Circle &circle, Run *runs) {
+  int count = 0;
+  for (int first = 0; first < circle.line_count; first += kLanes) {
+    const Floats line = lane_numbers() + float(first);
+    const Floats centre = circle.node + line * circle.node_step,
+                 aside_km = circle.aside_km + line * circle.aside_step_km;
+    const Floats half =
+        sqrt(higher(circle.radius_km * circle.radius_km - aside_km * aside_km, 0.0f)) *
+        (1 / circle.step_km);
+    const auto node = [&](Floats place) {
+      return clamp(floor(place) + 1.0f, 0.0f, float(circle.node_count));
+    };
+    const Floats start = node(centre - half);
+    std::int32_t places[kLanes], counts[kLanes];
+    float firsts_km[kLanes], asides_km2[kLanes];
+    store(places, (truncate(line) + circle.first_line) * circle.node_count + truncate(start));
+    store(counts, truncate(node(centre + half) - start));
+    store(firsts_km, (start - centre) * circle.step_km), store(asides_km2, aside_km * aside_km);
+    for (int lane = 0; lane < kLanes && first + lane < circle.line_count; ++lane) {
+      runs[count] = {places[lane], counts[lane], firsts_km[lane], asides_km2[lane]};
+      count += counts[lane] > 0;
+    }
+  }
+  return count;
+}
+
 /// Copy the runs, with k as the weight. What is lost, or lies past the end, gets no weight.
 int copy_neighbourhood(const Neighbourhood &near, const Columns &to) {
   const float per_km2 = 1 / (near.radius_km * near.radius_km);
@@ -155,6 +181,6 @@ bool estimate_sea(const Neighbourhood &near, const Columns &all, const Columns &
 
 } // namespace
 
-const LandLoops kLandLoops{estimate_sea};
+const LandLoops kLandLoops{cross_circle, estimate_sea};
 
 } // namespace pyascat::simd::PYASCAT_ISA

@@ -22,7 +22,6 @@ using CoastalCell = std::array<CoastalView, instrument::kViews>;
 
 /// Kept from cell to cell, to save allocations.
 struct LandScratch {
-  const simd::LandLoops &loops = simd::loops<simd::LandLoops>();
   Samples samples;
   std::vector<simd::Run> runs;
   std::vector<float> own, around;

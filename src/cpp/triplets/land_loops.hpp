@@ -31,6 +31,13 @@ struct Run {
   float first_km, aside_km2;
 };
 
+/// A circle on a lattice that is taken as straight. On line `first_line` + i, the centre lies
+/// abreast of the node `node` + i `node_step`, and `aside_km` + i `aside_step_km` from the line.
+struct Circle {
+  int first_line, line_count, node_count;
+  float radius_km, step_km, node, node_step, aside_km, aside_step_km;
+};
+
 struct Neighbourhood {
   const float *sigma0, *land, *incidence_deg; // the beam's arrays, readable a vector past a run
   const Run *runs;
@@ -51,6 +58,8 @@ struct SeaEstimate {
 };
 
 struct LandLoops {
+  /// Returns how many lines cross it. `runs` has room for all lines.
+  int (*cross_circle)(const Circle &, Run *runs);
   /// The sea's backscatter in a cell with the measurements `own`. `scratch` is for those of the
   /// neighbourhood. False if that shows too little sea.
   bool (*estimate_sea)(const Neighbourhood &, const Columns &scratch, const Columns &own,

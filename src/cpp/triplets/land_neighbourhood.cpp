@@ -44,11 +44,10 @@ ViewMean regress_over_neighbourhood(CoastalView &view, const LandErrors &errors,
   int count = 0;
   for (const simd::Run &run : scratch.runs) count += run.count;
   simd::SeaEstimate sea;
-  if (count < 3 ||
-      !scratch.loops.estimate_sea({beam.sigma0, beam.land, beam.incidence_deg, scratch.runs.data(),
-                                   int(scratch.runs.size()), step_km, radius_km, usual,
-                                   kUsualLandSpread * usual},
-                                  columns_in(scratch.around, count), own, errors, sea))
+  if (count < 3 || !beam.loops->estimate_sea({beam.sigma0, beam.land, beam.incidence_deg,
+                                              scratch.runs.data(), int(scratch.runs.size()),
+                                              step_km, radius_km, usual, kUsualLandSpread * usual},
+                                             columns_in(scratch.around, count), own, errors, sea))
     return {};
   mean.sigma0 = sea.sigma0, mean.incidence_deg = sea.incidence_deg;
   mean.kp = std::sqrt(sea.variance) / std::abs(sea.sigma0);

@@ -14,6 +14,12 @@ struct Lattice {
 struct Places {
   int row_line, count;
   float *line, *node;
+  const std::uint8_t *unwanted =
+      nullptr; // for each kWidest places: whether they may be passed over
+
+  __attribute__((always_inline)) bool skips(int place) const {
+    return unwanted && unwanted[place / kWidest];
+  }
 };
 
 /// A field of the lattice, and where its values at some places go. Padded.
@@ -21,6 +27,7 @@ struct Interpolated {
   const float *values;
   float *out;
   bool is_angle = false;
+  bool is_steady = false; // as good as the same on the next line
 };
 
 /// For each cell, the centroid of its pattern's first phase and the numbers of phases. Padded.
@@ -41,6 +48,30 @@ struct Moments {
   float *sigma0, *square, *land, *unsigned_sigma0;
 };
 
+/// The windows of a row's cells: circles, or squares with Hamming weights. Padded.
+struct Windows {
+  const float *centre[3], *across[3]; // unit vectors; `across` is null for circles
+  float reach_km;
+};
+
+/// What is averaged, [line][node]. `land` may be null.
+struct Measured {
+  const float *sigma0, *incidence_deg, *azimuth_deg, *land;
+};
+
+/// Weighted means over each window's usable measurements. Padded.
+struct WindowMeans {
+  float *sigma0, *square, *land, *incidence_deg, *azimuth_deg;
+  float *noise_share; // the variance of the mean over that of one measurement
+  std::int32_t *count;
+};
+
+/// 0.54 + 0.46 cos(pi t), from the square of t, to 1e-4.
+template <class Value> __attribute__((always_inline)) inline Value hamming(Value square) {
+  return 1.0f +
+         square * (-2.269465f + square * (1.861284f + square * (-0.595469f + square * 0.083706f)));
+}
+
 struct LatticeLoops {
   void (*unit_vectors)(const float *lat_deg, const float *lon_deg, Index count, float *x, float *y,
                        float *z);
@@ -53,7 +84,9 @@ struct LatticeLoops {
                        std::int32_t *phase);
   void (*interpolate)(const Lattice &, const Places &, const Interpolated *, int field_count);
   void (*apply_stencils)(const float *sigma0, const float *land, const Stencil *,
-                         const std::int32_t *anchors, int count, const Moments &);
+                         const std::int32_t *anchors, const Places &, const Moments &);
+  void (*average_windows)(const Lattice &, const Measured &, const Places &, const Windows &,
+                          const WindowMeans &);
   /// Three views' rows into one of [cell][view].
   void (*interleave)(const float *, const float *, const float *, int count, float *out);
   void (*interleave_counts)(const int *, const int *, const int *, int count, std::int16_t *out);

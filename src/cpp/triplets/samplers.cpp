@@ -8,9 +8,24 @@ namespace pyascat {
 using instrument::kMidView;
 using instrument::kViews;
 
+/// `means.kp` comes in as the mean square. A cell with a lost measurement is left to the general
+/// form.
+static void finish_means(const Padded &noise_shares, int count, RowMeans &means) {
+  const float *__restrict sigma0 = means.sigma0.data(), *__restrict land = means.land.data();
+  const float *__restrict noise_share = noise_shares.data();
+  float *__restrict kp = means.kp.data();
+  int *__restrict used = means.count.data();
+  for (int cell = 0; cell < count; ++cell) {
+    const float square = kp[cell];
+    kp[cell] = estimate_kp(sigma0[cell], square - sigma0[cell] * sigma0[cell], noise_share[cell],
+                           used[cell]);
+    used[cell] = std::abs(square + land[cell]) < 1e30f ? used[cell] : 0;
+  }
+}
+
 RowPlaces::RowPlaces(const Swath &swath, int side, int row_cells)
-    : swath(swath), first_cell(side * row_cells / 2), count(row_cells / 2), x(padded()), y(x),
-      z(x) {
+    : swath(swath), first_cell(side * row_cells / 2), count(row_cells / 2), x(padded()), y(x), z(x),
+      unwanted(x.size() / simd::kWidest) {
   lines.fill(x), nodes.fill(x);
 }
 
@@ -71,7 +86,6 @@ void TableSampler::start_row(Index, int line) {
   const simd::Lattice &mid = swath[kMidView].lattice;
   const simd::Interpolated axes[] = {{mid.x, x.data()}, {mid.y, y.data()}, {mid.z, z.data()}};
   kernels.interpolate(mid, places(kMidView), axes, 3);
-  for (int view = 0; view < kViews; ++view) place(view);
 }
 
 void TableSampler::place(int view) {
@@ -94,6 +108,7 @@ void TableSampler::quick_means(int view, RowMeans &means) {
   const int node_count = beam.lattice.node_count;
   // A run is read as a whole vector, which may reach past the end of its line.
   const int last_line = beam.lattice.line_count - 1 - (simd::kWidest + node_count - 1) / node_count;
+  const simd::Places located = places(view);
   // Copies, since the compiler must assume that each store below changes a member.
   const int cell_count = count, row = row_line, first_line = beam.lattice.first_line;
   const Placed *__restrict where = placed[view].data();
@@ -105,9 +120,10 @@ void TableSampler::quick_means(int view, RowMeans &means) {
   for (int cell = 0; cell < cell_count; ++cell) {
     const auto [phase, line, node] = where[cell];
     // One test for all four edges: each margin's sign bit is clear inside.
-    if (!phase || ((row + line + phase->first_line - first_line) |
-                   (last_line - row - line - phase->last_line) | (node + phase->first_node) |
-                   (node_count - 1 - node - phase->last_node)) < 0) {
+    if (!phase || located.skips(cell) ||
+        ((row + line + phase->first_line - first_line) |
+         (last_line - row - line - phase->last_line) | (node + phase->first_node) |
+         (node_count - 1 - node - phase->last_node)) < 0) {
       cell_stencils[cell] = {}, used[cell] = 0;
       continue;
     }
@@ -117,23 +133,19 @@ void TableSampler::quick_means(int view, RowMeans &means) {
     at_node[cell] = float(node) + phase->centroid_node;
     noise_share[cell] = phase->noise_share;
   }
-  kernels.apply_stencils(beam.sigma0, beam.land, stencils.data(), anchors.data(), count,
+  kernels.apply_stencils(beam.sigma0, beam.land_in_focus(), stencils.data(), anchors.data(),
+                         located,
                          {means.sigma0.data(), means.kp.data(), means.land.data(),
                           signed_weights ? unsigned_means.data() : nullptr});
   // Angles are as good as linear across a cell, so their mean is their value at the centroid.
-  const simd::Places centroids{row_line, count, centroid_lines.data(), centroid_nodes.data()};
-  const simd::Interpolated angles[] = {{beam.incidence_deg, means.incidence_deg.data()},
-                                       {beam.azimuth_deg, means.azimuth_deg.data(), true}};
+  const simd::Places centroids{row_line, count, centroid_lines.data(), centroid_nodes.data(),
+                               located.unwanted};
+  const simd::Interpolated angles[] = {
+      {beam.incidence_deg, means.incidence_deg.data(), false, true},
+      {beam.azimuth_deg, means.azimuth_deg.data(), true}};
   kernels.interpolate(beam.lattice, centroids, angles, 2);
   if (signed_weights) return finish_signed(view, means);
-  const float *__restrict sigma0 = means.sigma0.data(), *__restrict land = means.land.data();
-  float *__restrict kp = means.kp.data();
-  for (int cell = 0; cell < cell_count; ++cell) {
-    const float square = kp[cell];
-    kp[cell] = estimate_kp(sigma0[cell], square - sigma0[cell] * sigma0[cell], noise_share[cell],
-                           used[cell]);
-    used[cell] = std::abs(square + land[cell]) < 1e30f ? used[cell] : 0;
-  }
+  finish_means(noise_shares, count, means);
 }
 
 bool TableSampler::keeps_centroid(int cell) const {
@@ -205,18 +217,38 @@ void WindowSampler::start_row(Index row, int line) {
   row_line = line;
   const Index at = row * grid.cell_count + first_cell;
   kernels.unit_vectors(grid.lat_deg + at, grid.lon_deg + at, count, x.data(), y.data(), z.data());
-  for (int view = 0; view < kViews; ++view) {
-    std::fill(lines[view].begin(), lines[view].end(), 0.0f);
-    std::fill(nodes[view].begin(), nodes[view].end(), float(swath[view].lattice.node_count / 2));
-    locate(view);
+  for (int cell = 0; cell < count && grid.hamming; ++cell) {
+    const Spot way =
+        (target(0, std::min(cell + 1, count - 1)).centre - target(0, std::max(cell - 1, 0)).centre)
+            .unit();
+    across[0][cell] = way.x, across[1][cell] = way.y, across[2][cell] = way.z;
   }
+}
+
+void WindowSampler::place(int view) {
+  std::fill(lines[view].begin(), lines[view].end(), 0.0f);
+  std::fill(nodes[view].begin(), nodes[view].end(), float(swath[view].lattice.node_count / 2));
+  locate(view);
+}
+
+void WindowSampler::quick_means(int view, RowMeans &means) {
+  const Beam &beam = swath[view];
+  const simd::Windows windows{
+      {x.data(), y.data(), z.data()},
+      {grid.hamming ? across[0].data() : nullptr, across[1].data(), across[2].data()},
+      grid.reach_km};
+  kernels.average_windows(
+      beam.lattice, {beam.sigma0, beam.incidence_deg, beam.azimuth_deg, beam.land_in_focus()},
+      places(view), windows,
+      {means.sigma0.data(), means.kp.data(), means.land.data(), means.incidence_deg.data(),
+       means.azimuth_deg.data(), noise_shares.data(), means.count.data()});
+  finish_means(noise_shares, count, means);
 }
 
 void WindowSampler::gather(int view, int cell, Samples &samples, bool) const {
   if (!grid.hamming) return search_circle(swath[view], target(view, cell), grid.reach_km, samples);
-  const Spot across = target(view, std::min(cell + 1, count - 1)).centre -
-                      target(view, std::max(cell - 1, 0)).centre;
-  search_hamming(swath[view], target(view, cell), across.unit(), grid.reach_km, samples);
+  const Spot way{across[0][cell], across[1][cell], across[2][cell]};
+  search_hamming(swath[view], target(view, cell), way, grid.reach_km, samples);
 }
 
 } // namespace pyascat

@@ -22,13 +22,17 @@ protected:
   RowPlaces(const Swath &swath, int side, int row_cells);
   Padded padded() const { return Padded(simd::padded(count), 0.0f); }
   simd::Places places(int view) {
-    return {row_line, count, lines[view].data(), nodes[view].data()};
+    return {row_line, count, lines[view].data(), nodes[view].data(),
+            view == instrument::kMidView ? nullptr : unwanted.data()};
   }
   void locate(int view) {
     kernels.locate(swath[view].lattice, x.data(), y.data(), z.data(), places(view));
   }
 
 public:
+  /// For each simd::kWidest cells: whether their fore and aft beams are of no interest.
+  std::vector<std::uint8_t> unwanted;
+
   Target target(int view, int cell) const {
     return {{x[cell], y[cell], z[cell]}, row_line, lines[view][cell], nodes[view][cell]};
   }
@@ -68,7 +72,6 @@ class TableSampler : public RowPlaces {
   Padded centroid_lines, centroid_nodes, noise_shares, unsigned_means;
   bool signed_weights = false;
 
-  void place(int view);
   void finish_signed(int view, RowMeans &means) const;
   bool collect(int view, Placed where, Samples &samples) const;
 
@@ -79,6 +82,7 @@ public:
 
   TableSampler(const Swath &swath, int side, const TableGrid &grid, Shared patterns);
   void start_row(Index row, int line);
+  void place(int view);
   void quick_means(int view, RowMeans &means);
   bool keeps_centroid(int cell) const;
   float window_km() const { return 0; }
@@ -89,6 +93,8 @@ public:
 
 class WindowSampler : public RowPlaces {
   const WindowGrid &grid;
+  std::array<Padded, 3> across{x, x, x};
+  Padded noise_shares = x;
 
 public:
   struct Shared {};
@@ -98,7 +104,8 @@ public:
   WindowSampler(const Swath &swath, int side, const WindowGrid &grid, Shared)
       : RowPlaces(swath, side, grid.cell_count), grid(grid) {}
   void start_row(Index row, int line);
-  void quick_means(int, RowMeans &) {}
+  void place(int view);
+  void quick_means(int view, RowMeans &means);
   bool keeps_centroid(int) const { return false; }
   float window_km() const { return grid.reach_km * (grid.hamming ? 1.25f : 1); }
   bool has_negative_weights() const { return false; }

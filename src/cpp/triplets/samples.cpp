@@ -25,33 +25,6 @@ struct Mesh {
   }
 };
 
-/// Call `visit` with the part of each line that lies within a circle. Returns the step in range.
-template <class Visit>
-float for_each_run(const Beam &beam, const Target &target, float radius_km, const Visit &visit) {
-  const Mesh mesh(beam, target);
-  const float range_square = mesh.range_km.dot(mesh.range_km), step_km = std::sqrt(range_square);
-  const Spot normal = mesh.along_km.cross(mesh.range_km);
-  const float line_gap_km = std::sqrt(normal.dot(normal)) / step_km, per_square = 1 / range_square;
-  if (!(line_gap_km > 0.5f && range_square > 0.01f)) return 0;
-  const int lines = int(radius_km / line_gap_km) + 1;
-  for (int line = std::max(mesh.line - lines, beam.lattice.first_line);
-       line <= std::min(mesh.line + lines + 1, beam.lattice.line_count - 1); ++line) {
-    const Spot start_km = mesh.origin_km + mesh.along_km * float(line - mesh.line);
-    const float middle = -start_km.dot(mesh.range_km) * per_square;
-    const float aside_km2 = start_km.dot(start_km) - middle * middle * range_square;
-    const float half_square = (radius_km * radius_km - aside_km2) * per_square;
-    if (!(half_square >= 0 && std::abs(middle) < 1e6f)) continue;
-    // Truncation rounds the wrong way only beyond the ends of the line.
-    const float half = std::sqrt(half_square), centre = float(mesh.node) + middle;
-    const int first = std::max(int(centre - half + 1), 0);
-    const int end = std::min(int(centre + half + 1), beam.lattice.node_count);
-    if (first < end)
-      visit(simd::Run{line * beam.lattice.node_count + first, end - first,
-                      (float(first) - centre) * step_km, aside_km2});
-  }
-  return step_km;
-}
-
 /// Keep the usable measurements within `radius_km` for which `weigh(offset_km)` is positive.
 template <class Weigh>
 void search(const Beam beam, const Target &target, float radius_km, Samples &samples,
@@ -60,7 +33,9 @@ void search(const Beam beam, const Target &target, float radius_km, Samples &sam
   const Spot centre = target.centre;
   // Nodes draw closer together with range, so a wide window holds more than the mesh predicts.
   const float reach_km = radius_km * (1.02f + 0.002f * radius_km) + 0.1f;
-  for_each_run(beam, target, reach_km, [&](const simd::Run &run) {
+  thread_local std::vector<simd::Run> runs;
+  find_runs(beam, target, reach_km, runs);
+  for (const simd::Run &run : runs) {
     if (samples.size() < count + run.count) samples.resize(2 * (count + run.count));
     // Writing always and advancing only for keepers avoids a branch that cannot be predicted.
     Sample *const kept = samples.data();
@@ -69,7 +44,7 @@ void search(const Beam beam, const Target &target, float radius_km, Samples &sam
       kept[count] = {at, weight};
       count += (weight > 0) & beam.usable(at);
     }
-  });
+  }
   samples.resize(count);
 }
 
@@ -77,8 +52,24 @@ void search(const Beam beam, const Target &target, float radius_km, Samples &sam
 
 float find_runs(const Beam &beam, const Target &target, float radius_km,
                 std::vector<simd::Run> &runs) {
-  runs.clear();
-  return for_each_run(beam, target, radius_km, [&](const simd::Run &run) { runs.push_back(run); });
+  const Mesh mesh(beam, target);
+  const float range_square = mesh.range_km.dot(mesh.range_km), step_km = std::sqrt(range_square);
+  const float node_step = -mesh.along_km.dot(mesh.range_km) / range_square;
+  const Spot gap_km = mesh.along_km + mesh.range_km * node_step; // from one line square to the next
+  const float line_gap_km = std::sqrt(gap_km.dot(gap_km));
+  if (!(line_gap_km > 0.5f && range_square > 0.01f)) return runs.clear(), 0;
+  const int lines = int(radius_km / line_gap_km) + 1,
+            first = std::max(mesh.line - lines, beam.lattice.first_line);
+  const int count = std::min(mesh.line + lines + 2, beam.lattice.line_count) - first;
+  const auto before = float(first - mesh.line);
+  const float node =
+      float(mesh.node) - mesh.origin_km.dot(mesh.range_km) / range_square + before * node_step;
+  const float aside_km = mesh.origin_km.dot(gap_km) / line_gap_km + before * line_gap_km;
+  runs.resize(count);
+  runs.resize(beam.loops->cross_circle({first, count, beam.lattice.node_count, radius_km, step_km,
+                                        node, node_step, aside_km, line_gap_km},
+                                       runs.data()));
+  return step_km;
 }
 
 float correlated_square(const Samples &samples, int node_count) {
@@ -178,8 +169,8 @@ void search_circle(const Beam &beam, const Target &target, float radius_km, Samp
 void search_hamming(const Beam &beam, const Target &target, const Spot &across, float half_side_km,
                     Samples &samples) {
   const Spot along = target.centre.cross(across);
-  const auto window = [&](float km) {
-    return 0.54f + 0.46f * std::cos(float(kPi) * km / half_side_km);
+  const auto window = [per_km = 1 / half_side_km](float km) {
+    return simd::hamming(km * km * per_km * per_km);
   };
   search(beam, target, half_side_km * std::sqrt(2.0f), samples, [&](const Spot &off_km) {
     const float x = std::abs(off_km.dot(across)), y = std::abs(off_km.dot(along));

@@ -7,8 +7,8 @@
 #include "triplets/aggregate.hpp"
 #include "triplets/lattice_loops.hpp"
 
-/// The general, one-measurement-at-a-time form of averaging. Window grids use it throughout;
-/// tables fall back on it near land, gaps and flagged measurements.
+/// The general, one-measurement-at-a-time form of averaging. Grids fall back on it near land, and
+/// tables also beside gaps and flagged measurements.
 namespace pyascat {
 
 using Spot = Vector<float>;
@@ -19,8 +19,15 @@ inline constexpr float kMissing = std::numeric_limits<float>::quiet_NaN();
 struct Beam {
   simd::Lattice lattice;
   const float *sigma0, *incidence_deg, *azimuth_deg, *land;
+  const int *lines_with_land; // before each line
+  const simd::LandLoops *loops = &simd::loops<simd::LandLoops>();
 
   Spot position(int at) const { return {lattice.x[at], lattice.y[at], lattice.z[at]}; }
+  /// Null if none of the lines in focus holds any.
+  const float *land_in_focus() const {
+    return lines_with_land[lattice.line_count] > lines_with_land[lattice.first_line] ? land
+                                                                                     : nullptr;
+  }
   float land_at(int at) const { return land ? land[at] : 0; }
   bool usable(int at) const { return std::isfinite(sigma0[at] + land_at(at)); }
 };

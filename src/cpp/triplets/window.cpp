@@ -35,12 +35,15 @@ void SwathWindow::load(Span<const Lines> pieces, int side, const Reaches &view_r
     float *const sigma0 = z + size, *const incidence_deg = sigma0 + size;
     float *const azimuth_deg = incidence_deg + size;
     float *const land = pieces[0].land_fraction ? azimuth_deg + size : nullptr;
+    std::vector<int> &counts = lines_with_land[view];
+    counts.assign(end + 2 - origin, 0);
     swath[view] = {
         {int(held[view].first - origin), int(held[view].last + 1 - origin), nodes, x, y, z},
         sigma0,
         incidence_deg,
         azimuth_deg,
-        land};
+        land,
+        counts.data()};
     Index piece_start = 0;
     for (const Lines &piece : pieces) {
       const Index first = std::max(held[view].first, piece_start);
@@ -56,6 +59,12 @@ void SwathWindow::load(Span<const Lines> pieces, int side, const Reaches &view_r
       std::copy_n(piece.incidence_deg + from, count, incidence_deg + to);
       std::copy_n(piece.azimuth_deg + from, count, azimuth_deg + to);
       if (land) std::copy_n(piece.land_fraction + from, count, land + to);
+    }
+    for (int line = swath[view].lattice.first_line; land && line < swath[view].lattice.line_count;
+         ++line) {
+      int some = 0;
+      for (int at = line * nodes; at < (line + 1) * nodes; ++at) some |= land[at] != 0;
+      counts[line + 1] = counts[line] + some;
     }
   }
 }

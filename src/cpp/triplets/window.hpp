@@ -16,6 +16,7 @@ class SwathWindow {
   std::unique_ptr<float[]> values;
   Index capacity = 0, origin = 0, pass_lines = 0;
   Reaches reaches{};
+  std::array<std::vector<int>, instrument::kViews> lines_with_land;
 
 public:
   Swath swath{};

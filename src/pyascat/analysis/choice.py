@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -46,6 +47,11 @@ class Choice:
     def files(self) -> Sequence[str]:
         return () if isinstance(self.products, Winds) else self.products
 
+    @cached_property
+    def _only(self) -> list[Winds]:
+        """A single file is read once, however often it is gone through."""
+        return list(stream(self.files, True))
+
     def nothing_found(self, where: str = "") -> InputError:
         name = f"{len(self.files)} products" if len(self.files) > 1 else "".join(self.files)
         where = where or (f" in the region {self.region}" if self.region else "")
@@ -56,7 +62,9 @@ class Choice:
     def winds(self, quiet: bool, label: str = "products") -> Iterator[Winds]:
         """One product at a time: its rows near the region, with NaN for each speed not chosen."""
         given = [self.products] if isinstance(self.products, Winds) else None
-        for winds in given or stream(self.files, quiet, label):
+        for winds in given or (
+            self._only if len(self.files) == 1 else stream(self.files, quiet, label)
+        ):
             wanted = (winds.time_s >= self.period_s[0]) & (winds.time_s <= self.period_s[1])
             if self.passes != "all":
                 wanted &= _ascending(winds) == (self.passes == "ascending")

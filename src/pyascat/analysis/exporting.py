@@ -52,21 +52,27 @@ def _in_region(choice: Choice, quiet: bool) -> Iterator[Columns]:
 
 
 def _near_sites(winds: Winds, sites: list[Site], radius_km: float) -> Iterator[tuple]:
-    """The site's number, the time, the distance and the columns of each pass's nearest wind."""
+    """The site's number, the time, the distance and the row of each pass's nearest wind."""
     cells = np.flatnonzero(np.isfinite(winds.speed_ms))
     cells = cells[np.argsort(winds.lat_deg.flat[cells])]
     lat_deg, lon_deg = (
         values.flat[cells].astype(float) for values in (winds.lat_deg, winds.lon_deg)
     )
-    reach_deg = np.array([-1, 1]) * radius_km / KM_PER_DEG
-    for number, site in enumerate(sites):
-        band = slice(*np.searchsorted(lat_deg, site.lat_deg + reach_deg))
-        apart_km = distance_km(unit_vector(lat_deg[band], lon_deg[band]), unit_vector(*site[1:]))
-        time_s = winds.time_s[cells[band] // winds.lat_deg.shape[1]]
-        while apart_km.min(initial=np.inf) <= radius_km:
-            best = apart_km.argmin()
-            yield number, time_s[best], apart_km[best], _columns(winds, cells[band][[best]])
-            apart_km[np.abs(time_s - time_s[best]) < _SAME_PASS_S] = np.inf
+    points, time_s = unit_vector(lat_deg, lon_deg), winds.time_s[cells // winds.lat_deg.shape[1]]
+    site_deg, reach_deg = np.array([site[1:] for site in sites]), radius_km / KM_PER_DEG
+    bands = np.searchsorted(lat_deg, site_deg[:, :1] + [-reach_deg, reach_deg]).tolist()
+    places, least_cosine, hits = unit_vector(*site_deg.T), np.cos(np.radians(reach_deg)), []
+    for number, (first, end) in enumerate(bands):
+        cosines = points[first:end] @ places[number]
+        near = np.flatnonzero(cosines >= least_cosine)
+        while len(near):
+            hits.append((number, best := first + near[cosines[near].argmax()]))
+            near = near[np.abs(time_s[first + near] - time_s[best]) >= _SAME_PASS_S]
+    if hits:
+        numbers, at = np.transpose(hits)
+        columns, apart_km = _columns(winds, cells[at]), distance_km(points[at], places[numbers])
+        rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+        yield from zip(numbers.tolist(), time_s[at], apart_km, rows, strict=True)
 
 
 def _at_sites(
@@ -76,7 +82,7 @@ def _at_sites(
     # Granules and overlapping products bring one pass several times.
     kept: dict[tuple, list[tuple]] = {}
     for hit in sorted(found, key=lambda hit: hit[2]):
-        others = kept.setdefault((hit[0], *hit[3]["satellite"]), [])
+        others = kept.setdefault((hit[0], hit[3]["satellite"]), [])
         if all(abs(hit[1] - other[1]) >= _SAME_PASS_S for other in others):
             others.append(hit)
     if not kept:
@@ -88,7 +94,7 @@ def _at_sites(
         log.warning("no accepted wind within %g km of %s", radius_km, names)
     yield (
         {"site": [sites[number].name for number in numbers]}
-        | {name: [row[name][0] for row in rows] for name in rows[0]}
+        | {name: [row[name] for row in rows] for name in rows[0]}
         | {"distance_km": _rounded(np.array(distances_km), 1)}
     )
 

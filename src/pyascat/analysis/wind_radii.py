@@ -18,11 +18,12 @@ from ..geometry.sphere import (
     unit_vector,
     wrap_180,
 )
+from ..io.tables.mask_cache import land_mask
 from ..model import clock
 from ..model.flags import Flag
 from ..model.records import Floats, Winds
 from ..validate.products import has_wind
-from .regridding import MeanMap
+from .regridding import empty_map
 
 KNOT_MS = 1852 / 3600
 THRESHOLDS_KT = (34, 50, 64)
@@ -54,9 +55,10 @@ class _Rays:
         self.points = points_around(self.centre, _BEARINGS_DEG[:, None], _RADII_KM)
         self.slack_km = 2.5 * winds.origin.spacing_km  # a cell or two missing hide nothing
         region = Region(lon_deg, lon_deg, lat_deg, lat_deg).grown(FARTHEST_KM / KM_PER_DEG + 0.1)
-        means = MeanMap(region, step_deg := 0.03)
+        means = empty_map(region, step_deg := 0.03)
         means.add(replace(winds, speed_ms=np.where(used, winds.speed_ms, np.nan)))
-        grid, (lat, lon) = means.finish().speed_ms, lat_lon(self.points)
+        means.boxes.drop_land(land_mask())
+        grid, (lat, lon) = means.read().speed_ms, lat_lon(self.points)
         rows = np.minimum((lat - region.south) // step_deg, grid.shape[0] - 1).astype(int)
         columns = np.minimum((lon - region.west) % 360 // step_deg, grid.shape[1] - 1).astype(int)
         speed_ms = grid[rows, columns]

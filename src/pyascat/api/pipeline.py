@@ -22,7 +22,7 @@ from ..engine.subset import rows_wanted
 from ..engine.summary import Summary
 from ..io.base.stored_rows import StoredRows
 from ..io.inputs import Paths, as_paths, names_of, read_pieces
-from ..io.products.outputs import check_destination, product_path, write_rows
+from ..io.products.outputs import check_destination, product_path, stores_backscatter, write_rows
 from ..model.errors import InputError, PathLike
 from ..model.gmf import family, in_words
 from ..model.parallel import thread_count
@@ -64,7 +64,8 @@ def run_pass(
         reading = workers.submit(read_source)
         workers.submit(lambda chain: to_winds and chain.gmf, [tables])
         chain, source = workers.wait(tables), workers.wait(reading)
-    engine = Engine(chain, source, to_winds)
+    winds_only = not (collect or output is None or stores_backscatter(output, settings.full))
+    engine = Engine(chain, source, to_winds, winds_only)
     deliver(engine, source, output, protected=protected, collect=collect).summary.log()
 
 

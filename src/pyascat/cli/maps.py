@@ -4,7 +4,7 @@ import argparse
 
 from ..analysis.choice import PASSES
 from ..analysis.exporting import DEFAULT_RADIUS_KM, export
-from ..analysis.regridding import regrid
+from ..analysis.regridding import make_map
 from ..analysis.storms import storm
 from .options import add_numbers, add_output, add_period, add_quiet, add_region, calling
 
@@ -25,7 +25,7 @@ def add_regrid(parser: argparse.ArgumentParser) -> None:
     )
     add_region(parser, "the edges of the grid (default: around the winds)")
     _add_choice(parser)
-    parser.set_defaults(run=calling(regrid))
+    parser.set_defaults(run=calling(make_map))
 
 
 def add_export(parser: argparse.ArgumentParser) -> None:

@@ -31,7 +31,7 @@ from ..model.records import (
     join_rows,
 )
 from ..model.settings import Settings, described, nwp_paths
-from ..model.spans import Span
+from ..model.spans import Span, block_numbers
 from ..model.timing import timed
 from ..stages.aggregation import average_lines, with_coast, with_land_rule
 from ..stages.background import interpolate_background
@@ -48,6 +48,7 @@ if TYPE_CHECKING:
     from ..io.nwp.entries import Entry
 
 _Cells = TypeVar("_Cells", Winds, Triplets)
+_BLOCKS_PER_RELEASE = 3
 _PRODUCER = ("institution", "centre", "sub_centre")
 
 
@@ -130,6 +131,7 @@ class Chain:
         threads: int,
         summary: Summary,
         sparse: bool = False,
+        winds_only: bool = False,
     ) -> Triplets | None:
         """The rows within a span, from consecutive lines that have been given their land.
 
@@ -141,8 +143,10 @@ class Chain:
             layouts = self.grid.lay_over(pieces, span)
             if sparse:
                 layouts = [layout.every(_core.NODE_KM) for layout in layouts]
+            mask = self.mask if winds_only else None
             parts = [
-                average_lines(pieces, self.grid, each, self.settings, threads) for each in layouts
+                average_lines(pieces, self.grid, each, self.settings, threads, mask)
+                for each in layouts
             ]
         summary.count(stray_lines=sum(layout.stray_lines for layout in layouts))
         if not parts:
@@ -151,7 +155,9 @@ class Chain:
         if self.mask is not None:
             with timed("coast distance"):
                 triplets = with_coast(triplets, self.mask, threads)
-                release_pages(self.mask.data)  # or an orbit would map most of it
+                # Or an orbit would map most of it. Each time, the pages still in use come back.
+                if block_numbers(triplets.time_s[:1]).sum() % _BLOCKS_PER_RELEASE == 0:
+                    release_pages(self.mask.data)
         origin = self.stamped(triplets.origin, "aggregation", "land")
         return self._calibrated(replace(triplets, origin=origin))
 

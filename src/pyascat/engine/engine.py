@@ -14,7 +14,7 @@ from ..model.workers import Task, Workers
 from ..stages.steps import CELLS, Block, Cells, Step
 from .blocks import Blocks, Recipe, Round
 from .chain import Chain
-from .sources import Source
+from .sources import Source, Work
 from .subset import rows_wanted
 from .summary import Summary
 
@@ -34,13 +34,13 @@ class _Job(NamedTuple):
 
     chain: Chain
     source: Source
-    summary: Summary
+    work: Work
 
     def read(self, block: Block) -> Any:
-        return self.source.read(self.chain, block, self.summary)
+        return self.source.read(self.work, block)
 
     def triplets(self, block: Block) -> Triplets | None:
-        return self.source.triplets(self.chain, block, block.parts[_INPUT], self.summary)
+        return self.source.triplets(self.work, block, block.parts[_INPUT])
 
     def inverted(self, block: Block) -> Cells:
         (triplets,) = block.parts[_TRIPLETS]
@@ -69,7 +69,7 @@ class _Job(NamedTuple):
         if isinstance(record, Winds):
             record = self.chain.stamped_winds(record, self.source.gmf or self.chain.gmf.label)
         with timed("quality control"):
-            self.summary.add(record)
+            self.work.summary.add(record)
         return record
 
 
@@ -82,11 +82,18 @@ class Engine:
     """Follows one pass. Between calls of `rows` it keeps what the upcoming ones will need.
 
     It serves sources of the same kind as `like`, and without that, measurements.
+    `winds_only` promises that the backscatter is of no interest, which saves work over land.
     """
 
-    def __init__(self, chain: Chain, like: Source | None = None, to_winds: bool = True) -> None:
+    def __init__(
+        self,
+        chain: Chain,
+        like: Source | None = None,
+        to_winds: bool = True,
+        winds_only: bool = False,
+    ) -> None:
         self.chain = chain = chain.for_input(like.origin) if like else chain
-        self.to_winds = to_winds
+        self.to_winds, self._winds_only = to_winds, to_winds and winds_only
         reach_s = like.reach_s(chain) if like else chain.grid.reach_s
         recipes = {
             _INPUT: Recipe(_Job.read, {}, True, ("source",)),
@@ -114,7 +121,8 @@ class Engine:
         upcoming: Sequence[Span] = (),
     ) -> Iterator[Any]:
         """Finished rows within `spans` and the settings' subset, a block at a time."""
-        chain, blocks, job = self.chain, self._blocks, _Job(self.chain, source, summary)
+        chain, blocks = self.chain, self._blocks
+        job = _Job(chain, source, Work(chain, summary, self._winds_only))
         spans = within(within(spans, [chain.period]), source.spans(chain.region))
         this_round = self._round(job, spans, workers)
         wanted = [

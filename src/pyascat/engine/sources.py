@@ -4,7 +4,7 @@ import logging
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -34,6 +34,12 @@ from .summary import Summary
 log = logging.getLogger(__name__)
 
 
+class Work(NamedTuple):
+    chain: Chain
+    summary: Summary
+    winds_only: bool  # nobody will see the backscatter of cells without a wind
+
+
 class Source(ABC):
     origin: Origin
     complete: Sequence[Span] = (ALWAYS,)  # where no more input can come
@@ -44,11 +50,11 @@ class Source(ABC):
         """Where it has rows that may lie in the region."""
 
     @abstractmethod
-    def read(self, chain: Chain, block: Block, summary: Summary) -> Any:
+    def read(self, work: Work, block: Block) -> Any:
         """What it holds within the block's span, or None."""
 
     @abstractmethod
-    def triplets(self, chain: Chain, block: Block, parts: list[Any], summary: Summary) -> Any:
+    def triplets(self, work: Work, block: Block, parts: list[Any]) -> Any:
         """From what was read within `reach_s` of the block."""
 
     def reach_s(self, chain: Chain) -> float:
@@ -95,17 +101,18 @@ class Measured(Source):
     def has_own_background(self, chain: Chain) -> bool:
         return chain.grid.has_background
 
-    def read(self, chain: Chain, block: Block, summary: Summary) -> Lines | None:
+    def read(self, work: Work, block: Block) -> Lines | None:
         with timed("decode"):
-            with_grid = chain.grid.needs_swath_grid
+            with_grid = work.chain.grid.needs_swath_grid
             lines, counts = self.measurements.lines(block.span_s, block.threads, with_grid)
-        summary.count(**counts)
-        return chain.with_land(lines, block.threads) if lines.time_s.size else None
+        work.summary.count(**counts)
+        return work.chain.with_land(lines, block.threads) if lines.time_s.size else None
 
-    def triplets(self, chain: Chain, block: Block, parts: list[Lines], summary: Summary) -> Any:
+    def triplets(self, work: Work, block: Block, parts: list[Lines]) -> Any:
         if sum(lines.time_s.shape[1] for lines in parts) < 2:
             return None
-        made = chain.average(parts, block.span_s, block.threads, summary, self.is_sparse(block))
+        savings = self.is_sparse(block), work.winds_only
+        made = work.chain.average(parts, block.span_s, block.threads, work.summary, *savings)
         return made if made and len(made.time_s) else None
 
     def is_sparse(self, block: Block) -> bool:
@@ -140,14 +147,14 @@ class Given(Source):
         rows = self._rows_in(chain.period)
         return self.rows.time_s[rows][self._wanted[rows]]
 
-    def read(self, chain: Chain, block: Block, summary: Summary) -> Triplets | None:
+    def read(self, work: Work, block: Block) -> Triplets | None:
         with timed("decode"):
             rows = self._rows_in(block.span_s)
             return self.rows.read(rows) if rows.start < rows.stop else None
 
-    def triplets(self, chain: Chain, block: Block, parts: list[Triplets], summary: Summary) -> Any:
+    def triplets(self, work: Work, block: Block, parts: list[Triplets]) -> Any:
         own = self._within(block, parts)
-        return own and chain.adopt(own)
+        return own and work.chain.adopt(own)
 
     def _within(self, block: Block, parts: list[Triplets]) -> Triplets | None:
         own = join_rows(parts)
@@ -164,7 +171,7 @@ class Inverted(Given):
         super().__init__(StoredRows.held(triplets))
         self._found, self.gmf, self._overrides_nwp = found, gmf, overrides_nwp
 
-    def triplets(self, chain: Chain, block: Block, parts: list[Triplets], summary: Summary) -> Any:
+    def triplets(self, work: Work, block: Block, parts: list[Triplets]) -> Any:
         return self._within(block, parts)
 
     def ambiguities(self, chain: Chain, triplets: Triplets, block: Block) -> Ambiguities:

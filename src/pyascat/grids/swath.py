@@ -36,10 +36,12 @@ def mid_beam_frame(lines: Lines, time_s: Floats) -> tuple[Floats, Floats]:
     return nadir, normalised(ends[1] - ends[0] - dot(ends[1] - ends[0], nadir)[:, None] * nadir)
 
 
-def computed_grid(lines: Lines, time_s: Floats) -> SwathGrid:
+def computed_grid(lines: Lines, time_s: Floats, step: int = 1) -> SwathGrid:
     nadir, right = mid_beam_frame(lines, time_s)
     middle_km = _MIDDLE_KM + _KM_PER_KM * (altitude_km(lat_lon(nadir)[0]) - _AT_ALTITUDE_KM)
-    steps_km = (np.arange(SWATH_GRID_NODES) - SWATH_GRID_NODES // 2) * SWATH_GRID_SPACING_KM
+    steps_km = (
+        np.arange(0, SWATH_GRID_NODES, step) - SWATH_GRID_NODES // 2
+    ) * SWATH_GRID_SPACING_KM
     out_km = middle_km[:, None] + steps_km
     turned_km = surface_point_km(normalised(nadir + 1e-3 * right)) - surface_point_km(nadir)
     radius_km = np.sqrt(dot(turned_km, turned_km)) / 1e-3
@@ -54,9 +56,13 @@ def _left_to_right(
     """Stored rows with their nodes in order, and whether each lies where its time says."""
     lat_deg, lon_deg = stored.lat_deg[rows], stored.lon_deg[rows]
     nadir, right = mid_beam_frame(lines, stored.time_s[rows])
-    points = unit_vector(lat_deg, lon_deg)
-    order = np.argsort(dot(points, right[:, None]), axis=1)
-    middle = normalised(points.sum(axis=1))
+    lat, lon = np.radians(lat_deg), np.radians(lon_deg)
+    axes = np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)
+    rightward = sum(
+        axis * part[:, None] for axis, part in zip(axes, right.T.astype("f4"), strict=True)
+    )
+    middle = normalised(np.transpose([axis.sum(axis=1) for axis in axes]))
+    order = np.argsort(rightward, axis=1, kind="stable")  # which is quick on sorted runs
     sound = distance_km(middle, nadir) < 40
     return np.take_along_axis(lat_deg, order, 1), np.take_along_axis(lon_deg, order, 1), sound
 
@@ -87,14 +93,17 @@ def swath_grid(pieces: Sequence[Lines], step: int, span_s: tuple[float, float]) 
             _OFFSET_STEP_S * round(offset_s / _OFFSET_STEP_S) if offset_s > 0.01 else 0
         )
     time_s = time_s[(time_s >= max(span_s[0], first_s)) & (time_s < span_s[1]) & (time_s <= last_s)]
-    grid = computed_grid(lines, time_s)
+    nodes = np.r_[0:SWATH_GRID_NODES:step, SWATH_GRID_NODES : 2 * SWATH_GRID_NODES : step]
+    places, lacking = np.empty((2, len(time_s), len(nodes)), "f4"), np.ones(len(time_s), bool)
     if stored is not None and len(time_s):
         row = np.clip(np.rint((stored.time_s - time_s[0]) / period_s), 0, len(time_s) - 1).astype(
             int
         )
         matching = np.flatnonzero(np.abs(stored.time_s - time_s[row]) < 0.05)
         lat_deg, lon_deg, sound = _left_to_right(stored, matching, lines)
-        grid.lat_deg[row[matching][sound]] = lat_deg[sound]
-        grid.lon_deg[row[matching][sound]] = lon_deg[sound]
-    nodes = np.r_[0:SWATH_GRID_NODES:step, SWATH_GRID_NODES : 2 * SWATH_GRID_NODES : step]
-    return SwathGrid(time_s=time_s, lat_deg=grid.lat_deg[:, nodes], lon_deg=grid.lon_deg[:, nodes])
+        places[:, row[matching][sound]] = lat_deg[sound][:, nodes], lon_deg[sound][:, nodes]
+        lacking[row[matching][sound]] = False
+    if lacking.any():
+        computed = computed_grid(lines, time_s[lacking], step)
+        places[:, lacking] = computed.lat_deg, computed.lon_deg
+    return SwathGrid(time_s=time_s, lat_deg=places[0], lon_deg=places[1])

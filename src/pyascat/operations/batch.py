@@ -17,6 +17,7 @@ from ..engine.engine import Engine
 from ..engine.sources import Measured, source_of
 from ..io.base.atomic import PARTIAL_SUFFIX
 from ..io.inputs import check_one_pass, read_pieces
+from ..io.products.outputs import stores_backscatter
 from ..model.errors import InputError
 from ..model.instrument import ORBIT_PERIOD_S
 from ..model.settings import Settings
@@ -135,7 +136,9 @@ def _chain(settings: Settings, tables: str) -> Chain:
 class _Runner:
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._engine = Engine(_chain(run.settings, receipts.table_marks(run.settings)))
+        self._winds_only = not stores_backscatter(run.output, run.settings.full, run.suffix)
+        chain = _chain(run.settings, receipts.table_marks(run.settings))
+        self._engine = Engine(chain, winds_only=self._winds_only)
         self._read: dict[str, list[Granule]] = {}
 
     def _granules(self, path: str) -> list[Granule]:
@@ -147,7 +150,8 @@ class _Runner:
         run, engine = self._run, self._engine
         if not job.neighbours:
             source = source_of(read_pieces(job.own.path, run.settings.salvage), run.settings)
-            return deliver(Engine(engine.chain, source), source, run.output, suffix=run.suffix)
+            alone = Engine(engine.chain, source, winds_only=self._winds_only)
+            return deliver(alone, source, run.output, suffix=run.suffix)
         granules = own = self._granules(job.own.path)
         check_one_pass([granule.records for granule in own])
         spans: dict[float, Span] = {}

@@ -66,13 +66,15 @@ class Release(NamedTuple):
 
 
 class Feed:
-    def __init__(self, settings: Settings, patience_s: float) -> None:
+    def __init__(self, settings: Settings, patience_s: float, winds_only: bool = False) -> None:
         self._chain = chain = Chain(settings)
         self._lag_s = max(BEAM_LAG_S, chain.grid.reach_s + 2 * LINE_PERIOD_S)
         # Selection leans on what lies ahead, so it is shown every row whose inner cells are seen.
         self._preview_s = self._lag_s - _core.SHORTEST_LAG_S
         self._patience_s = max(patience_s, self._lag_s)
-        self.satellites = defaultdict[str, SatelliteState](lambda: SatelliteState(Engine(chain)))
+        self.satellites = defaultdict[str, SatelliteState](
+            lambda: SatelliteState(Engine(chain, winds_only=winds_only))
+        )
 
     def accept(self, path: PathLike) -> str:
         """Returns 'new', 'repeated' or 'late'."""

@@ -18,7 +18,7 @@ import numpy as np
 
 from ..io.base.atomic import PARTIAL_SUFFIX, write_atomically
 from ..io.products import product
-from ..io.products.outputs import write_rows
+from ..io.products.outputs import stores_backscatter, write_rows
 from ..model.errors import InputError, blaming
 from ..model.flags import Flag
 from ..model.parallel import thread_count
@@ -68,7 +68,9 @@ class Watcher:
             raise InputError(f"{output}: the products need a folder of their own")
         self.folder, self.output, self.settings, self.suffix = folder, output, settings, suffix
         self.report, self.patience_s = report, patience_s
-        self.feed = Feed(settings, patience_s)
+        self.feed = Feed(
+            settings, patience_s, not stores_backscatter(f"winds{suffix}", settings.full)
+        )
         self.seen: dict[
             str, list[int]
         ] = {}  # a file is read again only if its size or time changes

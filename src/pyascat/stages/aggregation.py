@@ -15,8 +15,14 @@ COAST_LIMIT_KM = 120.0
 
 
 def average_lines(
-    pieces: Sequence[Lines], grid: Grid, layout: Layout, settings: Settings, threads: int
+    pieces: Sequence[Lines],
+    grid: Grid,
+    layout: Layout,
+    settings: Settings,
+    threads: int,
+    winds_only: _core.LandMask | None = None,
 ) -> Triplets:
+    """With `winds_only`, cells that land bars from a wind are left unfinished."""
     land = _core.LandOptions(
         settings.land_method if settings.land == "correct" else settings.land,
         settings.land_threshold,
@@ -24,7 +30,7 @@ def average_lines(
         settings.land_weight_width,
         settings.land_bias_variance,
     )
-    land.remove_targets = settings.remove_targets
+    land.remove_targets, land.winds_only = settings.remove_targets, winds_only
     for name in ("error_variance", "slope_variance", "least_fraction"):
         if (limit := getattr(settings, f"land_{name}")) is not None:
             setattr(land, f"max_{name}", limit)

@@ -1,24 +1,26 @@
 """Compressed files and archives, in any nesting, read in one sweep and within limits."""
 
 import io
-import mmap
+import struct
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from importlib import import_module
 from typing import IO, Any
 
+from isal import igzip_lib, isal_zlib
+
 from .sniff import HEAD_BYTES, Kind, sniff
+from .spool import Buffer as Buffer
+from .spool import spool
 
 LARGEST_UNPACKED_BYTES = 1 << 30
-LARGEST_HELD_BYTES = 32 << 20  # what is larger goes to a temporary file
 MOST_MEMBERS = 1000
 _DEEPEST_NESTING = 4  # a gzipped file in a zip in a gzipped tar
 _CHUNK_BYTES = 1 << 16
 _CODECS = {"gzip": "isal.igzip", "bzip2": "bz2", "xz": "lzma"}
 PACKED = (*_CODECS, "zip", "tar")
 
-Buffer = bytes | bytearray | mmap.mmap
 Member = tuple[str, Kind, IO[bytes]]
 
 
@@ -103,28 +105,32 @@ def _chunks(stream: Any, salvage: bool) -> Iterator[bytes]:
 
 
 def hold(stream: IO[bytes], salvage: bool = False) -> Buffer:
-    """All of a stream: if large, mapped from a file without a name, whose pages can be dropped."""
-    data, chunks = bytearray(), _chunks(stream, salvage)
-    for chunk in chunks:
-        data += chunk
-        if len(data) > LARGEST_HELD_BYTES:
-            break
-    else:
-        return data
-    import tempfile
+    return spool(_chunks(stream, salvage))
 
-    with suppress(OSError), tempfile.TemporaryFile(buffering=0) as file:
-        try:
-            while data:
-                del data[: file.write(data)]
-                data += next(chunks, b"")
-            return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-        except OSError:  # the disk is full, so memory has to do
-            file.seek(0)
-            data[:0] = file.readall()
-    for chunk in chunks:
-        data += chunk
-    return data
+
+class _Inflating:
+    """A deflated member of a zip. ISA-L unpacks and checks it three times as fast as zipfile."""
+
+    def __init__(self, archive: IO[bytes], member: Any) -> None:
+        archive.seek(member.header_offset + 26)  # the lengths of its name and its extra field
+        self._at = member.header_offset + 30 + sum(struct.unpack("<HH", archive.read(4)))
+        self._archive, self._member, self._crc32 = archive, member, 0
+        self._inflater = igzip_lib.IgzipDecompressor(igzip_lib.DECOMP_DEFLATE)
+
+    def read(self, size: int) -> bytes:
+        chunk = b""
+        while size and not chunk and not self._inflater.eof:
+            packed = b""
+            if self._inflater.needs_input:
+                self._archive.seek(self._at)
+                if not (packed := self._archive.read(_CHUNK_BYTES // 2)):
+                    raise EOFError("it ends early")
+                self._at += len(packed)
+            chunk = self._inflater.decompress(packed, size)
+        self._crc32 = isal_zlib.crc32(chunk, self._crc32)
+        if self._inflater.eof and self._crc32 != self._member.CRC:
+            raise OSError(f"Bad CRC-32 for file {self._member.filename!r}")
+        return chunk
 
 
 class _Unpacker:
@@ -174,7 +180,9 @@ class _Unpacker:
                     raise ValueError(
                         f"{member.filename} is not packed with deflate; unzip it first"
                     )
-                with archive.open(member) as inner:
+                with archive.open(member) as stored:  # which checks its header
+                    is_deflated = member.compress_type == zipfile.ZIP_DEFLATED
+                    inner = _Inflating(stream, member) if is_deflated else stored
                     yield from self.look(f"{name}/{member.filename}", inner, depth)
 
     def tar(self, name: str, stream: IO[bytes], depth: int) -> Iterator[Member]:

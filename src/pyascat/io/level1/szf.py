@@ -1,7 +1,7 @@
 """Full-resolution backscatter in EPS native form. Other forms are converted to its records."""
 
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,10 +11,12 @@ from ... import _core
 from ...model.instrument import NODES, SWATH_GRID_NODES
 from ...model.records import Floats, Lines, Origin, SwathGrid
 from ..base.pages import release_pages
+from ..base.spool import spool
 from . import eps
 from . import eps_layouts as layouts
 
 _LINE_FIELDS = np.dtype(layouts.SZF[12].record.descr[1:7])
+_LINES_AT_ONCE = 400
 
 
 @dataclass(frozen=True)
@@ -55,10 +57,20 @@ class SzfRecords:
     origin: Origin
 
     @classmethod
-    def of(cls, records: NDArray, version: int, grid: StoredGrid, origin: Origin) -> "SzfRecords":
-        data, offsets = records.view(np.uint8), np.arange(len(records)) * records.itemsize
-        fields = eps.gather(data, offsets + layouts.HEADER.itemsize, _LINE_FIELDS)
-        return cls(data, offsets, fields, grid, version, origin)
+    def of(
+        cls, lots: Iterable[NDArray], version: int, grid: StoredGrid, origin: Origin
+    ) -> "SzfRecords":
+        """From records that are converted a lot at a time, so that no more are in memory."""
+        fields = []
+
+        def content(records: NDArray) -> memoryview:
+            starts = np.arange(len(records)) * records.itemsize + layouts.HEADER.itemsize
+            fields.append(eps.gather(records.view(np.uint8), starts, _LINE_FIELDS))
+            return records.view(np.uint8).data
+
+        data = np.frombuffer(spool(map(content, lots)), np.uint8)
+        offsets = np.arange(0, len(data), layouts.SZF[max(version, 12)].record.itemsize)
+        return cls(data, offsets, np.concatenate(fields, dtype=_LINE_FIELDS), grid, version, origin)
 
     @property
     def layout(self) -> layouts.SzfLayout:
@@ -126,9 +138,7 @@ def read_native(file: eps.EpsFile, name: str) -> SzfRecords:
     grid_offsets = file.grid_offsets()
     grid = StoredGrid(file.data, grid_offsets, eps.seconds(file.lead(grid_offsets, layouts.TIME)))
     if file.version <= 11:
-        old = eps.gather(file.data, file.measurement_offsets(layouts.SZF_11), layouts.SZF_11)
-        release_pages(file.data)
-        return SzfRecords.of(_upgrade_from_11(old), file.version, grid, origin)
+        return SzfRecords.of(_upgraded_lots(file), file.version, grid, origin)
     offsets = file.measurement_offsets(layouts.SZF[file.version].record)
     fields = file.lead(offsets, _LINE_FIELDS)
     return SzfRecords(file.data, offsets, fields, grid, file.version, origin)
@@ -145,7 +155,20 @@ def _first_swath_node(incidence_deg: Floats, view: int) -> int:
     return int(np.argmax(1e6 * covered + 1e3 * located - np.abs(np.arange(len(covered)) - usual)))
 
 
-def _upgrade_from_11(old: NDArray) -> NDArray:
+def _upgraded_lots(file: eps.EpsFile) -> Iterator[NDArray]:
+    offsets = file.measurement_offsets(layouts.SZF_11)
+    sample, firsts = eps.gather(file.data, offsets[:: len(offsets) // 100 + 1], layouts.SZF_11), []
+    for slot in range(sample["beam"].shape[1]):
+        typical = np.median(sample["incidence"][:, slot], axis=0)
+        view = (int(np.median(sample["beam"][:, slot])) - 1) % 3
+        firsts.append(_first_swath_node(np.where(typical > 0, typical * 1e-6, np.nan), view))
+    for start in range(0, len(offsets), _LINES_AT_ONCE):
+        old = eps.gather(file.data, offsets[start : start + _LINES_AT_ONCE], layouts.SZF_11)
+        release_pages(file.data)
+        yield _upgrade_from_11(old, firsts)
+
+
+def _upgrade_from_11(old: NDArray, first_nodes: list[int]) -> NDArray:
     new = np.zeros(old["beam"].shape, layouts.SZF[12].record)
     new["beam"] = old["beam"]
     for name in ("day", "millisecond"):
@@ -155,10 +178,7 @@ def _upgrade_from_11(old: NDArray) -> NDArray:
         field, bit = layouts.SZF[12].flags[name]
         new[field] |= (old[old_field] >> old_bit & 1) << bit
     missing = np.iinfo(np.int32).min
-    for slot in range(new.shape[1]):
-        typical = np.median(old["incidence"][:, slot], axis=0)
-        view = (int(np.median(old["beam"][:, slot])) - 1) % 3
-        first = _first_swath_node(np.where(typical > 0, typical * 1e-6, np.nan), view)
+    for slot, first in enumerate(first_nodes):
         nodes = (slice(None), slot, slice(first, first + NODES))
         for name in ("sigma0", "lat", "lon"):
             new[name][:, slot] = old[name][nodes]

@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model.flags import DEGRADATION_FLAGS
+from ..base.pages import release_pages
 from ..base.source import Source
 from ..base.unpack import LARGEST_UNPACKED_BYTES, as_file
 from . import eps
 from . import eps_layouts as layouts
 from .szf import NO_GRID, SzfRecords
 
+_RECORDS_AT_ONCE = 2400
 _ROOT = "U-MARF/EPS/ASCA_SZF_1B"
 _RECORDS = "DATA/MDR_1B_FULL_ASCA_Level_1"
 # The native field, its name in HDF5, and the power of ten that the native format stores it with.
@@ -53,32 +55,44 @@ def is_szf(source: Source) -> bool:
 
 def read_hdf5(source: Source, salvage: bool) -> SzfRecords:
     with _open(source) as file:
-        return _read(file[_ROOT], source.name)
+        return _read(file[_ROOT], source)
 
 
 def _text(value: Any) -> str:
     return (value.decode("latin-1") if isinstance(value, bytes) else str(value)).strip(" =\0")
 
 
-def _load(root: Any, path: str) -> NDArray:
+def _dataset(root: Any, path: str) -> Any:
     if path not in root:
         raise ValueError(f"the dataset {path} is missing")
     if root[path].size * root[path].dtype.itemsize > LARGEST_UNPACKED_BYTES:
         raise ValueError(f"{path} is larger than the limit of {LARGEST_UNPACKED_BYTES >> 20} MiB")
-    return root[path][...].reshape(-1)
+    return root[path]
 
 
-def _pairs(table: NDArray, column: str) -> dict[str, str]:
-    return {_text(row["EntryName"]).upper(): _text(row[column]) for row in table}
+def _pairs(table: Any, column: str) -> dict[str, str]:
+    return {_text(row["EntryName"]).upper(): _text(row[column]) for row in table[...].ravel()}
 
 
-def _read(root: Any, name: str) -> SzfRecords:
-    header = _pairs(_load(root, "METADATA/MPHR/MPHR_TABLE"), "EntryValue")
+def _read(root: Any, source: Source) -> SzfRecords:
+    header = _pairs(_dataset(root, "METADATA/MPHR/MPHR_TABLE"), "EntryValue")
     version = eps.format_version(header, tuple(_FIELDS_OF_VERSION))
-    powers = _pairs(_load(root, f"{_RECORDS}_DESCR"), "Scale Factor")
-    stored = _load(root, f"{_RECORDS}_ARRAY_000001")
-    if len(stored) == 0:
+    powers = _pairs(_dataset(root, f"{_RECORDS}_DESCR"), "Scale Factor")
+    stored = _dataset(root, f"{_RECORDS}_ARRAY_000001")
+    if stored.size == 0 or not stored.ndim:
         raise ValueError("the file holds no measurements")
+
+    def lots() -> Iterator[NDArray]:
+        axis = int(np.argmax(stored.shape))
+        for first in range(0, stored.shape[axis], _RECORDS_AT_ONCE):
+            lot = stored[(slice(None),) * axis + (slice(first, first + _RECORDS_AT_ONCE),)]
+            release_pages(np.frombuffer(source.data, np.uint8))
+            yield _native(lot.reshape(-1), version, powers)
+
+    return SzfRecords.of(lots(), version, NO_GRID, eps.header_origin(header, source.name))
+
+
+def _native(stored: NDArray, version: int, powers: dict[str, str]) -> NDArray:
     columns = {column.upper(): stored[column] for column in stored.dtype.names or ()}
 
     records = np.zeros(len(stored), layouts.SZF[version].record)
@@ -94,7 +108,7 @@ def _read(root: Any, name: str) -> SzfRecords:
             stored_power = 0.0 if power.lower() in ("n/a", "") else float(power)
             values = _rescaled(values, native_power - stored_power, records[field].dtype)
         records[field] = values
-    return SzfRecords.of(records, version, NO_GRID, eps.header_origin(header, name))
+    return records
 
 
 def _rescaled(values: NDArray, power: float, native: np.dtype) -> NDArray:

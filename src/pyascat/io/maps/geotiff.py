@@ -7,20 +7,45 @@ import numpy as np
 from ...model import clock
 from ...model.errors import PathLike, blaming, import_extra
 from ...model.gridded import GriddedWinds
+from ...model.mean_map import MeanMap
+from ...model.parallel import thread_count
 from ..base.atomic import write_atomically
 from ..base.source import map_file
 from . import layout
 
+_TILE = 256
+_TILED = {"blockxsize": _TILE, "blockysize": _TILE, "interleave": "band", "bigtiff": "if_safer"}
 
-def write_geotiff(winds: GriddedWinds, path: PathLike) -> None:
-    rasterio = import_extra("rasterio", "geotiff")
-    step, (rows, columns) = winds.step_deg, winds.count.shape
-    west, north = winds.lon_deg[0] - step / 2, winds.lat_deg[-1] + step / 2
+
+def _fill(image: Any, winds: MeanMap) -> None:
     # All bands share one type, and float32 would round seconds since 1990 to a minute or two.
-    start_s = float(np.floor(round(winds.period_s[0], 3)))
-    with rasterio.MemoryFile() as memory:
-        with memory.open(
-            driver="COG",
+    start_s, rows = float(np.floor(round(winds.period_s[0], 3))), winds.shape[0]
+    image.update_tags(**layout.attributes(winds.outline()))
+    for band, layer in enumerate(layout.LAYERS, 1):
+        image.set_band_description(band, layer.name)
+        since = f"seconds since {clock.describe(start_s)}"
+        image.set_band_unit(band, since if layer is layout.TIME else layer.units)
+    for window in winds.tiles(_TILE, from_north=True):
+        tile, is_empty = winds.read(window), winds.boxes.is_empty(window)
+        place = (rows - window[1], rows - window[0]), window[2:]
+        for band, layer in enumerate(layout.LAYERS, 1):
+            if layer is layout.COUNT or not is_empty:
+                values = getattr(tile, layer.field) - (start_s if layer is layout.TIME else 0)
+                image.write(values[::-1].astype(np.float32), band, window=place)
+
+
+def write_geotiff(winds: MeanMap, path: PathLike) -> None:
+    rasterio = import_extra("rasterio", "geotiff")
+    step, (rows, columns) = winds.step_deg, winds.shape
+    west, north = winds.lon_deg[0] - step / 2, winds.lat_deg[-1] + step / 2
+    # The cloud-optimised form is a copy, which GDAL would otherwise make from a whole array.
+    with (
+        rasterio.Env(GDAL_CACHEMAX=48 << 20),
+        rasterio.MemoryFile() as tiled,
+        rasterio.MemoryFile() as final,
+    ):
+        with tiled.open(
+            driver="GTiff",
             width=columns,
             height=rows,
             count=len(layout.LAYERS),
@@ -28,20 +53,26 @@ def write_geotiff(winds: GriddedWinds, path: PathLike) -> None:
             nodata=np.nan,
             crs="EPSG:4326",
             transform=rasterio.Affine(step, 0, west, 0, -step, north),
+            tiled=True,
+            sparse_ok=True,
+            compress="zstd",
+            zstd_level=1,
+            **_TILED,
+        ) as image:
+            _fill(image, winds)
+        import_extra("rasterio.shutil", "geotiff").copy(
+            tiled.name,
+            final.name,
+            driver="COG",
             compress="deflate",
+            level=1,
             predictor="yes",
             bigtiff="if_safer",
             resampling="nearest",  # directions cannot be averaged
-        ) as image:
-            image.update_tags(**layout.attributes(winds))
-            for band, layer in enumerate(layout.LAYERS, 1):
-                values, unit = getattr(winds, layer.field), layer.units
-                if layer is layout.TIME:
-                    values, unit = values - start_s, f"seconds since {clock.describe(start_s)}"
-                image.write(values[::-1].astype(np.float32), band)
-                image.set_band_description(band, layer.name)
-                image.set_band_unit(band, unit)
-        write_atomically(path, memory.read())
+            blocksize=_TILE,
+            num_threads=thread_count(None),
+        )
+        write_atomically(path, final.getbuffer())
 
 
 def read_geotiff(path: PathLike) -> GriddedWinds | None:

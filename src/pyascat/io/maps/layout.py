@@ -19,6 +19,7 @@ AXES = (
     Variable("lon", "lon_deg", "longitude", "degrees_east", "f8", standard_name="longitude"),
 )
 TIME = Variable("measurement_time", "time_s", "mean time of the passes", TIME_UNITS, "f8")
+COUNT = Variable("count", "count", "number of passes", "1", "i4")
 LAYERS = (
     Variable("eastward_wind", "u_ms", "mean eastward wind", "m s-1", standard_name="eastward_wind"),
     Variable("northward_wind", "v_ms", "mean northward wind", "m s-1",
@@ -31,7 +32,7 @@ LAYERS = (
     Variable("wind_curl", "curl_per_s", "mean curl of the wind", "s-1",
              standard_name="atmosphere_upward_relative_vorticity"),
     TIME,
-    Variable("count", "count", "number of passes", "1", "i4"),
+    COUNT,
 )
 # fmt: on
 

@@ -1,18 +1,25 @@
 """Regridded winds as CF netCDF."""
 
+import io
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
+from isal import isal_zlib
+from numpy.typing import NDArray
 
 from ...model.errors import PathLike
 from ...model.gridded import GriddedWinds
+from ...model.mean_map import MeanMap, Window
+from ...model.parallel import thread_map
 from ..base import netcdf_file
 from ..base.atomic import write_atomically
 from ..base.source import Source
-from ..products.product import FILL, TIME_OFFSET_S, TIME_UNITS
+from ..products.product import FILL, TIME_OFFSET_S, TIME_UNITS, Variable
 from . import layout
 
-_CHUNK = 256
+_CHUNK = 128
 _WGS84 = {
     "grid_mapping_name": "latitude_longitude",
     "semi_major_axis": 6378137.0,
@@ -21,8 +28,8 @@ _WGS84 = {
 }
 
 
-def _fill(dataset: Any, winds: GriddedWinds) -> None:
-    dataset.setncatts(layout.attributes(winds))
+def _lay_out(dataset: Any, winds: MeanMap) -> None:
+    dataset.setncatts(layout.attributes(winds.outline()))
     for axis, letter in zip(layout.AXES, "YX", strict=True):
         centres = getattr(winds, axis.field)
         dataset.createDimension(axis.name, len(centres))
@@ -36,30 +43,54 @@ def _fill(dataset: Any, winds: GriddedWinds) -> None:
     time.units = TIME_UNITS
     time[...] = np.mean(winds.period_s) + TIME_OFFSET_S
     for layer in layout.LAYERS:
-        values = getattr(winds, layer.field)
         variable = dataset.createVariable(
             layer.name,
             layer.stored_as,
             ("lat", "lon"),
             compression="zlib",
             complevel=1,
-            chunksizes=np.minimum(values.shape, _CHUNK),
-            chunk_cache=1,  # whole chunks are written, and a cache would hold each layer twice
-            fill_value=None if layer.name == "count" else FILL["f4"],
+            chunksizes=np.minimum(winds.shape, _CHUNK),
+            fill_value=None if layer is layout.COUNT else FILL["f4"],
         )
         variable.setncatts(layer.attributes() | {"grid_mapping": "crs", "coordinates": "time"})
-        for first in range(0, len(values), _CHUNK):
-            band = values[first : first + _CHUNK] + (TIME_OFFSET_S if layer is layout.TIME else 0)
-            variable[first : first + len(band)] = np.ma.masked_invalid(band)
 
 
-def write_netcdf(winds: GriddedWinds, path: PathLike) -> None:
+def _chunk(values: NDArray, layer: Variable, shape: tuple[int, ...]) -> bytes:
+    """As HDF5's filters would store it."""
+    whole = np.zeros(shape, layer.stored_as)
+    own = whole[: len(values), : values.shape[1]]
+    own[...] = values + TIME_OFFSET_S if layer is layout.TIME else values
+    if layer is not layout.COUNT:
+        own[np.isnan(own)] = FILL["f4"]
+    planes = whole.reshape(-1, 1).view(np.uint8).T
+    return isal_zlib.compress(np.ascontiguousarray(planes).data, 1)
+
+
+def write_netcdf(winds: MeanMap, path: PathLike) -> None:
+    import h5py
     import netCDF4
 
     # In memory, because the library reports a full disk as a nameless HDF error.
     dataset = netCDF4.Dataset("output", "w", memory=0)
-    _fill(dataset, winds)
-    write_atomically(path, dataset.close())
+    _lay_out(dataset, winds)
+    content, shape = io.BytesIO(dataset.close()), tuple(np.minimum(winds.shape, _CHUNK))
+    # A chunk that is not written reads as missing, but a count must read as zero.
+    nothing = {layout.COUNT.name: _chunk(np.zeros(shape), layout.COUNT, shape)}
+
+    def chunks(window: Window) -> dict[str, bytes]:
+        if winds.boxes.is_empty(window):
+            return nothing
+        tile = winds.read(window)
+        return {each.name: _chunk(getattr(tile, each.field), each, shape) for each in layout.LAYERS}
+
+    with h5py.File(content, "r+") as file:
+        targets = {layer.name: file[layer.name].id for layer in layout.LAYERS}
+        for _, row in groupby(winds.tiles(_CHUNK), itemgetter(0)):
+            windows = list(row)
+            for window, own in zip(windows, thread_map(chunks, windows, None), strict=True):
+                for name, chunk in own.items():
+                    targets[name].write_direct_chunk(window[::2], chunk)
+    write_atomically(path, content.getbuffer())
 
 
 def read_netcdf(source: Source) -> GriddedWinds | None:

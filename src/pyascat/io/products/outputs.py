@@ -90,3 +90,8 @@ def write_rows(
             encoder.append(workers.wait(task))
         with timed("write"):
             encoder.finish(origin, name)
+
+
+def stores_backscatter(output: PathLike, full: bool, suffix: str = SUFFIXES[0]) -> bool:
+    """Whether a wind product does, if `suffix` is that of the products in a folder."""
+    return full or (suffix if is_folder(output) else Path(output).suffix.lower()) != SUFFIXES[0]

@@ -1,0 +1,60 @@
+"""Content that is made piece by piece, kept where it takes little memory."""
+
+import mmap
+from collections.abc import Iterator
+from contextlib import ExitStack, suppress
+from functools import partial
+from typing import IO, Any
+
+from ...model.workers import Workers
+
+Buffer = bytes | bytearray | mmap.mmap
+LARGEST_HELD_BYTES = 32 << 20  # what is larger goes to a temporary file
+_LOT_BYTES = 2 << 20
+
+
+def _take(chunks: Iterator[Any], size_bytes: int) -> bytearray:
+    """More than so many bytes, unless the chunks run out."""
+    data = bytearray()
+    for chunk in chunks:
+        data += chunk
+        if len(data) > size_bytes:
+            break
+    return data
+
+
+def _write(file: IO[bytes], lot: bytearray) -> None:
+    """Leaves in `lot` what a full disk did not take."""
+    with suppress(OSError):
+        while lot:
+            del lot[: file.write(lot)]
+
+
+def spool(chunks: Iterator[Any]) -> Buffer:
+    """If large, mapped from a file without a name, whose pages can be dropped."""
+    data = _take(chunks, LARGEST_HELD_BYTES)
+    if len(data) <= LARGEST_HELD_BYTES:
+        return data
+    import tempfile
+
+    with ExitStack() as stack, Workers(2) as workers:
+        file = None
+        with suppress(OSError):
+            file = stack.enter_context(tempfile.TemporaryFile(buffering=0))
+        while data and file:
+            # Writing takes half as long as unpacking, so they go side by side.
+            writing, following = (
+                workers.submit(partial(_write, file, data)),
+                _take(chunks, _LOT_BYTES),
+            )
+            workers.wait(writing)
+            if data:  # the disk is full, so memory has to do
+                file.seek(0)
+                data = bytearray(file.readall()) + data + following
+                break
+            data = following
+        if file and not data:
+            return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    for chunk in chunks:
+        data += chunk
+    return data

@@ -1,0 +1,70 @@
+"""A map of mean winds while it is being made. It is read a window at a time."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from .. import _core
+from .gridded import GriddedWinds
+from .records import Winds
+
+Window = tuple[int, int, int, int]  # the first and end row from the south, and column
+
+
+class MeanMap:
+    """Running means over passes, in boxes that start at a south-west corner."""
+
+    def __init__(
+        self, west_deg: float, south_deg: float, step_deg: float, rows: int, columns: int
+    ) -> None:
+        self.boxes = _core.WindMap(west_deg, south_deg, step_deg, rows, columns)
+        self.step_deg, self.shape = step_deg, (rows, columns)
+        self.lat_deg, self.lon_deg = (
+            np.round(edge_deg + step_deg * (np.arange(count) + 0.5), 9)
+            for edge_deg, count in ((south_deg, rows), (west_deg, columns))
+        )
+        self.period_s = (math.inf, -math.inf)
+        self._satellites, self._gmfs = set[str](), set[str]()
+
+    def add(self, winds: Winds) -> None:
+        cells = winds.lat_deg, winds.lon_deg, winds.speed_ms, winds.direction_deg
+        self.boxes.add(winds.time_s, *cells, winds.origin.spacing_km)
+        times_s = winds.time_s[np.isfinite(winds.speed_ms).any(axis=1)]
+        self.period_s = min(self.period_s[0], times_s.min()), max(self.period_s[1], times_s.max())
+        self._satellites.add(winds.origin.satellite)
+        self._gmfs.add(winds.origin.gmf)
+
+    def tiles(self, side: int, from_north: bool = False) -> Iterator[Window]:
+        rows, columns = self.shape
+        for first in range(0, rows, side):
+            own = (
+                (max(rows - first - side, 0), rows - first)
+                if from_north
+                else (first, min(first + side, rows))
+            )
+            yield from ((*own, west, min(west + side, columns)) for west in range(0, columns, side))
+
+    def read(self, window: Window | None = None) -> GriddedWinds:
+        window = window or (0, self.shape[0], 0, self.shape[1])
+        (u, v, speed, divergence, curl), direction, time_s, count = self.boxes.read(window)
+        return GriddedWinds(
+            lat_deg=self.lat_deg[window[0] : window[1]],
+            lon_deg=self.lon_deg[window[2] : window[3]],
+            step_deg=self.step_deg,
+            u_ms=u,
+            v_ms=v,
+            speed_ms=speed,
+            direction_deg=direction,
+            divergence_per_s=divergence,
+            curl_per_s=curl,
+            time_s=time_s,
+            count=count,
+            period_s=self.period_s,
+            satellites=", ".join(sorted(self._satellites)),
+            gmfs=tuple(sorted(self._gmfs)),
+        )
+
+    def outline(self) -> GriddedWinds:
+        """Without boxes, for what it says of the whole."""
+        return self.read((0, 0, 0, 0))

@@ -1,15 +1,16 @@
 """Benchmarks on a whole simulated orbit. Each compares two things in one run and reports the ratio.
 
-Nothing here fails for being slow. The assertions only make sure that like is compared with like.
+A target is judged and printed, but nothing fails for being slow. The assertions check the results.
 """
 
 import json
 import statistics
+from itertools import pairwise
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
-from measuring import run_pyascat, seconds_of
+from measuring import run_pyascat, seconds_of, wind_count
 
 import pyascat
 from pyascat.simulate.passes import Pass
@@ -49,9 +50,13 @@ def report():
 
 @pytest.fixture
 def note(report):
-    def add(what, ours, theirs, unit, target):
-        entry = {"what": what, "ours": ours, "theirs": theirs, "unit": unit, "target": target}
-        report["ratios"].append(entry | {"ratio": ours / theirs})
+    def add(what, ours, theirs, unit, most_ratio=None, most=None):
+        """A target bounds the ratio, or else our own figure."""
+        bound, judged = (most, ours) if most else (most_ratio, ours / theirs)
+        target = f"at most {bound:.3g} {unit * bool(most)}".strip() if bound else ""
+        verdict = "" if not bound else "met" if judged <= bound else "MISSED"
+        entry = {"what": what, "ours": ours, "theirs": theirs, "unit": unit, "ratio": ours / theirs}
+        report["ratios"].append(entry | {"target": target, "verdict": verdict})
 
     return add
 
@@ -71,8 +76,10 @@ def compare(benchmark, note):
 
 @pytest.fixture
 def compare_commands(compare):
-    def run(what, ours, theirs, target):
+    def run(what, ours, theirs, target, least_winds=700_000):
         compare(what, lambda: run_pyascat(*ours), lambda: run_pyascat(*theirs), target)
+        output = [word for last, word in pairwise(ours) if last == "-o"][-1]
+        assert wind_count(output) > least_winds
 
     return run
 
@@ -81,8 +88,8 @@ def pytest_terminal_summary(terminalreporter):
     terminalreporter.section("ratios")
     for row in _report["ratios"]:
         terminalreporter.line(
-            "{what:<58}{ours:8.3f} /{theirs:8.3f} {unit:<3}= {ratio:6.3f}  {target}".format(**row)
-            + (f"  ({1 / row['ratio']:.1f} times faster)" if "faster" in row["target"] else "")
+            "{what:<58}{ours:8.3f} /{theirs:8.3f} {unit:<3}= {ratio:6.3f}  ".format(**row)
+            + "{verdict:<7}{target}".format(**row)
         )
     RESULTS.mkdir(exist_ok=True)
     (RESULTS / "ratios.json").write_text(json.dumps(_report, indent=1))

@@ -5,6 +5,10 @@ import subprocess
 import sys
 import time
 
+import numpy as np
+
+import pyascat
+
 # A child inherits its parent's peak memory, so a small process stands in between.
 _LAUNCHER = """
 import json, os, subprocess, sys, time
@@ -36,3 +40,7 @@ def run_pyascat(*words, **options):
 def run_ascat_reader(path):
     code = "import sys; from ascat.eumetsat.level1 import AscatL1bFile as F; F(sys.argv[1]).read()"
     return run_process(sys.executable, "-W", "ignore", "-c", code, path)
+
+
+def wind_count(*products):
+    return sum(np.isfinite(pyascat.read_winds(path).speed_ms).sum() for path in products)

@@ -217,6 +217,15 @@ inline Floats times_two_to(Floats value, Floats whole_power) {
 #endif
 }
 
+/// To 1e-4, where that is quicker than a division.
+inline Floats rough_inverse(Floats value) {
+#if defined(__AVX512F__) && !defined(PYASCAT_PLAIN)
+  return _mm512_rcp14_ps(value);
+#else
+  return 1.0f / value;
+#endif
+}
+
 inline Floats lane_numbers() {
   static constexpr float numbers[kWidest] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
   return load(numbers);

@@ -96,30 +96,45 @@ template <int kHarmonics> class Inverter {
     return interval;
   }
 
-  /// One Gauss-Newton step in speed at a fixed direction. Returns the cost after the step.
-  Floats fit_speed(const Floats *cosine, Floats low, Floats high, Floats &offset) const {
-    Floats cost(0.0f), slope(0.0f), curvature(1e-14f);
+  /// One Gauss-Newton step in speed, at a fixed direction and at the opposite one, which share most
+  /// of the work and need not wait for each other. Gives the costs after the steps.
+  __attribute__((always_inline)) void fit_speeds(const Floats *cosine, Floats low, Floats high,
+                                                 Floats *offsets, Floats *costs) const {
+    Floats cost[2] = {0.0f, 0.0f}, slope[2] = {0.0f, 0.0f}, curvature[2] = {1e-14f, 1e-14f};
 #pragma GCC unroll 3
     for (int view = 0; view < kViews; ++view) {
       const Floats *term = terms[view];
-      Floats cubic[4] = {term[0] - views[view].z, term[1], term[2], term[3]};
+      Floats parts[2][4] = {{term[0] - views[view].z, term[1], term[2], term[3]}}; // even and odd
       Floats before(1.0f), harmonic = cosine[view];
 #pragma GCC unroll 8
       for (int h = 1; h < kHarmonics; ++h) {
 #pragma GCC unroll 4
-        for (int power = 0; power < 4; ++power) cubic[power] += term[4 * h + power] * harmonic;
+        for (int power = 0; power < 4; ++power)
+          parts[h % 2][power] = h == 1 ? term[4 + power] * harmonic
+                                       : parts[h % 2][power] + term[4 * h + power] * harmonic;
         const Floats next = (cosine[view] + cosine[view]) * harmonic - before;
         before = harmonic, harmonic = next;
       }
-      const Floats inner = cubic[2] + offset * cubic[3], middle = cubic[1] + offset * inner;
-      const Floats misfit = cubic[0] + offset * middle;
-      const Floats rate = middle + offset * (inner + offset * cubic[3]);
-      cost += misfit * misfit, slope += misfit * rate, curvature += rate * rate;
+#pragma GCC unroll 2
+      for (int way = 0; way < 2; ++way) {
+        const auto cubic = [&](int power) {
+          return way ? parts[0][power] - parts[1][power] : parts[0][power] + parts[1][power];
+        };
+        const Floats offset = offsets[way], inner = cubic(2) + offset * cubic(3),
+                     middle = cubic(1) + offset * inner;
+        const Floats misfit = cubic(0) + offset * middle,
+                     rate = middle + offset * (inner + offset * cubic(3));
+        cost[way] += misfit * misfit, slope[way] += misfit * rate, curvature[way] += rate * rate;
+      }
     }
-    const Floats moved = lower(higher(offset - slope / curvature, low), high);
-    const Floats step = moved - offset;
-    offset = moved;
-    return cost + step * (slope + slope + step * curvature);
+#pragma GCC unroll 2
+    for (int way = 0; way < 2; ++way) {
+      const Floats moved =
+          lower(higher(offsets[way] - slope[way] * rough_inverse(curvature[way]), low), high);
+      const Floats step = moved - offsets[way];
+      offsets[way] = moved;
+      costs[way] = cost[way] + step * (slope[way] + slope[way] + step * curvature[way]);
+    }
   }
 
   void scan(Solution *best) {
@@ -134,11 +149,13 @@ template <int kHarmonics> class Inverter {
       cosine[view] = views[view].cos_azimuth;
       previous[view] = cosine[view] * cos_step - views[view].sin_azimuth * sin_step;
     }
-    Floats costs[kScanSteps], offsets[kScanSteps], offset(0.5f);
-    for (int warm_up = 0; warm_up < 2; ++warm_up) fit_speed(previous, low, high, offset);
-    for (int step = 0; step < kScanSteps; ++step) {
-      costs[step] = fit_speed(cosine, low, high, offset);
-      offsets[step] = offset;
+    constexpr int kHalf = kScanSteps / 2;
+    Floats costs[kScanSteps], offsets[kScanSteps], offset[2] = {0.5f, 0.5f}, cost[2];
+    for (int warm_up = 0; warm_up < 2; ++warm_up) fit_speeds(previous, low, high, offset, cost);
+    for (int step = 0; step < kHalf; ++step) {
+      fit_speeds(cosine, low, high, offset, cost);
+      costs[step] = cost[0], costs[step + kHalf] = cost[1];
+      offsets[step] = offset[0], offsets[step + kHalf] = offset[1];
       for (int view = 0; view < kViews; ++view) {
         const Floats next = 2 * cos_step * cosine[view] - previous[view];
         previous[view] = cosine[view], cosine[view] = next;

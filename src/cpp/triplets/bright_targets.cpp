@@ -23,16 +23,28 @@ bool find_in(const Beam &beam, int view, const Spot &place, int seen_view, int &
   const simd::Lattice &lattice = beam.lattice;
   const double lag_s = kShortestLagS + (kLongestLagS - kShortestLagS) * node / lattice.node_count;
   line += (view - seen_view) * int(lag_s / kLinePeriodS);
-  for (int round = 0; round < 2; ++round) {
-    float x[simd::kWidest] = {place.x}, y[simd::kWidest] = {place.y}, z[simd::kWidest] = {place.z};
-    float lines[simd::kWidest] = {}, nodes[simd::kWidest] = {float(node)};
-    simd::loops<simd::LatticeLoops>().locate(lattice, x, y, z, {line, 1, lines, nodes});
-    // One just beyond the swath still shines into it.
-    if (!(std::abs(lines[0]) < 1000 && nodes[0] > -3 && nodes[0] < float(lattice.node_count + 2)))
-      return false;
-    line += int(std::lround(lines[0]));
-    node = std::clamp(int(std::lround(nodes[0])), 0, lattice.node_count - 1);
+  // One point is quicker alone than in a vector's lanes. The equations are those of locate().
+  float lines = 0, nodes = 0;
+  for (int round = 0, first = lattice.first_line; round < 8; ++round) {
+    line = std::clamp(line, first, lattice.line_count - 2),
+    node = std::clamp(node, 0, lattice.node_count - 2);
+    const int at = line * lattice.node_count + node;
+    const Spot origin = beam.position(at), off = place - origin;
+    const Spot along = beam.position(at + lattice.node_count) - origin,
+               range = beam.position(at + 1) - origin;
+    const float aa = along.dot(along), ar = along.dot(range), rr = range.dot(range),
+                area = aa * rr - ar * ar;
+    lines = (off.dot(along) * rr - off.dot(range) * ar) / area,
+    nodes = (off.dot(range) * aa - off.dot(along) * ar) / area;
+    if (!(std::abs(lines) + std::abs(nodes) < 1000)) return false;
+    nodes += float(node), line += int(std::floor(lines + 0.5f));
+    const int nearest = std::clamp(int(std::floor(nodes + 0.5f)), 0, lattice.node_count - 1);
+    const bool is_close = std::abs(lines) < 1.5f && std::abs(nearest - node) <= 1;
+    node = nearest;
+    if (is_close) break;
   }
+  // One just beyond the swath still shines into it.
+  if (!(nodes > -3 && nodes < float(lattice.node_count + 2))) return false;
   return line >= lattice.first_line && line < lattice.line_count;
 }
 

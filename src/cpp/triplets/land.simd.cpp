@@ -116,7 +116,7 @@ bool estimate_sea(const Neighbourhood &near, const Columns &all, const Columns &
   Floats clean(0.0f), clean_x(0.0f), ff(0.0f), fx(0.0f), least(1.0f);
   for (int i = 0; i < count; i += kLanes) {
     const Floats k = load(all.weight + i), x = load(all.sigma0 + i), f = load(all.land + i);
-    const Floats seaward = k / (f * f + 1e-4f);
+    const Floats seaward = k * rough_inverse(f * f + 1e-4f);
     clean += seaward, clean_x += seaward * x, ff += k * f * f, fx += k * f * x;
     least = lower(least, f);
   }
@@ -134,7 +134,7 @@ bool estimate_sea(const Neighbourhood &near, const Columns &all, const Columns &
     for (int i = 0; i < count; i += kLanes) {
       const Floats x = load(all.sigma0 + i), f = load(all.land + i), r = shore.residual(x, f);
       const Floats noise = shore.noise_variance(f), spoilt = shore.land_variance(x, f);
-      const Floats inverse = 1.0f / (noise + spoilt), w = load(all.weight + i) * inverse;
+      const Floats inverse = rough_inverse(noise + spoilt), w = load(all.weight + i) * inverse;
       const Floats landward = w * f, telling = w * spoilt * inverse;
       w1 += w, wf += landward, wff += landward * f, wr += w * r, wfr += landward * r;
       wrr += w * r * r, w_angle += w * load(all.incidence_deg + i);

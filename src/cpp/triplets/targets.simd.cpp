@@ -62,7 +62,7 @@ struct HumpValues {
 
 float hump_equations(const Patch &patch, const Hump &hump, float *sums) {
   constexpr int kSums = kHumpTerms * (kHumpTerms + 3) / 2;
-  Floats totals[kSums];
+  Floats totals[padded(kSums)];
   for (Floats &total : totals) total = 0.0f;
   Floats misfit(0.0f);
   for (int i = 0; i < patch.count; i += kLanes) {
@@ -80,13 +80,16 @@ float hump_equations(const Patch &patch, const Hump &hump, float *sums) {
                                       at.shape * at.pull_x,
                                       at.shape * at.pull_y,
                                       0.5f * at.shape * curve};
-    for (int row = 0, next = 0; row < kHumpTerms; ++row) {
+    int next = 0;
+#pragma GCC unroll 7
+    for (int row = 0; row < kHumpTerms; ++row) {
       const Floats weighted = weight * terms[row];
+#pragma GCC unroll 7
       for (int column = 0; column <= row; ++column) totals[next++] += weighted * terms[column];
       totals[kSums - kHumpTerms + row] += weighted * at.residual;
     }
   }
-  for (int i = 0; i < kSums; ++i) sums[i] = sum(totals[i]);
+  for (int i = 0; i < kSums; i += kLanes) store_up_to(sums + i, sum_each(totals + i), kSums - i);
   return sum(misfit) / float(patch.count);
 }
 

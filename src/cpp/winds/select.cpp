@@ -52,6 +52,9 @@ Guided guided_picks(const CellRows &cells, const Earlier &earlier, Increments &i
       const CellRow &row = cells.rows[i];
       Wind *guide = field.guide[i];
       std::copy_n(screened->flags[screened_row], width, field.flags[i]);
+      if (std::all_of(row.flags, row.flags + width,
+                      [](int own) { return own & flag::kNotEnoughSigma0; }))
+        continue;
       frame.aim(row, width);
       frame.choices(field.picks.choices[i]);
       for (int j = 0; j < width && follows_guide; ++j) {

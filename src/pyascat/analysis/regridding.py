@@ -9,6 +9,7 @@ import numpy as np
 from ..geometry.region import Region, RegionLike
 from ..geometry.sphere import KM_PER_DEG
 from ..io.base.atomic import check_output
+from ..io.base.pages import release_pages
 from ..io.maps.geotiff import write_geotiff
 from ..io.maps.netcdf import write_netcdf
 from ..io.tables.mask_cache import land_mask
@@ -104,8 +105,9 @@ def make_map(
     for winds in choice.winds(quiet):
         with blaming(name_of(winds)):
             means.add(winds)
-    if not means.boxes.drop_land(land_mask()):
+    if not means.boxes.drop_land(mask := land_mask()):
         raise choice.nothing_found()
+    release_pages(mask.data)
     del choice, winds  # which hold a product
     if output is not None:
         write(means, output)

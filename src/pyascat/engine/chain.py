@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from .. import _core
@@ -75,6 +75,7 @@ class Chain:
         self.correlation = correlation
         table = settings.residual_table
         self.residual_limits = read_residual_limits(table) if table else None
+        self._described = cache(partial(described, settings))
         self._steps: dict[bool, list[Step]] = {}
 
     @cached_property
@@ -107,7 +108,7 @@ class Chain:
     def stamped(self, origin: Origin, *groups_used: str) -> Origin:
         """With the settings that shaped a record. Who made its input is not who made it."""
         used: dict[str, Any] = {k: v for k, v in origin.settings.items() if k not in _PRODUCER}
-        used |= described(self.settings, "subset", "producer", *groups_used)
+        used |= self._described("subset", "producer", *groups_used)
         return replace(origin, settings=used, gmf="")
 
     def stamped_winds(self, winds: Winds, label: str) -> Winds:
@@ -176,7 +177,7 @@ class Chain:
     def _calibrated(self, triplets: Triplets) -> Triplets:
         if self.calibration is None:
             return triplets
-        said = {"calibration": described(self.settings, "aggregation")["calibration"]}
+        said = {"calibration": self._described("aggregation")["calibration"]}
         said |= {CALIBRATION_GMF: self.calibration.gmf} if self.calibration.gmf else {}
         origin = replace(triplets.origin, settings={**triplets.origin.settings, **said})
         with timed("calibration"):

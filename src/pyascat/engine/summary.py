@@ -18,7 +18,7 @@ log = logging.getLogger(__name__)
 # Real orbits reject about 1 % of their winds, and lie within 0.3 and 2.5 m/s of the model.
 _MOST_DROPPED, _MOST_REJECTED, _MOST_OPPOSITE = 0.1, 0.15, 0.2
 _MOST_BIAS_MS, _MOST_RMS_MS = 2.0, 6.0
-_ENOUGH_WINDS = 300
+_ENOUGH_WINDS, _ENOUGH_AZIMUTHS = 300, 1000
 
 
 class Tallies(NamedTuple):
@@ -70,7 +70,8 @@ class Summary:
     def add(self, record: Triplets | Winds) -> None:
         triplets = record if isinstance(record, Triplets) else record.triplets
         assert triplets is not None
-        turns_deg = _azimuth_turns_deg(triplets)
+        is_settled = self.counts["azimuths"] > _ENOUGH_AZIMUTHS
+        turns_deg = np.empty(0) if is_settled else _azimuth_turns_deg(triplets)
         usable = np.count_nonzero(record.flags & Flag.NOT_ENOUGH_SIGMA0.value == 0, axis=0)
         with self._lock:
             self.usable_by_cell = usable + self.usable_by_cell

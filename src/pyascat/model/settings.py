@@ -141,7 +141,7 @@ class Settings:
 
     salvage: bool = _option(False, "running", bool, "use the whole records of a cut file")
     threads: int | None = _option(
-        None, "running", int, "number of threads, instead of one for each core", (1, 1024))
+        None, "running", int, "number of threads, instead of one for each usable core", (1, 1024))
     # fmt: on
 
     def __post_init__(self) -> None:

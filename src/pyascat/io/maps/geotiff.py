@@ -40,7 +40,7 @@ def write_geotiff(winds: MeanMap, path: PathLike) -> None:
     west, north = winds.lon_deg[0] - step / 2, winds.lat_deg[-1] + step / 2
     # The cloud-optimised form is a copy, which GDAL would otherwise make from a whole array.
     with (
-        rasterio.Env(GDAL_CACHEMAX=48 << 20),
+        rasterio.Env(GDAL_CACHEMAX=24 << 20),
         rasterio.MemoryFile() as tiled,
         rasterio.MemoryFile() as final,
     ):

@@ -26,6 +26,7 @@ from .netcdf import index_netcdf
 log = logging.getLogger(__name__)
 INDEXERS = {"grib": index_grib, "hdf5": index_netcdf, "netcdf3": index_netcdf}
 _LARGEST_FILE_BYTES = 1 << 40  # only the messages that are needed are read
+_REMEMBERED_BLOCKS = 32
 _KEPT_BYTES = 64 << 20
 _SAME_WIND_MS = 0.25  # the RMS difference that packing, or an analysis and its step 0, may leave
 _Signature = tuple[int, ...]
@@ -79,6 +80,10 @@ def list_files(paths: Iterable[str]) -> dict[str, bool]:
     return files
 
 
+def _rows_key(time_s: Floats, lat_deg: Floats) -> bytes:
+    return time_s.tobytes() + lat_deg[:, :1].tobytes()
+
+
 class Catalogue:
     """Knows which fields the files hold, and decodes those needed. Threads may share it."""
 
@@ -90,6 +95,7 @@ class Catalogue:
         self._path_of: dict[Entry, str] = {}
         self._chooser: Chooser | None = None
         self._decoded: dict[Entry, Field] = {}  # in the order of their last use
+        self._lately_used: dict[bytes, set[Entry]] = {}
         self._digests: dict[Entry, str] = {}
         self._empty: set[Entry] = set()
         self._agreed: set[tuple[Entry, Entry]] = set()
@@ -124,6 +130,8 @@ class Catalogue:
 
     def used(self, time_s: Floats, lat_deg: Floats, lon_deg: Floats) -> set[Entry]:
         """The entries of the fields that `series` gave."""
+        if (known := self._lately_used.pop(_rows_key(time_s, lat_deg), None)) is not None:
+            return known
         uses = self._settled(lambda: self._choose(time_s, (lat_deg, lon_deg)))
         return {entry for step in _steps(uses) for entry in step.chosen}
 
@@ -178,6 +186,9 @@ class Catalogue:
                 if use.is_held and len(names) > 1 and not self._has_warned:
                     self._has_warned = True
                     log.warning("the background's times do not enclose the pass; using the nearest")
+        if len(self._lately_used) > _REMEMBERED_BLOCKS:
+            self._lately_used.clear()
+        self._lately_used[_rows_key(time_s, places[0])] = used
         spare = [entry for entry in self._decoded if entry not in used]
         while spare and sum(field.values.nbytes for field in self._decoded.values()) > _KEPT_BYTES:
             del self._decoded[spare.pop(0)]

@@ -86,7 +86,6 @@ void init_land(py::module_ &);
 void init_invert(py::module_ &);
 void init_background(py::module_ &);
 void init_select(py::module_ &);
-void init_heap(py::module_ &);
 void init_maps(py::module_ &);
 void init_grib(py::module_ &);
 

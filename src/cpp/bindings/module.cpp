@@ -13,6 +13,5 @@ PYBIND11_MODULE(_core, m) {
   pyascat::init_background(m);
   pyascat::init_select(m);
   pyascat::init_maps(m);
-  pyascat::init_heap(m);
   pyascat::init_grib(m);
 }

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
-from .. import __version__, _core
+from .. import __version__
 from ..model.errors import MissingExtraError
 
 BAD_INPUT, BAD_USAGE, CANNOT_WRITE, SOME_FAILED, MISSING_EXTRA, INTERNAL = 1, 2, 3, 4, 5, 70
@@ -157,7 +157,6 @@ def program() -> int:
     sys.setswitchinterval(2e-4)
     # Imports make many objects and little garbage, and at exit the system frees them faster.
     gc.set_threshold(100_000)
-    _core.tune_heap()
     code = main()
     gc.freeze()
     return code

@@ -11,7 +11,7 @@ namespace pyascat {
 namespace {
 
 /// The four points around a cell. Its neighbours mostly share them.
-struct Mesh {
+struct ModelMesh {
   Index point[4];
   double south_deg, per_lat_deg, west_deg[2], per_lon_deg[2];
   bool is_last; // so that what lies east of its points is off the grid
@@ -33,7 +33,7 @@ class Locator {
     return (count + 0.5) * grid.lon_step_deg[parallel] > 360;
   }
 
-  bool along(int side, double lon_deg, Mesh &mesh) const {
+  bool along(int side, double lon_deg, ModelMesh &mesh) const {
     const Index parallel = south + side;
     const Index first = grid.first_point[parallel], count = grid.first_point[parallel + 1] - first;
     double east_deg = lon_deg - grid.first_lon_deg[parallel];
@@ -52,7 +52,7 @@ class Locator {
 public:
   explicit Locator(const ParallelGrid &grid) : grid(grid) {}
 
-  bool find(double lat_deg, double lon_deg, Mesh &mesh) {
+  bool find(double lat_deg, double lon_deg, ModelMesh &mesh) {
     if (!on_earth(lat_deg, lon_deg)) return false;
     while (south > 0 && lat_deg < grid.lat_deg[south]) --south;
     while (south + 2 < grid.lat_deg.size && lat_deg >= grid.lat_deg[south + 1]) ++south;
@@ -69,14 +69,14 @@ public:
   }
 };
 
-Four corners_of(const Span<const float> &field, const Mesh &mesh) {
+Four corners_of(const Span<const float> &field, const ModelMesh &mesh) {
   return Four{field[mesh.point[0]], field[mesh.point[1]], field[mesh.point[2]],
               field[mesh.point[3]]};
 }
 
 /// Consecutive cells in one mesh, from the weights of its corners.
-void fill_cells(const FieldSeries &quantity, Index row, const Mesh &mesh, Span<const Four> shares,
-                float *out) {
+void fill_cells(const FieldSeries &quantity, Index row, const ModelMesh &mesh,
+                Span<const Four> shares, float *out) {
   const double *const weights = quantity.weights + row * quantity.fields.size();
   Four blended{};
   for (std::size_t time = 0; time < quantity.fields.size(); ++time)
@@ -121,7 +121,7 @@ void interpolate_fields(const ParallelGrid &grid, const std::vector<FieldSeries>
     std::vector<Four> shares(cell_count);
     for (Index row = begin; row < end; ++row)
       for (Index at = row * cell_count, count; at < (row + 1) * cell_count; at += count) {
-        Mesh mesh;
+        ModelMesh mesh;
         if (count = 1; !locator.find(lat_deg[at], lon_deg[at], mesh)) {
           for (const FieldSeries &quantity : series)
             quantity.out[at] = std::numeric_limits<float>::quiet_NaN();

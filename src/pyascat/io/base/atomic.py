@@ -1,7 +1,6 @@
 """Output that appears whole or not at all."""
 
 import os
-import secrets
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -32,7 +31,7 @@ def atomic_output(path: PathLike) -> Iterator[Path]:
     """Yield a temporary path, which takes the place of `path` if the block succeeds."""
     check_output(path)
     target = Path(path).resolve()
-    partial = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}{PARTIAL_SUFFIX}")
+    partial = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}{PARTIAL_SUFFIX}")
     try:
         yield partial
         with open(partial, "rb+") as file:

@@ -10,7 +10,7 @@ from ...model.errors import blaming
 from ...model.records import Floats, Origin, Triplets, Winds, join_rows, take_rows
 
 Read = Callable[[slice], Triplets | Winds]
-_LOT_CELLS = 300_000  # an orbit at 12.5 km, and some 30 MB
+_LOT_CELLS = 1 << 17  # two chunks of our products, and some 13 MB
 
 
 def _lot_rows(cell_count: int) -> int:

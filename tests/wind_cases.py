@@ -1,4 +1,4 @@
-"""Cyclones, fronts and plain weather as triplets, for judging the selection on many cases.
+"""Cyclones, fronts, showers and plain weather as triplets, for judging the selection on many cases.
 
 Each beam's sigma0 is a model function averaged over its own footprint, with noise that neighbours
 share. That is a hundred times cheaper than simulating the measurements (`through_the_chain`).
@@ -11,7 +11,7 @@ import netCDF4
 import numpy as np
 from experiments import REAL_ORBIT, SHARED_GMF, awdp_orbit, invert, passed, triplets_of_wind
 from references import turn_deg, vector, xyz_km
-from scipy.ndimage import gaussian_filter
+from scipy.ndimage import binary_fill_holes, gaussian_filter
 from scipy.spatial import cKDTree
 
 import pyascat
@@ -22,7 +22,7 @@ from pyascat.model.instrument import GROUND_SPEED_KM_S, LINE_PERIOD_S
 from pyascat.model.records import take_rows
 from pyascat.simulate.passes import DEFAULT_START_S, Pass, orbit_viewing
 from pyascat.simulate.scene import HALF_POWER_SIGMAS, Scene, spread_points
-from pyascat.simulate.weather import Cyclone, Front, moved
+from pyascat.simulate.weather import ColdPool, Cyclone, Front, moved
 
 # The width at half power in km, and the noise.
 FOOTPRINTS = {
@@ -32,6 +32,13 @@ FOOTPRINTS = {
     "11.3": (27, 0.042),
     "coastal": (28, 0.04),
     "25": (50, 0.025),
+}
+_LATITUDES_DEG = {
+    "cyclone": (12, 35),
+    "raining cyclone": (12, 30),
+    "polar low": (58, 72),
+    "cold pool": (0, 25),
+    "shower": (0, 25),
 }
 REAL_ORBITS = (
     REAL_ORBIT,
@@ -49,6 +56,8 @@ class Case(NamedTuple):
     background: Background | None
     truth: np.ndarray  # u + i v
     judged: np.ndarray
+    rain_mm_h: np.ndarray | None = None
+    mean_speed_ms: np.ndarray | None = None  # over the cell's footprint
 
     def select(self, **options):
         return pyascat.select_winds(self.triplets, self.ambiguities, self.background, **options)
@@ -80,20 +89,47 @@ class Case(NamedTuple):
         return (accepted & right).mean(), (accepted & ~right).mean()
 
 
-def judged_cells(feature, cells, truth):
-    """A cyclone's core, or the strip between a front and the forecast's."""
+def judged_cells(features, cells, truth):
+    """A cyclone's core, the strip between a front and the forecast's, or the cold pools."""
     up = unit_vector(cells.lat_deg.astype(float), cells.lon_deg.astype(float))
-    sea = cells.flags & Flag.NOT_ENOUGH_SIGMA0 == 0
+    sea, feature = cells.flags & Flag.NOT_ENOUGH_SIGMA0 == 0, next(iter(features), None)
     if isinstance(feature, Cyclone):
         return sea & (feature.distance_km(up) < 100) & (np.abs(truth) > 8)
     if isinstance(feature, Front):
         near = up @ unit_vector(*feature.place) > np.cos(600 / 6371)
         return sea & near & (np.abs(feature.ahead_km(up) / feature.error_km - 0.5) < 0.5)
+    if isinstance(feature, ColdPool):
+        inside = [up @ unit_vector(*f.place) > np.cos(f.radius_km / 6371) for f in features]
+        return sea & np.any(inside, axis=0) & (np.abs(truth) > 5)
     return sea
 
 
+def random_weather(kind, rng, place):
+    """The fields of a `Scene`."""
+    if kind not in ("cold pool", "shower"):
+        feature = random_feature(kind, rng, place)
+        return {"features": (feature,) if feature else ()}
+    pools = [
+        ColdPool(
+            moved(place, 450 * np.sqrt(rng.random()), rng.uniform(0, 360)),
+            radius_km=rng.uniform(25, 60),
+            gust_ms=rng.uniform(6, 12),
+            peak_rain_mm_h=rng.uniform(10, 40) * (kind == "shower"),
+            growth=rng.uniform(0.7, 1.4),
+            edge_km=rng.uniform(3, 10),
+        )
+        for _ in range(18)
+    ]
+    trade = rng.uniform(2, 8) * np.exp(1j * rng.uniform(0, 2 * np.pi))
+    return {"features": tuple(pools), "trade_ms": (trade.real, trade.imag)}
+
+
 def random_feature(kind, rng, place):
-    if kind == "cyclone":
+    if kind == "polar low":
+        return Cyclone(
+            place, rng.uniform(16, 28), rng.uniform(25, 60), forecast_strength=0, reach_km=100
+        )
+    if kind.endswith("cyclone"):
         return Cyclone(
             place,
             peak_ms=rng.uniform(24, 48),
@@ -101,6 +137,7 @@ def random_feature(kind, rng, place):
             error_km=rng.uniform(80, 120),
             error_bearing_deg=rng.uniform(0, 360),
             forecast_strength=rng.uniform(0.5, 0.75),
+            eyewall_rain_mm_h=rng.uniform(20, 50) if kind == "raining cyclone" else 0,
         )
     if kind == "front":
         return Front(
@@ -120,8 +157,11 @@ def _case(name, scene, triplets, width_km, gmf=None):
     u, v = scene.mean_wind_ms(*place, width_km if width_km > 20 else 0)
     model_u, model_v = scene.model_wind_ms(*place)
     background = Background(u_ms=model_u, v_ms=model_v, sst_k=np.full(u.shape, 290, "f4"))
-    judged = judged_cells(next(iter(scene.features), None), triplets, u + 1j * v)
-    return Case(name, triplets, invert(triplets, gmf), background, u + 1j * v, judged)
+    judged = judged_cells(scene.features, triplets, u + 1j * v)
+    rain_mm_h = scene.rain_mm_h(unit_vector(*(each.astype(float) for each in place)))
+    mean_ms = scene.mean_speed_ms(*place, width_km)
+    ambiguities = invert(triplets, gmf)
+    return Case(name, triplets, ambiguities, background, u + 1j * v, judged, rain_mm_h, mean_ms)
 
 
 def _beam_sigma0(scene, cells, view, width_km, around, gmf):
@@ -129,13 +169,15 @@ def _beam_sigma0(scene, cells, view, width_km, around, gmf):
     up = unit_vector(cells.lat_deg.astype(float), cells.lon_deg.astype(float))
     azimuth_deg, incidence_deg = cells.azimuth_deg[..., view], cells.incidence_deg[..., view]
 
-    def sigma0(u, v, own):
+    def sigma0(points, own):
+        u, v = scene.with_features(points, *(part[own] for part in around))
         relative_deg = np.degrees(np.arctan2(u, v)) - azimuth_deg[own]
-        return getattr(pyascat, gmf)(
-            np.maximum(np.hypot(u, v), 0.2), relative_deg, incidence_deg[own]
+        sea = getattr(pyascat, gmf)(
+            np.clip(np.hypot(u, v), 0.2, 50), relative_deg, incidence_deg[own]
         )
+        return sea + scene.rain_sigma0(points, incidence_deg[own])
 
-    mean, sharp = sigma0(*scene.with_features(up, *around), ...), scene.is_sharp(up)
+    mean, sharp = sigma0(up, ...), scene.is_sharp(up)
     scatter = np.zeros(mean.shape)
     if not sharp.any():
         return mean, scatter
@@ -146,7 +188,7 @@ def _beam_sigma0(scene, cells, view, width_km, around, gmf):
         0.85 * sigma_km * (np.sin(turn) * east + np.cos(turn) * north),
         1.15 * sigma_km * (np.cos(turn) * east - np.sin(turn) * north),
     )
-    spread = sigma0(*scene.with_features(points, *(part[sharp] for part in around)), sharp)
+    spread = sigma0(points, sharp)
     mean[sharp], scatter[sharp] = spread.mean(axis=0), spread.std(axis=0) / spread.mean(axis=0)
     return mean, scatter
 
@@ -154,53 +196,59 @@ def _beam_sigma0(scene, cells, view, width_km, around, gmf):
 def simulated_case(kind, seed, grid="5.6-opt", length_km=1000, gmf="cmod7"):
     """Either hemisphere and direction of flight, anywhere across the swath and along a block."""
     rng = np.random.default_rng([seed, len(kind)])
-    lat_deg = int(rng.choice([-1, 1])) * rng.uniform(*((12, 35) if kind == "cyclone" else (25, 58)))
+    lat_deg = int(rng.choice([-1, 1])) * rng.uniform(*_LATITUDES_DEG.get(kind, (25, 58)))
+    lat_deg = -abs(lat_deg) if kind == "raining cyclone" else lat_deg
     middle_s, half_s = DEFAULT_START_S + rng.uniform(0, 200), length_km / GROUND_SPEED_KM_S / 2
     orbit = orbit_viewing(lat_deg, rng.uniform(-180, 180), rng.random() < 0.5, middle_s)
     lines = nominal_lines(orbit, middle_s - half_s - 150, round((2 * half_s + 300) / LINE_PERIOD_S))
     cells = pyascat.aggregate_lines(lines, grid=grid, land="off")
     cells = take_rows(cells, np.abs(cells.time_s - middle_s) < half_s)
     at = len(cells.time_s) // 2, rng.integers(cells.lat_deg.shape[1])
-    feature = random_feature(kind, rng, moved((cells.lat_deg[at], cells.lon_deg[at]), 2, 30))
-    scene = Scene(seed, features=(feature,) if feature else ())
+    place = moved((cells.lat_deg[at], cells.lon_deg[at]), 2, 30)
+    scene = Scene(seed, **random_weather(kind, rng, place))
 
     width_km, noise = FOOTPRINTS[grid]
-    around = Scene(seed).mean_wind_ms(cells.lat_deg, cells.lon_deg, width_km)
+    around = replace(scene, features=()).mean_wind_ms(cells.lat_deg, cells.lon_deg, width_km)
     beams = [_beam_sigma0(scene, cells, view, width_km, around, gmf) for view in range(3)]
     sigma0, scatter = np.moveaxis(beams, 0, -1)
     shared = width_km / 4 / cells.origin.spacing_km
     errors = gaussian_filter(rng.standard_normal(sigma0.shape), (shared, shared, 0), mode="wrap")
     kp = noise * np.hypot(1, scatter / 0.3) * np.exp(0.2 * rng.standard_normal(sigma0.shape))
     sigma0 *= 1 + noise * errors / errors.std()
+    if kind == "raining cyclone":
+        sigma0 *= 10 ** rng.uniform(-0.02, 0.02, 3)
     triplets = replace(cells, sigma0=sigma0.astype("f4"), kp=kp.astype("f4"))
     return _case(f"{kind} {seed} on {grid}", scene, triplets, width_km, gmf)
 
 
 def through_the_chain(kind, seed, place):
     """From simulated measurements, with the real coasts."""
-    feature = random_feature(kind, np.random.default_rng([seed, len(kind)]), place)
-    simulated = Pass(
-        place=place, duration_s=400, seed=seed, ascending=seed % 2 == 1, features=[feature]
-    )
+    weather = random_weather(kind, np.random.default_rng([seed, len(kind)]), place)
+    simulated = Pass(place=place, duration_s=400, seed=seed, ascending=seed % 2 == 1, **weather)
     triplets = pyascat.aggregate_lines(simulated.lines)
-    return _case(f"{kind} at {place}", simulated.scene, triplets, 0)
+    return _case(f"{kind} at {place}", simulated.scene, triplets, FOOTPRINTS["5.6-opt"][0])
 
 
 def independent_case(data, kind):
-    """The cyclone and the front from a simulator that shares no code with ours."""
+    """The cyclone, the front or the showers from a simulator that shares no code with ours."""
     folder = data / "weather"
     winds = pyascat.process(
         folder / f"{kind}_triplets.nc", nwp=folder / f"{kind}_nwp.grib", gmf=SHARED_GMF
     )
     with netCDF4.Dataset(folder / f"{kind}_truth.nc") as file:
         truth = np.asarray(file["u"]) + 1j * np.asarray(file["v"])
+        rain_mm_h = np.asarray(file["rain"]) if kind == "showers" else None
     model = vector(winds.model_speed_ms, winds.model_direction_deg)
     if kind == "cyclone":
-        judged = judged_cells(Cyclone((22.7, -40.7)), winds, truth)
+        judged = judged_cells([Cyclone((22.7, -40.7))], winds, truth)
+    elif kind == "showers":
+        outflow = np.abs(truth - model) > 2.5
+        judged = binary_fill_holes(outflow) & (np.abs(truth) > 5) & np.isfinite(winds.speed_ms)
     else:  # the strip is where the forecast is on the wrong side
         judged = np.abs(np.angle(model / truth)) > np.pi / 4
     background = Background(u_ms=model.real, v_ms=model.imag)
-    return Case(f"independent {kind}", winds.triplets, winds.ambiguities, background, truth, judged)
+    records = winds.triplets, winds.ambiguities, background
+    return Case(f"independent {kind}", *records, truth, judged, rain_mm_h)
 
 
 def real_weather(data, moved_rows=0, gains_db=(0, 0, 0), seed=0, gmf="cmod7"):

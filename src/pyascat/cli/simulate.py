@@ -2,6 +2,7 @@
 
 import argparse
 import logging
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 
@@ -19,6 +20,10 @@ _ADDITIONS = {
     "--front": (
         "LAT,LON,BEARING,TURN_DEG,ERROR_KM",
         "a sharp front that faces BEARING, whose forecast is ERROR_KM ahead of it",
+    ),
+    "--cold-pool": (
+        "LAT,LON,RADIUS_KM,GUST_MS,RAIN_MM_H",
+        "a shower's outflow, which the forecast lacks, with this much rain in the middle",
     ),
     "--target": ("LAT,LON,DB_M2", "a ship or platform of this radar cross section"),
 }
@@ -75,6 +80,13 @@ def add_simulate(parser: argparse.ArgumentParser) -> None:
     add("--wake", action="store_true", help="blow a trade wind past an island at the place")
     for flag, (names, text) in _ADDITIONS.items():
         add_numbers(parser, flag, names, f"{text}; may be repeated", default=[])
+    add(
+        "--eyewall-rain",
+        type=between(0, 200),
+        default=0.0,
+        metavar="MM_H",
+        help="of the cyclones (default: 0)",
+    )
     add_numbers(
         parser,
         "--rough-land",
@@ -93,11 +105,16 @@ def add_simulate(parser: argparse.ArgumentParser) -> None:
 
 def _check(arguments: argparse.Namespace) -> None:
     places = {"--place": [arguments.place] if arguments.place else []}
-    for flag, given in (places | {f: getattr(arguments, f[2:]) for f in _ADDITIONS}).items():
+    for flag, given in (places | {f: getattr(arguments, f[2:].replace("-", "_")) for f in _ADDITIONS}).items():
         if any(abs(numbers[0]) > 90 for numbers in given):
             raise InputError(f"{flag} takes the latitude first, from -90 to 90")
     if not all(0 < each[2] <= 100 and 1 <= each[3] <= 1000 for each in arguments.cyclone):
         raise InputError("--cyclone takes a peak of up to 100 m/s, at a radius of 1 to 1000 km")
+    if not all(
+        1 <= km <= 500 and 0 <= ms <= 50 and 0 <= mm_h <= 200
+        for *_, km, ms, mm_h in arguments.cold_pool
+    ):
+        raise InputError("--cold-pool takes 1 to 500 km, 0 to 50 m/s and 0 to 200 mm/h")
     if any(each[2] > 90 for each in arguments.target):
         raise InputError("--target takes a cross section of at most 90 dB m2")
     patch_db, town_db, shift_km, _ = arguments.rough_land or (0, 0, 0, 0)
@@ -108,7 +125,7 @@ def _check(arguments: argparse.Namespace) -> None:
 def _run(arguments: argparse.Namespace) -> None:
     from ..simulate.passes import Pass
     from ..simulate.surface import RoughLand, Target
-    from ..simulate.weather import Cyclone, Front
+    from ..simulate.weather import ColdPool, Cyclone, Front
 
     _check(arguments)
     simulated = Pass(
@@ -123,8 +140,14 @@ def _run(arguments: argparse.Namespace) -> None:
         land=not arguments.no_land,
         wake=arguments.wake,
         gmf=arguments.gmf,
-        features=[Cyclone(each[:2], *each[2:]) for each in arguments.cyclone]
-        + [Front(each[:2], *each[2:]) for each in arguments.front],
+        features=[
+            *(
+                replace(Cyclone(each[:2], *each[2:]), eyewall_rain_mm_h=arguments.eyewall_rain)
+                for each in arguments.cyclone
+            ),
+            *(Front(each[:2], *each[2:]) for each in arguments.front),
+            *(ColdPool(each[:2], *each[2:]) for each in arguments.cold_pool),
+        ],
         targets=[Target(each[:2], *each[2:]) for each in arguments.target],
         rough_land=arguments.rough_land and RoughLand(*arguments.rough_land),
     )

@@ -1,5 +1,6 @@
 """What the instrument would measure in a scene, through the reference SRF."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -62,10 +63,11 @@ class Footprints:
 
 
 def _sea_sigma0(scene: Scene, seen: Footprints, gmf: _core.Model) -> Floats:
-    def model(wind_ms: tuple[Floats, Floats], where: Any) -> Floats:
-        speed_ms, direction_deg = speed_direction(*wind_ms)
+    def model(up: Floats, around: Iterable[Floats], where: Any) -> Floats:
+        speed_ms, direction_deg = speed_direction(*scene.with_features(up, *around))
         relative_deg = direction_deg - seen.azimuth_deg[where]
-        return gmf.sigma0(np.clip(speed_ms, 0.2, 50), relative_deg, seen.incidence_deg[where])
+        sea = gmf.sigma0(np.clip(speed_ms, 0.2, 50), relative_deg, seen.incidence_deg[where])
+        return sea + scene.rain_sigma0(up, seen.incidence_deg[where])
 
     short_km = seen.short_axis * seen.widening * seen.short_km[_GROUP, None]
     long_km = seen.long_axis * seen.widening * seen.long_km[_GROUP, None]
@@ -74,13 +76,12 @@ def _sea_sigma0(scene: Scene, seen: Footprints, gmf: _core.Model) -> Floats:
         own = slice(first, first + _STRETCH_LINES)
         damping = scene.weather.damping(short_km[first], long_km[first])
         around = scene.surrounding_wind_ms(seen.up[own], damping)
-        sigma0[own] = model(scene.with_features(seen.up[own], *around), own)
+        sigma0[own] = model(seen.up[own], around, own)
         line, node = np.nonzero(scene.is_sharp(seen.up[own]))
         if len(line):
             sharp = (first + line, node)
             spread = spread_points(seen.up[sharp], short_km[sharp], long_km[sharp])
-            wind_ms = scene.with_features(spread, *(a[line, node] for a in around))
-            sigma0[sharp] = model(wind_ms, sharp).mean(axis=0)
+            sigma0[sharp] = model(spread, (a[line, node] for a in around), sharp).mean(axis=0)
     return sigma0
 
 

@@ -31,6 +31,7 @@ _MIDDLE_NODE = 76
 _TRUTH = (
     Variable("u", "", "true eastward wind at the mid beam's measurements", "m s-1"),
     Variable("v", "", "true northward wind at the mid beam's measurements", "m s-1"),
+    Variable("rain", "", "true rain rate at the mid beam's measurements", "mm h-1"),
 )
 
 
@@ -63,6 +64,7 @@ class Pass:
     features: Sequence[Feature] = ()
     targets: Sequence[Target] = ()
     rough_land: RoughLand | None = None
+    trade_ms: tuple[float, float] | None = None
     gmf: PathLike | None = None
 
     @cached_property
@@ -77,6 +79,7 @@ class Pass:
             tuple(self.features),
             tuple(self.targets),
             self.rough_land,
+            self.trade_ms,
         )
 
     @cached_property
@@ -121,9 +124,10 @@ class Pass:
         place = [
             np.moveaxis(a[list(MID_BEAMS)], 0, 1) for a in (self.lines.lat_deg, self.lines.lon_deg)
         ]
+        rain_mm_h = self.scene.rain_mm_h(unit_vector(*(each.astype(float) for each in place)))
         contents = zip(
             (*PLACE[:2], *_TRUTH),
-            (*place, *self.scene.mean_wind_ms(place[0], place[1])),
+            (*place, *self.scene.mean_wind_ms(place[0], place[1]), rain_mm_h.astype("f4")),
             strict=True,
         )
         attributes = {"comment": "Simulated by pyascat: the point wind, lost lines included"}

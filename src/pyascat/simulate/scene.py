@@ -4,7 +4,7 @@ Random fields are sums of plane waves through the globe. They have no edge, seam
 their mean over a Gaussian footprint is known exactly.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -70,6 +70,7 @@ class Scene:
     features: tuple[Feature, ...] = ()
     targets: tuple[Target, ...] = ()
     rough_land: RoughLand | None = None
+    trade_ms: tuple[float, float] | None = None  # a steady (u, v), in place of the weather
 
     @cached_property
     def weather(self) -> Waves:
@@ -87,8 +88,16 @@ class Scene:
         self, up: Floats, u_ms: Floats, v_ms: Floats, *, is_model: bool = False
     ) -> tuple[Floats, Floats]:
         for feature in self.features:
-            u_ms, v_ms = (feature.forecast() if is_model else feature).over(up, u_ms, v_ms)
+            if own := feature.forecast() if is_model else feature:
+                u_ms, v_ms = own.over(up, u_ms, v_ms)
         return u_ms, v_ms
+
+    def rain_mm_h(self, up: Floats) -> Floats:
+        return sum((feature.rain_mm_h(up) for feature in self.features), np.zeros(up.shape[:-1]))
+
+    def rain_sigma0(self, up: Floats, incidence_deg: Floats) -> Floats:
+        """The same in all directions. Its size is after Nie and Long (2007), as recalled."""
+        return 10**-2.75 * self.rain_mm_h(up) ** 0.78 * np.interp(incidence_deg, (25, 40), (0.3, 1))
 
     def is_sharp(self, up: Floats) -> NDArray[np.bool_]:
         """Where a feature has to be averaged point by point."""
@@ -100,6 +109,8 @@ class Scene:
     ) -> tuple[Floats, Floats]:
         east, north = east_north(up)
         eddies = self.weather(up, damping)
+        if self.trade_ms:
+            return self.trade_ms[0] + dot(eddies, east), self.trade_ms[1] + dot(eddies, north)
         if self.wake is None:
             lat = np.arcsin(np.clip(up[..., 2], -1, 1))
             zonal_ms = -6.5 * np.cos(4 * lat) * np.sqrt(np.cos(lat))  # trades and westerlies
@@ -119,6 +130,18 @@ class Scene:
     def mean_wind_ms(self, lat_deg: Floats, lon_deg: Floats, width_km: float = 0.0) -> Floats:
         """(u, v) averaged over a round Gaussian of this width at half power. A wake is not."""
         return self._sample(lat_deg, lon_deg, width_km, is_model=False)
+
+    def mean_speed_ms(self, lat_deg: Floats, lon_deg: Floats, width_km: float) -> Floats:
+        """The same for the speed, which within a feature exceeds that of the mean wind."""
+        speed_ms = np.hypot(*self.mean_wind_ms(lat_deg, lon_deg, width_km))
+        up = unit_vector(lat_deg.astype(float), lon_deg.astype(float))
+        if (sharp := self.is_sharp(up)).any():
+            plain = replace(self, features=())
+            around = plain.mean_wind_ms(lat_deg[sharp], lon_deg[sharp], width_km)
+            axes_km = (axis * width_km / HALF_POWER_SIGMAS for axis in east_north(up[sharp]))
+            points = spread_points(up[sharp], *axes_km)
+            speed_ms[sharp] = np.hypot(*self.with_features(points, *around)).mean(axis=0)
+        return speed_ms
 
     def model_wind_ms(self, lat_deg: Floats, lon_deg: Floats) -> Floats:
         """A forecast: smooth, blind to islands, and wrong by 1.2 m/s in each component."""

@@ -1,4 +1,4 @@
-"""Cyclones and fronts as analytic winds, each with the way a forecast gets it wrong."""
+"""Cyclones, fronts and showers as analytic winds, each with the way a forecast gets it wrong."""
 
 from dataclasses import dataclass, replace
 
@@ -52,8 +52,12 @@ class Feature:
         kept = 1 - 0.75 * rule
         return kept * u_ms + rule * own_u_ms, kept * v_ms + rule * own_v_ms
 
-    def forecast(self) -> "Feature":
-        raise NotImplementedError
+    def forecast(self) -> "Feature | None":
+        """What a forecast makes of it."""
+        return None
+
+    def rain_mm_h(self, up: Floats) -> Floats | float:
+        return 0.0
 
     def is_sharp(self, up: Floats) -> NDArray[np.bool_]:
         """Where the wind changes within a footprint."""
@@ -69,7 +73,8 @@ class Cyclone(Feature):
     """A modified Rankine vortex with 20 degrees of inflow, turning as its hemisphere demands.
 
     The forecast's is `error_km` away toward `error_bearing_deg`, with `forecast_strength` of the
-    peak at `forecast_breadth` times the radius.
+    peak at `forecast_breadth` times the radius; with no strength, it has none. Rain falls in
+    the eyewall, and a third as hard in two spiral bands.
     """
 
     peak_ms: float = 36.0
@@ -78,8 +83,21 @@ class Cyclone(Feature):
     error_bearing_deg: float = 45.0
     forecast_strength: float = 0.65
     forecast_breadth: float = 2.0
+    eyewall_rain_mm_h: float = 0.0
+    reach_km: float = 500.0  # beyond three radii; a polar low's is some 100 km
 
-    def forecast(self) -> "Cyclone":
+    def rain_mm_h(self, up: Floats) -> Floats | float:
+        if not self.eyewall_rain_mm_h:
+            return 0.0
+        radii = self.distance_km(up) / self.radius_km + 1e-6
+        bearing = np.arctan2(*(up @ axis for axis in east_north(unit_vector(*self.place))))
+        bands = np.cos(bearing - np.copysign(2.5, self.place[0]) * np.log(radii)) ** 8
+        share = np.exp(-(((radii - 1) / 0.35) ** 2)) + bands * np.exp(-((radii - 2.5) ** 2)) / 3
+        return self.eyewall_rain_mm_h * share
+
+    def forecast(self) -> "Cyclone | None":
+        if not self.forecast_strength:
+            return None
         return replace(
             self,
             place=moved(self.place, self.error_km, self.error_bearing_deg),
@@ -101,7 +119,7 @@ class Cyclone(Feature):
         flow = np.copysign(np.cos(_INFLOW), self.place[0]) * around
         flow += np.sin(_INFLOW) * np.cross(up, around)
         east, north = east_north(up)
-        rule = np.exp(-((away_km / (500 + 3 * self.radius_km)) ** 2))
+        rule = np.exp(-((away_km / (self.reach_km + 3 * self.radius_km)) ** 2))
         return rule, speed_ms * dot(flow, east), speed_ms * dot(flow, north)
 
 
@@ -156,9 +174,6 @@ class Gust(Feature):
         gain = 1 + self.increase_ms * self._height(up) / (np.hypot(u_ms, v_ms) + 1e-3)
         return gain * u_ms, gain * v_ms
 
-    def forecast(self) -> "Gust":
-        return replace(self, increase_ms=0.0)
-
     def is_sharp(self, up: Floats) -> NDArray[np.bool_]:
         reach_km = 1.3 * max(self.width_km, self.length_km) + _FOOTPRINT_REACH_KM
         return up @ unit_vector(*self.place) > np.cos(reach_km / EARTH_RADIUS_KM)
@@ -169,3 +184,38 @@ class Gust(Feature):
             for turn, km in ((0, self.length_km), (90, self.width_km))
         )
         return (up @ unit_vector(*self.place) > 0) * 0.5 ** np.minimum(4 * spread, 60)
+
+
+@dataclass(frozen=True)
+class ColdPool(Feature):
+    """A shower's outflow, which no forecast has. It grows as the distance to the power `growth`,
+    to `gust_ms` at the gust front, and adds to the surrounding wind. Rain falls on the middle."""
+
+    radius_km: float = 40.0
+    gust_ms: float = 9.0
+    peak_rain_mm_h: float = 0.0
+    growth: float = 1.0
+    edge_km: float = 5.0
+
+    def over(self, up: Floats, u_ms: Floats | float, v_ms: Floats | float) -> tuple[Floats, Floats]:
+        near = self.is_sharp(up)
+        if not near.any():
+            return u_ms, v_ms  # type: ignore[return-value]
+        centre, here = unit_vector(*self.place), up[near]
+        away_km = distance_km(here, centre)
+        inside = 0.5 - 0.5 * np.tanh(2 * (away_km - self.radius_km) / self.edge_km)
+        speed_ms = self.gust_ms * np.minimum(away_km / self.radius_km, 1) ** self.growth * inside
+        outflow_ms = np.zeros((2, *near.shape))
+        for own, axis in zip(outflow_ms, east_north(here), strict=True):
+            own[near] = -speed_ms * (axis @ centre) * EARTH_RADIUS_KM / (away_km + 1e-6)
+        return u_ms + outflow_ms[0], v_ms + outflow_ms[1]
+
+    def rain_mm_h(self, up: Floats) -> Floats | float:
+        if not self.peak_rain_mm_h:
+            return 0.0
+        square_km2 = 2 * EARTH_RADIUS_KM**2 * (1 - up @ unit_vector(*self.place))
+        return self.peak_rain_mm_h * np.exp(-np.minimum(square_km2 / (0.4 * self.radius_km) ** 2, 60))
+
+    def is_sharp(self, up: Floats) -> NDArray[np.bool_]:
+        reach_km = self.radius_km + self.edge_km + _FOOTPRINT_REACH_KM
+        return up @ unit_vector(*self.place) > np.cos(reach_km / EARTH_RADIUS_KM)

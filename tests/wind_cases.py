@@ -57,7 +57,6 @@ class Case(NamedTuple):
     truth: np.ndarray  # u + i v
     judged: np.ndarray
     rain_mm_h: np.ndarray | None = None
-    mean_speed_ms: np.ndarray | None = None  # over the cell's footprint
 
     def select(self, **options):
         return pyascat.select_winds(self.triplets, self.ambiguities, self.background, **options)
@@ -159,9 +158,8 @@ def _case(name, scene, triplets, width_km, gmf=None):
     background = Background(u_ms=model_u, v_ms=model_v, sst_k=np.full(u.shape, 290, "f4"))
     judged = judged_cells(scene.features, triplets, u + 1j * v)
     rain_mm_h = scene.rain_mm_h(unit_vector(*(each.astype(float) for each in place)))
-    mean_ms = scene.mean_speed_ms(*place, width_km)
     ambiguities = invert(triplets, gmf)
-    return Case(name, triplets, ambiguities, background, u + 1j * v, judged, rain_mm_h, mean_ms)
+    return Case(name, triplets, ambiguities, background, u + 1j * v, judged, rain_mm_h)
 
 
 def _beam_sigma0(scene, cells, view, width_km, around, gmf):

@@ -52,7 +52,7 @@ def sample(cases, *weights):
     return np.concatenate(columns, axis=1)
 
 
-def most_likely(terms, right, ceiling=1.0):
+def most_likely(terms, right, start, ceiling=1.0):
     def misfit(weights):
         own = expit(weights @ terms)
         p = np.clip(ceiling * own, 1e-9, 1 - 1e-9)
@@ -61,19 +61,20 @@ def most_likely(terms, right, ceiling=1.0):
             np.where(right, p, 1 - p)
         ).sum() + weights @ weights / 50, slope + weights / 25
 
-    return minimize(misfit, np.zeros(len(terms)), jac=True, method="BFGS").x
+    return minimize(misfit, start, jac=True, method="BFGS").x
 
 
 def fit(cases, alone):
     # With one weight of one and the rest zero, the log odds are that weight's term.
     *given, right = sample(cases, *((unit, CERTAIN * AREA_UNITS[0]) for unit in PICK_UNITS))
-    pick_weights = most_likely(logit(given), right)
+    pick_weights = most_likely(logit(given), right, 0 * PICK_UNITS[0])
     own, *given, right = sample(
         alone,
         (pick_weights, CERTAIN * AREA_UNITS[0]),
         *((CERTAIN * PICK_UNITS[0], unit) for unit in AREA_UNITS),
     )
-    area_weights = most_likely(logit(given), right, own)
+    # Under a ceiling there are several optima. From zero it finds one that rests on a few areas.
+    area_weights = most_likely(logit(given), right, [0, 0, 4, 4], own)
     for name, weights in (("pick_weights = ", pick_weights), ("area_weights = ", area_weights)):
         print(name + "{" + ", ".join(f"{weight:.2f}f" for weight in weights) + "}")
 
@@ -97,6 +98,8 @@ def main():
     longer = [simulated_case("plain", seed, "25", 5000) for seed in range(24)]
     # Short passes through storms and fronts are rare, and would make every area seem doubtful.
     usual = [case for n, case in enumerate(cases) if n % 4 == 0 or not case.name.startswith(SHARP)]
+    cases += [simulated_case("cold pool", seed) for seed in range(2)]
+    cases += [simulated_case("shower", seed, length_km=800) for seed in range(24)]
     fit(cases, [case.alone() for case in usual + longer])
 
 

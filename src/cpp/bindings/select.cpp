@@ -47,7 +47,8 @@ public:
           take<float>(model, "u_ms", cells),
           take<float>(model, "v_ms", cells),
           take<float>(model, "sst_k", cells),
-          take<float>(model, "ice_cover", cells)};
+          take<float>(model, "ice_cover", cells),
+          take<float>(triplets, "land_fraction", views)};
       require(arrays.time_s && arrays.flags && !arrays.u_ms == !arrays.v_ms, "an array is missing");
       swath.cell_count = int(cells[1]);
       swath.append(arrays, cells[0]);
@@ -67,11 +68,17 @@ py::dict select_winds(const Selector &selector, const std::vector<py::object> &p
     fields[name] = array;
     return array.mutable_data();
   };
-  const WindArrays out{
-      made("selected", std::int8_t{}),   made("flags", std::int32_t{}), made("speed_ms", 0.f),
-      made("direction_deg", 0.f),        made("residual", 0.f),         made("model_speed_ms", 0.f),
-      made("model_direction_deg", 0.f),  made("ice_probability", 0.f),  made("ice_age_db", 0.f),
-      made("direction_probability", 0.f)};
+  const WindArrays out{made("selected", std::int8_t{}),
+                       made("flags", std::int32_t{}),
+                       made("speed_ms", 0.f),
+                       made("direction_deg", 0.f),
+                       made("residual", 0.f),
+                       made("model_speed_ms", 0.f),
+                       made("model_direction_deg", 0.f),
+                       made("ice_probability", 0.f),
+                       made("ice_age_db", 0.f),
+                       made("direction_probability", 0.f),
+                       made("speed_error_ms", 0.f)};
   without_gil([&] {
     selector.select(cells.swath, {std::move(screened), std::move(guesses)}, analyses, block, out);
   });

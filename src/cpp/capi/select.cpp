@@ -90,13 +90,14 @@ int pyascat_select_winds(const pyascat_model *model, const pyascat_selection *se
                   b.u_ms,
                   b.v_ms,
                   b.sst_k,
-                  b.ice_cover},
+                  b.ice_cover,
+                  t.land_fraction},
                  row_count);
     Selector(model->model, to_options(selection, cell_count))
         .select_all(cells,
                     {w.selected, w.flags, w.speed_ms, w.direction_deg, w.residual, w.model_speed_ms,
                      w.model_direction_deg, w.ice_probability, w.ice_age_db,
-                     w.direction_probability},
+                     w.direction_probability, nullptr},
                     threads);
   });
 }

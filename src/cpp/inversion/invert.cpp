@@ -5,12 +5,16 @@
 
 namespace pyascat {
 
-void invert(const Model &model, const Observations &observations,
-            const BasicAmbiguities<float> &out, int threads) {
-  const simd::ModelView view{
+simd::ModelView simd::view_of(const Model &model) {
+  return {
       model.harmonics,     model.stride,      model.incidence_count,   model.first_incidence_deg,
       model.fine.data(),   model.wide.data(), model.wide_below.data(), model.wide_above.data(),
       model.scatter.data()};
+}
+
+void invert(const Model &model, const Observations &observations,
+            const BasicAmbiguities<float> &out, int threads) {
+  const simd::ModelView view = simd::view_of(model);
   const auto &kernels = simd::loops<simd::InvertLoops>();
   parallel_for(observations.cell_count, 8192, threads, [&](Index begin, Index end) {
     kernels.invert(view, observations, out, begin, end);

@@ -13,7 +13,6 @@ constexpr int kViews = instrument::kViews;
 constexpr int kScanSteps = 48;
 constexpr float kScanStep = 360 * kDegree / kScanSteps;
 constexpr float kLastKnot = Model::kIntervals;
-constexpr float kRootLowestSpeed = 0.4472135955f, kRootHighestSpeed = 7.0710678119f;
 
 // KNMI's products hold probabilities close to exp(-|residual| / 1.4).
 constexpr float kProbabilityOctaves = 1.442695f / 1.4f;

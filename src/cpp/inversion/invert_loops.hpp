@@ -11,6 +11,10 @@ struct ModelView {
   const float *fine, *wide, *wide_below, *wide_above, *scatter;
 };
 
+ModelView view_of(const Model &model);
+
+inline constexpr float kRootLowestSpeed = 0.4472135955f, kRootHighestSpeed = 7.0710678119f;
+
 struct InvertLoops {
   void (*invert)(const ModelView &, const Observations &, const BasicAmbiguities<float> &,
                  Index begin, Index end);

@@ -46,15 +46,15 @@ Tuning tuning_of(BuiltIn function) {
   if (function == BuiltIn::cmod5n) {
     tuning.cone_variance = cmod5n_variance;
     tuning.corrected_noise = 0.025f, tuning.corrected_variability_ms = 0.25f;
-    tuning.pick_weights = {0.04f, -10.28f, 0.96f,  8.48f,  -2.17f,
-                           3.51f, -0.19f,  -0.34f, -4.89f, 4.89f};
-    tuning.area_weights = {-1.80f, 2.06f, 4.39f, -1.42f};
+    tuning.pick_weights = {2.01f,  -0.30f, -11.63f, 1.70f, 6.77f,   -4.75f, -0.54f, -2.02f,
+                           -0.97f, 2.47f,  1.89f,   1.71f, -13.22f, 6.20f,  -2.53f};
+    tuning.area_weights = {-0.03f, -0.21f, 2.62f, 5.13f};
   } else {
     tuning.cone_variance = cmod7_variance;
     tuning.corrected_noise = 0.034f, tuning.corrected_variability_ms = 0.19f;
-    tuning.pick_weights = {0.53f, -11.50f, 1.16f,  8.52f,  -1.19f,
-                           3.56f, 0.73f,   -0.01f, -6.62f, 3.69f};
-    tuning.area_weights = {-0.83f, 0.05f, 4.86f, 4.47f};
+    tuning.pick_weights = {3.43f,  -6.77f, -8.86f, 1.63f, 9.41f,  -7.58f, 1.16f, -1.62f,
+                           -4.33f, 2.27f,  1.74f,  1.78f, -8.31f, 0.88f,  -2.73f};
+    tuning.area_weights = {-0.45f, -0.11f, 3.49f, 5.09f};
   }
   return tuning;
 }

@@ -81,6 +81,7 @@ template <class Sampler> class RowWriter {
 
   void finish_cell(int cell, Index at, bool whole) {
     float most_land = 0;
+    std::int32_t aside = 0; // far south, inner cells lie beyond the side beams' first node
     std::int32_t flags = whole ? flag::kLand : 0; // only land brings a whole cell here
     // All views give up their negative weights together, so that they still see the same sea.
     if (sampler.has_negative_weights() && !(whole && land.method == LandMethod::neighbourhood))
@@ -91,6 +92,9 @@ template <class Sampler> class RowWriter {
       if (seen.mean.count == 0) {
         sampler.gather(view, cell, seen.samples);
         seen.mean = average(*seen.beam, seen.samples);
+        const Target aim = sampler.target(view, cell);
+        if (aim.node < 0 && lie_aside(*seen.beam, seen.samples, aim.centre))
+          aside = flag::kNoisyBeam;
       }
       if (seen.mean.count == 0) flags |= flag::kNotEnoughSigma0;
       most_land = std::max(most_land, seen.mean.land);
@@ -105,7 +109,7 @@ template <class Sampler> class RowWriter {
       if (!(flags & flag::kNotEnoughSigma0) && !is_ashore()) flags = correct(cell, at);
     }
     for (int view = 0; view < kViews; ++view) write(at * kViews + view, views[view].mean);
-    out.flags[at] = flags;
+    out.flags[at] = flags & flag::kNotEnoughSigma0 ? flags : flags | aside;
   }
 
   std::int32_t correct(int cell, Index at) {
@@ -201,7 +205,8 @@ void aggregate(Span<const Lines> pieces, const Grid &grid, Span<const Index> row
                        start_row(row);
                        const Index first = (kSides * row + side) * half;
                        writer.write_row(first);
-                       sampler.flag_near(targets, out.flags + first);
+                       sampler.mark_near(targets, out.sigma0 + first * kViews,
+                                         out.kp + first * kViews, out.flags + first);
                      }
                    });
 }

@@ -148,7 +148,14 @@ void BrightTargets::examine(const Swath &swath, int seen_view, int seen_line, in
       doubt_km = std::max(doubt_km, kDoubtKm);
     if (fits[view].add_repairs(repairs[view]) > kMostStrays) doubt_km = kCrowdKm;
   }
-  if (doubt_km > 0) doubts.push_back({seen.place(), doubt_km, mid_line});
+  // The variance of a fine grid's footprint along each axis, and how the sea varies under a hump.
+  constexpr float kCellKm2 = 60, kSeaVariability = 0.05f;
+  Removed &gone = removed.emplace_back(
+      Removed{seen.place(), mid_line, doubt_km, kCellKm2 + seen.size_km2, {}, {}});
+  for (int view = 0; view < kViews; ++view) {
+    gone.peak[view] = fits[view].cross_section_km2 / (2 * float(kPi) * gone.spread_km2);
+    gone.sea_error[view] = std::hypot(fits[view].sea_error, kSeaVariability * fits[view].sea);
+  }
 }
 
 void BrightTargets::remove(SwathWindow &window) {
@@ -163,15 +170,27 @@ void BrightTargets::remove(SwathWindow &window) {
   }
 }
 
-void BrightTargets::flag_row(int row_line, const float *x, const float *y, const float *z,
-                             int count, std::int32_t *flags) const {
-  for (const Doubt &doubt : doubts) {
-    if (std::abs(doubt.mid_line - row_line) > TargetFit::kMostLines) continue;
-    for (int cell = 0; cell < count; ++cell) {
-      const Spot away_km = (Spot{x[cell], y[cell], z[cell]} - doubt.place) * kRadiusKm;
-      if (away_km.dot(away_km) < doubt.radius_km * doubt.radius_km) flags[cell] |= flag::kNoisyBeam;
+void BrightTargets::mark_row(const Row &row) const {
+  thread_local std::vector<float> errors;
+  errors.clear();
+  for (const Removed &gone : removed) {
+    if (std::abs(gone.mid_line - row.line) > TargetFit::kMostLines) continue;
+    errors.resize(row.count * kViews);
+    for (int cell = 0; cell < row.count; ++cell) {
+      const Spot away_km = (Spot{row.x[cell], row.y[cell], row.z[cell]} - gone.place) * kRadiusKm;
+      const float square_km2 = away_km.dot(away_km);
+      if (square_km2 < gone.doubt_km * gone.doubt_km) row.flags[cell] |= flag::kNoisyBeam;
+      if (!(square_km2 < TargetFit::kRepairKm * TargetFit::kRepairKm)) continue;
+      // As far as the echo outshone the sea, the fitted sea stands in for the measurements.
+      for (int view = 0, at = cell * kViews; view < kViews; ++view, ++at) {
+        const float echo = gone.peak[view] * std::exp(-0.5f * square_km2 / gone.spread_km2);
+        const float sea = std::abs(row.sigma0[at]);
+        errors[at] = std::max(errors[at], gone.sea_error[view] / sea * echo / (echo + sea));
+      }
     }
   }
+  for (std::size_t at = 0; at < errors.size(); ++at)
+    row.kp[at] = std::hypot(row.kp[at], errors[at]);
 }
 
 std::vector<SeenHump> find_humps(const Lines &lines) {

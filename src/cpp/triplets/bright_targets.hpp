@@ -18,16 +18,17 @@ std::vector<SeenHump> find_humps(const Lines &lines);
 /// Every target is judged on the measurements as they came, and where repairs overlap the one with
 /// the larger echo wins. So the result does not depend on where a window begins or ends.
 class BrightTargets {
-  /// Where a target could not be taken out with confidence.
-  struct Doubt {
+  struct Removed {
     Spot place;
-    float radius_km;
     int mid_line;
+    float doubt_km; // how far it may not be wholly gone
+    float spread_km2;
+    std::array<float, instrument::kViews> peak, sea_error; // of a cell's sigma0
   };
   const simd::TargetLoops &loops = simd::loops<simd::TargetLoops>();
   std::array<TargetFit, instrument::kViews> fits;
   std::array<std::vector<Repair>, instrument::kViews> repairs;
-  std::vector<Doubt> doubts;
+  std::vector<Removed> removed;
 
   void search(const Swath &swath, int view);
   void examine(const Swath &swath, int view, int line, int node, bool glaring);
@@ -41,9 +42,14 @@ public:
   /// Take them out of a window that has just been loaded.
   void remove(SwathWindow &window);
 
-  /// Flag the cells of a row that lie near one that may not be wholly gone.
-  void flag_row(int row_line, const float *x, const float *y, const float *z, int count,
-                std::int32_t *flags) const;
+  struct Row {
+    int line, count;
+    const float *x, *y, *z, *sigma0;
+    float *kp;
+    std::int32_t *flags;
+  };
+  /// Add what the removal leaves uncertain to Kp, and flag cells where it may not be complete.
+  void mark_row(const Row &row) const;
 };
 
 } // namespace pyascat

@@ -36,8 +36,9 @@ public:
   Target target(int view, int cell) const {
     return {{x[cell], y[cell], z[cell]}, row_line, lines[view][cell], nodes[view][cell]};
   }
-  void flag_near(const BrightTargets &targets, std::int32_t *flags) const {
-    targets.flag_row(row_line, x.data(), y.data(), z.data(), count, flags);
+  void mark_near(const BrightTargets &targets, const float *sigma0, float *kp,
+                 std::int32_t *flags) const {
+    targets.mark_row({row_line, count, x.data(), y.data(), z.data(), sigma0, kp, flags});
   }
   void write_positions(float *lat_deg, float *lon_deg) const {
     kernels.lat_lon(x.data(), y.data(), z.data(), count, lat_deg, lon_deg);

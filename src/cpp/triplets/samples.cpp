@@ -121,8 +121,16 @@ ViewMean average(const Beam &beam, const Samples &samples, float land_slope) {
   return mean;
 }
 
+bool lie_aside(const Beam &beam, const Samples &samples, const Spot &centre) {
+  Spot sum_km{};
+  float total = 0;
+  for (const auto &[at, weight] : samples)
+    total += weight, sum_km = sum_km + (beam.position(at) - centre) * (kRadiusKm * weight);
+  return std::sqrt(sum_km.dot(sum_km)) > kFarthestCentroidKm * total;
+}
+
 void recentre(const Beam &beam, const Target &target, Samples &samples) {
-  constexpr float kCloseKm = 0.1f, kFarthestKm = 6.5f, kStiffnessKm2 = 1.0f;
+  constexpr float kCloseKm = 0.1f, kStiffnessKm2 = 1.0f;
   const Spot y_axis = Mesh(beam, target).along_km.unit(), x_axis = y_axis.cross(target.centre);
   for (int pass = 0; !samples.empty(); ++pass) {
     float total = 0, x = 0, y = 0, xx = 0, xy = 0, yy = 0;
@@ -135,7 +143,7 @@ void recentre(const Beam &beam, const Target &target, Samples &samples) {
     x /= total, y /= total;
     if (x * x + y * y < kCloseKm * kCloseKm) return;
     if (pass == 3) {
-      if (!(x * x + y * y < kFarthestKm * kFarthestKm)) samples.clear();
+      if (!(x * x + y * y < kFarthestCentroidKm * kFarthestCentroidKm)) samples.clear();
       return;
     }
     // The least change that moves the centroid is a linear tilt of the weights.

@@ -66,6 +66,10 @@ inline float estimate_kp(float mean, float variance, float noise_share, int coun
 /// The weighted mean of sigma0 - land_slope * land fraction, and of the geometry.
 ViewMean average(const Beam &beam, const Samples &samples, float land_slope = 0);
 
+/// Measurements whose centroid lies farther than this from a cell do not stand for it.
+inline constexpr float kFarthestCentroidKm = 6.5f;
+bool lie_aside(const Beam &beam, const Samples &samples, const Spot &centre);
+
 /// Reweight what is left of a pattern so that its centroid returns to the target.
 /// Empties `samples` if they lie too far to one side to stand for the cell.
 void recentre(const Beam &beam, const Target &target, Samples &samples);

@@ -83,6 +83,9 @@ float log_odds_of_pick(const Guided &field, int i, int j, float support, float d
   const float fit = field.cells.rows[i].ambiguities.probability[j * kAmbiguities + rank];
   const float calm = 1 / (1 + speed_ms / 3), steady = 1 - calm;
   const float from_analysis = unlike(field.guide[i][j]), from_prior = unlike(field.prior[i][j]);
+  // Rain spoils the fit all around, and passes for a wind along the track.
+  const float gusty = field.around.gustiness(i, j), misfit = field.around.misfit[i][j];
+  const float spoilt = gusty * misfit / (misfit + 2), along = wind.y * wind.y / wind.dot(wind);
   const float terms[] = {1,
                          calm,
                          calm * calm,
@@ -92,7 +95,12 @@ float log_odds_of_pick(const Guided &field, int i, int j, float support, float d
                          from_analysis,
                          from_prior,
                          from_prior * steady,
-                         fit > 0 ? fit : 0};
+                         fit > 0 ? fit : 0,
+                         gusty,
+                         gusty * steady,
+                         spoilt,
+                         spoilt * steady,
+                         gusty * along * along};
   static_assert(std::size(terms) == kPickTerms);
   float sum = 0;
   for (int k = 0; k < kPickTerms; ++k) sum += weights[k] * terms[k];

@@ -28,23 +28,38 @@ Four sent(Four belief, const Four *pair_costs) {
   return message - message[0];
 }
 
-/// The cost of a step from a wind to each of a neighbour's: their capped unlikeness, times one plus
-/// the share of the change that lies along `dear`.
-Four step_cost(Wind from, float from_ms, const Choices &to, Four to_ms, float cap, Wind dear) {
-  const Four dx = to.x - from.x, dy = to.y - from.y, size = roots(dx * dx + dy * dy);
-  const Four scale = greater(to_ms + (from_ms + kCalmMs), size * (1 / cap));
-  return lesser((size + dear.x * dx + dear.y * dy) / scale, four_of(kNoSuchStep));
+/// A step to a neighbour, and the weights of what the wind may do on it.
+struct Step {
+  Wind way;
+  float cyclonic, convergent, shear;
+
+  Step back() const { return {way * -1, cyclonic, convergent, shear}; }
+};
+
+/// The cost of a step from a wind to each of a neighbour's: their capped unlikeness, times a factor
+/// for the way in which the wind changes.
+Four step_cost(Wind from, float from_ms, const Choices &to, Four to_ms, float cap,
+               const Step &step) {
+  constexpr float kLeastFactor = 0.05f;
+  const Four dx = to.x - from.x, dy = to.y - from.y, size = roots(dx * dx + dy * dy) + 1e-6f;
+  const Four unlike = size / (to_ms + (from_ms + kCalmMs)), per_size = 1 / size;
+  const Four outward = (dx * step.way.x + dy * step.way.y) * per_size;
+  const Four leftward = (dy * step.way.x - dx * step.way.y) * per_size;
+  const Four factor = 1 - step.cyclonic * leftward + step.convergent * unlike * outward +
+                      step.shear * (leftward * leftward - 0.5f);
+  return lesser(lesser(four_of(cap), unlike) * greater(four_of(kLeastFactor), factor),
+                four_of(kNoSuchStep));
 }
 
 Link link_between(const Choices &first, Four first_ms, const Choices &second,
-                  const LabellingRules &rules, Wind dear) {
+                  const LabellingRules &rules, const Step &step) {
   Link link;
   Four *costs = link.onward;
   const Four second_ms = second.speeds();
   for (int k = 0; k < kAmbiguities; ++k)
     costs[k] = std::isnan(first_ms[k])
                    ? four_of(kNoSuchStep)
-                   : step_cost(first[k], first_ms[k], second, second_ms, rules.cap, dear);
+                   : step_cost(first[k], first_ms[k], second, second_ms, rules.cap, step);
   const float likest = least(lesser(lesser(costs[0], costs[1]), lesser(costs[2], costs[3])));
   for (Four &cost : link.onward) cost *= 1 / (1 + rules.contrast * likest);
   for (int l = 0; l < kAmbiguities; ++l)
@@ -76,21 +91,22 @@ public:
       const Four speeds_ms = own.speeds();
       Site &site = sites[numbers[i][j]];
       Four cost = doubt.cost;
-      // A step to the right is anticyclonic in the north if the wind along the track falls.
-      const float turning = rules.cyclonic * doubt.hemisphere;
-      const Wind across{0, -turning}, along{turning, 0};
+      const Step across{
+          {1, 0}, rules.cyclonic * doubt.hemisphere, rules.convergent, doubt.gustiness};
+      const Step along{{0, 1}, across.cyclonic, across.convergent, across.shear};
       // A neighbour that is not in doubt only adds to the cost.
-      const auto neighbour = [&](bool joined, int row, int column, Wind dear) {
+      const auto neighbour = [&](bool joined, int row, int column, const Step &step) {
         if (!joined || picks.ranks[row][column] < 0) return 0;
         if (numbers[row][column]) return numbers[row][column];
         const Wind wind = picks.wind(row, column);
-        cost += step_cost(wind, wind.speed(), own, speeds_ms, rules.cap, dear);
+        cost += step_cost(wind, wind.speed(), own, speeds_ms, rules.cap, step);
         return 0;
       };
       site.before[0] = neighbour(j > 0 && j != picks.first_right, i, j - 1, across);
       site.before[1] = neighbour(i > 0 && picks.joined[i], i - 1, j, along);
-      site.after[0] = neighbour(j + 1 < width && j + 1 != picks.first_right, i, j + 1, across * -1);
-      site.after[1] = neighbour(i + 1 < height && picks.joined[i + 1], i + 1, j, along * -1);
+      site.after[0] =
+          neighbour(j + 1 < width && j + 1 != picks.first_right, i, j + 1, across.back());
+      site.after[1] = neighbour(i + 1 < height && picks.joined[i + 1], i + 1, j, along.back());
       site.cost = lesser(cost + 0 * speeds_ms, four_of(kNoSuchPick));
       site.speed_ms = speeds_ms[0];
       site.share = 1.0f / std::max({!!site.before[0] + !!site.before[1],

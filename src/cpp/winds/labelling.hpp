@@ -24,8 +24,9 @@ struct Picks {
 /// A pick that may change.
 struct Doubt {
   int row, column;
-  Four cost;        // of each pick, apart from the neighbours
-  float hemisphere; // from -1 in the south to 1 in the north
+  Four cost;           // of each pick, apart from the neighbours
+  float hemisphere;    // from -1 in the south to 1 in the north
+  float gustiness = 0; // from 0 to 1
 };
 
 struct LabellingRules {
@@ -35,6 +36,10 @@ struct LabellingRules {
   /// Fronts and storms turn cyclonically. A step that does is cheaper by this share, and one that
   /// turns the other way dearer.
   float cyclonic;
+  /// Outflow ends in a gust front, where the air converges. A large step that does is cheaper by up
+  /// to this share, and one that diverges dearer. Outflow has no shear either, so where it is gusty
+  /// a change of the wind along the edge between two cells costs up to thrice one across it.
+  float convergent;
   /// Where even the likest ambiguities of two neighbours cost c, the observations show a change,
   /// and all steps there are divided by 1 + contrast * c.
   float contrast;

@@ -25,10 +25,15 @@ inline std::vector<int> node_rows(const CellRows &swath) {
                        [&](int row) { return swath.rows[row].y_km(); });
 }
 
-/// Cells from one node to the next. It follows from the count alone, so all blocks agree on it.
-inline int node_stride(int cell_count) {
+/// Roughly. It follows from the count alone, so all blocks agree on it.
+inline double cell_spacing_km(int cell_count) {
   constexpr double kSwathKm = 500;
-  return std::max(int(std::lround(kNodeKm * (cell_count / 2 - 1) / kSwathKm)), 1);
+  return kSwathKm / std::max(cell_count / 2 - 1, 1);
+}
+
+/// Cells from one node to the next.
+inline int node_stride(int cell_count) {
+  return std::max(int(std::lround(kNodeKm / cell_spacing_km(cell_count))), 1);
 }
 
 /// Every `stride`th cell of each swath.

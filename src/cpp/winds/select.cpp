@@ -35,7 +35,8 @@ Guided guided_picks(const CellRows &cells, const Earlier &earlier, Increments &i
       Plane<Wind>(height, width, kNoWind),
       Plane<Wind>(height, width, kNoWind),
       Plane<float>(height, width, 1),
-      Plane<std::int32_t>(height, width)};
+      Plane<std::int32_t>(height, width),
+      {}};
   const std::vector<int> node_column = run_numbers(node_columns(width), width);
   RowFrame frame;
   for (Index part = block - 1; part <= block + 1; ++part) {
@@ -71,6 +72,10 @@ Guided guided_picks(const CellRows &cells, const Earlier &earlier, Increments &i
           field.picks.ranks[i][j] = std::int8_t(field.picks.choices[i][j].nearest(guide[j]));
     }
   }
+  std::vector<double> y_km;
+  for (const CellRow &row : cells.rows) y_km.push_back(row.y_km());
+  field.picks.joined = joined_rows(y_km);
+  field.around = {cells, field.picks};
   return field;
 }
 
@@ -151,8 +156,8 @@ void Selector::select(const CellRows &all, const Earlier &earlier,
   require(own, "the block has not been screened");
   const bool labels = options.method == SelectionMethod::labelling;
   Increments increments(analyses, block, {own->x_km.begin(), own->x_km.end()});
-  Guided field = guided_picks(all.around(block, labels ? kCellMarginS : 0), earlier, increments,
-                              block, options.method != SelectionMethod::first_rank);
+  Guided field = guided_picks(all.around(block, kCellMarginS), earlier, increments, block,
+                              options.method != SelectionMethod::first_rank);
   const int first = field.cells.first_row(block), end = field.cells.first_row(block + 1);
   if (labels) {
     Increments at_nodes(analyses, block, own->axes.x_km);
@@ -163,9 +168,14 @@ void Selector::select(const CellRows &all, const Earlier &earlier,
     std::fill_n(out.direction_probability, own->flags.values.size(), kNoValue);
   }
   const int width = all.cell_count;
-  for (int row = first; row < end; ++row)
-    write_row(field.cells.rows[row], field.picks.ranks[row], field.flags[row], width,
-              out.from(Index{row - first} * width));
+  PYASCAT_PHASE("speed errors and output");
+  for (int row = first; row < end; ++row) {
+    const WindArrays to = out.from(Index{row - first} * width);
+    write_row(field.cells.rows[row], field.picks.ranks[row], field.flags[row], width, to);
+    if (to.speed_error_ms)
+      speed_errors(model, field.cells, field.around, row, to.speed_ms, to.direction_deg,
+                   to.speed_error_ms);
+  }
   std::copy(own->ice_probability.values.begin(), own->ice_probability.values.end(),
             out.ice_probability);
   std::copy(own->ice_age_db.values.begin(), own->ice_age_db.values.end(), out.ice_age_db);

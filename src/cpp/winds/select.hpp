@@ -12,6 +12,7 @@ struct WindArrays {
   float *speed_ms, *direction_deg, *residual;
   float *model_speed_ms, *model_direction_deg, *ice_probability, *ice_age_db;
   float *direction_probability; // NaN unless the method is labelling
+  float *speed_error_ms;        // may be null
 
   WindArrays from(Index cell) const {
     return {selected + cell,
@@ -23,7 +24,8 @@ struct WindArrays {
             model_direction_deg + cell,
             ice_probability + cell,
             ice_age_db + cell,
-            direction_probability + cell};
+            direction_probability + cell,
+            speed_error_ms ? speed_error_ms + cell : nullptr};
   }
 };
 

@@ -1,5 +1,5 @@
-// The weights were chosen on simulated cyclones and fronts, and on the real weather of one AWDP
-// orbit. bench/accuracy/winds.py judges them on other cases.
+// The weights were chosen on simulated cyclones, fronts and cold pools, and on the real weather of
+// one AWDP orbit. bench/accuracy/winds.py judges them on other cases.
 
 #include "winds/sharpen.hpp"
 
@@ -11,12 +11,6 @@ namespace {
 
 constexpr double kLongestLinkKm = 3 * kNodeKm;
 constexpr float kCyclonic = 0.27f;
-
-std::vector<bool> joined_rows(const std::vector<double> &y_km) {
-  std::vector<bool> joined(y_km.size());
-  for (std::size_t i = 1; i < y_km.size(); ++i) joined[i] = y_km[i] - y_km[i - 1] < kLongestLinkKm;
-  return joined;
-}
 
 /// Add -weight ln(p + floor) to the cost of each pick in doubt.
 void add_misfits(std::vector<Doubt> &doubts, std::vector<Four> probabilities, float weight) {
@@ -59,8 +53,9 @@ struct LabelledNodes {
 LabelledNodes label_nodes(const Earlier &earlier, Increments &increments, Index block) {
   PYASCAT_PHASE("node labelling");
   constexpr float kFitWeight = 0.1f, kForecastWeight = 0.5f, kForecastCap = 0.35f;
-  constexpr float kAnalysisBonus = 0.3f, kBonusFadeMs = 4;
-  constexpr LabellingRules kRules{/*cap*/ 0.58f, kCyclonic, /*contrast*/ 2, /*gain*/ 3,
+  constexpr float kAnalysisBonus = 0.2f, kBonusFadeMs = 4;
+  constexpr LabellingRules kRules{/*cap*/ 0.58f,  kCyclonic,  /*convergent*/ 0,
+                                  /*contrast*/ 2, /*gain*/ 3,
                                   /*sweeps*/ 8};
 
   const NodeLattice lattice = earlier.lattice(block - 1, block + 1);
@@ -144,19 +139,20 @@ int clear_pick(const Choices &choices, Wind wind) {
   return near[0] + near[1] + near[2] + near[3] == -1 ? -(near[1] + 2 * near[2] + 3 * near[3]) : -1;
 }
 
-// A cell is in doubt unless the nodes around it agree, and one ambiguity is clearly theirs. Its
-// cost is its misfit plus its unlikeness to those nodes, or where there are none to the analysis.
+// A cell is in doubt unless the speed is even, the nodes around it agree, and one ambiguity is
+// clearly theirs. Its cost is its misfit plus its unlikeness to those nodes, or where there are
+// none to the analysis. Neither can follow a cold pool, so they count less as it gets gusty.
 void label_cells(Guided &field, const LabelledNodes &nodes) {
   PYASCAT_PHASE("cell labelling");
   constexpr float kFitWeight = 0.25f, kNodeWeight = 0.5f;
   constexpr float kAnalysisWeight = 0.05f, kLoneAnalysisWeight = 0.5f;
-  constexpr LabellingRules kRules{/*cap*/ 0.9f, kCyclonic, /*contrast*/ 2, /*gain*/ 0,
-                                  /*sweeps*/ 4};
+  constexpr float kMostSettledGustiness = 0.25f;
+  constexpr LabellingRules kRules{/*cap*/ 0.9f,   kCyclonic,  /*convergent*/ 0.75f,
+                                  /*contrast*/ 1, /*gain*/ 0, /*sweeps*/ 8};
   Picks &picks = field.picks;
   const int height = picks.ranks.rows, width = picks.ranks.columns;
   std::vector<double> y_km;
   for (const CellRow &row : field.cells.rows) y_km.push_back(row.y_km());
-  picks.joined = joined_rows(y_km);
   const std::vector<int> columns = node_columns(width), node_column = run_numbers(columns, width);
   const std::vector<double> &node_km = nodes.axes.y_km;
   const float spacing = 1.0f / float(node_stride(width)); // in nodes
@@ -182,7 +178,10 @@ void label_cells(Guided &field, const LabelledNodes &nodes) {
       if (picks.ranks[i][j] < 0) continue;
       const Choices &choices = picks.choices[i][j];
       const Square &square = squares[node_column[j]];
-      if (const int rank = square.smooth ? clear_pick(choices, square.mean) : -1; rank >= 0) {
+      // A grid as coarse as the nodes shows no gust fronts.
+      const float gustiness = spacing < 1 ? field.around.gustiness(i, j) : 0;
+      const bool is_settled = square.smooth && gustiness < kMostSettledGustiness;
+      if (const int rank = is_settled ? clear_pick(choices, square.mean) : -1; rank >= 0) {
         picks.ranks[i][j] = std::int8_t(rank);
         continue;
       }
@@ -195,7 +194,7 @@ void label_cells(Guided &field, const LabelledNodes &nodes) {
       if (const Wind guide = field.guide[i][j]; guide.known())
         cost += (square.mean.known() ? kAnalysisWeight : kLoneAnalysisWeight) * spacing *
                 unlikeness(choices, choices.speeds(), guide, guide.speed());
-      doubts.push_back({i, j, cost, hemisphere(row.lat_deg[j])});
+      doubts.push_back({i, j, cost * (1 - gustiness), hemisphere(row.lat_deg[j]), gustiness});
     }
   }
   add_misfits(doubts, std::move(probabilities), kFitWeight * spacing);
@@ -203,6 +202,12 @@ void label_cells(Guided &field, const LabelledNodes &nodes) {
 }
 
 } // namespace
+
+std::vector<bool> joined_rows(const std::vector<double> &y_km) {
+  std::vector<bool> joined(y_km.size());
+  for (std::size_t i = 1; i < y_km.size(); ++i) joined[i] = y_km[i] - y_km[i - 1] < kLongestLinkKm;
+  return joined;
+}
 
 void sharpen(Guided &field, const Earlier &earlier, Increments &node_increments, Index block) {
   label_cells(field, label_nodes(earlier, node_increments, block));

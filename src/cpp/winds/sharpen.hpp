@@ -1,13 +1,16 @@
 #pragma once
 
 #include "winds/analysis.hpp"
-#include "winds/labelling.hpp"
+#include "winds/speed_error.hpp"
 
 namespace pyascat {
 
 /// Picks are labelled this far beyond a block, so that its edges do not show: nodes, then cells.
 inline constexpr double kNodeMarginKm = 12 * kNodeKm;
 inline constexpr double kCellMarginS = 3 * kNodeKm / instrument::kGroundSpeedKmS;
+
+/// Whether each row is near enough to the one above to be its neighbour.
+std::vector<bool> joined_rows(const std::vector<double> &y_km);
 
 /// The cells in and around a block, each with the pick nearest its guide wind.
 struct Guided {
@@ -16,6 +19,7 @@ struct Guided {
   Plane<Wind> prior, guide; // the background or the guess, and that plus the analysed increment
   Plane<float> area_probability;
   Plane<std::int32_t> flags;
+  Neighbourhoods around;
 };
 
 /// Replace the picks by a labelling, which can follow eyewalls and fronts that the smooth analysis

@@ -29,7 +29,8 @@ void CellRows::append(const CellArrays &arrays, Index row_count) {
       ((pointers = pointers ? pointers + number * cell_count * each : nullptr), ...);
     };
     advance(1, row.lat_deg, row.lon_deg, row.flags, row.u_ms, row.v_ms, row.sst_k, row.ice_cover);
-    advance(instrument::kViews, row.sigma0, row.kp, row.incidence_deg, row.azimuth_deg);
+    advance(instrument::kViews, row.sigma0, row.kp, row.incidence_deg, row.azimuth_deg,
+            row.land_fraction);
     auto &[speed_ms, direction_deg, residual, probability] = row.ambiguities;
     advance(kAmbiguities, speed_ms, direction_deg, residual, probability);
     rows.push_back(row);

@@ -20,6 +20,7 @@ struct CellArrays {
   const float *sigma0, *kp, *incidence_deg, *azimuth_deg;
   BasicAmbiguities<const float> ambiguities;
   const float *u_ms, *v_ms, *sst_k, *ice_cover; // the background; each may be null
+  const float *land_fraction = nullptr;
 };
 
 struct CellRow : CellArrays {

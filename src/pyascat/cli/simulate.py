@@ -105,7 +105,9 @@ def add_simulate(parser: argparse.ArgumentParser) -> None:
 
 def _check(arguments: argparse.Namespace) -> None:
     places = {"--place": [arguments.place] if arguments.place else []}
-    for flag, given in (places | {f: getattr(arguments, f[2:].replace("-", "_")) for f in _ADDITIONS}).items():
+    for flag, given in (
+        places | {f: getattr(arguments, f[2:].replace("-", "_")) for f in _ADDITIONS}
+    ).items():
         if any(abs(numbers[0]) > 90 for numbers in given):
             raise InputError(f"{flag} takes the latitude first, from -90 to 90")
     if not all(0 < each[2] <= 100 and 1 <= each[3] <= 1000 for each in arguments.cyclone):

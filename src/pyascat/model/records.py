@@ -149,6 +149,7 @@ class Winds(_Labelled):
     coast_distance_km: Floats | None = None
     coast_direction_deg: Floats | None = None
     direction_probability: Floats | None = None
+    speed_error_ms: Floats | None = None
     selected: NDArray[np.int8] | None = None
     ambiguities: Ambiguities | None = None
     triplets: Triplets | None = None

@@ -4,13 +4,21 @@ Random fields are sums of plane waves through the globe. They have no edge, seam
 their mean over a Gaussian footprint is known exactly.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..geometry.sphere import EARTH_RADIUS_KM, components, dot, east_north, normalised, unit_vector
+from ..geometry.sphere import (
+    EARTH_RADIUS_KM,
+    components,
+    dot,
+    east_north,
+    lat_lon,
+    normalised,
+    unit_vector,
+)
 from ..model.records import Floats
 from .surface import RoughLand, Target
 from .weather import Feature
@@ -132,16 +140,11 @@ class Scene:
         return self._sample(lat_deg, lon_deg, width_km, is_model=False)
 
     def mean_speed_ms(self, lat_deg: Floats, lon_deg: Floats, width_km: float) -> Floats:
-        """The same for the speed, which within a feature exceeds that of the mean wind."""
-        speed_ms = np.hypot(*self.mean_wind_ms(lat_deg, lon_deg, width_km))
-        up = unit_vector(lat_deg.astype(float), lon_deg.astype(float))
-        if (sharp := self.is_sharp(up)).any():
-            plain = replace(self, features=())
-            around = plain.mean_wind_ms(lat_deg[sharp], lon_deg[sharp], width_km)
-            axes_km = (axis * width_km / HALF_POWER_SIGMAS for axis in east_north(up[sharp]))
-            points = spread_points(up[sharp], *axes_km)
-            speed_ms[sharp] = np.hypot(*self.with_features(points, *around)).mean(axis=0)
-        return speed_ms
+        """The same for the speed, which exceeds that of the mean wind where the wind turns."""
+        up = unit_vector(np.ravel(lat_deg).astype(float), np.ravel(lon_deg).astype(float))
+        axes_km = (axis * width_km / HALF_POWER_SIGMAS for axis in east_north(up))
+        winds_ms = self.mean_wind_ms(*lat_lon(spread_points(up, *axes_km)))
+        return np.hypot(*winds_ms).mean(axis=0).reshape(np.shape(lat_deg))
 
     def model_wind_ms(self, lat_deg: Floats, lon_deg: Floats) -> Floats:
         """A forecast: smooth, blind to islands, and wrong by 1.2 m/s in each component."""

@@ -214,7 +214,9 @@ class ColdPool(Feature):
         if not self.peak_rain_mm_h:
             return 0.0
         square_km2 = 2 * EARTH_RADIUS_KM**2 * (1 - up @ unit_vector(*self.place))
-        return self.peak_rain_mm_h * np.exp(-np.minimum(square_km2 / (0.4 * self.radius_km) ** 2, 60))
+        return self.peak_rain_mm_h * np.exp(
+            -np.minimum(square_km2 / (0.4 * self.radius_km) ** 2, 60)
+        )
 
     def is_sharp(self, up: Floats) -> NDArray[np.bool_]:
         reach_km = self.radius_km + self.edge_km + _FOOTPRINT_REACH_KM

@@ -122,8 +122,8 @@ def wind_steps(
         )
 
     steps = [Step(_SCREEN, "quality control", {CELLS: (_core.ICE_MARGIN_S,) * 2}, screen)]
-    around = (_reaching(int(labels)),) * 2
-    needs = {CELLS: (labels * _core.CELL_MARGIN_S,) * 2, _SCREEN: around}
+    around = (_reaching(1),) * 2
+    needs = {CELLS: (_core.CELL_MARGIN_S,) * 2, _SCREEN: around}
     if options.analyses:
         reach, batch = _reaching(_core.guess_reach(has_background)), (_reaching(1), 0.0)
         steps += [

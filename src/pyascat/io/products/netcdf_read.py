@@ -22,7 +22,14 @@ from .product import Variable
 
 log = logging.getLogger(__name__)
 _KIND_KEYS = ("pyascat_gmf", "background_wind_kind")
-_OPTIONAL = ("coast_distance", "coast_dir", "wind_dir_prob", "model_sst", "model_ice_cover")
+_OPTIONAL = (
+    "coast_distance",
+    "coast_dir",
+    "wind_dir_prob",
+    "wind_speed_error",
+    "model_sst",
+    "model_ice_cover",
+)
 # Subsetters keep only what was asked for. These then read as missing.
 _DISPENSABLE = (
     "wvc_quality_flag",

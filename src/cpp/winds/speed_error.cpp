@@ -1,0 +1,54 @@
+#include "winds/speed_error.hpp"
+
+#include "base/phases.hpp"
+#include "winds/pooling.hpp"
+#include "winds/speed_error_loops.hpp"
+
+namespace pyascat {
+
+static simd::SeenCells seen_in(const CellRows &cells, int number) {
+  const CellRow &row = cells.rows[number];
+  return {cells.cell_count,  row.sigma0,      row.kp,
+          row.incidence_deg, row.azimuth_deg, row.land_fraction};
+}
+
+Neighbourhoods::Neighbourhoods(const CellRows &cells, const Picks &picks)
+    : speed_ms(picks.ranks.rows, picks.ranks.columns), deviation_ms(speed_ms), misfit(speed_ms),
+      most_echo(speed_ms) {
+  PYASCAT_PHASE("neighbourhoods");
+  constexpr float kMostMisfit = 10; // lest one wild cell speak for all
+  Plane<float> counted = speed_ms;
+  for (int i = 0; i < counted.rows; ++i) {
+    const auto &found = cells.rows[i].ambiguities;
+    for (int j = 0; j < counted.columns; ++j) {
+      if (picks.ranks[i][j] < 0) continue;
+      const float own_ms = speed_ms[i][j] = found.speed_ms[j * kAmbiguities];
+      counted[i][j] = 1, deviation_ms[i][j] = own_ms * own_ms;
+      misfit[i][j] = std::min(kMostMisfit, std::abs(found.residual[j * kAmbiguities]));
+    }
+    simd::loops<simd::SpeedErrorLoops>().most_echoes(seen_in(cells, i), counted[i], most_echo[i]);
+  }
+  const int radius = node_stride(counted.columns);
+  most_echo = Pool(counted, picks.joined, 3 * radius).mean(std::move(most_echo));
+  const Pool near(std::move(counted), picks.joined, radius);
+  for (Plane<float> *plane : {&speed_ms, &deviation_ms, &misfit})
+    *plane = near.mean(std::move(*plane));
+  for (std::size_t at = 0; at < speed_ms.values.size(); ++at) {
+    const float mean_ms = speed_ms.values[at];
+    deviation_ms.values[at] =
+        std::sqrt(std::max(deviation_ms.values[at] - mean_ms * mean_ms, 0.0f));
+  }
+}
+
+void speed_errors(const Model &model, const CellRows &cells, const Neighbourhoods &around, int row,
+                  const float *speed_ms, const float *direction_deg, float *error_ms) {
+  // Triplets do not record their footprint. It is 18, 29 and 55 km at a spacing of 5.6, 12 and 25.
+  const float footprint_km = 7 + 1.9f * float(cell_spacing_km(cells.cell_count));
+  simd::loops<simd::SpeedErrorLoops>().speed_errors(simd::view_of(model), seen_in(cells, row),
+                                                    {speed_ms, direction_deg,
+                                                     around.deviation_ms[row], around.misfit[row],
+                                                     around.most_echo[row], footprint_km},
+                                                    error_ms);
+}
+
+} // namespace pyascat

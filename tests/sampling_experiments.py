@@ -28,29 +28,16 @@ def true_wind(simulated, cells, width_km=18.0, where=...):
     return u + 1j * v
 
 
-def beyond_the_side_beams(lines, cells):
-    """Far south, inner cells lie inside the first node of the fore or aft beam."""
-    beyond, half = np.zeros(cells.flags.shape, bool), cells.flags.shape[1] // 2
-    for own, beams in ((np.s_[:, half - 8 : half], (0, 2)), (np.s_[:, half : half + 8], (3, 5))):
-        for beam in beams:
-            seen = xyz_km(lines.lat_deg[beam, :, :40], lines.lon_deg[beam, :, :40]).reshape(-1, 3)
-            beyond[own] |= (
-                cKDTree(seen).query(xyz_km(cells.lat_deg[own], cells.lon_deg[own]))[0] > 5
-            )
-    return beyond
-
-
-def grid_error(simulated, grid, width_km=18.0, beyond=None):
+def grid_error(simulated, grid, width_km=18.0, flagged=False):
     """Vector error of the ambiguity nearest the truth, where the aft and fore beams are whole.
 
-    `beyond` keeps only the cells beyond the side beams, or only the others.
+    Of the cells without a flag, or with `flagged` of those beyond the side beams.
     """
     triplets = pyascat.aggregate_lines(simulated.lines, grid=grid, land="off")
     elapsed_s = triplets.time_s - simulated.start_s
     inner = (elapsed_s > 150) & (elapsed_s < simulated.duration_s - 150)
     truth = true_wind(simulated, triplets, width_km)
-    if beyond is not None:
-        truth[beyond_the_side_beams(simulated.lines, triplets) != beyond] = np.nan
+    truth[triplets.flags != flagged * pyascat.Flag.NOISY_BEAM.value] = np.nan
     error = (nearest_ambiguity(invert(triplets), truth) - truth)[inner]
     return rms(error[np.isfinite(error)])
 

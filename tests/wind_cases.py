@@ -36,6 +36,7 @@ FOOTPRINTS = {
 _LATITUDES_DEG = {
     "cyclone": (12, 35),
     "raining cyclone": (12, 30),
+    "strongest cyclone": (12, 30),
     "polar low": (58, 72),
     "cold pool": (0, 25),
     "shower": (0, 25),
@@ -57,8 +58,11 @@ class Case(NamedTuple):
     truth: np.ndarray  # u + i v
     judged: np.ndarray
     rain_mm_h: np.ndarray | None = None
+    scene: Scene | None = None
 
     def select(self, **options):
+        if self.name.startswith("independent"):
+            options["gmf"] = SHARED_GMF
         return pyascat.select_winds(self.triplets, self.ambiguities, self.background, **options)
 
     def error_deg(self, winds):
@@ -128,6 +132,8 @@ def random_feature(kind, rng, place):
         return Cyclone(
             place, rng.uniform(16, 28), rng.uniform(25, 60), forecast_strength=0, reach_km=100
         )
+    if kind == "strongest cyclone":
+        return Cyclone(place, rng.uniform(65, 80), rng.uniform(20, 55), rng.uniform(20, 100))
     if kind.endswith("cyclone"):
         return Cyclone(
             place,
@@ -159,7 +165,7 @@ def _case(name, scene, triplets, width_km, gmf=None):
     judged = judged_cells(scene.features, triplets, u + 1j * v)
     rain_mm_h = scene.rain_mm_h(unit_vector(*(each.astype(float) for each in place)))
     ambiguities = invert(triplets, gmf)
-    return Case(name, triplets, ambiguities, background, u + 1j * v, judged, rain_mm_h)
+    return Case(name, triplets, ambiguities, background, u + 1j * v, judged, rain_mm_h, scene)
 
 
 def _beam_sigma0(scene, cells, view, width_km, around, gmf):
@@ -171,7 +177,7 @@ def _beam_sigma0(scene, cells, view, width_km, around, gmf):
         u, v = scene.with_features(points, *(part[own] for part in around))
         relative_deg = np.degrees(np.arctan2(u, v)) - azimuth_deg[own]
         sea = getattr(pyascat, gmf)(
-            np.clip(np.hypot(u, v), 0.2, 50), relative_deg, incidence_deg[own]
+            np.maximum(np.hypot(u, v), 0.2), relative_deg, incidence_deg[own]
         )
         return sea + scene.rain_sigma0(points, incidence_deg[own])
 
@@ -325,12 +331,12 @@ def corrupted(case, size, change, seed=0):
     return case._replace(triplets=triplets, ambiguities=invert(triplets), judged=judged)
 
 
-def reliability(cases, edges=(0, 0.2, 0.4, 0.6, 0.75, 0.85, 0.95, 1.01)):
+def reliability(cases, edges=(0, 0.2, 0.4, 0.6, 0.75, 0.85, 0.95, 1.01), only_judged=False):
     """For each band of probability: the mean given, the share that is right, and the count."""
     given, right = [], []
     for case in cases:
         winds = case.select()
-        has = np.isfinite(winds.speed_ms + case.truth)
+        has = np.isfinite(winds.speed_ms + case.truth) & (case.judged | (not only_judged))
         given.append(winds.direction_probability[has]), right.append(case.right(winds)[has])
     given, right = np.concatenate(given), np.concatenate(right)
     counts = np.histogram(given, edges)[0]

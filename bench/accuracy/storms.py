@@ -5,8 +5,8 @@ from tempfile import TemporaryDirectory
 import numpy as np
 
 import pyascat
-from pyascat.analysis.wind_radii import KNOT_MS, QUADRANTS, points_around
-from pyascat.geometry.sphere import distance_km, lat_lon, unit_vector
+from pyascat.analysis.wind_radii import QUADRANTS, points_around
+from pyascat.geometry.sphere import KNOT_MS, distance_km, lat_lon, unit_vector
 from pyascat.simulate.passes import Pass
 from pyascat.simulate.weather import Cyclone, moved
 

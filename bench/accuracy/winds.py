@@ -40,14 +40,18 @@ def features(name, cases):
     unfit = [
         (w.flags & Flag.KNMI_QC != 0)[c.judged].mean() for c, w in zip(cases, ours, strict=True)
     ]
-    most_wrong = 1 if "cyclone" in name else 3
+    picks = [
+        np.mean([c.right(w)[c.judged].mean() for c, w in zip(cases, each, strict=True)])
+        for each in (ours, theirs)
+    ]
     row(
         name,
-        f"{((right >= 90) & (wrong <= most_wrong)).sum()} of {len(cases)}",
+        len(cases),
         f"{right.mean():.0f} ({right.min():.0f})",
         f"{wrong.mean():.1f} ({wrong.max():.1f})",
         f"{100 * np.mean(unfit):.1f} ({100 * max(unfit):.0f})",
         f"{old.mean():.0f} ({old.min():.0f})",
+        f"{100 * picks[0]:.0f}, {100 * picks[1]:.0f}",
         f"{100 * min(case.has_a_right_ambiguity() for case in cases):.0f}",
     )
 
@@ -55,11 +59,12 @@ def features(name, cases):
 def sharp_features():
     row(
         "Cases",
-        "on target",
+        "count",
         "right (worst)",
         "wrong (worst)",
         "bit 17 (worst)",
         "2DVAR right",
+        "right picks: ours, 2DVAR",
         "best possible",
     )
     kept = []
@@ -76,6 +81,11 @@ def sharp_features():
             for seed, place in zip(SEEDS, places, strict=False)
         ]
         features(f"{kind}s, from measurements", chained)
+    for kind in ("raining cyclone", "polar low", "cold pool", "shower"):
+        features(f"{kind}s", cases := [make.simulated_case(kind, seed) for seed in SEEDS[:12]])
+    given, right, _ = np.hstack([make.reliability([c], (0.9, 1.01), True) for c in cases])
+    print(f"Showers, 0.9 or more: given {given.mean():.3f}, right {right.mean():.3f}", end="; ")
+    print("the largest gaps", np.sort(given - right)[-3:].round(3))
     return kept
 
 
@@ -101,7 +111,7 @@ def open_sea(cases):
 
 
 def real_data(data):
-    for kind in CHAIN_PLACES:
+    for kind in (*CHAIN_PLACES, "showers"):
         features(f"independent {kind}", [make.independent_case(data, kind)])
     weather = make.real_weather(data)
     for name, case in (

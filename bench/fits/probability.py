@@ -92,7 +92,7 @@ def main():
         for seed in range(40, 48)
     ]
     # Most of the sea holds neither storms nor sharp fronts.
-    cases += [simulated_case("plain", seed, "11.3", 3000) for seed in range(50, 66)]
+    cases += [simulated_case("plain", seed, "11.3", 3000) for seed in range(50, 90)]
     cases += [real_weather(data), real_weather(data, moved_rows=8)]
     # Without a background, whole areas are right or wrong, so it takes longer passes to count them.
     longer = [simulated_case("plain", seed, "25", 5000) for seed in range(24)]

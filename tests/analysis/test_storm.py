@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pytest
 from swaths import steady, swath
+from wind_cases import simulated_case
 
 import pyascat
 from pyascat import Flag, InputError
@@ -108,6 +109,7 @@ def test_the_independent_cyclone_through_the_whole_chain(run, data, tmp_path):
     with netCDF4.Dataset(folder / "cyclone_truth.nc") as truth:
         true_ms = np.hypot(truth["u"][:], truth["v"][:]).filled(0)
     assert miss_km(report, (22.7, -40.7)) < 5 and (tmp_path / "s.png").stat().st_size > 1e5
+    assert "saturation" not in json.dumps(report)
     expected_km = true_radii_km(winds, true_ms, (22.7, -40.7), 34)
     assert list(report["r34_km"].values()) == pytest.approx(expected_km, rel=0.1)
 
@@ -121,3 +123,17 @@ def test_the_real_orbit_has_a_cyclone_and_trade_winds(run, data, tmp_path):
     winds = pyascat.read_winds(product)
     first, second = (pyascat.storm(winds, near=near) for near in ((-7.3, 161), (-5.4, 159.6)))
     assert miss_km(first, (second["lat"], second["lon"])) < 10
+
+
+@pytest.mark.parametrize("seed", [0, 1, 5, 11])  # these lie at sea
+def test_a_saturated_core_gives_a_centre_and_lower_bounds(seed, run, tmp_path):
+    case = simulated_case("strongest cyclone", seed, gmf="cmod5n")
+    place = case.scene.features[0].place
+    pyascat.write(case.select(gmf="cmod5n"), tmp_path / "w.nc")
+    lat, lon = moved(place, 120, 70 * seed)
+    near = f"{abs(lat):.1f}{'NS'[lat < 0]},{abs(lon):.1f}{'EW'[lon < 0]}"
+    code, printed, log = run("storm", tmp_path / "w.nc", "--near", near)
+    report = json.loads(printed)
+    assert code == 0 and miss_km(report, place) < 10 and "at least" in log
+    assert report["cut_off"]["max_wind"] == "saturation" and all(report["cut_off"]["r64"].values())
+    assert report["r64_nm"]["ne"] == pytest.approx(report["r64_km"]["ne"] / 1.852, abs=0.5)

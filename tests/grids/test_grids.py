@@ -47,11 +47,11 @@ def test_the_default_grid_meets_its_targets():
 def test_the_default_grid_has_the_smallest_wind_error(place, seed):
     simulated = Pass(place=place, seed=seed, duration_s=420, land=False, ascending=place[0] > 0)
     ours, box, improved = (
-        grid_error(simulated, grid, beyond=False) for grid in ("5.6-opt", "6.25", "5.6-improved")
+        grid_error(simulated, grid) for grid in ("5.6-opt", "6.25", "5.6-improved")
     )
     assert ours <= 0.9 * box and ours < improved
     if place[0] < 0:  # the box grid has no such cells, so they are judged on their own
-        assert grid_error(simulated, "5.6-opt", beyond=True) < 1.5
+        assert grid_error(simulated, "5.6-opt", flagged=True) < 1.5
 
 
 @pytest.mark.parametrize("name", RECIPES)

@@ -92,4 +92,6 @@ def test_far_south_a_cell_has_three_beams_if_and_only_if_they_see_it(grid):
     edges = xyz_km(lines.lat_deg[[3, 5], :, :8], lines.lon_deg[[3, 5], :, :8]).reshape(2, 1, -1, 3)
     away_km = np.linalg.norm(edges - places, axis=-1).min(axis=-1).max(axis=0)
     assert ((away_km > 7) & (away_km < 14.5)).sum() == 2 and away_km.max() > 15
-    assert_array_equal(cells.flags[row, inner] == 0, away_km < 14.5)
+    flags = cells.flags[row, inner]
+    assert_array_equal(flags & pyascat.Flag.NOT_ENOUGH_SIGMA0 == 0, away_km < 14.5)
+    assert_array_equal(flags == pyascat.Flag.NOISY_BEAM, (away_km > 6.5) & (away_km < 14.5))

@@ -7,7 +7,7 @@ import pyascat
 from pyascat.geometry.sphere import distance_km, normalised, speed_direction, unit_vector, wrap_180
 from pyascat.simulate.passes import Pass
 from pyascat.simulate.surface import RoughLand, Target
-from pyascat.simulate.weather import Cyclone, Front, moved
+from pyascat.simulate.weather import ColdPool, Cyclone, Front, moved
 
 
 @pytest.mark.parametrize(("lat_deg", "toward_deg"), [(20, 340), (-20, 200)])
@@ -57,3 +57,15 @@ def test_the_command_writes_the_storm_into_backscatter_and_truth(run, tmp_path):
     assert lines.sigma0[4][eyewall].mean() > 1.5 * lines.sigma0[4][away_km < 6].mean()
     code, _, log = run(*words, "--cyclone", "-20,60,40,0,100,0")
     assert code and "radius" in log
+
+
+def test_a_raining_cold_pool(run, tmp_path):
+    pool = ColdPool((32, -20), radius_km=40, gust_ms=10, peak_rain_mm_h=20)
+    assert pool.wind_ms(*moved(pool.place, 20, 90)) == pytest.approx((5, 0), abs=0.05)
+    assert np.hypot(*pool.wind_ms(*moved(pool.place, 55, 0))) < 0.01 and pool.forecast() is None
+    peaks = []
+    for rain_mm_h in (0, 20):
+        words = "--place", "32,-20", "--duration", 30, "--noise", 0, "--no-land", "--cold-pool"
+        assert run("simulate", "-o", tmp_path, *words, f"32,-20,200,0,{rain_mm_h}")[0] == 0
+        peaks.append(pyascat.read_szf(tmp_path / "szf.nat").sigma0)
+    assert np.nanmax(peaks[1] - peaks[0]) == pytest.approx(10**-2.75 * 20**0.78, rel=0.15)

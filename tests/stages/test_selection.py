@@ -56,6 +56,24 @@ def test_an_independent_simulators_weather(data, kind):
     assert case.judged.sum() > 900 and right > 0.9 and wrong < 0.01
 
 
+@pytest.mark.parametrize(
+    ("kind", "least_right", "most_wrong"),
+    [("cold pool", 0.92, 0.02), ("polar low", 0.97, 0.01), ("raining cyclone", 0.85, 0.02)],
+)
+def test_weather_that_no_forecast_has_or_rain_spoils(kind, least_right, most_wrong):
+    cases = [simulated_case(kind, seed, length_km=700) for seed in (100, 101, 102)]
+    right, wrong = np.transpose([case.score(case.select()) for case in cases])
+    assert right.min() > least_right and wrong.max() < most_wrong
+
+
+def test_the_probability_holds_under_an_independent_simulators_showers(data):
+    case = independent_case(data, "showers")
+    winds = case.select(gmf="cmod5n")
+    sure, right = case.judged & (winds.direction_probability >= 0.9), case.right(winds)
+    assert sure.sum() > 0.4 * case.judged.sum() and right[case.judged & ~sure].mean() < 0.85
+    assert winds.direction_probability[sure].mean() == pytest.approx(right[sure].mean(), abs=0.03)
+
+
 def test_the_open_sea_is_no_worse_than_by_2dvar(plain):
     ours, theirs = (plain.select(selection=name) for name in ("labelling", "2dvar"))
     errors = [

@@ -46,15 +46,15 @@ Tuning tuning_of(BuiltIn function) {
   if (function == BuiltIn::cmod5n) {
     tuning.cone_variance = cmod5n_variance;
     tuning.corrected_noise = 0.025f, tuning.corrected_variability_ms = 0.25f;
-    tuning.pick_weights = {2.01f,  -0.30f, -11.63f, 1.70f, 6.77f,   -4.75f, -0.54f, -2.02f,
-                           -0.97f, 2.47f,  1.89f,   1.71f, -13.22f, 6.20f,  -2.53f};
-    tuning.area_weights = {-0.03f, -0.21f, 2.62f, 5.13f};
+    tuning.pick_weights = {-1.36f, 4.64f, -9.89f, 2.29f,  3.61f,   1.43f,  -0.66f, -1.37f,
+                           -1.96f, 3.12f, 0.64f,  16.03f, -28.96f, 15.65f, -8.78f, -0.99f};
+    tuning.area_weights = {-0.46f, 0.14f, 2.90f, 4.64f};
   } else {
     tuning.cone_variance = cmod7_variance;
     tuning.corrected_noise = 0.034f, tuning.corrected_variability_ms = 0.19f;
-    tuning.pick_weights = {3.43f,  -6.77f, -8.86f, 1.63f, 9.41f,  -7.58f, 1.16f, -1.62f,
-                           -4.33f, 2.27f,  1.74f,  1.78f, -8.31f, 0.88f,  -2.73f};
-    tuning.area_weights = {-0.45f, -0.11f, 3.49f, 5.09f};
+    tuning.pick_weights = {0.91f,  -1.90f, -8.09f, 1.91f,  6.89f,   -2.44f, 0.93f,  -1.29f,
+                           -5.22f, 2.63f,  2.50f,  11.45f, -19.85f, 7.49f,  -8.87f, -1.19f};
+    tuning.area_weights = {-0.81f, 0.18f, 3.12f, 5.01f};
   }
   return tuning;
 }

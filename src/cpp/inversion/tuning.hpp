@@ -6,7 +6,7 @@
 
 namespace pyascat {
 
-inline constexpr int kPickTerms = 15, kAreaTerms = 4;
+inline constexpr int kPickTerms = 16, kAreaTerms = 4;
 
 /// What is fitted around the errors of a model function.
 struct Tuning {

@@ -84,8 +84,10 @@ float log_odds_of_pick(const Guided &field, int i, int j, float support, float d
   const float calm = 1 / (1 + speed_ms / 3), steady = 1 - calm;
   const float from_analysis = unlike(field.guide[i][j]), from_prior = unlike(field.prior[i][j]);
   // Rain spoils the fit all around, and passes for a wind along the track.
-  const float gusty = field.around.gustiness(i, j), misfit = field.around.misfit[i][j];
+  const float uneven = field.around.gustiness(i, j), gusty = uneven * uneven * steady,
+              misfit = field.around.misfit[i][j];
   const float spoilt = gusty * misfit / (misfit + 2), along = wind.y * wind.y / wind.dot(wind);
+  const bool is_fine = field.flags.columns > 120; // where a calm's direction is noisier
   const float terms[] = {1,
                          calm,
                          calm * calm,
@@ -100,7 +102,8 @@ float log_odds_of_pick(const Guided &field, int i, int j, float support, float d
                          gusty * steady,
                          spoilt,
                          spoilt * steady,
-                         gusty * along * along};
+                         gusty * along * along,
+                         calm * is_fine};
   static_assert(std::size(terms) == kPickTerms);
   float sum = 0;
   for (int k = 0; k < kPickTerms; ++k) sum += weights[k] * terms[k];

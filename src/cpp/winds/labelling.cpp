@@ -91,8 +91,8 @@ public:
       const Four speeds_ms = own.speeds();
       Site &site = sites[numbers[i][j]];
       Four cost = doubt.cost;
-      const Step across{
-          {1, 0}, rules.cyclonic * doubt.hemisphere, rules.convergent, doubt.gustiness};
+      const float convergent = rules.convergent * (1 + doubt.gustiness) / 2;
+      const Step across{{1, 0}, rules.cyclonic * doubt.hemisphere, convergent, doubt.gustiness};
       const Step along{{0, 1}, across.cyclonic, across.convergent, across.shear};
       // A neighbour that is not in doubt only adds to the cost.
       const auto neighbour = [&](bool joined, int row, int column, const Step &step) {

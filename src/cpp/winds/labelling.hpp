@@ -37,8 +37,8 @@ struct LabellingRules {
   /// turns the other way dearer.
   float cyclonic;
   /// Outflow ends in a gust front, where the air converges. A large step that does is cheaper by up
-  /// to this share, and one that diverges dearer. Outflow has no shear either, so where it is gusty
-  /// a change of the wind along the edge between two cells costs up to thrice one across it.
+  /// to this share where it is gusty, and by half of it elsewhere; one that diverges is dearer.
+  /// Outflow has no shear, so where it is gusty a step that shears costs up to thrice another.
   float convergent;
   /// Where even the likest ambiguities of two neighbours cost c, the observations show a change,
   /// and all steps there are divided by 1 + contrast * c.

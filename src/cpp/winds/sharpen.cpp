@@ -147,7 +147,7 @@ void label_cells(Guided &field, const LabelledNodes &nodes) {
   constexpr float kFitWeight = 0.25f, kNodeWeight = 0.5f;
   constexpr float kAnalysisWeight = 0.05f, kLoneAnalysisWeight = 0.5f;
   constexpr float kMostSettledGustiness = 0.25f;
-  constexpr LabellingRules kRules{/*cap*/ 0.9f,   kCyclonic,  /*convergent*/ 0.75f,
+  constexpr LabellingRules kRules{/*cap*/ 0.9f,   kCyclonic,  /*convergent*/ 1,
                                   /*contrast*/ 1, /*gain*/ 0, /*sweeps*/ 8};
   Picks &picks = field.picks;
   const int height = picks.ranks.rows, width = picks.ranks.columns;

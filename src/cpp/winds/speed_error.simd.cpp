@@ -3,9 +3,11 @@
 //   error^2 = sum (g n)^2                        the beams' own noise; g grows as z saturates
 //           + 0.8 c (sum g n)^2, c = f/(f + 0.1) the land correction errs alike in all three
 //           + (v (1 + 2 c) w D)^2                variability: D around, and the footprint's width w
+//           + (0.3 / (1 + s^2 / 3))^2          in a calm the wind turns within the cell
 //           + P (2 a sum g dz/da)^2              rain of chance P and echo a; the 2 undoes the
 //                                                linearisation, as g is larger at the true speed.
-// bench/fits/speed_error.py shows what the constants trade.
+// The constants were chosen on simulated coasts and showers, and those of P by logistic regression.
+// bench/accuracy/speed_errors.py judges them on other passes.
 
 #include "base/instrument.hpp"
 #include "base/vector.hpp"
@@ -114,6 +116,7 @@ void speed_errors(const ModelView &model, const SeenCells &cells, const WindsSee
     const Floats coast = land / (land + 0.1f * kViews);
     const Floats varied_ms =
         kVariabilityPerKm * winds.footprint_km * (1.0f + 2.0f * coast) * take(winds.deviation_ms);
+    const Floats calm_ms = 0.9f / (3.0f + speed_ms * speed_ms);
     const Floats echo = higher(most_echo - take(winds.most_echo), 0.0f);
     const Floats rain = 2.0f * per_echo * lower(echo, kHeaviestEcho);
     const Floats chance =
@@ -121,7 +124,7 @@ void speed_errors(const ModelView &model, const SeenCells &cells, const WindsSee
                        lower(sigma0[0], sigma0[2]) / higher(sigma0[0], sigma0[2]));
     const Floats variance =
         (noise + 0.8f * coast * joint * joint + chance * rain * rain) / (scale * scale) +
-        varied_ms * varied_ms;
+        varied_ms * varied_ms + calm_ms * calm_ms;
     // At the model's ceiling the speed is only a lower bound.
     const Mask measured = (variance < Floats(kMostMs * kMostMs)) &
                           (speed_ms < Floats(float(kHighestSpeedMs) - 0.01f));

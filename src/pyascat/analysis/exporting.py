@@ -20,14 +20,16 @@ _POINTS_AT_ONCE = 50_000
 _SAME_PASS_S = 1200  # an orbit takes 101 minutes, and may see a place at both its ends
 
 
-def _rounded(values: Floats, digits: int) -> list[float]:
-    return (np.round(values.astype(float), digits) + 0.0).tolist()
+def _rounded(values: Floats, digits: int) -> list[float | None]:
+    rounded = np.round(values.astype(float), digits) + 0.0
+    return np.where(np.isnan(rounded), np.array(None), rounded).tolist()
 
 
 def _columns(winds: Winds, cells: np.ndarray) -> Columns:
     at = np.unravel_index(cells, winds.lat_deg.shape)
     speed_ms, direction_deg = winds.speed_ms[at], winds.direction_deg[at]
     u, v = components(speed_ms, direction_deg)
+    error_ms = np.nan * speed_ms if winds.speed_error_ms is None else winds.speed_error_ms[at]
     return {
         "time": clock.iso_text(winds.time_s[at[0]]),
         "lat": _rounded(winds.lat_deg[at], 4),
@@ -38,6 +40,7 @@ def _columns(winds: Winds, cells: np.ndarray) -> Columns:
         "eastward_wind": _rounded(u, 2),
         "northward_wind": _rounded(v, 2),
         "satellite": [winds.origin.satellite] * len(cells),
+        "wind_speed_error": _rounded(error_ms, 2),
     }
 
 
@@ -92,11 +95,12 @@ def _at_sites(
     if unseen := [sites[number].name for number in sorted(set(range(len(sites))) - set(numbers))]:
         names = ", ".join(unseen[:5]) + (f" and {len(unseen) - 5} more" if unseen[5:] else "")
         log.warning("no accepted wind within %g km of %s", radius_km, names)
-    yield (
-        {"site": [sites[number].name for number in numbers]}
-        | {name: [row[name] for row in rows] for name in rows[0]}
-        | {"distance_km": _rounded(np.array(distances_km), 1)}
-    )
+    order = list(rows[0])
+    # Scripts may count on the places of the first columns, so later ones follow the distance.
+    order.insert(order.index("satellite") + 1, "distance_km")
+    columns = {name: [row[name] for row in rows] for name in rows[0]}
+    columns["distance_km"] = _rounded(np.array(distances_km), 1)
+    yield {"site": [sites[number].name for number in numbers]} | {n: columns[n] for n in order}
 
 
 def export(

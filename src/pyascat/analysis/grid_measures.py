@@ -26,7 +26,6 @@ from ..model.records import Floats, Lines
 
 PAIRS = {"fore_mid": (0, 1), "mid_aft": (1, 2), "fore_aft": (0, 2)}
 WAVELENGTHS_KM = (50, 30, 20)
-_FAR_SOUTH_DEG = -45.0
 NO_LAND = _core.LandOptions("off", 0.5, "none", 1, 0)
 
 
@@ -113,7 +112,7 @@ def orbit_stretch(phase: float) -> Lines:
 
 
 def sample_row(grid: Grid, phase: float, cells: slice = slice(None)) -> Iterator[CellSampling]:
-    """The cells of one row that have all three beams."""
+    """The cells of one row that have no flag."""
     lines, time_s = orbit_stretch(phase), phase * ORBIT_PERIOD_S
     (layout,) = grid.lay_over([lines], (time_s - 0.5, time_s + 30))
     means = _core.aggregate([lines], layout.kernel_grid, layout.row_lines, NO_LAND, 1)
@@ -153,11 +152,6 @@ def _mean(rows: list[dict[str, float]]) -> dict[str, float]:
     return means | {"centroid_offset_km": float(np.sqrt(np.mean(np.square(offsets_km))))}
 
 
-def _is_beyond_the_side_beams(row: dict[str, float]) -> bool:
-    """An inner cell that has moved inside their first node measures the orbit, not the grid."""
-    return row["incidence_deg"] < 28 and row["centroid_offset_km"] > 4
-
-
 def measure_grid(grid: Grid, orbit_positions: int = 12) -> dict[str, Any]:
     """Means over the swath and the orbit, against incidence, and around the orbit."""
     rows: list[dict[str, float]] = []
@@ -170,8 +164,6 @@ def measure_grid(grid: Grid, orbit_positions: int = 12) -> dict[str, Any]:
             for cell in sample_row(grid, phase, slice(position % stride, None, stride))
         ]
         nadir = normalised(Orbit().position_km(phase * ORBIT_PERIOD_S))
-        if lat_lon(nadir)[0] < _FAR_SOUTH_DEG:
-            own = [row for row in own if not _is_beyond_the_side_beams(row)] or own
         around.append({"orbit_deg": 360 * phase, "lat_deg": float(lat_lon(nadir)[0])} | _mean(own))
         rows += own
     bins = sorted({row["incidence_deg"] // 3 for row in rows})

@@ -13,6 +13,7 @@ from ..api.pipeline import read_winds
 from ..geometry.sphere import distance_km, unit_vector
 from ..io.base.atomic import atomic_output, check_output
 from ..io.inputs import Paths, as_paths
+from ..model.degrees import position
 from ..model.errors import InputError, PathLike, blaming, import_extra
 from ..model.flags import Flag
 from ..model.records import Winds, take_rows
@@ -67,16 +68,20 @@ def storm(
     product: PathLike | Winds,
     output: Paths | None = None,
     *,
-    near: Sequence[float],
+    near: str | Sequence[float],
     ambiguities: bool = False,
 ) -> dict[str, Any]:
-    """Find a cyclone within 150 km of `near`, (latitude, longitude), and measure it.
+    """Find a cyclone within 150 km of `near`, such as (25, -78) or "25.0N,78.0W", and measure it.
 
     Returns what a .json `output` holds. An `output` that ends in .png, .pdf or .svg is a picture,
     with the `ambiguities` on request. Raises `InputError` if there is no storm.
     """
-    if len(near) != 2 or not (abs(near[0]) <= 90 and abs(near[1]) <= 360):
-        raise InputError(f"a position is LAT,LON in degrees, not {near!r}")
+    try:
+        place = position(near)
+        if not (abs(place[0]) <= 90 and abs(place[1]) <= 360):
+            raise ValueError("beyond the Earth")
+    except ValueError:
+        raise InputError(f"a position is LAT,LON in degrees, not {near!r}") from None
     paths = [] if output is None else as_paths(output)
     pictures = [path for path in paths if Path(path).suffix.lower() != ".json"]
     for path in paths:
@@ -87,8 +92,8 @@ def storm(
     with blaming(name_of(winds)):
         if ambiguities and winds.ambiguities is None:
             raise ValueError("holds no ambiguities; make it with 'pyascat process --full'")
-        winds = _overpass(winds, near)
-        report = _describe(winds, near)
+        winds = _overpass(winds, place)
+        report = _describe(winds, place)
     with ExitStack() as files:
         for path in paths:
             partial = files.enter_context(atomic_output(path))
@@ -100,5 +105,8 @@ def storm(
                 figure.savefig(partial, format=Path(path).suffix[1:].lower(), dpi=DPI)
             else:
                 partial.write_text(json.dumps(report, indent=2, allow_nan=False) + "\n")
-    log.info("centre %(lat).2f,%(lon).2f at %(time)s, peak %(max_wind_kt).0f knots", report)
+    at_least = "at least " * bool(report["cut_off"]["max_wind"])
+    log.info(
+        f"centre %(lat).2f,%(lon).2f at %(time)s, peak {at_least}%(max_wind_kt).0f knots", report
+    )
     return report

@@ -14,6 +14,8 @@ from ..model.records import Floats
 
 Complex = NDArray[np.complexfloating]
 FIT_RADIUS_KM = 160.0
+SATURATED_MS = 45.0  # beyond it the backscatter hardly tells the speed
+_UNSURE_MS = 36.0  # and in such a storm, beyond this hardly the direction
 _KNOTS_KM = np.array([0, 12, 24, 36, 50, 70, 100, 130, FIT_RADIUS_KM])
 _USUAL_FLOW = np.exp(1j * np.radians(90 + 20))  # anticlockwise, with 20° of inflow
 _OUTLIER_MS = 2.5
@@ -136,9 +138,26 @@ def _refined(centre_km: complex, places_km: Complex, winds_ms: Complex) -> Vorte
     return best if step_km < 1 else None
 
 
-def find_vortex(places_km: Complex, winds_ms: Complex, reach_km: float) -> Vortex | None:
-    """The cyclone that fits best within `reach_km` of the plane's origin, if there is one."""
-    guesses = _first_guesses(places_km, winds_ms, reach_km)
+def _best(
+    places_km: Complex, winds_ms: Complex, guesses: list[complex], reach_km: float
+) -> Vortex | None:
     fits = filter(None, (_refined(guess, places_km, winds_ms) for guess in guesses))
     cyclones = [fit for fit in fits if fit.is_cyclone and abs(fit.centre_km) <= reach_km]
     return min(cyclones, key=lambda fit: fit.unexplained / fit.seen, default=None)
+
+
+def find_vortex(places_km: Complex, winds_ms: Complex, reach_km: float) -> Vortex | None:
+    """The cyclone that fits best within `reach_km` of the plane's origin, if there is one."""
+    speed_ms = np.abs(winds_ms)
+    core_km = places_km[(speed_ms > SATURATED_MS) & (np.abs(places_km) < reach_km + FIT_RADIUS_KM)]
+    if len(core_km) < 3:
+        return _best(places_km, winds_ms, _first_guesses(places_km, winds_ms, reach_km), reach_km)
+    # Only the winds around a saturated core count, on a plane shrunk until the fit reaches them.
+    middle_km = complex(core_km.mean())
+    radius_km = np.percentile(np.abs(core_km - middle_km), 90)
+    around = (speed_ms < _UNSURE_MS) & (np.abs(places_km - middle_km) > radius_km)
+    scale = 1 + float(2 * radius_km / FIT_RADIUS_KM)
+    cells = places_km[around] / scale, winds_ms[around]
+    guesses = [middle_km / scale, *_first_guesses(*cells, reach_km / scale)]
+    found = _best(*cells, guesses, reach_km / scale)
+    return found and found._replace(centre_km=found.centre_km * scale)

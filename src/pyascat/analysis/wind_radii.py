@@ -11,6 +11,7 @@ from ..geometry.region import Region
 from ..geometry.sphere import (
     EARTH_RADIUS_KM,
     KM_PER_DEG,
+    KNOT_MS,
     bearing_deg,
     distance_km,
     east_north,
@@ -24,14 +25,16 @@ from ..model.flags import Flag
 from ..model.records import Floats, Winds
 from ..validate.products import has_wind
 from .regridding import empty_map
+from .vortex import SATURATED_MS
 
-KNOT_MS = 1852 / 3600
+_NAUTICAL_MILE_KM = 1.852
 THRESHOLDS_KT = (34, 50, 64)
 QUADRANTS = ("ne", "se", "sw", "nw")
 FARTHEST_KM = 800.0
 _CORE_KM = 250.0  # the peak is looked for this far out
 _RADII_KM = np.arange(0, FARTHEST_KM, 2.0)
 _BEARINGS_DEG = np.arange(1.5, 360, 3)
+_SATURATED_KM2 = 150.0  # less is noise on a weaker storm
 _LULL_KM = 30.0  # stronger winds beyond a lull this long are not the storm's
 
 
@@ -76,7 +79,7 @@ class _Rays:
         flags = self.winds.flags[cell]
         if is_land(*lat_lon(point)):
             return "land"
-        if distance_km(self.cells[cell], point) > self.winds.origin.spacing_km / 2:
+        if distance_km(self.cells[cell], point) > 0.75 * self.winds.origin.spacing_km:
             return "swath"
         if flags & (Flag.LAND | Flag.ICE):
             return "land" if flags & Flag.LAND else "ice"
@@ -135,20 +138,28 @@ def measure_winds(
     ring = np.abs(_RADII_KM - 0.8 * peak_km) <= 0.4 * peak_km + 2
     unseen = np.isnan(rays.speed_ms) & ring
     hidden = unseen[:, ring].mean() > 0.1
+    strong = np.count_nonzero((winds.speed_ms > SATURATED_MS) & (apart_km < _CORE_KM))
+    saturation = "saturation" if strong * winds.origin.spacing_km**2 > _SATURATED_KM2 else None
     cut_off: dict[str, Any] = {
         "centre": rays.obstacle(rays.centre) if np.isnan(rays.speed_ms[0, 0]) else None,
-        "max_wind": rays.commonest_obstacle(list(map(tuple, np.argwhere(unseen & hidden)))),
+        "max_wind": saturation
+        or rays.commonest_obstacle(list(map(tuple, np.argwhere(unseen & hidden)))),
     }
     report: dict[str, Any] = {
         "time": clock.iso_text(winds.time_s[[rays.nearest_cell(rays.centre)[0]]])[0],
         "max_wind_ms": round(peak_ms, 1),
         "max_wind_kt": round(peak_ms / KNOT_MS),
         "radius_max_wind_km": round(peak_km),
+        "radius_max_wind_nm": round(peak_km / _NAUTICAL_MILE_KM),
     }
     for knots in THRESHOLDS_KT:
         radii_km, causes = zip(
             *(rays.radius(quadrant, knots * KNOT_MS, peak_km) for quadrant in range(4)), strict=True
         )
         report[f"r{knots}_km"] = dict(zip(QUADRANTS, radii_km, strict=True))
-        cut_off[f"r{knots}"] = dict(zip(QUADRANTS, causes, strict=True))
+        report[f"r{knots}_nm"] = {
+            name: km and round(km / _NAUTICAL_MILE_KM)
+            for name, km in report[f"r{knots}_km"].items()
+        }
+        cut_off[f"r{knots}"] = {q: c or saturation for q, c in zip(QUADRANTS, causes, strict=True)}
     return report | {"cut_off": cut_off}

@@ -131,6 +131,7 @@ def add_plot(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--footprints", action="store_true", help="draw each beam's land fractions in --region"
     )
+    parser.add_argument("--barbs", action="store_true", help="draw barbs and shades in knots")
     parser.add_argument("--title", help="instead of the satellite, grid and time")
     parser.set_defaults(run=_plot)
 
@@ -151,9 +152,11 @@ def _plot(arguments: argparse.Namespace) -> None:
     region = Region.parse(arguments.region) if arguments.region else None
     with blaming(arguments.file):
         if not arguments.footprints and (gridded := _gridded(arguments.file)):
-            drawn = winds.gridded_map(gridded, region, arguments.title)
+            drawn = winds.gridded_map(gridded, region, arguments.title, arguments.barbs)
         elif not arguments.footprints:
-            drawn = winds.wind_map(read_winds(arguments.file), region, arguments.title)
+            drawn = winds.wind_map(
+                read_winds(arguments.file), region, arguments.title, arguments.barbs
+            )
         elif region is None:
             raise InputError("--footprints needs a --region, best a degree or two wide")
         else:

@@ -4,7 +4,6 @@ import argparse
 import gc
 import logging
 import os
-import re
 import signal
 import sys
 from collections.abc import Sequence
@@ -12,6 +11,7 @@ from importlib import import_module
 from typing import Any
 
 from .. import __version__
+from ..model.degrees import OPTION_WORD, fields_of
 from ..model.errors import MissingExtraError
 
 BAD_INPUT, BAD_USAGE, CANNOT_WRITE, SOME_FAILED, MISSING_EXTRA, INTERNAL = 1, 2, 3, 4, 5, 70
@@ -61,8 +61,8 @@ class _Parser(argparse.ArgumentParser):
         while words:
             word, parts = words.pop(0), list[str]()
             count = getattr(self._option_string_actions.get(word), "numbers", 0)
-            while words and len(parts) < count and re.fullmatch(r"[-+.,\deE ]+", words[0]):
-                parts += words.pop(0).replace(",", " ").split()
+            while words and len(parts) < count and OPTION_WORD.fullmatch(words[0]):
+                parts += fields_of(words.pop(0))
             joined.append(f"{word}={','.join(parts)}" if parts else word)
         return super().parse_known_args(joined, namespace)
 

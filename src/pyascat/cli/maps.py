@@ -1,6 +1,7 @@
 """`pyascat regrid`, `pyascat export` and `pyascat storm`."""
 
 import argparse
+import json
 
 from ..analysis.choice import PASSES
 from ..analysis.exporting import DEFAULT_RADIUS_KM, export
@@ -47,10 +48,17 @@ def add_export(parser: argparse.ArgumentParser) -> None:
 def add_storm(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("product", metavar="PRODUCT", help="the winds of one pass")
     add_numbers(
-        parser, "--near", "LAT,LON", "a position within 150 km of the centre", required=True
+        parser,
+        "--near",
+        "LAT,LON",
+        "within 150 km of the centre, such as 25.0N,78.0W",
+        required=True,
     )
     add_output(
-        parser, "a file ending in .json, .png, .pdf or .svg; may be repeated", action="append"
+        parser,
+        "a file ending in .json, .png, .pdf or .svg; may be repeated (default: print the JSON)",
+        action="append",
+        required=False,
     )
     parser.add_argument(
         "--ambiguities", action="store_true", help="draw them too; needs 'process --full'"
@@ -60,6 +68,9 @@ def add_storm(parser: argparse.ArgumentParser) -> None:
 
 
 def _storm(arguments: argparse.Namespace) -> None:
-    storm(
+    report = storm(
         arguments.product, arguments.output, near=arguments.near, ambiguities=arguments.ambiguities
     )
+    if not arguments.output:
+        lines = (f'  "{key}": {json.dumps(value)}' for key, value in report.items())
+        print("{", ",\n".join(lines), "}", sep="\n")

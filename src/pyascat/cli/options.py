@@ -2,12 +2,12 @@
 
 import argparse
 import math
-import re
 from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from ..model.degrees import LATITUDE, LONGITUDE, degrees, fields_of, position
 from ..model.gmf import GMF_HELP
 from ..model.settings import Settings, updated
 
@@ -118,13 +118,20 @@ def add_numbers(parser: Any, flag: str, names: str, text: str, **more: Any) -> N
     count = names.count(",") + 1
 
     def numbers(words: str) -> tuple[float, ...]:
+        parts, values = fields_of(words), list[float]()
         try:
-            values = tuple(float(word) for word in re.split("[, ]+", words.strip()))
-        except ValueError:
-            values = ()
+            if names.startswith("LAT,LON"):
+                values += position(parts[:2])
+            elif names == "W,E,S,N" and len(parts) == count:
+                values += map(degrees, parts, (LONGITUDE, LONGITUDE, LATITUDE, LATITUDE))
+            values += map(float, parts[len(values) :])
+        except ValueError as error:
+            raise argparse.ArgumentTypeError(
+                f"expected {count} numbers, {names}: {error}"
+            ) from None
         if len(values) != count or not all(map(math.isfinite, values)):
             raise argparse.ArgumentTypeError(f"expected {count} numbers, {names}")
-        return values
+        return tuple(values)
 
     how = "append" if isinstance(more.get("default"), list) else "store"
     action = parser.add_argument(flag, action=how, type=numbers, metavar=names, help=text, **more)

@@ -1,12 +1,12 @@
 """A box of longitudes and latitudes."""
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..model.degrees import LATITUDE, LONGITUDE, degrees, fields_of
 from ..model.errors import InputError
 from ..model.records import Floats
 from .sphere import lat_lon, unit_vector, wrap_180
@@ -26,8 +26,11 @@ class Region(NamedTuple):
     def parse(cls, value: RegionLike) -> "Region":
         """From W,E,S,N as numbers or text. The box runs eastwards from W to E."""
         try:
-            parts = re.split("[, ]+", value.strip()) if isinstance(value, str) else value
-            west, east, south, north = map(float, parts)
+            parts: Sequence[str | float] = fields_of(value) if isinstance(value, str) else value
+            axes = (LONGITUDE, LONGITUDE, LATITUDE, LATITUDE)
+            west, east, south, north = (
+                degrees(p, axis) for p, axis in zip(parts, axes, strict=True)
+            )
         except (TypeError, ValueError):
             raise InputError(f"a region is four numbers, W,E,S,N, not {value!r}") from None
         if not -90 <= south < north <= 90:

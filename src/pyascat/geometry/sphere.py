@@ -7,6 +7,7 @@ from .. import _core
 from ..model.records import Floats
 
 EARTH_RADIUS_KM = _core.EARTH_RADIUS_KM
+KNOT_MS = 1852 / 3600
 KM_PER_DEG = EARTH_RADIUS_KM * np.pi / 180
 
 

@@ -32,19 +32,21 @@ class _Arriving(Measured):
 
     def __init__(self, measurements: Measurements, complete: list[Span], preview_s: float) -> None:
         super().__init__(measurements)
-        self.complete, self._preview_s, self._previewed = complete, preview_s, list[Span]()
+        self.complete, self._preview_s, self._sparse = complete, preview_s, list[Span]()
 
     def extents(self, chain: Chain, asked: list[Span], context: list[Span]) -> tuple[list, list]:
         settled = widened(self.complete, -chain.grid.reach_s - 1e-3)
         due = without(asked, settled)
         ahead = without(widened(asked, self._preview_s), merged(settled + due))
-        self._previewed = within(context, ahead)
-        rows = within(context, settled) + due + self._previewed
+        # The nearest of them are the neighbours of rows that are due, so none of those is left out.
+        near = within(within(context, ahead), widened(asked, _core.CELL_MARGIN_S))
+        self._sparse = without(within(context, ahead), near)
+        rows = within(context, settled) + due + near + self._sparse
         lines = widened(rows, chain.grid.reach_s)
         return rows, within(lines, self.complete) + without(lines, list(self.complete))
 
     def is_sparse(self, block: Block) -> bool:
-        return not without([block.span_s], self._previewed)
+        return not without([block.span_s], self._sparse)
 
 
 @dataclass

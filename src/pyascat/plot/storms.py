@@ -4,20 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.wind_radii import KNOT_MS, QUADRANTS, THRESHOLDS_KT, points_around
+from ..analysis.wind_radii import QUADRANTS, THRESHOLDS_KT, points_around
 from ..geometry.region import Region
-from ..geometry.sphere import KM_PER_DEG, components, lat_lon, unit_vector
-from ..model.errors import import_extra
+from ..geometry.sphere import KM_PER_DEG, KNOT_MS, components, lat_lon, unit_vector
 from ..model.flags import REJECTED
 from ..model.records import Winds
 from ..validate.products import has_wind
+from .barbs import BARBS_ACROSS, KNOTS_LABEL, draw_barbs, knot_shades
 from .maps import draw_land, map_figure
 from .winds import draw_legend, draw_swaths, rows_in, thinned
 
-_LEVELS_KT = (0, 10, 20, 27, 34, 42, 50, 57, 64)
-_SHADES = "#f4f8fb #dbe9f4 #b9d7ea #a8ddb5 #ffee99 #fed276 #fda55c #f67d5b #d98ad4"
 _RADIUS_COLOURS = ("#1b7837", "#b2182b", "#542788")
-_BARBS_ACROSS = 27
 
 
 def _draw_radii(axes: Any, region: Region, report: dict[str, Any]) -> None:
@@ -42,7 +39,7 @@ def _draw_radii(axes: Any, region: Region, report: dict[str, Any]) -> None:
 
 def _draw_winds(axes: Any, region: Region, winds: Winds, ambiguities: bool) -> None:
     cells = np.nonzero(has_wind(winds) & region.contains(winds.lat_deg, winds.lon_deg))
-    few = thinned(region, winds.lat_deg[cells], winds.lon_deg[cells], _BARBS_ACROSS)
+    few = thinned(region, winds.lat_deg[cells], winds.lon_deg[cells], BARBS_ACROSS)
     at = tuple(index[few] for index in cells)
     x, y = region.unwrap(winds.lon_deg[at]), winds.lat_deg[at]
     if ambiguities and winds.ambiguities:
@@ -52,17 +49,10 @@ def _draw_winds(axes: Any, region: Region, winds: Winds, ambiguities: bool) -> N
             style = {"headwidth": 1, "headlength": 0, "headaxislength": 0, "width": 0.014}
             axes.quiver(x, y, u, v, color="#0868ac", units="inches", scale=6.5, zorder=5, **style)
         axes.plot([], [], color="#0868ac", label="ambiguities")
-    u, v = components(winds.speed_ms[at] / KNOT_MS, winds.direction_deg[at])
     rejected = winds.flags[at] & REJECTED.value != 0
-    style = {
-        "length": 5.2,
-        "linewidth": 0.7,
-        "zorder": 5,
-        "flip_barb": region.south + region.north < 0,
-    }
     for chosen, colour in ((~rejected, "#101010"), (rejected, "#e7298a")):
-        if chosen.any():
-            axes.barbs(x[chosen], y[chosen], u[chosen], v[chosen], color=colour, **style)
+        arrays = winds.lat_deg, winds.lon_deg, winds.speed_ms, winds.direction_deg
+        draw_barbs(axes, region, *(values[at][chosen] for values in arrays), colour=colour)
     if rejected.any():
         axes.plot([], [], color="#e7298a", label="fails quality control")
 
@@ -73,10 +63,8 @@ def storm_map(winds: Winds, report: dict[str, Any], ambiguities: bool) -> Any:
     region = Region(lon_deg, lon_deg, lat_deg, lat_deg).grown(reach_km / KM_PER_DEG)
     winds = rows_in(winds, region)
     figure, (axes,) = map_figure(region)
-    colours = import_extra("matplotlib.colors", "plot")
-    shades, norm = colours.from_levels_and_colors(_LEVELS_KT, _SHADES.split(), "max")
-    mesh = draw_swaths(axes, region, winds, winds.speed_ms / KNOT_MS, cmap=shades, norm=norm)
-    figure.colorbar(mesh, label="Wind speed at 10 m (knots)", shrink=0.8, aspect=30)
+    mesh = draw_swaths(axes, region, winds, winds.speed_ms / KNOT_MS, **knot_shades())
+    figure.colorbar(mesh, label=KNOTS_LABEL, shrink=0.8, aspect=30)
     draw_land(axes, region)
     _draw_radii(axes, region, report)
     _draw_winds(axes, region, winds, ambiguities)

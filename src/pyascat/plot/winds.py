@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 
 from ..geometry.region import Region
-from ..geometry.sphere import components
+from ..geometry.sphere import KNOT_MS, components
 from ..model import clock
 from ..model.errors import import_extra
 from ..model.flags import REJECTED, Flag
 from ..model.gridded import GriddedWinds
 from ..model.records import Floats, Winds, take_rows
 from ..validate.products import accepted
+from .barbs import BARBS_ACROSS, KNOTS_LABEL, draw_barbs, knot_shades
 from .maps import draw_cells, draw_land, map_figure
 
 _ARROWS_ACROSS = 34
@@ -50,40 +51,51 @@ def draw_legend(figure: Any, **style: Any) -> None:
         figure.legend(loc="outside lower center", ncols=2, fontsize="small", frameon=False, **style)
 
 
-def _top_ms(speed_ms: Floats) -> float:
-    return max(np.ceil(np.percentile(speed_ms, 99.5)), 5) if speed_ms.size else 15
+class _Style:
+    """Arrows on shades of m/s, or barbs on shades of knots."""
 
+    def __init__(self, speed_ms: Floats, barbs: bool) -> None:
+        self.barbs, self.unit_ms = barbs, KNOT_MS if barbs else 1.0
+        self.top_ms = max(np.ceil(np.percentile(speed_ms, 99.5)), 5) if speed_ms.size else 15
+        self.shades = (
+            knot_shades() if barbs else {"cmap": "viridis", "vmin": 0, "vmax": self.top_ms}
+        )
+        self.label = KNOTS_LABEL if barbs else "Wind speed at 10 m (m s$^{-1}$)"
 
-def _draw_arrows(axes: Any, region: Region, top_ms: float, *winds: Floats) -> None:
-    """`winds` are the latitudes, longitudes, speeds and directions of points."""
-    at = thinned(region, winds[0], winds[1], _ARROWS_ACROSS)
-    if len(at):
+    def draw_winds(self, axes: Any, region: Region, *winds: Floats) -> None:
+        """`winds` are the latitudes, longitudes, speeds and directions of points."""
+        at = thinned(region, winds[0], winds[1], BARBS_ACROSS if self.barbs else _ARROWS_ACROSS)
         lat_deg, lon_deg, speed_ms, direction_deg = (values[at] for values in winds)
-        u, v = components(np.sqrt(speed_ms / top_ms), direction_deg)
-        style = {"scale": 5.0, "scale_units": "inches", "units": "inches", "width": 0.013}
-        axes.quiver(region.unwrap(lon_deg), lat_deg, u, v, pivot="mid", color="#101010", **style)
+        if self.barbs:
+            draw_barbs(axes, region, lat_deg, lon_deg, speed_ms, direction_deg)
+        elif len(at):
+            u, v = components(np.sqrt(speed_ms / self.top_ms), direction_deg)
+            style = {"scale": 5.0, "scale_units": "inches", "units": "inches", "width": 0.013}
+            # The pale rim shows an arrow on the darkest shades.
+            style |= {"color": "#101010", "edgecolor": "#ffffffb0", "linewidth": 0.3}
+            axes.quiver(region.unwrap(lon_deg), lat_deg, u, v, pivot="mid", **style)
+
+    def finish(self, axes: Any, region: Region, mesh: Any, title: str) -> Any:
+        axes.figure.colorbar(mesh, label=self.label, extend="max", shrink=0.8, aspect=30)
+        draw_land(axes, region)
+        draw_legend(axes.figure, markerscale=6)
+        axes.set_title(title, parse_math=False)
+        return axes.figure
 
 
-def _finish(axes: Any, region: Region, mesh: Any, title: str) -> Any:
-    label = "Wind speed at 10 m (m s$^{-1}$)"
-    axes.figure.colorbar(mesh, label=label, extend="max", shrink=0.8, aspect=30)
-    draw_land(axes, region)
-    draw_legend(axes.figure, markerscale=6)
-    axes.set_title(title, parse_math=False)
-    return axes.figure
-
-
-def wind_map(winds: Winds, region: Region | None = None, title: str | None = None) -> Any:
+def wind_map(
+    winds: Winds, region: Region | None = None, title: str | None = None, barbs: bool = False
+) -> Any:
     has_wind = np.isfinite(winds.speed_ms)
     shown = has_wind if has_wind.any() else slice(None)
     region = region or Region.around(winds.lat_deg[shown], winds.lon_deg[shown])
     winds = rows_in(winds, region)
     inside = region.contains(winds.lat_deg, winds.lon_deg)
     good = inside & accepted(winds)
-    top_ms = _top_ms(winds.speed_ms[good])
+    style = _Style(winds.speed_ms[good], barbs)
 
     _, (axes,) = map_figure(region)
-    mesh = draw_swaths(axes, region, winds, winds.speed_ms, cmap="viridis", vmin=0, vmax=top_ms)
+    mesh = draw_swaths(axes, region, winds, winds.speed_ms / style.unit_ms, **style.shades)
     for flag, colour, label in _MARKS:
         if (marked := inside & (winds.flags & flag.value != 0)).any():
             paint = import_extra("matplotlib.colors", "plot").ListedColormap([colour])
@@ -92,13 +104,15 @@ def wind_map(winds: Winds, region: Region | None = None, title: str | None = Non
             place = region.unwrap(winds.lon_deg[marked]), winds.lat_deg[marked]
             axes.plot(*place, "s", ms=1.3, mew=0, color=colour, label=label, rasterized=True)
     arrays = winds.lat_deg, winds.lon_deg, winds.speed_ms, winds.direction_deg
-    _draw_arrows(axes, region, top_ms, *(values[good] for values in arrays))
+    style.draw_winds(axes, region, *(values[good] for values in arrays))
     when = f"{clock.to_datetime(float(np.median(winds.time_s))):%Y-%m-%d %H:%M} UTC"
     usual = f"{winds.origin.satellite} ASCAT, grid {winds.origin.grid}, {when}"
-    return _finish(axes, region, mesh, title or usual)
+    return style.finish(axes, region, mesh, title or usual)
 
 
-def gridded_map(winds: GriddedWinds, region: Region | None = None, title: str | None = None) -> Any:
+def gridded_map(
+    winds: GriddedWinds, region: Region | None = None, title: str | None = None, barbs: bool = False
+) -> Any:
     half = winds.step_deg / 2
     lons, lats = (axis[[0, -1]] + [-half, half] for axis in (winds.lon_deg, winds.lat_deg))
     own = Region(*lons, *lats)
@@ -113,15 +127,15 @@ def gridded_map(winds: GriddedWinds, region: Region | None = None, title: str | 
     speed_ms = np.where((at[0] == rows[:, None]) & (at[1] == columns), winds.speed_ms[at], np.nan)
     if np.isnan(speed_ms).all():
         raise ValueError("has no winds in that region")
-    top_ms = _top_ms(speed_ms[np.isfinite(speed_ms)])
+    style = _Style(speed_ms[np.isfinite(speed_ms)], barbs)
 
     _, (axes,) = map_figure(region)
-    style = {"origin": "lower", "aspect": region.aspect, "interpolation": "nearest"}
-    mesh = axes.imshow(speed_ms, "viridis", vmin=0, vmax=top_ms, extent=region, **style)
+    layout = {"origin": "lower", "aspect": region.aspect, "interpolation": "nearest"}
+    mesh = axes.imshow(speed_ms / style.unit_ms, extent=region, **layout, **style.shades)
     vector_ms = np.hypot(winds.u_ms[at], winds.v_ms[at]) + 0 * speed_ms
     arrays = np.broadcast_arrays(lat_deg[:, None], lon_deg, vector_ms, winds.direction_deg[at])
     good = np.isfinite(vector_ms[::5, ::5])
-    _draw_arrows(axes, region, top_ms, *(values[::5, ::5][good] for values in arrays))
+    style.draw_winds(axes, region, *(values[::5, ::5][good] for values in arrays))
     first, last = (f"{clock.to_datetime(time_s):%Y-%m-%d %H:%M}" for time_s in winds.period_s)
     usual = f"{winds.satellites} ASCAT, {winds.step_deg:g}°\n{first} to {last} UTC"
-    return _finish(axes, region, mesh, title or usual)
+    return style.finish(axes, region, mesh, title or usual)

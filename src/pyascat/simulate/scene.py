@@ -101,7 +101,8 @@ class Scene:
         return u_ms, v_ms
 
     def rain_mm_h(self, up: Floats) -> Floats:
-        return sum((feature.rain_mm_h(up) for feature in self.features), np.zeros(up.shape[:-1]))
+        rates = [np.zeros(up.shape[:-1]), *(feature.rain_mm_h(up) for feature in self.features)]
+        return np.asarray(sum(rates))
 
     def rain_sigma0(self, up: Floats, incidence_deg: Floats) -> Floats:
         """The same in all directions. Its size is after Nie and Long (2007), as recalled."""

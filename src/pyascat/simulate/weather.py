@@ -206,8 +206,10 @@ class ColdPool(Feature):
         inside = 0.5 - 0.5 * np.tanh(2 * (away_km - self.radius_km) / self.edge_km)
         speed_ms = self.gust_ms * np.minimum(away_km / self.radius_km, 1) ** self.growth * inside
         outflow_ms = np.zeros((2, *near.shape))
-        for own, axis in zip(outflow_ms, east_north(here), strict=True):
-            own[near] = -speed_ms * (axis @ centre) * EARTH_RADIUS_KM / (away_km + 1e-6)
+        for part, axis in enumerate(east_north(here)):
+            outflow_ms[part, near] = (
+                -speed_ms * (axis @ centre) * EARTH_RADIUS_KM / (away_km + 1e-6)
+            )
         return u_ms + outflow_ms[0], v_ms + outflow_ms[1]
 
     def rain_mm_h(self, up: Floats) -> Floats | float:

@@ -146,7 +146,7 @@ void label_cells(Guided &field, const LabelledNodes &nodes) {
   PYASCAT_PHASE("cell labelling");
   constexpr float kFitWeight = 0.25f, kNodeWeight = 0.5f;
   constexpr float kAnalysisWeight = 0.05f, kLoneAnalysisWeight = 0.5f;
-  constexpr float kMostSettledGustiness = 0.25f;
+  constexpr float kMostSettledGustiness = 0.25f, kLeastGustMs = 0.9f;
   constexpr LabellingRules kRules{/*cap*/ 0.9f,   kCyclonic,  /*convergent*/ 1,
                                   /*contrast*/ 1, /*gain*/ 0, /*sweeps*/ 8};
   Picks &picks = field.picks;
@@ -180,7 +180,8 @@ void label_cells(Guided &field, const LabelledNodes &nodes) {
       const Square &square = squares[node_column[j]];
       // A grid as coarse as the nodes shows no gust fronts.
       const float gustiness = spacing < 1 ? field.around.gustiness(i, j) : 0;
-      const bool is_settled = square.smooth && gustiness < kMostSettledGustiness;
+      const bool is_settled = square.smooth && (gustiness < kMostSettledGustiness ||
+                                                field.around.deviation_ms[i][j] < kLeastGustMs);
       if (const int rank = is_settled ? clear_pick(choices, square.mean) : -1; rank >= 0) {
         picks.ranks[i][j] = std::int8_t(rank);
         continue;

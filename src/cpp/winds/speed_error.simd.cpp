@@ -39,7 +39,7 @@ void most_echoes(const SeenCells &cells, const float *counted, float *out) {
   }
 }
 
-/// The model's z and its slopes, from three harmonics taken as straight between the knots.
+/// The model's z and its slopes, from three harmonics taken as straight from the knot below.
 struct Slopes {
   Floats z = 0.0f, by_speed = 0.0f, by_direction = 0.0f;
 
@@ -47,19 +47,19 @@ struct Slopes {
   Slopes(const ModelView &model, Floats speed_ms, Floats relative_deg, Floats incidence_deg) {
     constexpr float kKnotsPerRoot = Model::kIntervals / (kRootHighestSpeed - kRootLowestSpeed);
     const Floats root = sqrt(speed_ms), knot = (root - kRootLowestSpeed) * kKnotsPerRoot;
-    const Floats below = clamp(floor(knot), 0.0f, float(Model::kIntervals - 2));
+    const Floats below = clamp(floor(knot), 0.0f, float(Model::kIntervals - 1));
     const Floats row = (incidence_deg - model.first_incidence_deg) / Model::kIncidenceStepDeg;
-    const Ints at = truncate(floor(clamp(row + 0.5f, 0.0f, float(model.incidence_count - 1))) *
-                                 float(Model::kIntervals) +
-                             below) *
-                    model.stride;
+    const PairPlaces at(truncate(floor(clamp(row + 0.5f, 0.0f, float(model.incidence_count - 1))) *
+                                     float(Model::kIntervals) +
+                                 below) *
+                        model.stride);
     Floats sine, cosine;
     sine_cosine(relative_deg * kDegree, sine, cosine);
     const Floats cosines[] = {1.0f, cosine, 2.0f * cosine * cosine - 1.0f};
     const Floats slopes[] = {0.0f, -sine, -4.0f * sine * cosine};
     for (int h = 0; h < 3; ++h) {
-      const Floats slower = gather(model.fine + 4 * h, at);
-      const Floats rise = gather(model.fine + 4 * h + model.stride, at) - slower;
+      Floats rise;
+      const Floats slower = at.fetch(model.fine + 4 * h, rise);
       const Floats value = slower + rise * (knot - below);
       z += value * cosines[h], by_speed += rise * cosines[h], by_direction += value * slopes[h];
     }

@@ -57,6 +57,19 @@ elseif(processor MATCHES "aarch64|arm64")
 endif()
 
 file(GLOB capi_sources CONFIGURE_DEPENDS src/cpp/capi/*.cpp)
+# The library holds the built-in tables, so that it needs no folder of data.
+file(GLOB_RECURSE texts RELATIVE ${PROJECT_SOURCE_DIR}/src/pyascat/data CONFIGURE_DEPENDS src/pyascat/data/*.txt)
+set(returns "")
+foreach(name IN LISTS texts)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS src/pyascat/data/${name})
+  file(READ src/pyascat/data/${name} text)
+  string(APPEND returns "if (name + \".txt\" == \"${name}\") return R\"text(${text})text\";\n")
+endforeach()
+file(CONFIGURE OUTPUT built_in_text.cpp @ONLY CONTENT [[#include <string>
+namespace pyascat::capi {
+const char *built_in_text(const std::string &name) { @returns@ return nullptr; }
+}]])
+list(APPEND capi_sources ${PROJECT_BINARY_DIR}/built_in_text.cpp)
 add_library(pyascat SHARED ${capi_sources})
 target_link_libraries(pyascat PRIVATE pyascat_kernels)
 target_include_directories(pyascat INTERFACE $<INSTALL_INTERFACE:include>)

@@ -62,6 +62,7 @@ class Services(ThreadingHTTPServer):
         super().__init__(("127.0.0.1", 0), _Handler)
         self.url = f"http://127.0.0.1:{self.server_port}"
         self.orbits, self.faults, self.requests, self.jobs = {}, [], [], []
+        self.gfs_version = 16
         self.last_run_s, self.job_status = np.inf, "successful"
         threading.Thread(target=self.serve_forever, args=(0.01,), daemon=True).start()
 
@@ -143,7 +144,13 @@ class Services(ThreadingHTTPServer):
         )
         return Reply(200, "\n".join(map(json.dumps, lines)).encode())
 
+    _mirror = _ecmwf
+
     def _gfs(self, path, *_):
+        newer = r"products/atmos/grib2/0p25/(gfs\.t..z)\.pres_a(.*)\.grib2"
+        path, is_newer = re.subn(newer, r"atmos/\1.pgrb2\2", path)
+        if bool(is_newer) != (self.gfs_version > 16):
+            return None
         found = re.fullmatch(
             r"gfs\.(\d+)/(\d\d)/(atmos/)?gfs\.t\2z\.pgrb2\.0p25\.f(\d{3})(\.idx)?", path
         )

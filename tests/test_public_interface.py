@@ -10,6 +10,8 @@ import inspect
 import re
 from pathlib import Path
 
+from c_library import layouts
+
 import pyascat
 from pyascat.cli import main
 
@@ -40,6 +42,8 @@ def python_names():
             yield f"{name} is a {thing.__base__.__name__}"
         else:
             yield from _parameters(name, thing)
+            for attribute, _ in inspect.getmembers(thing, lambda own: isinstance(own, property)):
+                yield f"{name}.{attribute}"
             for method, function in inspect.getmembers(thing, inspect.isroutine):
                 if not method.startswith("_"):
                     yield from _parameters(f"{name}.{method}", function)
@@ -65,6 +69,12 @@ def c_declarations():
     return re.findall(r"(?:PYASCAT_EXPORT|typedef|enum)(?:[^;{]|{[^}]*})*;", text)
 
 
+def c_layouts():
+    for name, _, members in layouts():
+        for member, (offset, size) in members.items():
+            yield f"{name}.{member} has {size} bytes at {offset}"
+
+
 def fortran_declarations():
     text = Path(pyascat.get_include(), "pyascat/pyascat.f90").read_text()
     text = re.sub(r"!.*|&\n", "", text)
@@ -86,7 +96,7 @@ def cython_declarations():
 def interface():
     options = [line for name in main.COMMANDS for line in command_line(main.build_parser(name))]
     codes = [f"exit {value} {name}" for name, value in vars(main).items() if type(value) is int]
-    compiled = [*c_declarations(), *fortran_declarations(), *cython_declarations()]
+    compiled = [*c_declarations(), *c_layouts(), *fortran_declarations(), *cython_declarations()]
     return list(dict.fromkeys([*python_names(), *options, *codes, *compiled]))
 
 

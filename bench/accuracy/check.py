@@ -13,10 +13,10 @@ from pathlib import Path
 import numpy as np
 
 import pyascat
-from pyascat.analysis.check.finding import FAIL, UNSURE
-from pyascat.analysis.check.run import check_lines, check_triplets
 from pyascat.simulate.passes import Pass
 from pyascat.simulate.surface import RoughLand
+from pyascat.validate.check.finding import FAIL, UNSURE
+from pyascat.validate.check.run import check_lines, check_triplets
 
 sys.path.insert(0, str(Path(__file__).parents[2] / "tests"))
 from planted_faults import FAULTS

@@ -14,6 +14,7 @@ from scipy.optimize import curve_fit
 from scipy.special import ndtr
 
 import pyascat
+from pyascat.analysis.grid_charts import noise_figure
 from pyascat.analysis.grid_measures import (
     PAIRS,
     WAVELENGTHS_KM,
@@ -24,7 +25,6 @@ from pyascat.analysis.grid_measures import (
 from pyascat.io.tables.grid_table import load_grid
 from pyascat.model.settings import GRID_NAMES
 from pyascat.plot.figure import save_figure
-from pyascat.plot.grids import noise_figure
 from pyascat.simulate.passes import Pass
 from pyascat.simulate.weather import Cyclone, Front, Gust
 

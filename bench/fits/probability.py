@@ -26,19 +26,19 @@ PICK_UNITS = np.eye(len(MODEL.tuning.pick_weights))
 AREA_UNITS = np.eye(len(MODEL.tuning.area_weights))
 CERTAIN = 30  # as the weight of the constant term
 SHARP = ("cyclone", "front")
+WANTED = ("speed_ms", "direction_deg", "direction_probability")
 EVERY = 7  # neighbouring cells add little
 
 
 def select(case, pick_weights, area_weights):
     MODEL.tuning.pick_weights, MODEL.tuning.area_weights = list(pick_weights), list(area_weights)
-    selector = _core.Selector(MODEL, _core.SelectionOptions())
-    blocks = np.unique(block_numbers(case.triplets.time_s))
-    screened = [selector.screen([case], n) for n in blocks]
-    lacking = [part.block for part in screened if part.lacks_background]
-    guesses = [selector.guess(screened, n, case.background is not None) for n in lacking]
-    analyses = [selector.analyse(screened, guesses, n) for n in np.union1d(blocks, blocks + 1)]
-    parts = [selector.select([case], screened, guesses, analyses, n) for n in blocks]
-    return SimpleNamespace(**{key: np.concatenate([p[key] for p in parts]) for key in parts[0]})
+    blocks, earlier = np.unique(block_numbers(case.triplets.time_s)), []
+    for step in _core.selection_steps(MODEL, _core.SelectionOptions(), case.background is not None):
+        parts = [
+            *filter(None, (step.run(n, [case], earlier) for n in np.union1d(blocks, blocks + 1)))
+        ]
+        earlier += parts
+    return SimpleNamespace(**{key: np.concatenate([p[key] for p in parts]) for key in WANTED})
 
 
 def sample(cases, *weights):

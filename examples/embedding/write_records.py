@@ -15,5 +15,6 @@ day, millisecond = np.divmod(np.rint(1000 * lines.time_s[beam, line]), 86_400_00
 fields = (lines.sigma0, lines.lat_deg, lines.lon_deg, lines.incidence_deg, lines.azimuth_deg)
 with open(sys.argv[2], "wb") as file:
     np.int64(len(beam)).tofile(file)
-    np.array([day, millisecond, beam + 1, lines.ascending[beam, line]], np.int32).tofile(file)
-    np.stack([field[beam, line] for field in fields], axis=1).tofile(file)
+    np.array([day, millisecond, beam + 1], np.int32).tofile(file)
+    np.array([field[beam, line] for field in fields]).tofile(file)
+    lines.ascending[beam, line].tofile(file)

@@ -6,6 +6,8 @@ The names in `__all__` are the public interface. Every submodule is internal.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from .model import hooks as _hooks
+
 if TYPE_CHECKING:
     from .analysis.exporting import export
     from .analysis.regridding import regrid
@@ -91,6 +93,14 @@ _HOMES = (
     "analysis.storms",
     "operations.fetch.run",
 )
+
+
+def _on_first_use(home: str, name: str) -> Any:
+    return lambda argument: getattr(import_module(f"{__name__}.{home}"), name)(argument)
+
+
+_hooks.to_dataset = _on_first_use("io.products.labelled", "to_dataset")
+_hooks.read_text = _on_first_use("io.base.text", "read_text")
 
 
 def __getattr__(name: str) -> Any:

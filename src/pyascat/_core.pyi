@@ -30,7 +30,11 @@ ELLIPSOID_KM: tuple[float, float, float]
 ANTENNAS: list[tuple[float, float, float, int, int, float, float]]
 MEASUREMENT_NOISE: float
 LINE_CORRELATION: float
-WILD_RECORD: int
+SWATH_GRID_PERIOD_S: float
+SWATH_GRID_NODES: int
+SWATH_GRID_SPACING_KM: float
+COAST_LIMIT_KM: float
+WINDOWS: dict[str, tuple[int, float, bool]]
 LONGEST_GAP_S: float
 LONGEST_PASS_S: float
 
@@ -68,7 +72,10 @@ def decode_records(
     threads: int,
     /,
 ) -> list[int]: ...
-def screen_beams(lines: Lines, /) -> None: ...
+def timeline(
+    day: ArrayLike, millisecond: ArrayLike, beam: ArrayLike, fewest_lines: int, /
+) -> tuple[NDArray[np.int32], Floats, NDArray[np.int8], int]: ...
+def screen_beams(lines: Lines, mirrored: ArrayLike, /) -> None: ...
 def bridge_gaps(lines: Lines, numbers: ArrayLike, threads: int, /) -> None: ...
 
 class Table:
@@ -104,9 +111,33 @@ class LandOptions:
     winds_only: LandMask | None
     def set_errors(self, *values: float) -> None: ...
 
-def fit_nodes(
-    table: Table, pieces: Sequence[Lines], begin: int, end: int, /
-) -> tuple[tuple[int, int], int]: ...
+class NodeFit:
+    shift: tuple[int, int]
+    stray_lines: int
+    def require_unshifted(self) -> None: ...
+
+def fit_nodes(table: Table, pieces: Sequence[Lines], /) -> NodeFit: ...
+def lay_table(
+    table: Table, pieces: Sequence[Lines], line_time_s: ArrayLike, start_s: float, end_s: float, /
+) -> list[tuple[NodeFit, NDArray[np.int64]]]: ...
+def swath_grid(
+    pieces: Sequence[Lines],
+    time_s: ArrayLike,
+    lat_deg: ArrayLike,
+    lon_deg: ArrayLike,
+    step: int,
+    start_s: float,
+    end_s: float,
+    /,
+) -> dict[str, Floats]: ...
+def track_bearing_deg(lines: Lines, time_s: ArrayLike, /) -> Floats: ...
+
+class Calibration:
+    def __init__(self, beam: ArrayLike, incidence_deg: ArrayLike, db: ArrayLike, /) -> None: ...
+    def applied(self, sigma0: ArrayLike, incidence_deg: ArrayLike, /) -> Floats: ...
+
+def lacks_fractions(lines: Lines, /) -> bool: ...
+def read_gshhg(file: ArrayLike, /) -> tuple[Floats, NDArray[np.int64], NDArray[np.int32]]: ...
 
 class Hump:
     lat_deg: float
@@ -123,6 +154,8 @@ def aggregate(
     land: LandOptions,
     threads: int,
     with_fits: bool = False,
+    mask: LandMask | None = None,
+    calibration: Calibration | None = None,
 ) -> dict[str, Any]: ...
 def contributions(
     lines: Lines, grid: TableGrid | WindowGrid, row_lines: ArrayLike, /
@@ -150,9 +183,6 @@ class LandMask:
     data: NDArray[np.uint8]
     def __init__(self, data: ArrayLike, /) -> None: ...
     def is_land(self, lat_deg: ArrayLike, lon_deg: ArrayLike, /) -> NDArray[np.bool_]: ...
-    def bar_land_centres(
-        self, lat_deg: ArrayLike, lon_deg: ArrayLike, flags: NDArray[np.int32], /
-    ) -> None: ...
     def nearest_coast(
         self,
         lat_deg: ArrayLike,
@@ -162,9 +192,8 @@ class LandMask:
         threads: int,
         /,
     ) -> tuple[Floats, Floats]: ...
-    def land_fraction(self, srf: Srf, lines: Lines, threads: int, /) -> Floats: ...
-    def legacy_land_fraction(
-        self, lat_deg: ArrayLike, lon_deg: ArrayLike, threads: int, /
+    def land_fraction(
+        self, srf: Srf, lines: Lines, threads: int, source: str = "srf"
     ) -> Floats: ...
 
 class BufrSequence:
@@ -210,7 +239,6 @@ def invert(
 
 BLOCK_KM: float
 NODE_KM: float
-ICE_MARGIN_S: float
 CELL_MARGIN_S: float
 SELECTION_METHODS: tuple[str, ...]
 CORRELATION_STEP_KM: float
@@ -227,35 +255,20 @@ class SelectionOptions:
     residual_limit: float
     correlation: list[float]
     residual_limit_by_cell: list[float]
-    @property
-    def analyses(self) -> bool: ...
 
-class Screened:
-    block: int
-    lacks_background: bool
-    has_barred_winds: bool
+class StepResult: ...
 
-class Guess: ...
-class Analysis: ...
+class SelectionStep:
+    name: str
+    stage: str
+    needs: dict[str, tuple[float, float]]
+    def run(
+        self, block: int, cells: Sequence[Any], earlier: Sequence[StepResult], /
+    ) -> StepResult | dict[str, Any] | None: ...
 
-class Selector:
-    def __init__(self, model: Model, options: SelectionOptions, /) -> None: ...
-    def screen(self, cells: Sequence[Any], block: int, /) -> Screened | None: ...
-    def guess(self, screened: Sequence[Screened], block: int, has_background: bool, /) -> Guess: ...
-    def analyse(
-        self, screened: Sequence[Screened], guesses: Sequence[Guess], block: int, /
-    ) -> Analysis: ...
-    def select(
-        self,
-        cells: Sequence[Any],
-        screened: Sequence[Screened],
-        guesses: Sequence[Guess],
-        analyses: Sequence[Analysis],
-        block: int,
-        /,
-    ) -> dict[str, Any]: ...
-
-def guess_reach(has_background: bool, /) -> int: ...
+def selection_steps(
+    model: Model, options: SelectionOptions, has_background: bool, /
+) -> list[SelectionStep]: ...
 def unpack_grib(
     packing: int,
     section_5: ArrayLike,
@@ -325,3 +338,7 @@ def pack_bufr_data(
     message_rows: int,
     /,
 ) -> list[NDArray[np.uint8]]: ...
+
+class CutGuard:
+    def __init__(self, mapped: Any, /) -> None: ...
+    def was_cut(self) -> bool: ...

@@ -36,6 +36,14 @@ cdef extern from "pyascat/pyascat.h" nogil:
         PYASCAT_SELECT_2DVAR
         PYASCAT_SELECT_NEAREST
         PYASCAT_SELECT_FIRST_RANK
+    enum:
+        PYASCAT_FRACTION_AUTO
+        PYASCAT_FRACTION_SRF
+        PYASCAT_FRACTION_LEGACY
+    enum:
+        PYASCAT_WEIGHTS_NONE
+        PYASCAT_WEIGHTS_GAUSSIAN
+        PYASCAT_WEIGHTS_EXPONENTIAL
 
     ctypedef struct pyascat_error:
         char message[256]
@@ -102,7 +110,78 @@ cdef extern from "pyascat/pyascat.h" nogil:
         float *ice_probability
         float *ice_age_db
 
+    ctypedef struct pyascat_records:
+        int64_t count
+        const int32_t *day
+        const int32_t *millisecond
+        const int32_t *beam
+        const uint8_t *ascending
+        const float *sigma0
+        const float *lat_deg
+        const float *lon_deg
+        const float *incidence_deg
+        const float *azimuth_deg
+        const float *land_fraction
+        int64_t grid_row_count
+        const double *grid_time_s
+        const float *grid_lat_deg
+        const float *grid_lon_deg
+
+    ctypedef struct pyascat_triplet_options:
+        int64_t size
+        const char *grid
+        const pyascat_land *land
+        int32_t threads
+        int32_t libration
+        int32_t remove_targets
+        int32_t land_method
+        int32_t land_fraction
+        int32_t land_weights
+        int32_t land_fit
+        double radius_km
+        double land_threshold
+        double land_weight_width
+        double land_bias_variance
+        double land_error_variance
+        double land_slope_variance
+        double land_least_fraction
+        int64_t calibration_count
+        const int32_t *calibration_beam
+        const double *calibration_incidence_deg
+        const double *calibration_correction_db
+
+    ctypedef struct pyascat_wind_options:
+        int64_t size
+        const pyascat_model *model
+        int32_t threads
+        pyascat_selection selection
+
+    ctypedef struct pyascat_swath:
+        int64_t row_count
+        int64_t cell_count
+        double *time_s
+        pyascat_triplets triplets
+        float *coast_distance_km
+        float *coast_direction_deg
+        float *land_fit
+
+    ctypedef struct pyascat_retrieval:
+        pyascat_winds winds
+        pyascat_ambiguities ambiguities
+        float *speed_error_ms
+
     int pyascat_api_version()
+
+    void pyascat_default_triplet_options(pyascat_triplet_options *options, int64_t size)
+    int pyascat_make_triplets(const pyascat_records *records,
+                              const pyascat_triplet_options *options, pyascat_swath **swath,
+                              pyascat_error *error)
+    void pyascat_swath_free(pyascat_swath *swath)
+    void pyascat_default_wind_options(pyascat_wind_options *options, int64_t size)
+    int pyascat_make_winds(const pyascat_swath *swath, const pyascat_background *background,
+                           const pyascat_wind_options *options, pyascat_retrieval **retrieval,
+                           pyascat_error *error)
+    void pyascat_retrieval_free(pyascat_retrieval *retrieval)
 
     int pyascat_synchronise(int64_t count, const int32_t *day, const int32_t *millisecond,
                             const int32_t *beam, int64_t *line, int64_t *line_count,
@@ -111,6 +190,7 @@ cdef extern from "pyascat/pyascat.h" nogil:
 
     int pyascat_land_open(const char *mask_path, const char *srf_path, pyascat_land **land,
                           pyascat_error *error)
+    int pyascat_land_save(const pyascat_land *land, const char *mask_path, pyascat_error *error)
     void pyascat_land_free(pyascat_land *land)
     int pyascat_land_fraction(const pyascat_land *land, const pyascat_lines *lines,
                               const uint8_t *ascending, int threads, pyascat_error *error)

@@ -14,7 +14,6 @@ from pyascat.geometry.region import Region
 from pyascat.geometry.sphere import EARTH_RADIUS_KM, east_north, unit_vector
 from pyascat.model.records import take_rows
 from pyascat.plot.winds import gridded_map, wind_map
-from pyascat.validate.products import accepted
 
 PACIFIC = (10, -140)
 
@@ -25,7 +24,7 @@ def boxes(gridded):
 
 def check_cover(gridded, winds, inside=0.45, outside=0.85):
     """Distances are to the nearest accepted cell, in spacings."""
-    good, (lat, lon) = accepted(winds), boxes(gridded)
+    good, (lat, lon) = winds.accepted, boxes(gridded)
     tree = KDTree(unit_vector(winds.lat_deg[good], winds.lon_deg[good]))
     spacing = winds.origin.spacing_km / EARTH_RADIUS_KM
     apart = tree.query(unit_vector(lat, lon), distance_upper_bound=2 * spacing)[0] / spacing
@@ -168,7 +167,7 @@ def test_the_real_orbit(data):
     winds = pyascat.read_winds(next((data / "osisaf").glob("*.nc")))
     gridded = pyascat.regrid(winds, step=0.25)
     check_cover(gridded, winds)
-    good = accepted(winds)
+    good = winds.accepted
     at = (winds.lat_deg[good] + 90) // 0.25, (winds.lon_deg[good] + 180) % 360 // 0.25
     error_ms = gridded.speed_ms[tuple(np.int_(at))] - winds.speed_ms[good]
     assert abs(np.nanmean(error_ms)) < 0.01 and np.nanstd(error_ms) < 0.3

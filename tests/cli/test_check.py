@@ -12,9 +12,6 @@ from numpy.testing import assert_allclose
 from planted_faults import FAULTS, changed
 
 import pyascat
-from pyascat.analysis.check import geometry, levels, measurements
-from pyascat.analysis.check.coast import check_coast
-from pyascat.analysis.check.finding import FAIL, PASS, UNSURE, judge
 from pyascat.footprint.widths import half_power_widths_km, widened
 from pyascat.geometry.sphere import KM_PER_DEG
 from pyascat.io.tables.gmf_table import load_gmf
@@ -22,6 +19,9 @@ from pyascat.io.tables.mask_cache import land_mask
 from pyascat.io.tables.srf_table import PACKAGED_SRF, load_srf
 from pyascat.model.records import take_rows
 from pyascat.simulate.szf_writer import measurement_records
+from pyascat.validate.check import geometry, levels, measurements
+from pyascat.validate.check.coast import check_coast
+from pyascat.validate.check.finding import FAIL, PASS, UNSURE, judge
 
 SRF = PACKAGED_SRF.read_text()
 

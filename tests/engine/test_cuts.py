@@ -1,4 +1,4 @@
-"""However a pass is cut, ordered and overlapped, every mode gives one product."""
+"""However a pass is cut, ordered and overlapped, every mode gives the same triplets and winds."""
 
 import logging
 from collections import Counter
@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from numpy.testing import assert_array_equal
 from references import assert_same_rows
 
 import pyascat
@@ -66,7 +67,10 @@ def test_any_cuts_order_and_overlap(long_pass, granules, seed, grid, tmp_path):
 
     stream = pyascat.Stream(**options)
     streamed = in_order([winds for path in pieces for winds in stream.push(path)] + stream.flush())
+    # A stream cannot wait for all that selection looks at, so a few picks may differ.
     assert_same_rows(streamed.triplets, expected.triplets)
+    assert_array_equal(streamed.accepted, expected.accepted)
+    assert (streamed.selected != expected.selected)[expected.accepted].mean() < 1e-4
 
 
 def test_the_stages_called_in_the_obvious_way_equal_process(madeira):
@@ -81,7 +85,7 @@ def test_the_stages_called_in_the_obvious_way_equal_process(madeira):
 
 
 @pytest.mark.parametrize("mode", ["process", "batch", "stream"])
-def test_each_record_is_decoded_and_each_cell_inverted_once(granules, mode, monkeypatch, tmp_path):
+def test_no_work_is_repeated_but_for_vetting_and_previews(granules, mode, monkeypatch, tmp_path):
     counts = Counter()
 
     def counting(name, amount):
@@ -107,11 +111,12 @@ def test_each_record_is_decoded_and_each_cell_inverted_once(granules, mode, monk
         stream = pyascat.Stream(**options)
         made = [winds for path in granules.paths for winds in stream.push(path)] + stream.flush()
         rows = sum(len(winds.time_s) for winds in made)
-    # Files are vetted by a sample of their lines.
-    spare = {"process": 1.01, "batch": 1.25, "stream": 1.25}[mode]
-    # Only the rows that a stream glimpses before they are settled are made again.
-    assert rows == 707 <= counts["invert"] <= (1.4 if mode == "stream" else 1) * rows
-    assert counts["decode_records"] <= spare * 6 * 2 * rows
+    # A stream previews the rows ahead, and inverts them again when they are settled.
+    inverted = {"process": 1, "batch": 1, "stream": 1.403}[mode]
+    # Each file of a batch or stream is first vetted by a sample of its lines.
+    decoded = {"process": 0.99, "batch": 1.1, "stream": 1.106}[mode]
+    assert rows == 707 and counts["invert"] / rows == pytest.approx(inverted, abs=0.005)
+    assert counts["decode_records"] / (6 * 2 * rows) == pytest.approx(decoded, abs=0.01)
 
 
 def test_rows_of_a_long_gap_are_bridged_as_in_one_piece(long_pass, tmp_path):

@@ -108,3 +108,14 @@ def test_other_node_numbers_are_still_followed(madeira, simulated, sound, tmp_pa
     records = szf_writer.measurement_records(replace(lines, **moved), 13)
     shifted = average(madeira.write(tmp_path / "szf", records))
     assert np.abs(shifted.lon_deg - sound[0].lon_deg)[:, 5:-5].max() < 1e-3
+
+
+@pytest.mark.parametrize("beam", range(1, 7))
+def test_an_absent_beam_costs_only_its_own_swath(madeira, sound, beam, run, tmp_path):
+    path = madeira.write(tmp_path / "szf", madeira.records[madeira.records["beam"] != beam])
+    code, _, log = run("aggregate", path, "--land", "off", "-o", tmp_path / "cells.nc")
+    assert code == 0 and f"beam ({beam}) is absent for 8.0 minutes" in log
+    whole = np.s_[:, 100:] if beam <= 3 else np.s_[:, :100]
+    ours, theirs = average(path).sigma0[whole], sound[0].sigma0[whole]
+    assert_array_equal(np.isnan(ours), np.isnan(theirs))
+    assert np.nanmean(np.abs(ours / theirs - 1)) < 1e-3

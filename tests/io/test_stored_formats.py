@@ -1,5 +1,7 @@
 """Files of each released format version. They must open as they are: never make them again."""
 
+import json
+import lzma
 import shutil
 from pathlib import Path
 
@@ -7,10 +9,11 @@ import numpy as np
 import pytest
 
 import pyascat
-from pyascat.io.tables.small_tables import read_calibration, read_correlation
+from pyascat.io.tables.small_tables import read_calibration, read_correlation, read_residual_limits
 from pyascat.operations.watch import STATE_NAME, Watcher
 
-V1 = Path(__file__).parents[1] / "formats" / "1"
+V1 = Path(__file__).parents[1] / "formats" / "1"  # written by commit 4ee2326
+V2 = V1.with_name("2")  # and by cbea0d7
 
 
 @pytest.mark.parametrize("name", ["winds.nc", "winds.bufr"])
@@ -48,3 +51,80 @@ def test_watch_state(tmp_path):
     watcher = Watcher(V1, tmp_path, pyascat.Settings(), ".nc", 1200, print)
     with watcher.running():
         assert watcher.feed.satellites["Metop-B"].emitted == [(771847360.0, 771847400.5)]
+
+
+def unpacked(name, path):
+    path.write_bytes(lzma.decompress((V2 / name).read_bytes()))
+    return path
+
+
+@pytest.mark.parametrize("name", ["winds.nc", "winds.bufr"])
+def test_products_of_the_second_release(name):
+    winds = pyascat.read_winds(V2 / name)
+    assert winds.accepted.shape == (3, 42) and np.nanmean(winds.speed_ms) == pytest.approx(
+        7.9933, abs=1e-3
+    )
+
+
+@pytest.mark.parametrize("name", ["regridded.nc", "regridded.tif"])
+def test_regridded_files(name, run, tmp_path):
+    assert run("plot", V2 / name, "-o", tmp_path / "map.png")[0] == 0
+    from pyascat.cli.inspect import _gridded
+
+    means = _gridded(str(V2 / name))
+    assert means.count.sum() == 64 and means.speed_ms.mean() == pytest.approx(22.1536, abs=1e-3)
+
+
+def test_a_storm_report_keeps_its_keys_and_meaning(run, tmp_path):
+    words = ("--place", "20,-50", "--duration", 420, "--cyclone", "20,-50,40,30,0,0")
+    run("simulate", "-o", tmp_path, *words)
+    winds = pyascat.process(tmp_path / "szf.nat", nwp=tmp_path / "nwp.grib")
+    pyascat.storm(winds, near=(20, -50), output=tmp_path / "storm.json")
+    then, now = (json.loads((folder / "storm.json").read_text()) for folder in (V2, tmp_path))
+    assert now.keys() >= then.keys() and now["format_version"] == then["format_version"]
+    for key in ("lat", "lon", "max_wind_ms", "radius_max_wind_km", "r34_km"):
+        assert now[key] == pytest.approx(then[key], rel=0.15)
+
+
+def test_a_table_of_version_2(simulated, tmp_path):
+    table = unpacked("table.txt.xz", tmp_path / "table.txt")
+    assert table.read_text().startswith("pyascat-table 2")
+    ours, plain = (
+        pyascat.aggregate_lines(simulated.lines, grid=g, land="off") for g in (table, "5.6")
+    )
+    assert np.nanmean(ours.sigma0) == pytest.approx(np.nanmean(plain.sigma0), rel=0.01)
+
+
+def test_coefficients_by_node_and_residual_limits(tmp_path):
+    where = {"beam": 2, "ascending": True, "lat_deg": 10, "incidence_deg": 27, "azimuth_deg": 80}
+    text = (V2 / "srf_by_node.txt").read_text()
+    (tmp_path / "early.txt").write_text(f"{text}first-bins 40 32 32\n")
+    paths = (None, V2 / "srf_by_node.txt", tmp_path / "early.txt")
+    usual, stored, early = (
+        pyascat.parameterised_srf([-4, 4], [4, 4], **where, srf=path) for path in paths
+    )
+    assert stored == pytest.approx(usual, abs=0.02) and np.abs(early - stored).max() > 0.03
+    assert read_residual_limits(V2 / "residual_limits.csv")[20:22].tolist() == [1, 30]
+
+
+def test_watch_state_and_a_receipt_of_version_2(run, tmp_path):
+    for folder in ("in", "out/.pyascat-batch"):
+        (tmp_path / folder).mkdir(parents=True)
+    unpacked("granule.nat.xz", tmp_path / "in/szf.nat")
+    shutil.copy(V2 / "watch.json", tmp_path / "out" / STATE_NAME)
+    shutil.copy(V2 / "receipt.json", tmp_path / "out/.pyascat-batch/Metop-B_771847200.nc.json")
+    words = (
+        tmp_path / "in",
+        "-o",
+        tmp_path / "out",
+        "--grid",
+        "11.3",
+        "--land",
+        "off",
+        "--gmf",
+        "cmod5n",
+    )
+    assert run("watch", "--once", *words)[0] == 0 and not list(tmp_path.glob("out/*.nc"))
+    (tmp_path / "out" / json.loads((V2 / "receipt.json").read_text())["product"]).touch()
+    assert "0 done, 1 skipped" in run("batch", *words)[2]
+    assert "1 done, 0 skipped" in run("batch", *words[:-2])[2]

@@ -15,7 +15,7 @@ from pyascat import InputError
 from pyascat.io.nwp.catalogue import Catalogue
 from pyascat.model import clock
 from pyascat.operations.fetch import backgrounds, talking
-from pyascat.operations.fetch import run as fetching
+from pyascat.operations.folder_lock import alone_in
 
 TEN_S = clock.parse("2024-06-16T10:00")
 DAY = {"start": "2024-06-16", "end": "2024-06-16"}
@@ -216,7 +216,41 @@ def test_the_usual_background_depends_on_the_date(services):
         found = fetch("auto", start=start, end=datetime.now(UTC), dry_run=True)
         assert list(found)[-1].name.startswith(name)
     assert not services.jobs
-    assert backgrounds.Gfs().locate(datetime(2021, 2, 1), 3)[1]
+    assert backgrounds.Gfs().ranges(*backgrounds.Gfs().addresses(datetime(2021, 2, 1), 3))
+
+
+def test_gfs_is_found_under_the_path_of_version_17(services):
+    services.gfs_version = 17
+    assert len(fetch("gfs")) == 5 and len(services.asked(r"pres_a.*grib2$")) >= 4
+
+
+def test_expired_open_data_come_from_a_mirror_or_give_way_to_gfs(services, monkeypatch):
+    start = datetime.now(UTC) - timedelta(hours=71)
+    services.orbits = {"one": Orbit(clock.parse(start) + 9, clock.parse(start) + 99, CONTENT)}
+    services.faults = [("^/ecmwf", Reply(404, b""))] * 99
+    options = {"start": start, "end": datetime.now(UTC), "dry_run": True}
+    assert list(fetch("auto", **options))[-1].name.startswith("gfs")
+    with pytest.raises(InputError, match="has no forecast"):
+        fetch("ecmwf", **options)
+    monkeypatch.setenv("PYASCAT_ECMWF_URL", f"{services.url}/ecmwf {services.url}/mirror")
+    assert list(fetch("auto", **options))[-1].name.startswith("ecmwf")
+
+
+@pytest.mark.parametrize("place", ["/os$", "token", DOWNLOAD])
+@pytest.mark.parametrize(
+    "message",
+    [
+        {"reason": "Maximum number of connections exceeded"},
+        {"reason": "Maximum number of requests exceeded"},
+        {"reason": "quota", "retryAfter": int(time.time() + 3000) * 1000},
+        {"reason": "quota", "retryAfter": int(time.time() + 864_000) * 1000},
+    ],
+)
+def test_endless_rate_limits_are_given_up_on(place, message, services):
+    services.faults = [(place, Reply(429, {"message": message}))] * 100
+    with pytest.raises(InputError, match="429"):
+        fetch()
+    assert len(services.faults) >= 100 - talking.TRIES and max(services.waits_s, default=0) < 3600
 
 
 def test_era5_says_why_it_failed(services):
@@ -243,5 +277,5 @@ def test_no_key_is_logged(services, tmp_path, caplog, capsys):
 
 
 def test_two_runs_do_not_share_a_folder(tmp_path):
-    with fetching._alone_in(tmp_path / "data"), pytest.raises(InputError, match="another fetch"):
+    with alone_in(tmp_path / "data"), pytest.raises(InputError, match="another run"):
         fetch()

@@ -66,10 +66,12 @@ def test_an_anchorage_that_cannot_be_taken_out_is_flagged():
     assert flagged[away_km < 10].all() and not flagged[away_km > 45].any()
 
 
-def test_another_simulators_bouvet_island_is_found_when_land_is_unknown(data):
+def test_another_simulators_bouvet_island_loses_much_of_its_echo_when_land_is_unknown(data):
     lines = pyascat.read_szf(data / "simulated/south_v12_gaps.nat")
     on, off = (pyascat.aggregate_lines(lines, land="off", remove_targets=r) for r in (True, False))
     away_km = distance_to([(-54.42, 3.37)], on)[0]
     left = on.sigma0 / off.sigma0
-    assert (left[away_km < 6][:, ::2].mean(axis=0) < 0.7).all()
-    assert (left[(away_km > 55) & (away_km < 200) & (on.flags == 0)] == 1).all()
+    # It is wider than any ship, so not all of its echo goes.
+    assert (left[away_km < 6].mean(axis=0) < [0.25, 0.62, 0.5]).all()
+    far = left[(away_km > 55) & (away_km < 200)]
+    assert np.isfinite(far).sum() > 8000 and (far[np.isfinite(far)] == 1).all()

@@ -38,27 +38,29 @@ def weather(data):
     return real_weather(data)
 
 
-@pytest.mark.parametrize(("kind", "most_wrong"), [("cyclone", 0.01), ("front", 0.03)])
-def test_misplaced_weather_is_accepted_and_right(kind, most_wrong):
+@pytest.mark.parametrize(
+    ("kind", "least_right", "most_wrong"), [("cyclone", 0.985, 0.002), ("front", 0.93, 0.02)]
+)
+def test_misplaced_weather_is_accepted_and_right(kind, least_right, most_wrong):
     cases = [simulated_case(kind, seed, length_km=700) for seed in (100, 101, 102)]
     ours, plain_2dvar = (
         np.array([case.score(case.select(**options)) for case in cases])
         for options in ({}, {"selection": "2dvar"})
     )
-    assert ours[:, 0].min() > 0.9 and ours[:, 1].max() <= most_wrong
-    assert plain_2dvar[:, 0].min() < 0.5  # or the cases are too easy
+    assert ours[:, 0].min() > least_right and ours[:, 1].max() <= most_wrong
+    assert plain_2dvar[:, 0].min() < 0.05  # or the cases are too easy
 
 
 @pytest.mark.parametrize("kind", ["cyclone", "front"])
 def test_an_independent_simulators_weather(data, kind):
     case = independent_case(data, kind)
     right, wrong = case.score(case.select())
-    assert case.judged.sum() > 900 and right > 0.9 and wrong < 0.01
+    assert case.judged.sum() > 900 and right > 0.96 and wrong < 0.003
 
 
 @pytest.mark.parametrize(
     ("kind", "least_right", "most_wrong"),
-    [("cold pool", 0.92, 0.02), ("polar low", 0.97, 0.01), ("raining cyclone", 0.85, 0.02)],
+    [("cold pool", 0.92, 0.017), ("polar low", 0.99, 0.002), ("raining cyclone", 0.895, 0.01)],
 )
 def test_weather_that_no_forecast_has_or_rain_spoils(kind, least_right, most_wrong):
     cases = [simulated_case(kind, seed, length_km=700) for seed in (100, 101, 102)]
@@ -70,7 +72,7 @@ def test_the_probability_holds_under_an_independent_simulators_showers(data):
     case = independent_case(data, "showers")
     winds = case.select(gmf="cmod5n")
     sure, right = case.judged & (winds.direction_probability >= 0.9), case.right(winds)
-    assert sure.sum() > 0.4 * case.judged.sum() and right[case.judged & ~sure].mean() < 0.85
+    assert sure.sum() > 0.57 * case.judged.sum() and right[case.judged & ~sure].mean() < 0.8
     assert winds.direction_probability[sure].mean() == pytest.approx(right[sure].mean(), abs=0.03)
 
 
@@ -79,7 +81,7 @@ def test_the_open_sea_is_no_worse_than_by_2dvar(plain):
     errors = [
         rms((vector(w.speed_ms, w.direction_deg) - plain.truth)[passed(w)]) for w in (ours, theirs)
     ]
-    assert errors[0] <= errors[1] and passed(ours)[plain.judged].mean() > 0.995
+    assert errors[0] <= min(0.9, errors[1]) and passed(ours)[plain.judged].mean() > 0.999
     assert theirs.direction_probability is None
 
 
@@ -88,26 +90,26 @@ def test_real_weather_with_a_background(data, weather):
         nearest, analysed, ours = (
             case.reversed_count(selection=name) for name in ("nearest", "2dvar", "labelling")
         )
-        assert least < nearest < most and ours <= analysed <= 0.6 * nearest
+        assert least < nearest < most and ours <= analysed <= 0.48 * nearest
 
 
 @pytest.mark.parametrize("gains_db", [(0, 0, 0), (0.15, -0.25, -0.1)])
 def test_real_weather_without_a_background_survives_a_calibration_error(data, gains_db):
     case = real_weather(data, gains_db=gains_db).alone()
-    assert case.reversed_count() < 0.015 * case.judged.sum()
+    assert case.reversed_count() < 0.0057 * case.judged.sum()
     assert case.reversed_count(selection="first-rank") > 0.25 * case.judged.sum()
 
 
 def test_two_real_satellites_agree_without_a_background(real_winds):
     directions_deg, _ = satellite_pairs(*real_winds)
-    assert directions_deg.shape[1] > 16_000 and (turn_deg(*directions_deg) > 90).mean() < 0.017
+    assert directions_deg.shape[1] > 16_000 and (turn_deg(*directions_deg) > 90).mean() < 0.0145
 
 
 def test_real_trades_and_westerlies_appear_without_a_background(real_winds):
     winds = real_winds[0]
     u, lat = vector(winds.speed_ms, winds.direction_deg).real, winds.lat_deg
-    assert (u[(winds.lon_deg < -90) & (np.abs(np.abs(lat) - 14) < 6)] < 0).mean() > 0.85
-    assert np.nanmean(u[np.abs(lat + 50) < 5]) > 5
+    assert (u[(winds.lon_deg < -90) & (np.abs(np.abs(lat) - 14) < 6)] < 0).mean() > 0.99
+    assert np.nanmean(u[np.abs(lat + 50) < 5]) > 8.5
     assert (winds.flags & Flag.NO_BACKGROUND).all()
 
 
@@ -117,7 +119,7 @@ def test_the_probability_is_about_the_share_that_is_right(has_background):
     given, right, count = reliability(
         [case if has_background else case.alone() for case in cases], (0.3, 0.7, 0.9, 1.01)
     )
-    assert count.min() > 200 and np.abs(given - right).max() < 0.12
+    assert count.min() > 200 and np.abs(given - right).max() < (0.12 if has_background else 0.06)
 
 
 @pytest.mark.parametrize("grid", ["5.6", "25"])
@@ -137,7 +139,7 @@ def test_the_analysis_holds_over_the_pole_the_date_line_and_batch_ends(grid):
     # The background alone is 4 m/s off, which the lower limit would flag in every cell.
     for options in ({"selection": "2dvar", "variational_limit": 4}, {}):
         flags = pyascat.select_winds(*records, **options).flags
-        assert (flags[inner] & Flag.VARIATIONAL_QC != 0).mean(axis=1).max() < 0.15
+        assert (flags[inner] & Flag.VARIATIONAL_QC != 0).mean(axis=1).max() < 0.03
 
 
 def test_a_correlation_table_equals_the_gaussian_it_lists(weather, tmp_path):
@@ -172,15 +174,15 @@ def test_quality_control_rejects_few_real_winds_and_evenly(data, real_winds):
     for winds in (*older, join_rows(real_winds)):
         has, failed = np.isfinite(winds.speed_ms), ~passed(winds)
         by_band = [failed[:, cells][has[:, cells]].mean() for cells in np.split(np.arange(42), 6)]
-        assert min(by_band) > 0.002 and max(by_band) < 0.02
+        assert min(by_band) > 0.0027 and max(by_band) < 0.013
 
 
 def test_real_pack_ice_is_no_wind_and_open_sea_is_no_ice(real_winds):
     winds = real_winds[0]
     sea = winds.flags & Flag.NOT_ENOUGH_SIGMA0 == 0
     ice, lat, pack = winds.flags & Flag.ICE != 0, winds.lat_deg, pack_ice(winds)
-    assert pack.sum() > 2000 and passed(winds)[pack].mean() < 0.005
-    assert ice[sea & (np.abs(lat) < 58)].mean() < 0.002
+    assert pack.sum() > 2000 and passed(winds)[pack].mean() < 0.001
+    assert ice[sea & (np.abs(lat) < 58)].mean() < 0.0003
 
 
 @pytest.mark.parametrize("size", [1, 3])
@@ -188,8 +190,8 @@ def test_real_pack_ice_is_no_wind_and_open_sea_is_no_ice(real_winds):
 def test_winds_that_disagree_with_those_around_them_are_caught(plain, size, change):
     case = corrupted(plain, size, change)
     winds = case.select()
-    assert case.judged.sum() > 50 and passed(winds)[case.judged].mean() < 0.05
-    assert (winds.flags & Flag.VARIATIONAL_QC != 0)[case.judged].mean() > 0.9
+    assert case.judged.sum() > 50 and passed(winds)[case.judged].mean() < 0.017
+    assert (winds.flags & Flag.VARIATIONAL_QC != 0)[case.judged].mean() > 0.98
 
 
 def test_flags_for_speed_noise_and_distance_from_the_cone():
@@ -205,7 +207,7 @@ def test_flags_for_speed_noise_and_distance_from_the_cone():
     for method in ("labelling", "2dvar"):
         flags = pyascat.select_winds(triplets, invert(triplets), warm, selection=method).flags
         for row, bits in (expected | {350: Flag.FAR_FROM_MODEL_FUNCTION | Flag.KNMI_QC}).items():
-            assert (flags[row] & bits == bits).mean() > 0.9, row
+            assert (flags[row] & bits == bits).mean() > 0.99, row
         assert flags[360, 50] == Flag.VARIATIONAL_QC and not flags[400:600].any()
 
 
@@ -246,8 +248,8 @@ def test_gaps_whole_seconds_and_missing_positions_harm_only_their_own_cells(plai
         take_rows(plain.select(), kept),
     )
     steady = whole.speed_ms > 4
-    assert (winds.selected != whole.selected)[steady].mean() < 0.002
-    assert np.delete(passed(winds) != passed(whole), 20, axis=0).mean() < 0.002
+    assert (winds.selected != whole.selected)[steady].mean() < 0.0003
+    assert np.delete(passed(winds) != passed(whole), 20, axis=0).mean() < 0.0005
 
 
 def test_a_table_gives_each_cell_its_own_residual_limit(plain, tmp_path):

@@ -24,6 +24,10 @@ inline constexpr double kGroundSpeedKmS = 6.66;
 /// How long before and after the mid beam the side beams see the swath's inner and outer edges.
 inline constexpr double kShortestLagS = 45, kLongestLagS = 139;
 
+/// EUMETSAT's regular grid, whose rows the files carry. The nodes are those of one swath.
+inline constexpr double kSwathGridPeriodS = 0.9375, kSwathGridSpacingKm = 6.25;
+inline constexpr int kSwathGridNodes = 81;
+
 inline constexpr double kLightKmS = 299792.458;
 inline constexpr double kWavelengthKm = kLightKmS / 5.255e9;
 inline constexpr int kFftPoints = 512;

@@ -21,6 +21,7 @@ class ThreadPool {
   std::size_t idle = 0;
 
   void serve() {
+    prepare_to_throw();
     for (std::unique_lock<std::mutex> guard(lock);;) {
       posted.wait(guard, [&] { return !invitations.empty(); });
       Job &job = *invitations.front();
@@ -62,6 +63,13 @@ ThreadPool &thread_pool() {
 }
 
 } // namespace
+
+void prepare_to_throw() {
+  try {
+    throw 0;
+  } catch (int) {
+  }
+}
 
 int thread_count(int threads) {
   static const int cores = std::max(int(std::thread::hardware_concurrency()), 1);

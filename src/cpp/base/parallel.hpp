@@ -10,6 +10,9 @@
 
 namespace pyascat {
 
+/// A thread's first exception allocates memory, and aborts if it is thrown for the lack of any.
+void prepare_to_throw();
+
 /// Run `work` here, and on up to `helpers` threads of a pool that lasts as long as the process.
 /// It must not throw, and must finish the job alone if no helper turns up.
 void run_together(int helpers, const std::function<void()> &work);

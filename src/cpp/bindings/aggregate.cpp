@@ -1,6 +1,5 @@
-#include "triplets/aggregate.hpp"
-
 #include "arrays.hpp"
+#include "triplets/averaging.hpp"
 
 namespace pyascat {
 namespace {
@@ -23,22 +22,21 @@ TableGrid without_cells(const TableGrid &grid) { return grid; }
 WindowGrid without_cells(const Windows &grid) {
   return {0, nullptr, nullptr, grid.reach_km, grid.hamming};
 }
-py::ssize_t cell_count(const TableGrid &grid) { return py::ssize_t(grid.table->cells.size()); }
-py::ssize_t cell_count(const WindowGrid &grid) { return grid.cell_count; }
 
 template <class Grid> void bind_kernels(py::module_ &m) {
   m.def(
       "aggregate",
       [](const std::vector<py::object> &records, const Grid &given, const Array<Index> &row_lines,
-         const LandOptions &land, int threads, bool with_fits) {
-        const std::vector<LineArrays> arrays(records.begin(), records.end());
-        std::vector<Lines> pieces;
-        for (const LineArrays &piece : arrays) pieces.push_back(piece.lines());
+         const LandOptions &land, int threads, bool with_fits, const LandMask *mask,
+         const std::optional<Calibration> &calibration) {
+        const Pieces pieces(records);
         const auto grid = kernel_grid(given, row_lines.size());
         const Shape cells{row_lines.size(), cell_count(grid)},
             views{cells[0], cells[1], instrument::kViews};
         Floats lat(cells), lon(cells), sigma0(views), kp(views), incidence(views), azimuth(views),
             fraction(views);
+        Floats coast_km(mask ? cells : Shape{0}), coast_deg(mask ? cells : Shape{0});
+        const CoastArrays coast{coast_km.mutable_data(), coast_deg.mutable_data()};
         Array<std::int32_t> flags(cells);
         Array<std::int16_t> count(views);
         Floats fits(
@@ -55,15 +53,18 @@ template <class Grid> void bind_kernels(py::module_ &m) {
                            count.mutable_data(),
                            with_fits ? reinterpret_cast<LandFit *>(fits.mutable_data()) : nullptr};
         without_gil([&] {
-          aggregate(Span<const Lines>{pieces.data(), Index(pieces.size())}, grid, view(row_lines),
-                    land, out, threads);
+          Averaging{land, mask, calibration}.rows(pieces.span(), grid, view(row_lines), out, coast,
+                                                  threads);
         });
-        return py::dict("lat_deg"_a = lat, "lon_deg"_a = lon, "flags"_a = flags,
+        py::dict fields("lat_deg"_a = lat, "lon_deg"_a = lon, "flags"_a = flags,
                         "sigma0"_a = sigma0, "kp"_a = kp, "incidence_deg"_a = incidence,
-                        "azimuth_deg"_a = azimuth, "land_fraction"_a = fraction, "count"_a = count,
-                        "land_fit"_a = with_fits ? py::object(fits) : py::none());
+                        "azimuth_deg"_a = azimuth, "land_fraction"_a = fraction, "count"_a = count);
+        if (with_fits) fields["land_fit"] = fits;
+        if (mask) fields["coast_distance_km"] = coast_km, fields["coast_direction_deg"] = coast_deg;
+        return fields;
       },
-      "pieces"_a, "grid"_a, "row_lines"_a, "land"_a, "threads"_a, "with_fits"_a = false);
+      "pieces"_a, "grid"_a, "row_lines"_a, "land"_a, "threads"_a, "with_fits"_a = false,
+      "mask"_a = nullptr, "calibration"_a = py::none());
 
   m.def("reach_lines", [](const Grid &given) {
     const Reaches reaches = reaches_of(without_cells(given));
@@ -149,6 +150,22 @@ void init_aggregate(py::module_ &m) {
       .def_readwrite("remove_targets", &LandOptions::remove_targets)
       .def("set_errors", [](LandOptions &land, float p, float q, float u, float v, float h,
                             float kp) { land.errors = {p, q, u, v, h, kp}; });
+  m.attr("COAST_LIMIT_KM") = kCoastLimitKm;
+  py::class_<Calibration>(m, "Calibration")
+      .def(py::init([](const Array<std::int32_t> &beam, const Array<double> &incidence,
+                       const Array<double> &correction) {
+        return Calibration(view(beam), view(incidence), view(correction));
+      }))
+      .def("applied", [](const Calibration &calibration, const Floats &sigma0,
+                         const Floats &incidence) {
+        require(sigma0.ndim() == 3 && sigma0.shape(2) == instrument::kViews,
+                "array shapes disagree");
+        require_shape(incidence, shape_of(sigma0));
+        Floats out(shape_of(sigma0), sigma0.data());
+        const Span<float> values = writable(out);
+        without_gil([&] { calibration.apply(int(sigma0.shape(1)), incidence.data(), values); });
+        return out;
+      });
   bind_kernels<TableGrid>(m);
   bind_kernels<Windows>(m);
 }

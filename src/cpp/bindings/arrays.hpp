@@ -75,11 +75,23 @@ struct LineArrays {
   }
 };
 
+/// The same for consecutive records.
+class Pieces {
+  std::vector<LineArrays> arrays;
+  std::vector<Lines> lines;
+
+public:
+  explicit Pieces(const std::vector<py::object> &records) : arrays(records.begin(), records.end()) {
+    for (const LineArrays &piece : arrays) lines.push_back(piece.lines());
+  }
+  Span<const Lines> span() const { return {lines.data(), Index(lines.size())}; }
+};
+
 void init_instrument(py::module_ &);
 void init_synchronise(py::module_ &);
 void init_aggregate(py::module_ &);
 void init_targets(py::module_ &);
-void init_fit_nodes(py::module_ &);
+void init_layouts(py::module_ &);
 void init_packing(py::module_ &);
 void init_tally(py::module_ &);
 void init_land(py::module_ &);
@@ -87,6 +99,7 @@ void init_invert(py::module_ &);
 void init_background(py::module_ &);
 void init_select(py::module_ &);
 void init_maps(py::module_ &);
+void init_bus_errors(py::module_ &);
 void init_grib(py::module_ &);
 
 } // namespace pyascat

@@ -15,6 +15,9 @@ void pyascat::init_instrument(py::module_ &m) {
   m.attr("LINE_CORRELATION") = instrument::kLineCorrelation;
   m.attr("GROUND_SPEED_KM_S") = instrument::kGroundSpeedKmS;
   m.attr("SHORTEST_LAG_S") = instrument::kShortestLagS;
+  m.attr("SWATH_GRID_PERIOD_S") = instrument::kSwathGridPeriodS;
+  m.attr("SWATH_GRID_NODES") = instrument::kSwathGridNodes;
+  m.attr("SWATH_GRID_SPACING_KM") = instrument::kSwathGridSpacingKm;
   m.attr("MID_VIEW") = instrument::kMidView;
   m.attr("INCLINATION_DEG") = instrument::kInclinationDeg;
   m.attr("ORBIT_RADIUS_KM") = instrument::kOrbitRadiusKm;

@@ -1,4 +1,5 @@
 #include "arrays.hpp"
+#include "land/gshhg.hpp"
 #include "land/land_fraction.hpp"
 
 namespace pyascat {
@@ -38,6 +39,12 @@ Floats respond(const SrfCoefficients &srf, const Array<std::int32_t> &beam,
 void init_land(py::module_ &m) {
   py::class_<SrfCoefficients>(m, "Srf").def(py::init(&parse_srf)).def("response", respond);
 
+  m.def("read_gshhg", [](const Array<std::uint8_t> &file) {
+    Shorelines found = without_gil([&] { return Shorelines(view(file)); });
+    return py::make_tuple(adopt(std::move(found.lon_lat_deg)).reshape({-1, 2}),
+                          adopt(std::move(found.first_vertex)), adopt(std::move(found.levels)));
+  });
+
   m.def("build_land_mask", [](const Floats &lon_lat, const Array<Index> &first_vertex,
                               const Array<std::int32_t> &levels, int threads) {
     return adopt(without_gil([&] {
@@ -60,12 +67,6 @@ void init_land(py::module_ &m) {
              });
              return land;
            })
-      .def("bar_land_centres",
-           [](const HeldMask &held, const Floats &lat, const Floats &lon,
-              Array<std::int32_t> flags) {
-             const Span<std::int32_t> out = writable(flags);
-             without_gil([&] { bar_land_centres(held, view(lat), view(lon), out); });
-           })
       .def("nearest_coast",
            [](const HeldMask &held, const Floats &lat, const Floats &lon, float limit_km,
               bool sea_only, int threads) {
@@ -76,27 +77,29 @@ void init_land(py::module_ &m) {
              });
              return py::make_tuple(distance, bearing);
            })
-      .def("land_fraction",
-           [](const HeldMask &held, const SrfCoefficients &srf, const py::object &record,
-              int threads) {
-             const LineArrays arrays(record);
-             const Array<std::uint8_t> ascending(record.attr("ascending"));
-             require_shape(ascending, {instrument::kBeams, arrays.lat.shape(1)});
-             Floats fraction(shape_of(arrays.lat));
-             without_gil([&] {
-               land_fraction(held, srf, arrays.lines(), ascending.data(), fraction.mutable_data(),
-                             threads);
-             });
-             return fraction;
-           })
-      .def("legacy_land_fraction",
-           [](const HeldMask &held, const Floats &lat, const Floats &lon, int threads) {
-             Floats fraction(shape_of(lat));
-             without_gil([&] {
-               legacy_land_fraction(held, view(lat), view(lon), writable(fraction), threads);
-             });
-             return fraction;
-           });
+      .def(
+          "land_fraction",
+          [](const HeldMask &held, const SrfCoefficients &srf, const py::object &record,
+             int threads, const std::string &source) {
+            const LineArrays arrays(record);
+            const Array<std::uint8_t> ascending(record.attr("ascending"));
+            require_shape(ascending, {instrument::kBeams, arrays.lat.shape(1)});
+            const FractionSource own = source == "auto"     ? FractionSource::stated_or_srf
+                                       : source == "legacy" ? FractionSource::legacy
+                                                            : FractionSource::srf;
+            Floats fraction(shape_of(arrays.lat));
+            float *const out = fraction.mutable_data();
+            without_gil([&] {
+              land_fraction(own, held, srf, arrays.lines(), ascending.data(), out, threads);
+            });
+            return fraction;
+          },
+          "srf"_a, "lines"_a, "threads"_a, "source"_a = "srf");
+
+  m.def("lacks_fractions", [](const py::object &record) {
+    const LineArrays arrays(record);
+    return without_gil([&] { return lacks_fractions(arrays.lines()); });
+  });
 }
 
 } // namespace pyascat

@@ -1,10 +1,11 @@
 #include "arrays.hpp"
+#include "base/parallel.hpp"
 
 PYBIND11_MODULE(_core, m) {
   pyascat::init_instrument(m);
   pyascat::init_synchronise(m);
   pyascat::init_aggregate(m);
-  pyascat::init_fit_nodes(m);
+  pyascat::init_layouts(m);
   pyascat::init_packing(m);
   pyascat::init_tally(m);
   pyascat::init_targets(m);
@@ -14,4 +15,6 @@ PYBIND11_MODULE(_core, m) {
   pyascat::init_select(m);
   pyascat::init_maps(m);
   pyascat::init_grib(m);
+  pyascat::init_bus_errors(m);
+  pyascat::prepare_to_throw();
 }

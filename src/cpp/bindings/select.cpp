@@ -56,33 +56,28 @@ public:
   }
 };
 
-py::dict select_winds(const Selector &selector, const std::vector<py::object> &parts,
-                      std::vector<const Screened *> screened, std::vector<const Guess *> guesses,
-                      const std::vector<const Analysis *> &analyses, Index block) {
+/// So that pybind11 does not look inside the variant.
+struct HeldResult {
+  StepResult result;
+};
+
+/// The winds' arrays by name, an opaque result, or None.
+py::object run_step(const SelectionStep &step, Index block, const std::vector<py::object> &parts,
+                    const std::vector<const HeldResult *> &earlier) {
   const HeldRows cells(parts);
-  const Shape shape{cells.swath.first_row(block + 1) - cells.swath.first_row(block),
-                    cells.swath.cell_count};
-  py::dict fields;
-  const auto made = [&](const char *name, auto value) {
-    Array<decltype(value)> array(shape);
-    fields[name] = array;
-    return array.mutable_data();
+  Known known{cells.swath, {}, {}};
+  for (const HeldResult *held : earlier) known.add(held->result);
+  StepResult result = without_gil([&] { return step.run(known, block); });
+  Selected *winds = std::get_if<Selected>(&result);
+  if (!winds) return result.index() ? py::cast(HeldResult{std::move(result)}) : py::none();
+  const auto array = [](auto &plane) {
+    return adopt(std::move(plane.values)).reshape({plane.rows, plane.columns});
   };
-  const WindArrays out{made("selected", std::int8_t{}),
-                       made("flags", std::int32_t{}),
-                       made("speed_ms", 0.f),
-                       made("direction_deg", 0.f),
-                       made("residual", 0.f),
-                       made("model_speed_ms", 0.f),
-                       made("model_direction_deg", 0.f),
-                       made("ice_probability", 0.f),
-                       made("ice_age_db", 0.f),
-                       made("direction_probability", 0.f),
-                       made("speed_error_ms", 0.f)};
-  without_gil([&] {
-    selector.select(cells.swath, {std::move(screened), std::move(guesses)}, analyses, block, out);
-  });
-  return fields;
+  py::dict fields("selected"_a = array(winds->ranks), "flags"_a = array(winds->flags),
+                  "has_barred_winds"_a = winds->has_barred_winds);
+  for (int field = 0; field < Selected::kFields; ++field)
+    fields[Selected::kNames[field]] = array(winds->fields[field]);
+  return std::move(fields);
 }
 
 void init_selection_options(py::module_ &m) {
@@ -103,8 +98,7 @@ void init_selection_options(py::module_ &m) {
       .def_readwrite("variational_limit", &Options::variational_limit)
       .def_readwrite("residual_limit", &Options::residual_limit)
       .def_readwrite("correlation", &Options::correlation)
-      .def_readwrite("residual_limit_by_cell", &Options::residual_limit_by_cell)
-      .def_property_readonly("analyses", &Options::analyses);
+      .def_readwrite("residual_limit_by_cell", &Options::residual_limit_by_cell);
 }
 
 } // namespace
@@ -113,38 +107,31 @@ void init_select(py::module_ &m) {
   init_selection_options(m);
   m.attr("NODE_KM") = kNodeKm;
   m.attr("BLOCK_KM") = kBlockKm;
-  m.attr("ICE_MARGIN_S") = kIceMarginS;
   m.attr("CELL_MARGIN_S") = kCellMarginS;
-  m.def("guess_reach", guess_reach);
-  py::class_<Screened>(m, "Screened")
-      .def_readonly("block", &Screened::block)
-      .def_readonly("lacks_background", &Screened::lacks_background)
-      .def_readonly("has_barred_winds", &Screened::has_barred_winds);
-  py::class_<Guess>(m, "Guess");
-  py::class_<Analysis>(m, "Analysis");
-
-  using AllScreened = std::vector<const Screened *>;
-  py::class_<Selector>(m, "Selector")
-      .def(py::init<const Model &, SelectionOptions>(), py::keep_alive<1, 2>())
-      .def("screen",
-           [](const Selector &selector, const std::vector<py::object> &parts, Index block) {
-             const HeldRows cells(parts);
-             return without_gil([&]() -> std::optional<Screened> {
-               if (cells.swath.first_row(block) == cells.swath.first_row(block + 1)) return {};
-               return selector.screen(cells.swath, block);
-             });
-           })
-      .def("guess",
-           [](const Selector &selector, AllScreened screened, Index block, bool has_background) {
-             return without_gil(
-                 [&] { return selector.guess({screened, {}}, block, has_background); });
-           })
-      .def("analyse",
-           [](const Selector &selector, AllScreened screened, std::vector<const Guess *> guesses,
-              Index block) {
-             return without_gil([&] { return selector.analyse({screened, guesses}, block); });
-           })
-      .def("select", select_winds);
+  py::class_<HeldResult>(m, "StepResult");
+  py::class_<SelectionStep>(m, "SelectionStep")
+      .def_readonly("name", &SelectionStep::name)
+      .def_readonly("stage", &SelectionStep::stage)
+      .def_property_readonly("needs",
+                             [](const SelectionStep &step) {
+                               py::dict needs;
+                               for (const auto &[name, before_s, after_s] : step.needs)
+                                 needs[name] = py::make_tuple(before_s, after_s);
+                               return needs;
+                             })
+      .def("run", run_step);
+  // Each step holds the selector, and that the model.
+  m.def("selection_steps",
+        [](const py::object &model, const SelectionOptions &options, bool has_background) {
+          const auto held = std::make_shared<std::pair<py::object, Selector>>(
+              model, Selector(model.cast<const Model &>(), options));
+          std::vector<SelectionStep> steps = held->second.steps(has_background);
+          for (SelectionStep &step : steps)
+            step.run = [held, run = step.run](const Known &known, Index block) {
+              return run(known, block);
+            };
+          return steps;
+        });
 }
 
 } // namespace pyascat

@@ -3,11 +3,11 @@
 #include "arrays.hpp"
 #include "lines/decode.hpp"
 #include "lines/screen.hpp"
+#include "lines/timeline.hpp"
 
 void pyascat::init_synchronise(py::module_ &m) {
   using Bytes = Array<std::uint8_t>;
   using Ints = Array<std::int32_t>;
-  m.attr("WILD_RECORD") = kWildRecord;
   m.attr("LONGEST_GAP_S") = kLongestGapS;
   m.attr("LONGEST_PASS_S") = kLongestPassS;
 
@@ -21,6 +21,15 @@ void pyascat::init_synchronise(py::module_ &m) {
     const Index count =
         without_gil([&] { return synchronise(view(day), view(millisecond), view(beam), out); });
     return py::make_tuple(line, count);
+  });
+
+  m.def("timeline", [](const Ints &day, const Ints &millisecond, const Ints &beam, Index fewest) {
+    Timeline made =
+        without_gil([&] { return Timeline(view(day), view(millisecond), view(beam), fewest); });
+    const Shape shape{instrument::kBeams, made.line_count};
+    return py::make_tuple(adopt(std::move(made.record)).reshape(shape),
+                          adopt(std::move(made.time_s)).reshape(shape),
+                          adopt(std::move(made.mirrored)), made.wild_count);
   });
 
   py::class_<RecordLayout>(m, "RecordLayout")
@@ -39,10 +48,11 @@ void pyascat::init_synchronise(py::module_ &m) {
           });
         });
 
-  m.def("screen_beams", [](const py::object &record) {
+  m.def("screen_beams", [](const py::object &record, const Array<std::int8_t> &mirrored) {
     LineArrays arrays(record);
     const MutableLines lines = arrays.mutable_lines();
-    without_gil([&] { screen_beams(lines); });
+    require_shape(mirrored, {lines.line_count});
+    without_gil([&] { screen_beams(lines, mirrored.data()); });
   });
 
   m.def("bridge_gaps", [](const py::object &record, const Array<Index> &numbers, int threads) {

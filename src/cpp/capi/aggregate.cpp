@@ -1,7 +1,6 @@
-#include <cmath>
-
-#include "capi/calls.hpp"
 #include "triplets/aggregate.hpp"
+#include "capi/calls.hpp"
+#include "lines/timeline.hpp"
 #include "triplets/fit_nodes.hpp"
 
 using namespace pyascat;
@@ -17,12 +16,29 @@ struct pyascat_table {
   std::array<int, instrument::kSides> node_shift{};
 };
 
+std::shared_ptr<const ReadyTable> capi::built_in_table(const std::string &name) {
+  static std::mutex lock;
+  static std::map<std::string, std::shared_ptr<const ReadyTable>> tables;
+  const char *text = built_in_text("tables/" + name);
+  if (!text) return nullptr;
+  const std::lock_guard held(lock);
+  auto &table = tables[name];
+  return table ? table : table = std::make_shared<ReadyTable>(parse_table(text));
+}
+
+std::shared_ptr<const ReadyTable> capi::read_table(const char *path) {
+  std::shared_ptr<const ReadyTable> table;
+  read_file(path, [&](const std::string &text) {
+    table = std::make_shared<ReadyTable>(parse_table(text));
+  });
+  return table;
+}
+
 int pyascat_table_open(const char *path, pyascat_table **table, pyascat_error *error) {
   return guarded(error, [&] {
     require_given(path, table);
-    read_file(path, [&](const std::string &text) {
-      *table = new pyascat_table{std::make_shared<ReadyTable>(parse_table(text))};
-    });
+    const auto built_in = built_in_table(path);
+    *table = new pyascat_table{built_in ? built_in : read_table(path)};
   });
 }
 
@@ -50,19 +66,11 @@ int pyascat_row_times(const pyascat_table *table, int64_t line_count, const doub
                       double *row_time_s, pyascat_error *error) {
   return guarded(error, [&] {
     require_given(table, line_time_s, row_time_s);
-    std::vector<Index> known;
-    for (Index line = 0; line < line_count; ++line)
-      if (std::isfinite(line_time_s[line])) known.push_back(line);
-    require(!known.empty(), "no line has a time");
-    for (Index line = 0; line < line_count; line += table->table->row_step) {
-      const auto after = std::upper_bound(known.begin(), known.end(), line);
-      const Index from = after == known.begin() ? *after : after[-1];
-      const double period_s =
-          after == known.begin() || after == known.end()
-              ? instrument::kLinePeriodS
-              : (line_time_s[*after] - line_time_s[from]) / double(*after - from);
-      *row_time_s++ = line_time_s[from] + period_s * double(line - from);
-    }
+    require(line_count >= 0, "the count is negative");
+    std::vector<double> time_s(line_time_s, line_time_s + line_count);
+    fill_line_times({time_s.data(), line_count});
+    for (Index line = 0; line < line_count; line += table->table->row_step)
+      *row_time_s++ = time_s[line];
   });
 }
 

@@ -1,18 +1,62 @@
 #pragma once
 
 #include <cstdio>
+#include <cstring>
 #include <fstream>
 
 #include "inversion/model.hpp"
-#include "lines/lines.hpp"
+#include "land/land_fraction.hpp"
 #include "pyascat/pyascat.h"
+#include "triplets/aggregate.hpp"
 
 struct pyascat_model {
   pyascat::Model model;
 };
 
+struct pyascat_land {
+  std::vector<std::uint8_t> bytes;
+  pyascat::SrfCoefficients srf;
+  pyascat::LandMask mask{{bytes.data(), pyascat::Index(bytes.size())}};
+};
+
 /// What the calls of the C interface share.
 namespace pyascat::capi {
+
+/// The text of a file in src/pyascat/data, named without its suffix, or null. CMake writes this
+/// function.
+const char *built_in_text(const std::string &name);
+
+/// A built-in table is made ready once. Null if the name is not that of one.
+std::shared_ptr<const ReadyTable> built_in_table(const std::string &name);
+std::shared_ptr<const ReadyTable> read_table(const char *path);
+
+void invert_triplets(const Model &model, Index count, const pyascat_triplets &triplets,
+                     const pyascat_ambiguities *out, int threads);
+
+/// A caller's struct of options, which may be an older and shorter one, laid over the defaults.
+template <class Options> Options completed(const Options *given, Options usual, Index first_size) {
+  if (!given) return usual;
+  require(given->size >= first_size, "the options were not started from their defaults");
+  require(given->size <= Index(sizeof usual), "the library is older than the caller's header");
+  std::memcpy(&usual, given, std::size_t(given->size));
+  return usual;
+}
+
+template <class Options> void give_defaults(Options usual, Options *options, Index size) {
+  usual.size = size;
+  if (options && size > 0) std::memcpy(options, &usual, std::min(std::size_t(size), sizeof usual));
+}
+
+/// Arrays that live as long as a result does.
+class Owner {
+  std::vector<std::shared_ptr<void>> arrays;
+
+public:
+  template <class T> void give(T *&array, Index count) {
+    array = new T[count];
+    arrays.emplace_back(array, std::default_delete<T[]>());
+  }
+};
 
 /// No exception may cross into C.
 template <class Work> int guarded(pyascat_error *error, const Work &work) noexcept {
@@ -37,13 +81,15 @@ template <class... Pointers> void require_given(const Pointers *...pointers) {
 }
 
 /// Give the content of a file to `parse`, and name the file in any complaint.
-template <class Parse> void read_file(const char *path, const Parse &parse) {
+template <class Bytes = std::string, class Parse>
+void read_file(const char *path, const Parse &parse) {
   try {
     std::ifstream file(path, std::ios::binary | std::ios::ate);
     const std::streamoff size = file.tellg();
     require(size >= 0 && size < std::streamoff{1} << 31, "cannot be read");
-    std::string content(std::size_t(size), '\0');
-    require(bool(file.seekg(0).read(content.data(), size)), "cannot be read");
+    Bytes content(std::size_t(size), 0);
+    require(bool(file.seekg(0).read(reinterpret_cast<char *>(content.data()), size)),
+            "cannot be read");
     parse(std::move(content));
   } catch (const std::invalid_argument &failure) {
     throw std::invalid_argument(std::string(path) + ": " + failure.what());

@@ -22,23 +22,33 @@ int pyascat_model_create_named(const char *name, pyascat_model **model, pyascat_
 
 void pyascat_model_free(pyascat_model *model) { delete model; }
 
-static void invert_cells(const pyascat_model *model, const Observations &observations,
+static void invert_cells(const Model &model, const Observations &observations,
                          const pyascat_ambiguities *out, int threads) {
-  require_given(model, observations.sigma0, observations.incidence_deg, observations.azimuth_deg,
-                out);
+  require_given(observations.sigma0, observations.incidence_deg, observations.azimuth_deg, out);
   require_given(out->speed_ms, out->direction_deg, out->residual, out->probability);
   require(observations.cell_count >= 0, "the count is negative");
-  invert(model->model, observations,
-         {out->speed_ms, out->direction_deg, out->residual, out->probability}, threads);
+  invert(model, observations, {out->speed_ms, out->direction_deg, out->residual, out->probability},
+         threads);
 }
 
 int pyascat_invert(const pyascat_model *model, int64_t count, const float *sigma0,
                    const float *incidence_deg, const float *azimuth_deg, const float *kp,
                    const pyascat_ambiguities *ambiguities, int threads, pyascat_error *error) {
   return guarded(error, [&] {
-    invert_cells(model, {count, sigma0, incidence_deg, azimuth_deg, kp, nullptr}, ambiguities,
-                 threads);
+    require_given(model);
+    invert_cells(model->model, {count, sigma0, incidence_deg, azimuth_deg, kp, nullptr},
+                 ambiguities, threads);
   });
+}
+
+void capi::invert_triplets(const Model &model, Index count, const pyascat_triplets &t,
+                           const pyascat_ambiguities *out, int threads) {
+  require_given(t.flags);
+  std::vector<std::uint8_t> barred;
+  for (Index cell = 0; cell < count; ++cell)
+    barred.push_back((t.flags[cell] & flag::kNotEnoughSigma0) != 0);
+  invert_cells(model, {count, t.sigma0, t.incidence_deg, t.azimuth_deg, t.kp, barred.data()}, out,
+               threads);
 }
 
 int pyascat_invert_triplets(const pyascat_model *model, int64_t count,
@@ -46,14 +56,7 @@ int pyascat_invert_triplets(const pyascat_model *model, int64_t count,
                             const pyascat_ambiguities *ambiguities, int threads,
                             pyascat_error *error) {
   return guarded(error, [&] {
-    require_given(triplets);
-    require_given(triplets->flags);
-    std::vector<std::uint8_t> barred;
-    for (Index cell = 0; cell < count; ++cell)
-      barred.push_back((triplets->flags[cell] & flag::kNotEnoughSigma0) != 0);
-    invert_cells(model,
-                 {count, triplets->sigma0, triplets->incidence_deg, triplets->azimuth_deg,
-                  triplets->kp, barred.data()},
-                 ambiguities, threads);
+    require_given(model, triplets);
+    invert_triplets(model->model, count, *triplets, ambiguities, threads);
   });
 }

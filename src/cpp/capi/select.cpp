@@ -43,6 +43,51 @@ static SelectionOptions to_options(const pyascat_selection *given, Index cell_co
   return options;
 }
 
+static Selected select_winds(const Model &model, const pyascat_selection *selection,
+                             const pyascat_swath &swath, const pyascat_ambiguities &a,
+                             const pyascat_background *background, int threads) {
+  const pyascat_triplets &t = swath.triplets;
+  const pyascat_background b = background ? *background : pyascat_background{};
+  if (background) require_given(b.u_ms, b.v_ms);
+  CellRows cells{int(swath.cell_count), {}};
+  cells.append({swath.time_s,
+                t.lat_deg,
+                t.lon_deg,
+                t.flags,
+                t.sigma0,
+                t.kp,
+                t.incidence_deg,
+                t.azimuth_deg,
+                {a.speed_ms, a.direction_deg, a.residual, a.probability},
+                b.u_ms,
+                b.v_ms,
+                b.sst_k,
+                b.ice_cover,
+                t.land_fraction},
+               swath.row_count);
+  return Selector(model, to_options(selection, swath.cell_count)).select_all(cells, threads);
+}
+
+static void require_whole(const pyascat_swath &swath) {
+  const pyascat_triplets &t = swath.triplets;
+  require_given(swath.time_s, t.lat_deg, t.lon_deg, t.flags, t.sigma0, t.kp, t.incidence_deg,
+                t.azimuth_deg);
+  require(swath.row_count >= 0 && swath.row_count < 1 << 24 && swath.cell_count > 0 &&
+              swath.cell_count < 1 << 16,
+          "the numbers of rows and cells are out of range");
+}
+
+/// The members of pyascat_winds that hold a field.
+static constexpr std::pair<Selected::Field, float *pyascat_winds::*> kWindFields[] = {
+    {Selected::kSpeed, &pyascat_winds::speed_ms},
+    {Selected::kDirection, &pyascat_winds::direction_deg},
+    {Selected::kProbability, &pyascat_winds::direction_probability},
+    {Selected::kResidual, &pyascat_winds::residual},
+    {Selected::kModelSpeed, &pyascat_winds::model_speed_ms},
+    {Selected::kModelDirection, &pyascat_winds::model_direction_deg},
+    {Selected::kIceProbability, &pyascat_winds::ice_probability},
+    {Selected::kIceAge, &pyascat_winds::ice_age_db}};
+
 pyascat_selection pyascat_default_selection(void) {
   const SelectionOptions usual;
   return {int(usual.method),
@@ -64,40 +109,67 @@ int pyascat_select_winds(const pyascat_model *model, const pyascat_selection *se
                          const pyascat_background *background, const pyascat_winds *winds,
                          int threads, pyascat_error *error) {
   return guarded(error, [&] {
-    require_given(model, row_time_s, triplets, ambiguities, winds);
-    const pyascat_triplets &t = *triplets;
+    require_given(model, triplets, ambiguities, winds);
+    const pyascat_swath swath{row_count, cell_count, const_cast<double *>(row_time_s),
+                              *triplets, nullptr,    nullptr,
+                              nullptr};
     const pyascat_ambiguities &a = *ambiguities;
-    const pyascat_background b = background ? *background : pyascat_background{};
-    const pyascat_winds &w = *winds;
-    require_given(t.lat_deg, t.lon_deg, t.flags, t.sigma0, t.kp, t.incidence_deg, t.azimuth_deg);
-    require_given(a.speed_ms, a.direction_deg, a.residual, a.probability);
-    require_given(w.selected, w.flags, w.speed_ms, w.direction_deg, w.residual, w.model_speed_ms,
-                  w.model_direction_deg, w.ice_probability, w.ice_age_db, w.direction_probability);
-    if (background) require_given(b.u_ms, b.v_ms);
-    require(row_count >= 0 && row_count < 1 << 24 && cell_count > 0 && cell_count < 1 << 16,
-            "the numbers of rows and cells are out of range");
-    require(w.flags != t.flags, "the winds need flags of their own");
-    CellRows cells{int(cell_count), {}};
-    cells.append({row_time_s,
-                  t.lat_deg,
-                  t.lon_deg,
-                  t.flags,
-                  t.sigma0,
-                  t.kp,
-                  t.incidence_deg,
-                  t.azimuth_deg,
-                  {a.speed_ms, a.direction_deg, a.residual, a.probability},
-                  b.u_ms,
-                  b.v_ms,
-                  b.sst_k,
-                  b.ice_cover,
-                  t.land_fraction},
-                 row_count);
-    Selector(model->model, to_options(selection, cell_count))
-        .select_all(cells,
-                    {w.selected, w.flags, w.speed_ms, w.direction_deg, w.residual, w.model_speed_ms,
-                     w.model_direction_deg, w.ice_probability, w.ice_age_db,
-                     w.direction_probability, nullptr},
-                    threads);
+    require_whole(swath);
+    require_given(a.speed_ms, a.direction_deg, a.residual, a.probability, winds->selected,
+                  winds->flags);
+    for (const auto &[field, member] : kWindFields) require_given(winds->*member);
+    require(winds->flags != triplets->flags, "the winds need flags of their own");
+    const Selected found = select_winds(model->model, selection, swath, a, background, threads);
+    const auto copy = [](const auto &from, auto *to) {
+      std::copy(from.values.begin(), from.values.end(), to);
+    };
+    copy(found.ranks, winds->selected), copy(found.flags, winds->flags);
+    for (const auto &[field, member] : kWindFields) copy(found.fields[field], winds->*member);
   });
+}
+
+namespace {
+
+struct OwnedRetrieval : pyascat_retrieval {
+  Owner arrays;
+  Selected selected{0, 0};
+};
+
+pyascat_wind_options usual_wind_options() { return {0, nullptr, 0, pyascat_default_selection()}; }
+
+} // namespace
+
+void pyascat_default_wind_options(pyascat_wind_options *options, int64_t size) {
+  give_defaults(usual_wind_options(), options, size);
+}
+
+int pyascat_make_winds(const pyascat_swath *swath, const pyascat_background *background,
+                       const pyascat_wind_options *given, pyascat_retrieval **retrieval,
+                       pyascat_error *error) {
+  return guarded(error, [&] {
+    require_given(swath, retrieval);
+    require_whole(*swath);
+    constexpr Index kFirstSize =
+        offsetof(pyascat_wind_options, selection) + sizeof(pyascat_selection);
+    const pyascat_wind_options options = completed(given, usual_wind_options(), kFirstSize);
+    static const Model usual(BuiltIn::cmod7);
+    const Model &model = options.model ? options.model->model : usual;
+    auto made = std::make_unique<OwnedRetrieval>();
+    const Index count = swath->row_count * swath->cell_count;
+    pyascat_ambiguities &a = made->ambiguities;
+    for (float **field : {&a.speed_ms, &a.direction_deg, &a.residual, &a.probability})
+      made->arrays.give(*field, count * kAmbiguities);
+    invert_triplets(model, count, swath->triplets, &a, options.threads);
+    Selected &found = made->selected =
+        select_winds(model, &options.selection, *swath, a, background, options.threads);
+    made->winds.selected = found.ranks.values.data(), made->winds.flags = found.flags.values.data();
+    for (const auto &[field, member] : kWindFields)
+      made->winds.*member = found.fields[field].values.data();
+    made->speed_error_ms = found.fields[Selected::kSpeedError].values.data();
+    *retrieval = made.release();
+  });
+}
+
+void pyascat_retrieval_free(pyascat_retrieval *retrieval) {
+  delete static_cast<OwnedRetrieval *>(retrieval);
 }

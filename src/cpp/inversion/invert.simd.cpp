@@ -9,7 +9,7 @@
 namespace pyascat::simd::PYASCAT_ISA {
 namespace {
 
-constexpr int kViews = instrument::kViews;
+using instrument::kViews;
 constexpr int kScanSteps = 48;
 constexpr float kScanStep = 360 * kDegree / kScanSteps;
 constexpr float kLastKnot = Model::kIntervals;

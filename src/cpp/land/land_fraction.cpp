@@ -104,4 +104,25 @@ void land_fraction(const LandMask &mask, const SrfCoefficients &srf, const Lines
   });
 }
 
+bool lacks_fractions(const Lines &lines) {
+  if (!lines.land_fraction) return true;
+  int lacking = 0;
+  for (Index at = 0, end = lines.offset(instrument::kBeams, 0); at < end; ++at)
+    lacking |= (lines.land_fraction[at] != lines.land_fraction[at]) &
+               (lines.sigma0[at] == lines.sigma0[at]);
+  return lacking;
+}
+
+void land_fraction(FractionSource source, const LandMask &mask, const SrfCoefficients &srf,
+                   const Lines &lines, const std::uint8_t *ascending, float *out, int threads) {
+  const Index count = lines.offset(instrument::kBeams, 0);
+  if (source == FractionSource::legacy)
+    return legacy_land_fraction(mask, {lines.lat_deg, count}, {lines.lon_deg, count}, {out, count},
+                                threads);
+  land_fraction(mask, srf, lines, ascending, out, threads);
+  if (source == FractionSource::stated_or_srf && lines.land_fraction)
+    for (Index at = 0; at < count; ++at)
+      if (std::isfinite(lines.land_fraction[at])) out[at] = lines.land_fraction[at];
+}
+
 } // namespace pyascat

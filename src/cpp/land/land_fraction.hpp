@@ -17,4 +17,13 @@ void land_fraction(const LandMask &mask, const SrfCoefficients &srf, const Lines
 void legacy_land_fraction(const LandMask &mask, Span<const float> lat_deg,
                           Span<const float> lon_deg, Span<float> out, int threads);
 
+enum class FractionSource { stated_or_srf, srf, legacy };
+
+/// Whether a usable measurement has no land fraction.
+bool lacks_fractions(const Lines &lines);
+
+/// By either measure. The first source keeps the fractions that the lines state.
+void land_fraction(FractionSource source, const LandMask &mask, const SrfCoefficients &srf,
+                   const Lines &lines, const std::uint8_t *ascending, float *out, int threads);
+
 } // namespace pyascat

@@ -75,6 +75,9 @@ void nearest_coast(const LandMask &mask, Span<const float> lat_deg, Span<const f
                    float limit_km, bool sea_only, Span<float> distance_km, Span<float> bearing_deg,
                    int threads);
 
+/// Cells are given their distance from the coast up to this.
+inline constexpr float kCoastLimitKm = 120;
+
 /// Bar winds from the cells that were corrected for land although their centre lies on it.
 void bar_land_centres(const LandMask &mask, Span<const float> lat_deg, Span<const float> lon_deg,
                       Span<std::int32_t> flags);

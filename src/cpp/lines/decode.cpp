@@ -48,10 +48,6 @@ FlagCounts decode_records(Span<const std::uint8_t> file, const RecordLayout &lay
       const Index at = slots[i] * nodes;
       kernels.decode_line(file.data + offsets[i], layout, lines, at,
                           counts[begin / kRecordsInChunk].data());
-      if (kernels.runs_inward(lines.incidence_deg + at))
-        for (float *field : {lines.sigma0, lines.lat_deg, lines.lon_deg, lines.incidence_deg,
-                             lines.azimuth_deg, lines.land_fraction})
-          if (field) std::reverse(field + at, field + at + nodes);
       screen_nodes(lines, at);
     }
   });

@@ -47,6 +47,34 @@ bool find_nadir(const MutableLines &lines, Index offset, Point &nadir) {
   return std::isfinite(nadir.x);
 }
 
+/// The mid beams lie on one great circle through the nadir. The arc between two of its nodes gives
+/// the orbit's radius, which find_nadir() has to assume.
+void mirror_line(const MutableLines &lines, Index from, Index to) {
+  const Index inner = from + lines.node_count / 8, outer = from + lines.node_count * 7 / 8;
+  const Point near = point_at(lines.lat_deg[inner], lines.lon_deg[inner]);
+  const Point far = point_at(lines.lat_deg[outer], lines.lon_deg[outer]);
+  const auto arc = [&](Index at, double ratio) {
+    const double incidence = lines.incidence_deg[at] * kRadian;
+    return incidence - std::asin(std::sin(incidence) * ratio);
+  };
+  double ratio = kEarthRadiusKm / kOrbitRadiusKm;
+  for (int round = 0; round < 3; ++round) {
+    const auto span = [&](double tried) { return arc(outer, tried) - arc(inner, tried); };
+    ratio += (std::acos(near.dot(far)) - span(ratio)) * 1e-4 / (span(ratio + 1e-4) - span(ratio));
+  }
+  const Point across = (near * near.dot(far) - far).unit() * std::cos(arc(inner, ratio)) -
+                       near * std::sin(arc(inner, ratio));
+  const auto image = [&](const Point &point) { return point - across * (2 * across.dot(point)); };
+  for (int node = 0; node < lines.node_count; ++node) {
+    const Point place = point_at(lines.lat_deg[from + node], lines.lon_deg[from + node]);
+    const Point heading = heading_at(place, lines.azimuth_deg[from + node]);
+    lines.lat_deg[to + node] = float(image(place).lat_deg());
+    lines.lon_deg[to + node] = float(image(place).lon_deg());
+    lines.incidence_deg[to + node] = lines.incidence_deg[from + node];
+    lines.azimuth_deg[to + node] = float(bearing_deg(image(place), image(heading)));
+  }
+}
+
 } // namespace
 
 void screen_nodes(const MutableLines &lines, Index offset) {
@@ -59,6 +87,10 @@ void screen_nodes(const MutableLines &lines, Index offset) {
     return kPlaceDeg / std::cos(lat_deg[node] * float(kRadian));
   };
   const auto &kernels = simd::loops<simd::DecodeLoops>();
+  if (kernels.runs_inward(lines.incidence_deg + offset))
+    for (float *field : {lines.sigma0, lines.lat_deg, lines.lon_deg, lines.incidence_deg,
+                         lines.azimuth_deg, lines.land_fraction})
+      if (field) std::reverse(field + offset, field + offset + count);
   std::vector<int> strays;
   for (const auto &[field, tolerance_deg] : {std::pair{lines.lat_deg, kPlaceDeg},
                                              {lines.lon_deg, kPlaceDeg},
@@ -79,7 +111,7 @@ void screen_nodes(const MutableLines &lines, Index offset) {
   for (const int node : strays) blank_nodes(lines, offset + node, 1);
 }
 
-void screen_beams(const MutableLines &lines) {
+void screen_beams(const MutableLines &lines, const std::int8_t *mirrored) {
   // The altitude is not known here, which alone parts the beams' nadirs by up to 15 km.
   constexpr double kApart = 40 / kEarthRadiusKm;
   for (Index line = 0; line < lines.line_count; ++line) {
@@ -97,6 +129,9 @@ void screen_beams(const MutableLines &lines) {
       if (known[beam] && agreeing[beam] == 1)
         blank_nodes(lines, lines.offset(beam, line), lines.node_count);
   }
+  for (Index line = 0; line < lines.line_count; ++line)
+    if (const int beam = mirrored[line]; beam >= 0 && beam < kBeams)
+      mirror_line(lines, lines.offset((beam + kViews) % kBeams, line), lines.offset(beam, line));
 }
 
 } // namespace pyascat

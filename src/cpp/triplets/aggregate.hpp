@@ -59,6 +59,9 @@ struct WindowGrid {
   bool hamming = false;
 };
 
+inline Index cell_count(const TableGrid &grid) { return Index(grid.table->cells.size()); }
+inline Index cell_count(const WindowGrid &grid) { return grid.cell_count; }
+
 /// Positions and flags are [row][cell]; the rest is [row][cell][view].
 struct Triplets {
   float *lat_deg, *lon_deg;

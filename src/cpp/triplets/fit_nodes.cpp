@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "base/sphere.hpp"
+#include "base/blocks.hpp"
 
 namespace pyascat {
 namespace {
@@ -140,5 +140,44 @@ NodeFit fit_nodes(const Table &table, Span<const Lines> pieces, Index begin, Ind
   }
   return fit;
 }
+
+void require_unshifted(const NodeFit &fit) {
+  if (const int shift = fit.shift[std::abs(fit.shift[1]) > std::abs(fit.shift[0])])
+    throw std::invalid_argument(
+        std::string("its incidences lie ") + (shift > 0 ? "+" : "") + std::to_string(shift) +
+        " nodes from where the file has them; 'pyascat grid export --like FILE' renumbers a table");
+}
+
+std::vector<TableRows> lay_table(const Table &table, Span<const Lines> pieces,
+                                 Span<const double> time_s, double start_s, double end_s) {
+  // What is decided for a block rests on the lines nearest its middle, which all its rows can
+  // reach.
+  constexpr Index kDeciding = 150;
+  const auto line_at = [&](double own_s) -> Index {
+    return std::lower_bound(time_s.begin(), time_s.end(), own_s) - time_s.begin();
+  };
+  std::vector<TableRows> stretches;
+  for (Index line = line_at(start_s), end = line_at(end_s); line < end;) {
+    require(std::abs(time_s[line]) < 1e11, "a line has no time");
+    const Index block = block_at(time_s[line]), middle = line_at((double(block) + 0.5) * kBlockS);
+    const Index first =
+        std::max<Index>(std::min(middle - kDeciding / 2, time_s.size - kDeciding), 0);
+    const NodeFit fit = fit_nodes(table, pieces, first, first + kDeciding);
+    if (stretches.empty() || stretches.back().fit.shift != fit.shift)
+      stretches.push_back({{fit.shift, 0}, {}});
+    stretches.back().fit.stray_lines += fit.stray_lines;
+    // Lines are counted from 2000, so that every part of a pass skips the same ones.
+    std::vector<double> earlier;
+    for (Index at = first; at < std::min(first + kDeciding, time_s.size); ++at)
+      earlier.push_back(time_s[at] / kLinePeriodS - double(at));
+    const Index skipped = std::llround(middle_value(earlier));
+    do
+      if ((line + skipped) % table.row_step == 0) stretches.back().lines.push_back(line);
+    while (++line < end && time_s[line] < double(block + 1) * kBlockS);
+  }
+  return stretches;
+}
+
+double nominal_altitude_km(const Point &nadir) { return Height(nadir.z, true).km; }
 
 } // namespace pyascat

@@ -1,6 +1,7 @@
 #include "winds/select.hpp"
 
-#include <optional>
+#include <deque>
+#include <set>
 
 #include "base/parallel.hpp"
 #include "base/phases.hpp"
@@ -96,40 +97,28 @@ void flag_departures(Guided &field, const SelectionOptions &options) {
   }
 }
 
-void write_row(const CellRow &row, const std::int8_t *ranks, const std::int32_t *flags, int width,
-               const WindArrays &to) {
-  if (row.u_ms) {
-    simd::loops<simd::WindLoops>().speed_direction(row.u_ms, row.v_ms, width, to.model_speed_ms,
-                                                   to.model_direction_deg);
-  } else {
-    std::fill_n(to.model_speed_ms, width, kNoValue);
-    std::fill_n(to.model_direction_deg, width, kNoValue);
-  }
-  std::copy_n(ranks, width, to.selected);
+void write_row(const CellRow &row, const std::int8_t *ranks, const std::int32_t *flags,
+               Selected &out, int number) {
+  const int width = out.flags.columns;
+  const auto to = [&](Selected::Field field) { return out.fields[field][number]; };
+  if (row.u_ms)
+    simd::loops<simd::WindLoops>().speed_direction(row.u_ms, row.v_ms, width, to(out.kModelSpeed),
+                                                   to(out.kModelDirection));
+  std::copy_n(ranks, width, out.ranks[number]);
   for (int cell = 0; cell < width; ++cell) {
-    const auto picked = [&](const float *values) {
-      return ranks[cell] < 0 ? kNoValue : values[cell * kAmbiguities + ranks[cell]];
-    };
-    const float speed_ms = to.speed_ms[cell] = picked(row.ambiguities.speed_ms);
-    to.direction_deg[cell] = picked(row.ambiguities.direction_deg);
-    to.residual[cell] = picked(row.ambiguities.residual);
-    to.flags[cell] = flags[cell] | (speed_ms <= kLowSpeedMs ? flag::kLowSpeed : 0) |
-                     (speed_ms > kHighSpeedMs ? flag::kHighSpeed : 0);
+    out.flags[number][cell] = flags[cell];
+    if (ranks[cell] < 0) continue;
+    const int at = cell * kAmbiguities + ranks[cell];
+    const float speed_ms = to(out.kSpeed)[cell] = row.ambiguities.speed_ms[at];
+    to(out.kDirection)[cell] = row.ambiguities.direction_deg[at];
+    to(out.kResidual)[cell] = row.ambiguities.residual[at];
+    out.flags[number][cell] |= (speed_ms <= kLowSpeedMs ? flag::kLowSpeed : 0) |
+                               (speed_ms > kHighSpeedMs ? flag::kHighSpeed : 0);
   }
 }
 
-/// Run `step` on each block, and list the results that it gives.
-template <class Result, class Step>
-std::vector<const Result *> for_blocks(const std::vector<Index> &blocks, int threads,
-                                       std::vector<std::optional<Result>> &results,
-                                       const Step &step) {
-  results.resize(blocks.size());
-  parallel_for(Index(blocks.size()), 1, threads,
-               [&](Index at, Index) { results[at] = step(blocks[at]); });
-  std::vector<const Result *> listed;
-  for (const std::optional<Result> &result : results) listed.push_back(&*result);
-  return listed;
-}
+/// The margin that just reaches into so many blocks.
+double reaching_s(int blocks) { return blocks ? (blocks - 1) * kBlockS + 1e-3 : 0; }
 
 } // namespace
 
@@ -137,74 +126,99 @@ Selector::Selector(const Model &model, SelectionOptions given)
     : options(checked(std::move(given))), model(model),
       spectra{error_spectrum(options, true), error_spectrum(options, false)} {}
 
-Screened Selector::screen(const CellRows &cells, Index block) const {
-  return screen_block(cells, block, model, options);
+Selected::Selected(int rows, int columns) : ranks(rows, columns, -1), flags(rows, columns) {
+  for (Plane<float> &field : fields) field = Plane<float>(rows, columns, kNoValue);
 }
 
-Guess Selector::guess(const Earlier &earlier, Index block, bool has_background) const {
-  return guess_block(earlier, block, has_background, model.tuning);
+void Known::add(const StepResult &result) {
+  if (const auto *own = std::get_if<Screened>(&result)) earlier.screened.push_back(own);
+  if (const auto *own = std::get_if<Guess>(&result)) earlier.guesses.push_back(own);
+  if (const auto *own = std::get_if<Analysis>(&result)) analyses.push_back(own);
 }
 
-Analysis Selector::analyse(const Earlier &earlier, Index block) const {
-  return analyse_batch(earlier, block, options, spectra);
+std::vector<SelectionStep> Selector::steps(bool has_background) const {
+  const auto screen = [this](const Known &known, Index block) -> StepResult {
+    if (known.cells.first_row(block) == known.cells.first_row(block + 1)) return {};
+    return screen_block(known.cells, block, model, options);
+  };
+  const auto guess = [this, has_background](const Known &known, Index block) -> StepResult {
+    const Screened *own = Earlier::find(known.earlier.screened, block);
+    if (!own || !own->lacks_background) return {};
+    return guess_block(known.earlier, block, has_background, model.tuning);
+  };
+  const auto analyse = [this](const Known &known, Index block) -> StepResult {
+    return analyse_batch(known.earlier, block, options, spectra);
+  };
+  const auto finish = [this](const Known &known, Index block) -> StepResult {
+    const Screened *own = Earlier::find(known.earlier.screened, block);
+    return own ? select(known, *own) : StepResult{};
+  };
+  constexpr const char *kRemoval = "ambiguity removal";
+  const double next_s = reaching_s(1), far_s = reaching_s(guess_reach(has_background));
+  std::vector<SelectionStep> all{
+      {"screen", "quality control", {{"cells", kIceMarginS, kIceMarginS}}, screen}};
+  SelectionStep last{"winds",
+                     kRemoval,
+                     {{"cells", kCellMarginS, kCellMarginS}, {"screen", next_s, next_s}},
+                     finish};
+  if (options.analyses()) {
+    all.push_back({"guess", kRemoval, {{"screen", far_s, far_s}}, guess});
+    all.push_back({"analysis", kRemoval, {{"screen", next_s, 0}, {"guess", next_s, 0}}, analyse});
+    last.needs.insert(last.needs.end(), {{"guess", next_s, next_s}, {"analysis", 0, next_s}});
+  }
+  all.push_back(last);
+  return all;
 }
 
-void Selector::select(const CellRows &all, const Earlier &earlier,
-                      const std::vector<const Analysis *> &analyses, Index block,
-                      const WindArrays &out) const {
-  const Screened *own = Earlier::find(earlier.screened, block);
-  require(own, "the block has not been screened");
-  const bool labels = options.method == SelectionMethod::labelling;
-  Increments increments(analyses, block, {own->x_km.begin(), own->x_km.end()});
-  Guided field = guided_picks(all.around(block, kCellMarginS), earlier, increments, block,
-                              options.method != SelectionMethod::first_rank);
+Selected Selector::select(const Known &known, const Screened &own) const {
+  const Index block = own.block;
+  Increments increments(known.analyses, block, {own.x_km.begin(), own.x_km.end()});
+  Guided field = guided_picks(known.cells.around(block, kCellMarginS), known.earlier, increments,
+                              block, options.method != SelectionMethod::first_rank);
   const int first = field.cells.first_row(block), end = field.cells.first_row(block + 1);
-  if (labels) {
-    Increments at_nodes(analyses, block, own->axes.x_km);
-    sharpen(field, earlier, at_nodes, block);
-    judge_picks(field, first, end, options, model.tuning, out.direction_probability);
-  } else {
-    if (options.analyses()) flag_departures(field, options);
-    std::fill_n(out.direction_probability, own->flags.values.size(), kNoValue);
+  Selected out(end - first, field.cells.cell_count);
+  if (options.method == SelectionMethod::labelling) {
+    Increments at_nodes(known.analyses, block, own.axes.x_km);
+    sharpen(field, known.earlier, at_nodes, block);
+    judge_picks(field, first, end, options, model.tuning, out.fields[out.kProbability][0]);
+  } else if (options.analyses()) {
+    flag_departures(field, options);
   }
-  const int width = all.cell_count;
   PYASCAT_PHASE("speed errors and output");
-  for (int row = first; row < end; ++row) {
-    const WindArrays to = out.from(Index{row - first} * width);
-    write_row(field.cells.rows[row], field.picks.ranks[row], field.flags[row], width, to);
-    if (to.speed_error_ms)
-      speed_errors(model, field.cells, field.around, row, to.speed_ms, to.direction_deg,
-                   to.speed_error_ms);
+  for (int row = first, to = 0; row < end; ++row, ++to) {
+    write_row(field.cells.rows[row], field.picks.ranks[row], field.flags[row], out, to);
+    speed_errors(model, field.cells, field.around, row, out.fields[out.kSpeed][to],
+                 out.fields[out.kDirection][to], out.fields[out.kSpeedError][to]);
   }
-  std::copy(own->ice_probability.values.begin(), own->ice_probability.values.end(),
-            out.ice_probability);
-  std::copy(own->ice_age_db.values.begin(), own->ice_age_db.values.end(), out.ice_age_db);
+  out.fields[out.kIceProbability] = own.ice_probability, out.fields[out.kIceAge] = own.ice_age_db;
+  out.has_barred_winds = own.has_barred_winds;
+  return out;
 }
 
-void Selector::select_all(const CellRows &cells, const WindArrays &out, int threads) const {
-  const std::vector<Index> blocks = cells.blocks();
-  std::vector<std::optional<Screened>> screened;
-  std::vector<std::optional<Guess>> guesses;
-  std::vector<std::optional<Analysis>> analysed;
-  Earlier earlier;
-  earlier.screened =
-      for_blocks(blocks, threads, screened, [&](Index block) { return screen(cells, block); });
-  std::vector<Index> lacking, batches;
-  for (const Screened *part : earlier.screened) {
-    if (!options.analyses()) break;
-    if (part->lacks_background) lacking.push_back(part->block);
-    if (batches.empty() || batches.back() != part->block) batches.push_back(part->block);
-    batches.push_back(part->block + 1);
+Selected Selector::select_all(const CellRows &cells, int threads) const {
+  std::set<Index> reached; // the last analysis is named after the block that follows
+  for (const Index block : cells.blocks()) reached.insert({block, block + 1});
+  const std::vector<Index> blocks(reached.begin(), reached.end());
+  Known known{cells, {}, {}};
+  std::deque<std::vector<StepResult>> results;
+  for (const SelectionStep &step : steps(!cells.rows.empty() && cells.rows[0].u_ms)) {
+    std::vector<StepResult> &own = results.emplace_back(blocks.size());
+    parallel_for(Index(blocks.size()), 1, threads,
+                 [&](Index at, Index) { own[at] = step.run(known, blocks[at]); });
+    for (const StepResult &result : own) known.add(result);
   }
-  earlier.guesses = for_blocks(lacking, threads, guesses, [&](Index block) {
-    return guess(earlier, block, cells.rows[0].u_ms != nullptr);
-  });
-  const std::vector<const Analysis *> analyses =
-      for_blocks(batches, threads, analysed, [&](Index block) { return analyse(earlier, block); });
-  parallel_for(Index(blocks.size()), 1, threads, [&](Index at, Index) {
-    select(cells, earlier, analyses, blocks[at],
-           out.from(Index{cells.first_row(blocks[at])} * cells.cell_count));
-  });
+  Selected all(int(cells.rows.size()), cells.cell_count);
+  for (std::size_t at = 0; at < blocks.size(); ++at) {
+    const Selected *part = std::get_if<Selected>(&results.back()[at]);
+    if (!part) continue;
+    const auto join = [&](const auto &from, auto &to) {
+      std::copy(from.values.begin(), from.values.end(), to[cells.first_row(blocks[at])]);
+    };
+    join(part->ranks, all.ranks), join(part->flags, all.flags);
+    for (int field = 0; field < Selected::kFields; ++field)
+      join(part->fields[field], all.fields[field]);
+  }
+  return all;
 }
 
 } // namespace pyascat

@@ -51,11 +51,8 @@ CellRows CellRows::around(Index block, double margin_s) const {
 
 std::vector<Index> CellRows::blocks() const {
   std::vector<Index> numbers;
-  for (int row = 0; row < int(rows.size()); row = first_row(numbers.back() + 1)) {
-    Index block = Index(std::floor(rows[row].row_time_s / kBlockS)) - 1;
-    while (first_row(block + 1) <= row) ++block; // the edges decide, not the rounded quotient
-    numbers.push_back(block);
-  }
+  for (int row = 0; row < int(rows.size()); row = first_row(numbers.back() + 1))
+    numbers.push_back(block_at(rows[row].row_time_s));
   return numbers;
 }
 

@@ -2,15 +2,11 @@
 
 #include <vector>
 
+#include "base/blocks.hpp"
 #include "base/flags.hpp"
-#include "base/instrument.hpp"
 #include "winds/four.hpp"
 
 namespace pyascat {
-
-/// A pass is cut into blocks at fixed times: block n starts n of these after 2000-01-01.
-inline constexpr double kBlockKm = 1100;
-inline constexpr double kBlockS = kBlockKm / instrument::kGroundSpeedKmS;
 
 /// Consecutive rows in the caller's arrays: [row], [row][cell] and [row][cell][view or ambiguity].
 struct CellArrays {

@@ -1,5 +1,6 @@
 #include "winds/tally.hpp"
 
+#include <algorithm>
 #include <array>
 
 #include "base/sphere.hpp"
@@ -7,6 +8,7 @@
 namespace pyascat {
 
 void tally_winds(const TalliedWinds &winds, std::int32_t rejecting_flags, double *sums) {
+  constexpr float kLightMs = 3; // the flag's limit of a low speed, whose direction says little
   // Whole degrees are ample for a mean square, and spare a million cosines an orbit.
   static const auto cosines = [] {
     std::array<float, 361> values;
@@ -28,7 +30,7 @@ void tally_winds(const TalliedWinds &winds, std::int32_t rejecting_flags, double
       if (rejected || !(turn_deg <= 360) || std::isnan(model)) continue;
       const float cosine = cosines[std::size_t(turn_deg + 0.5f)];
       add(kTallyCompared, 1), add(kTallySpeedExcess, speed - model),
-          add(kTallyOpposite, cosine < 0);
+          add(kTallyOpposite, cosine < 0 && std::min(speed, model) > kLightMs);
       add(kTallyVectorSquare, speed * speed + model * model - 2 * speed * model * cosine);
     }
 }

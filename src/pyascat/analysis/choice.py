@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
+from ..api.products import list_files, stream
 from ..geometry.region import Region, RegionLike
 from ..geometry.sphere import KM_PER_DEG
 from ..io.inputs import Paths, as_paths
 from ..model import clock
 from ..model.errors import InputError
 from ..model.records import Winds, take_rows
-from ..validate.products import accepted, list_files, stream
 
 Products = Paths | Winds
 PASSES = ("all", "ascending", "descending")
@@ -68,7 +68,7 @@ class Choice:
             wanted = (winds.time_s >= self.period_s[0]) & (winds.time_s <= self.period_s[1])
             if self.passes != "all":
                 wanted &= _ascending(winds) == (self.passes == "ascending")
-            chosen = accepted(winds) & wanted[:, None] & np.isfinite(winds.lat_deg + winds.lon_deg)
+            chosen = winds.accepted & wanted[:, None] & np.isfinite(winds.lat_deg + winds.lon_deg)
             if self.region:
                 near = self.region.grown(3 * winds.origin.spacing_km / KM_PER_DEG)
                 chosen &= near.contains(winds.lat_deg, winds.lon_deg)

@@ -6,10 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
+from ..api.products import EXTENT, name_of
 from ..geometry.region import Region, RegionLike
 from ..geometry.sphere import KM_PER_DEG
 from ..io.base.atomic import check_output
-from ..io.base.pages import release_pages
+from ..io.base.mapped import release_pages, unchanged
 from ..io.maps.geotiff import write_geotiff
 from ..io.maps.netcdf import write_netcdf
 from ..io.tables.mask_cache import land_mask
@@ -17,7 +18,6 @@ from ..model.clock import TimeLike
 from ..model.errors import InputError, PathLike, blaming, import_extra
 from ..model.gridded import GriddedWinds
 from ..model.mean_map import MeanMap
-from ..validate.products import EXTENT, name_of
 from .choice import Choice, Products
 
 log = logging.getLogger(__name__)
@@ -105,8 +105,9 @@ def make_map(
     for winds in choice.winds(quiet):
         with blaming(name_of(winds)):
             means.add(winds)
-    if not means.boxes.drop_land(mask := land_mask()):
-        raise choice.nothing_found()
+    with unchanged((mask := land_mask()).data):
+        if not means.boxes.drop_land(mask):
+            raise choice.nothing_found()
     release_pages(mask.data)
     del choice, winds  # which hold a product
     if output is not None:

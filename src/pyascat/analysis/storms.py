@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..api.pipeline import read_winds
+from ..api.products import has_wind, name_of
 from ..geometry.sphere import distance_km, unit_vector
 from ..io.base.atomic import atomic_output, check_output
 from ..io.inputs import Paths, as_paths
@@ -17,7 +18,6 @@ from ..model.degrees import position
 from ..model.errors import InputError, PathLike, blaming, import_extra
 from ..model.flags import Flag
 from ..model.records import Winds, take_rows
-from ..validate.products import has_wind, name_of
 from .vortex import FIT_RADIUS_KM, Plane, find_vortex
 from .wind_radii import FARTHEST_KM, measure_winds
 
@@ -99,7 +99,7 @@ def storm(
             partial = files.enter_context(atomic_output(path))
             if path in pictures:
                 from ..plot.figure import DPI
-                from ..plot.storms import storm_map
+                from .storm_map import storm_map
 
                 figure = storm_map(winds, report, ambiguities)
                 figure.savefig(partial, format=Path(path).suffix[1:].lower(), dpi=DPI)

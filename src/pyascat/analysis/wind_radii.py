@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..api.land import is_land
+from ..api.products import has_wind
 from ..geometry.region import Region
 from ..geometry.sphere import (
     EARTH_RADIUS_KM,
@@ -23,7 +24,6 @@ from ..io.tables.mask_cache import land_mask
 from ..model import clock
 from ..model.flags import Flag
 from ..model.records import Floats, Winds
-from ..validate.products import has_wind
 from .regridding import empty_map
 from .vortex import SATURATED_MS
 

@@ -25,10 +25,10 @@ def add_calibrate(parser: argparse.ArgumentParser) -> None:
 
 def _run(arguments: argparse.Namespace) -> None:
     from ..analysis.ocean_calibration import OceanCalibration
+    from ..api.products import list_files, name_of, stream
     from ..io.tables.gmf_table import load_gmf
     from ..io.tables.small_tables import format_calibration
     from ..model.gmf import BUILT_IN, family, in_words
-    from ..validate.products import list_files, name_of, stream
 
     # An earlier table may lie in a folder of products.
     files = [path for path in list_files(arguments.products) if not path.endswith(".csv")]

@@ -2,9 +2,9 @@
 
 import argparse
 
-from ..analysis.check.run import check_report
 from ..api.pipeline import files_read
 from ..model.settings import updated
+from ..validate.check.run import check_report
 from ..validate.outputs import deliver
 from .main import SOME_FAILED
 from .options import add_gmf, add_output, add_quiet, between

@@ -160,7 +160,7 @@ def _export(arguments: argparse.Namespace) -> None:
     grid = _table_grid(arguments.grid)
     table = Table.from_kernel(grid.table)
     if arguments.like:
-        table = table.shifted(TableGrid(grid.name, grid.table).fit([read_szf(arguments.like)])[0])
+        table = table.shifted(TableGrid(grid.name, grid.table).fit([read_szf(arguments.like)]))
     _write(table, arguments.output, grid.path, arguments.like)
 
 
@@ -190,7 +190,7 @@ def _check(arguments: argparse.Namespace) -> None:
 
 
 def _draw(arguments: argparse.Namespace) -> None:
-    from ..plot.grids import patterns_figure
+    from ..analysis.grid_charts import patterns_figure
 
     save_figure(patterns_figure(load_grid(arguments.grid), arguments.cells), arguments.output)
 
@@ -202,7 +202,7 @@ def _print_measures(reports: list[dict]) -> None:
 
 
 def _measure(arguments: argparse.Namespace) -> None:
-    from ..plot import grids as plots
+    from ..analysis import grid_charts as plots
 
     if arguments.output:
         import_extra("matplotlib", "plot")

@@ -112,7 +112,7 @@ def _describe(source: Source, salvage: bool) -> dict[str, Any]:
 def _info(arguments: argparse.Namespace) -> None:
     for path in arguments.files:
         for source in open_sources(path, arguments.salvage):
-            with blaming(source.name, KeyError):
+            with source.reading(KeyError):
                 facts = _describe(source, arguments.salvage)
             if arguments.json:
                 print(json.dumps({"file": source.name} | facts))

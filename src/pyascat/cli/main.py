@@ -117,7 +117,7 @@ def _failure(error: Exception) -> tuple[int, str]:
     if isinstance(error, OSError):
         return CANNOT_WRITE, f"{error.filename}: {error.strerror}" if error.filename else str(error)
     if isinstance(error, MemoryError):
-        return CANNOT_WRITE, "out of memory; process a shorter pass"
+        return CANNOT_WRITE, "out of memory; use fewer --threads, or raise the limit"
     return INTERNAL, f"internal error, {error!r}; PYASCAT_DEBUG=1 shows where"
 
 
@@ -136,7 +136,13 @@ def main(argv: Sequence[str] | None = None) -> int:
 
         # Damaged numbers become NaN and are flagged, so NumPy's warnings would only repeat that.
         with np.errstate(all="ignore"):
-            return arguments.run(arguments) or 0
+            code = arguments.run(arguments) or 0
+        sys.stdout.flush()
+        return code
+    except BrokenPipeError:
+        # Whoever read the output has seen enough. Python would complain once more at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
     except KeyboardInterrupt:
         log.error("interrupted")
         return 128 + signal.SIGINT

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from ..api.pipeline import read_winds
+from ..api.products import list_files, stream, with_progress
 from ..io.buoys.series import Series, station_key
 from ..io.buoys.sources import read_buoys
 from ..model.errors import InputError, import_extra
@@ -21,7 +22,6 @@ from ..validate.meetings import meetings_report
 from ..validate.neutral import WIND_KINDS
 from ..validate.outputs import deliver
 from ..validate.periodogram import DEFAULT_LENGTH_KM, Spectra
-from ..validate.products import list_files, stream, with_progress
 from ..validate.report import Report
 from ..validate.spectra import spectra_report
 from ..validate.triple import triple_report

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from .. import _core
 from ..geometry.region import Region
 from ..grids.catalogue import Grid
-from ..io.base.pages import release_pages
+from ..io.base.mapped import has_changed, release_pages, unchanged
 from ..io.inputs import names_of
 from ..io.tables.gmf_table import Gmf
 from ..io.tables.grid_table import load_grid
@@ -33,11 +33,11 @@ from ..model.records import (
 from ..model.settings import Settings, described, nwp_paths
 from ..model.spans import Span, block_numbers
 from ..model.timing import timed
-from ..stages.aggregation import average_lines, with_coast, with_land_rule
+from ..stages.aggregation import average_lines, with_land_rule
 from ..stages.background import interpolate_background
-from ..stages.calibration import calibrated
+from ..stages.calibration import kernel_calibration
 from ..stages.inversion import find_ambiguities
-from ..stages.land_fraction import lacks_fractions, with_land_fraction
+from ..stages.land_fraction import with_land_fraction
 from ..stages.selection import wind_steps
 from ..stages.steps import Step
 from .model_choice import MadeFor, choose_gmf
@@ -66,6 +66,7 @@ class Chain:
         self.grid: Grid = load_grid(settings.grid, settings.radius_km, settings.libration)
         self.srf = load_srf(settings.srf)
         self.calibration = read_calibration(settings.calibration) if settings.calibration else None
+        self._corrections = kernel_calibration(self.calibration) if self.calibration else None
         self.made_for = made_for
         if self.calibration is not None:
             self.made_for = MadeFor(f"{settings.calibration}: the table", self.calibration.gmf)
@@ -76,6 +77,7 @@ class Chain:
         table = settings.residual_table
         self.residual_limits = read_residual_limits(table) if table else None
         self._described = cache(partial(described, settings))
+        self._mask: _core.LandMask | None = None
         self._steps: dict[bool, list[Step]] = {}
 
     @cached_property
@@ -88,10 +90,13 @@ class Chain:
         made_for = MadeFor.of_input(origin)
         return self if self.made_for or not made_for else Chain(self.settings, made_for)
 
-    @cached_property
+    @property
     def mask(self) -> _core.LandMask | None:
-        with timed("land mask"):
-            return None if self.settings.land == "off" else land_mask(self.settings.coastline)
+        """Loaded again, and if need be rebuilt, when the cache has been written over."""
+        if self.settings.land != "off" and (not self._mask or has_changed(self._mask.data)):
+            with timed("land mask"):
+                self._mask = land_mask(self.settings.coastline)
+        return self._mask
 
     @cached_property
     def catalogue(self) -> "Catalogue":
@@ -118,12 +123,9 @@ class Chain:
         return replace(winds, origin=replace(origin, settings=settings, gmf=label))
 
     def with_land(self, lines: Lines, threads: int) -> Lines:
-        if self.mask is None:
-            # Land is ignored, so a measurement is no worse for lacking its fraction.
-            return replace(lines, land_fraction=None) if lacks_fractions(lines) else lines
+        mask = self.mask
         with timed("land fraction"):
-            source = self.settings.land_fraction
-            return with_land_fraction(lines, source, self.mask, self.srf, threads)
+            return with_land_fraction(lines, self.settings.land_fraction, mask, self.srf, threads)
 
     def average(
         self,
@@ -140,27 +142,25 @@ class Chain:
         """
         if any(piece.land_fraction is None for piece in pieces):
             pieces = [replace(piece, land_fraction=None) for piece in pieces]
-        with timed("aggregation"), blaming(names_of([pieces[0].origin]) or "the measurements"):
+        tables = (mask := self.mask), self._corrections
+        name = names_of([pieces[0].origin]) or "the measurements"
+        with timed("aggregation"), blaming(name), unchanged(mask and mask.data):
             layouts = self.grid.lay_over(pieces, span)
             if sparse:
                 layouts = [layout.every(_core.NODE_KM) for layout in layouts]
-            mask = self.mask if winds_only else None
             parts = [
-                average_lines(pieces, self.grid, each, self.settings, threads, mask)
+                average_lines(pieces, self.grid, each, self.settings, threads, *tables, winds_only)
                 for each in layouts
             ]
         summary.count(stray_lines=sum(layout.stray_lines for layout in layouts))
         if not parts:
             return None
         triplets = join_rows(parts)
-        if self.mask is not None:
-            with timed("coast distance"):
-                triplets = with_coast(triplets, self.mask, threads)
-                # Or an orbit would map most of it. Each time, the pages still in use come back.
-                if block_numbers(triplets.time_s[:1]).sum() % _BLOCKS_PER_RELEASE == 0:
-                    release_pages(self.mask.data)
+        # Or an orbit would map most of the mask. Each time, the pages still in use come back.
+        if mask and block_numbers(triplets.time_s[:1]).sum() % _BLOCKS_PER_RELEASE == 0:
+            release_pages(mask.data)
         origin = self.stamped(triplets.origin, "aggregation", "land")
-        return self._calibrated(replace(triplets, origin=origin))
+        return replace(triplets, origin=self._with_calibration_named(origin))
 
     def adopt(self, triplets: Triplets) -> Triplets:
         """Ready-made triplets, as if `average` had made them."""
@@ -170,18 +170,19 @@ class Chain:
                 f"{names_of([origin])}: is already calibrated ({earlier}), and a second table "
                 "would be added to the first; leave out --calibration"
             )
-        return self._calibrated(
-            with_land_rule(replace(triplets, origin=origin), self.settings.land)
-        )
+        triplets = with_land_rule(triplets, self.settings.land)
+        if self._corrections is not None:
+            with timed("calibration"):
+                sigma0 = self._corrections.applied(triplets.sigma0, triplets.incidence_deg)
+            triplets = replace(triplets, sigma0=sigma0)
+        return replace(triplets, origin=self._with_calibration_named(origin))
 
-    def _calibrated(self, triplets: Triplets) -> Triplets:
+    def _with_calibration_named(self, origin: Origin) -> Origin:
         if self.calibration is None:
-            return triplets
+            return origin
         said = {"calibration": self._described("aggregation")["calibration"]}
         said |= {CALIBRATION_GMF: self.calibration.gmf} if self.calibration.gmf else {}
-        origin = replace(triplets.origin, settings={**triplets.origin.settings, **said})
-        with timed("calibration"):
-            return calibrated(replace(triplets, origin=origin), self.calibration)
+        return replace(origin, settings={**origin.settings, **said})
 
     def ambiguities(self, triplets: Triplets, threads: int) -> Ambiguities:
         model = self.gmf.model

@@ -15,7 +15,7 @@ from ..io.level1.eps import seconds
 from ..io.level1.szf import SzfRecords
 from ..model.errors import blaming
 from ..model.flags import DROPPING_FLAGS
-from ..model.instrument import BEAMS, MID_BEAMS, NODES
+from ..model.instrument import BEAM_NAMES, BEAMS, MID_BEAMS, NODES
 from ..model.records import Lines, join_rows
 from ..model.settings import Settings
 from ..model.spans import Span
@@ -50,6 +50,7 @@ class Measurements:
         self._ascending = (track_deg < 90) | (track_deg >= 270)
         with blaming(self.name):
             self.timeline = Timeline.of(day, millisecond, beam, shortest)
+        self._seen = self.timeline.located.any(axis=1)
 
     @property
     def span(self) -> Span:
@@ -81,7 +82,8 @@ class Measurements:
             counts[DROPPED] = int(np.count_nonzero(np.isnan(lines.sigma0))) - NODES * int(
                 (~lines.present).sum()
             )
-            if len(numbers) and _is_whole(lines, [0, -1]).all():
+            counts.update(_lines_lost_alone(lines))
+            if len(numbers) and _is_whole(lines, [0, -1])[self._seen].all():
                 _core.bridge_gaps(lines, numbers, threads)
             elif len(numbers):
                 lines = self._bridged_from_outside(lines, first, end, threads)
@@ -92,7 +94,7 @@ class Measurements:
 
     def sample(self, step: int, beams: Sequence[int] = range(BEAMS)) -> Lines:
         """Some beams of every `step`th line with both mid beams, and of the last."""
-        numbers = np.flatnonzero((self.timeline.record[list(MID_BEAMS)] >= 0).all(axis=0))
+        numbers = np.flatnonzero(self.timeline.located[list(MID_BEAMS)].all(axis=0))
         with blaming(self.name):
             if not len(numbers):
                 raise ValueError("no line has positions for both mid beams")
@@ -126,7 +128,7 @@ class Measurements:
                 counts += self._pieces[number].decode(
                     records[own] - self._starts[number], slots[own], lines, self._dropping, threads
                 )
-        _core.screen_beams(lines)
+        _core.screen_beams(lines, self.timeline.mirrored[numbers])
         return lines, counts
 
     def _bridged_from_outside(self, lines: Lines, first: int, end: int, threads: int) -> Lines:
@@ -134,7 +136,7 @@ class Measurements:
         for depth in (2, 16, 256):
             outside = self.timeline.edges_around(first, end, depth)
             edges, at = self._decode(outside, threads)[0], int(np.searchsorted(outside, first))
-            whole = _is_whole(edges, slice(None))
+            whole = _is_whole(edges, slice(None))[self._seen]
             if all(side.any(axis=1).all() or not side.size for side in np.hsplit(whole, [at])):
                 break
         names = [name for name in _BY_NODE if getattr(lines, name) is not None]
@@ -148,6 +150,12 @@ class Measurements:
         for name in names:
             getattr(lines, name)[...] = joined[name][:, at : at + end - first]
         return lines
+
+
+def _lines_lost_alone(lines: Lines) -> dict[str, int]:
+    """By beam, those that it lacks although another beam has them."""
+    lost = ~lines.present & lines.present.any(axis=0)
+    return dict(zip(BEAM_NAMES, lost.sum(axis=1).tolist(), strict=True))
 
 
 def _records_at_once(numbers: NDArray) -> int:

@@ -10,6 +10,7 @@ import numpy as np
 from .. import _core
 from ..geometry.sphere import bearing_deg, unit_vector, wrap_180
 from ..model.flags import DEGRADATION_FLAGS, DROPPING_FLAGS, REJECTED, Flag
+from ..model.instrument import BEAM_NAMES, LINE_PERIOD_S
 from ..model.records import Floats, Triplets, Winds
 from ..model.settings import Settings, nwp_paths
 from .measurements import DROPPED, MEASURED, dropping_flags
@@ -18,6 +19,7 @@ log = logging.getLogger(__name__)
 # Real orbits reject about 1 % of their winds, and lie within 0.3 and 2.5 m/s of the model.
 _MOST_DROPPED, _MOST_REJECTED, _MOST_OPPOSITE = 0.1, 0.15, 0.2
 _MOST_BIAS_MS, _MOST_RMS_MS = 2.0, 6.0
+_MOST_ABSENT_S = 6.0  # a few lost lines only make their neighbours count for more
 _ENOUGH_WINDS, _ENOUGH_AZIMUTHS = 300, 1000
 
 
@@ -95,6 +97,10 @@ class Summary:
         raised = [(name, n) for name, n in self.counts.most_common() if name in names and n]
         return ", ".join(f"{name} {_percent(n / self.counts[MEASURED])}" for name, n in raised)
 
+    def _absent_minutes(self) -> dict[str, float]:
+        lost_s = {name: self.counts[name] * LINE_PERIOD_S for name in BEAM_NAMES}
+        return {name: own_s / 60 for name, own_s in lost_s.items() if own_s > _MOST_ABSENT_S}
+
     def line(self) -> str:
         counts, total = self.counts, self._total()
         if total is None:
@@ -109,6 +115,10 @@ class Summary:
                 f"{_percent(counts[DROPPED] / counts[MEASURED])} of the measurements dropped"
                 + f" ({causes})" * bool(causes)
             )
+            parts += [
+                f"the {name} beam absent for {minutes:.1f} minutes"
+                for name, minutes in self._absent_minutes().items()
+            ]
             if kept := self._shares({*DROPPING_FLAGS, *DEGRADATION_FLAGS} - dropping):
                 parts.append(f"used although flagged: {kept}")
         if total is not None and total.compared:
@@ -158,6 +168,11 @@ class Summary:
                     else "as missing or damaged"
                 )
             )
+        found += [
+            f"the {name} beam ({BEAM_NAMES.index(name) + 1}) is absent for {minutes:.1f} minutes, "
+            f"in which the {name.split()[0]} swath has no winds"
+            for name, minutes in self._absent_minutes().items()
+        ]
         degraded = {*DEGRADATION_FLAGS} - dropping
         if sum(counts[name] for name in degraded) > _MOST_DROPPED * counts[MEASURED]:
             found.append(

@@ -4,9 +4,12 @@ A node's number depends on the format of the file, so the kernels work over inci
 orbit ties the two together, and each surface is fitted again.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.polynomial.polynomial import polyval2d
 
+from ..geometry.viewing import node_shift
 from ..model.records import Floats
 from .fitting import Samples
 
@@ -15,10 +18,15 @@ _WIDTH_RANGE_KM = (1.5, 80)
 
 
 def over_incidence(
-    beam: int, ascending: bool, coefficients: Floats, first_node: float, degrees_per_unit: float
+    beam: int,
+    ascending: bool,
+    coefficients: Floats,
+    first_node: float,
+    degrees_per_unit: float,
+    first_bins: Sequence[int],
 ) -> Floats:
     samples = Samples(beam, ascending)
-    place = samples.lat_deg, samples.node + first_node
+    place = samples.lat_deg, samples.node + first_node - node_shift(beam, first_bins)
     alpha_deg = degrees_per_unit * polyval2d(*place, coefficients[:25].reshape(5, 5))
     a0, a2, a4, b0, b2, b4 = (polyval2d(*place, c) for c in coefficients[25:].reshape(6, 3, 3))
     # A wrong unit or order gives numbers too, and so land fractions that look right.

@@ -1,5 +1,6 @@
 """Where each range bin of each beam meets the ground, for the nominal orbit."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,13 @@ from .orbit import AXES_KM, Orbit, vertical
 from .sphere import bearing_deg, dot, lat_lon, normalised
 
 _KNOT_S = 10.0
+# The lowest range bin that a file keeps, of the fore, mid and aft beams. No real file confirms it.
+USUAL_BINS = tuple(min(a.first_bin, a.first_bin + a.bin_step * (NODES - 1)) for a in ANTENNAS)
+
+
+def node_shift(beam: int, first_bins: Sequence[int]) -> int:
+    """The usual number of the node that is 0 in a file with other first bins."""
+    return (first_bins[beam % 3] - USUAL_BINS[beam % 3]) * ANTENNAS[beam % 3].bin_step
 
 
 class Platform(NamedTuple):
@@ -54,9 +62,9 @@ def _rays(platform: Platform, beam: int, look: Floats) -> tuple[Floats, Floats]:
     return ray, (-b - np.sqrt(b * b - a * c)) / a
 
 
-def _look_angles(platform: Platform, beam: int) -> Floats:
+def _look_angles(platform: Platform, beam: int, nodes: Floats) -> Floats:
     antenna = ANTENNAS[beam % 3]
-    wanted_hz = (antenna.first_bin + antenna.bin_step * np.arange(NODES)) * BIN_WIDTH_HZ
+    wanted_hz = (antenna.first_bin + antenna.bin_step * nodes) * BIN_WIDTH_HZ
 
     def error_hz(look: Floats) -> Floats:
         ray, range_km = _rays(platform, beam, look)
@@ -71,12 +79,15 @@ def _look_angles(platform: Platform, beam: int) -> Floats:
     return look
 
 
-def beam_geometry(orbit: Orbit, beam: int, time_s: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+def beam_geometry(
+    orbit: Orbit, beam: int, time_s: Floats, first_bins: Sequence[int] = USUAL_BINS
+) -> tuple[Floats, Floats, Floats, Floats]:
     """Latitude, longitude, incidence and azimuth, (times, nodes)."""
     # Look angles change slowly, so they are solved for only every few seconds.
     knot = np.floor(time_s / _KNOT_S)
     knots = np.union1d(knot, knot + 1)
-    looks = _look_angles(Platform.at(orbit, knots * _KNOT_S), beam)
+    nodes = np.arange(float(NODES)) + node_shift(beam, first_bins)
+    looks = _look_angles(Platform.at(orbit, knots * _KNOT_S), beam, nodes)
     before, part = np.searchsorted(knots, knot), (time_s / _KNOT_S - knot)[:, None]
     platform = Platform.at(orbit, time_s)
     ray, range_km = _rays(platform, beam, looks[before] * (1 - part) + looks[before + 1] * part)
@@ -84,7 +95,9 @@ def beam_geometry(orbit: Orbit, beam: int, time_s: Floats) -> tuple[Floats, Floa
     return *lat_lon(up), np.degrees(np.arccos(-dot(ray, up))), bearing_deg(up, -ray)
 
 
-def nominal_lines(orbit: Orbit, start_s: float, line_count: int) -> Lines:
+def nominal_lines(
+    orbit: Orbit, start_s: float, line_count: int, first_bins: Sequence[int] = USUAL_BINS
+) -> Lines:
     """The geometry of a gap-free pass, with a sigma0 of one everywhere."""
     # The six beams pulse in turn, four times a line.
     time_s = start_s + LINE_PERIOD_S * (
@@ -94,7 +107,7 @@ def nominal_lines(orbit: Orbit, start_s: float, line_count: int) -> Lines:
     for beam in range(BEAMS):
         for first in range(0, line_count, 512):
             block = slice(first, first + 512)
-            geometry[:, beam, block] = beam_geometry(orbit, beam, time_s[beam, block])
+            geometry[:, beam, block] = beam_geometry(orbit, beam, time_s[beam, block], first_bins)
     return Lines(
         sigma0=np.ones_like(geometry[0]),
         lat_deg=geometry[0],

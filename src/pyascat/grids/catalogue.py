@@ -1,10 +1,9 @@
 """The grids by name, and how each is laid over a pass."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import groupby
-from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -13,13 +12,10 @@ from numpy.typing import NDArray
 from .. import _core
 from ..model.errors import InputError
 from ..model.instrument import GROUND_SPEED_KM_S, LINE_PERIOD_S, MID_BEAMS, SWATH_GRID_SPACING_KM
-from ..model.records import Background, Floats, Lines, SwathGrid, Triplets, take_rows
-from ..model.spans import ALWAYS, BLOCK_S, Span, block_numbers
-from .swath import swath_grid
+from ..model.records import Background, Floats, Lines, SwathGrid, Triplets, join_rows, take_rows
+from ..model.spans import ALWAYS, Span
 
 _LINE_SPACING_KM = 5.64
-# What is decided for a block rests on the lines nearest its middle, which all its rows can reach.
-_DECIDING_LINES = 150
 
 
 class Layout(NamedTuple):
@@ -64,50 +60,41 @@ class TableGrid:
     def reach_s(self) -> float:
         return _reach_s(_core.TableGrid(self.table, (0, 0), self.libration))
 
-    def fit(
-        self, pieces: Sequence[Lines], first: int = 0, end: int = 2**31
-    ) -> tuple[tuple[int, int], int]:
-        """Each swath's node number in some lines less the table's, and how many lines disagree."""
+    @contextmanager
+    def _fitting(self, pieces: Sequence[Lines]) -> Iterator[None]:
         try:
-            shift, stray_lines = _core.fit_nodes(self.table, pieces, first, end)
-            if self.path and any(shift):
-                raise ValueError(
-                    f"its incidences lie {max(shift, key=abs):+d} nodes from where the file has "
-                    "them; 'pyascat grid export --like FILE' renumbers a table"
-                )
+            yield
         except ValueError as error:
             if self.path:
                 name = "".join(pieces[0].origin.inputs[:1]) or "the measurements"
                 raise InputError(f"{self.path}: does not fit {name}: {error}") from error
             raise
-        return shift, stray_lines
+
+    def _shift(self, fit: _core.NodeFit) -> tuple[int, int]:
+        if self.path:
+            fit.require_unshifted()
+        return fit.shift
+
+    def fit(self, pieces: Sequence[Lines]) -> tuple[int, int]:
+        """Each swath's node number in some lines less the table's."""
+        with self._fitting(pieces):
+            return self._shift(_core.fit_nodes(self.table, pieces))
 
     def lay_over(self, pieces: Sequence[Lines], span_s: Span = ALWAYS) -> list[Layout]:
         """The rows within `span_s`: one layout for each stretch with the same node numbering."""
-        time_s, step = _line_times_s(pieces), self.table.row_step
-        first, end = np.searchsorted(time_s, span_s)
-        blocks = block_numbers(time_s[first:end])
-        decided = []
-        for block in dict.fromkeys(blocks.tolist()):
-            middle = int(np.searchsorted(time_s, (block + 0.5) * BLOCK_S))
-            start = max(min(middle - _DECIDING_LINES // 2, len(time_s) - _DECIDING_LINES), 0)
-            deciding = np.arange(start, min(start + _DECIDING_LINES, len(time_s)))
-            shift, stray_lines = self.fit(pieces, start, start + _DECIDING_LINES)
-            rows = first + np.flatnonzero(blocks == block)
-            if step > 1:
-                # Lines are counted from 2000, so that every part of a pass skips the same ones.
-                earlier = round(np.median(time_s[deciding] / LINE_PERIOD_S - deciding))
-                rows = rows[(rows + earlier) % step == 0]
-            decided.append((shift, rows, stray_lines))
-        layouts = []
-        for shift, alike in groupby(decided, key=itemgetter(0)):
-            _, row_lists, strays = zip(*alike, strict=True)
-            rows, kernel_grid = (
-                np.concatenate(row_lists),
-                _core.TableGrid(self.table, shift, self.libration),
-            )
-            layouts.append(Layout(kernel_grid, rows, time_s[rows], None, sum(strays)))
+        time_s, layouts = _line_times_s(pieces), []
+        with self._fitting(pieces):
+            for fit, rows in _core.lay_table(self.table, pieces, time_s, *span_s):
+                kernel_grid = _core.TableGrid(self.table, self._shift(fit), self.libration)
+                layouts.append(Layout(kernel_grid, rows, time_s[rows], None, fit.stray_lines))
         return layouts
+
+
+def swath_grid(pieces: Sequence[Lines], step: int = 1, span_s: Span = ALWAYS) -> SwathGrid:
+    """Every `step`th row and node of EUMETSAT's grid, computed where the pieces lack it."""
+    grids = [piece.swath_grid for piece in pieces if piece.swath_grid is not None]
+    stored = vars(join_rows(grids)).values() if grids else ([], [], [])
+    return SwathGrid(**_core.swath_grid(pieces, *stored, step, *span_s))  # type: ignore[call-arg]
 
 
 @dataclass(frozen=True)
@@ -161,9 +148,4 @@ class GivenCells(WindowGrid):
 
 
 Grid = TableGrid | WindowGrid
-WINDOWS = {
-    "6.25": (1, 7.5, False),
-    "coastal": (2, 15.0, False),
-    "12.5": (2, 25.0, True),
-    "25": (4, 50.0, True),
-}
+WINDOWS = _core.WINDOWS

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Sequence
 
-from ..model.errors import InputError, PathLike, blaming
+from ..model.errors import InputError, PathLike
 from ..model.gmf import CALIBRATION_GMF, family
 from ..model.records import Origin
 from .base.source import open_sources
@@ -25,7 +25,7 @@ def read_pieces(paths: Paths, salvage: bool = False) -> list[Piece]:
     pieces = []
     for path in as_paths(paths):
         for source in open_sources(path, salvage):
-            with blaming(source.name, KeyError):
+            with source.reading(KeyError):
                 pieces.append(read_source(source, salvage))
     return pieces
 

@@ -1,5 +1,6 @@
 """What can go wrong, in words that a user can act on."""
 
+import errno
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -25,6 +26,8 @@ def blaming(name: PathLike, *kinds: type[Exception]) -> Iterator[None]:
     except InputError:
         raise
     except OSError as error:
+        if error.errno == errno.ENOMEM:
+            raise MemoryError from error
         raise InputError(f"{name}: {error.strerror or error}") from error
     except Exception as error:
         if not isinstance(error, (ValueError, *kinds)):

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from .records import Floats, _Labelled
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class GriddedWinds(_Labelled):
     """Means over passes, (latitudes, longitudes), with NaN where `count` is 0.
 

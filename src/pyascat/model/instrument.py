@@ -7,6 +7,7 @@ from .. import _core
 BEAMS = _core.BEAMS
 NODES = _core.NODES
 VIEWS = ("fore", "mid", "aft")
+BEAM_NAMES = tuple(f"{side} {view}" for side in ("left", "right") for view in VIEWS)
 MID_BEAMS = tuple(range(_core.MID_VIEW, BEAMS, len(VIEWS)))
 LINE_PERIOD_S = _core.LINE_PERIOD_S
 MEASUREMENT_NOISE = _core.MEASUREMENT_NOISE
@@ -24,9 +25,9 @@ BIN_WIDTH_HZ = _core.BIN_WIDTH_HZ
 PULSE_WEIGHTS = (0.05, 0.10, 0.15, 0.20, 0.20, 0.15, 0.10, 0.05)
 PULSE_PERIOD_S = LINE_PERIOD_S / 4
 
-SWATH_GRID_PERIOD_S = 0.9375
-SWATH_GRID_NODES = 81
-SWATH_GRID_SPACING_KM = 6.25
+SWATH_GRID_PERIOD_S = _core.SWATH_GRID_PERIOD_S
+SWATH_GRID_NODES = _core.SWATH_GRID_NODES
+SWATH_GRID_SPACING_KM = _core.SWATH_GRID_SPACING_KM
 
 
 class Antenna(NamedTuple):

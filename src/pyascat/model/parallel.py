@@ -2,6 +2,8 @@
 
 import math
 import os
+import resource
+import sys
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cache, partial
@@ -12,11 +14,23 @@ from .workers import Workers
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+# Address space: the libraries and mapped files of an orbit; and a thread's stacks and glibc arenas.
+_ADDRESSES_BYTES, _THREAD_ADDRESSES_BYTES = 900 << 20, 200 << 20
 
 
 def thread_count(threads: int | None) -> int:
-    if threads:
-        return threads
+    return min(threads or _usable_cores(), _threads_with_room())
+
+
+def _threads_with_room() -> int:
+    """Under `ulimit -v`. The C library may abort where it cannot give a thread its memory."""
+    limit_bytes = resource.getrlimit(resource.RLIMIT_AS)[0]
+    if limit_bytes == resource.RLIM_INFINITY:
+        return sys.maxsize
+    return max((limit_bytes - _ADDRESSES_BYTES) // _THREAD_ADDRESSES_BYTES, 1)
+
+
+def _usable_cores() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     asked = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
     limits = cores, int(asked) if asked.isdecimal() else 0, quota_cores()

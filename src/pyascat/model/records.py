@@ -13,6 +13,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from . import clock, hooks
+from .flags import REJECTED
 from .instrument import UNKNOWN_SATELLITE
 
 if TYPE_CHECKING:
@@ -36,16 +38,31 @@ class Origin:
     gmf: str = ""  # the model function of the winds, as model/gmf.py labels it
 
 
-class _Labelled:
+class _Brief:
+    def __repr__(self) -> str:
+        own = vars(self)
+        shapes = [value.shape for value in own.values() if isinstance(value, np.ndarray)]
+        shape = (
+            np.shape(own["lat_deg"])
+            if np.ndim(own.get("lat_deg", 0)) > 1
+            else max(shapes, key=len, default=())
+        )
+        parts = [" x ".join(map(str, shape))]
+        if origin := own.get("origin"):
+            parts += [origin.satellite, *[f"grid {origin.grid}"] * bool(origin.grid)]
+        if np.isfinite(time_s := own.get("time_s", np.nan)).any():
+            parts.append(" to ".join(clock.describe(f(time_s)) for f in (np.nanmin, np.nanmax)))
+        return f"<{type(self).__name__}: {', '.join(parts)}>"
+
+
+class _Labelled(_Brief):
     def to_xarray(self) -> xarray.Dataset:
         """The record as a dataset with the product's variable names."""
-        from ..io.products.labelled import to_dataset
-
-        return to_dataset(self)
+        return hooks.to_dataset(self)
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class SwathGrid:
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
+class SwathGrid(_Brief):
     """Cell positions, (rows, cells), from far left to far right."""
 
     time_s: Floats
@@ -53,7 +70,7 @@ class SwathGrid:
     lon_deg: Floats
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Lines(_Labelled):
     """Synchronised measurements, (6 beams, lines, nodes), with nodes running outward.
 
@@ -74,7 +91,7 @@ class Lines(_Labelled):
     origin: Origin = Origin()
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Background(_Labelled):
     """Model fields at the cells, (rows, cells)."""
 
@@ -84,8 +101,8 @@ class Background(_Labelled):
     ice_cover: Floats | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class LandFit:
+@dataclass(frozen=True, eq=False, repr=False)
+class LandFit(_Brief):
     """The land correction's sigma0 = slope * land fraction + sea, (rows, cells, 3 beams)."""
 
     slope: Floats
@@ -96,7 +113,7 @@ class LandFit:
     least_fraction: Floats
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Triplets(_Labelled):
     """Mean backscatter, (rows, cells, 3 beams), with a time for each row."""
 
@@ -117,7 +134,7 @@ class Triplets(_Labelled):
     origin: Origin = Origin()
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Ambiguities(_Labelled):
     """Up to four winds that fit each triplet, (..., 4), best first.
 
@@ -131,7 +148,7 @@ class Ambiguities(_Labelled):
     probability: Floats
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Winds(_Labelled):
     """Selected winds, (rows, cells). `selected` indexes the ambiguities, and is -1 for none."""
 
@@ -154,6 +171,11 @@ class Winds(_Labelled):
     ambiguities: Ambiguities | None = None
     triplets: Triplets | None = None
     origin: Origin = Origin()
+
+    @property
+    def accepted(self) -> NDArray[np.bool_]:
+        """The cells with a wind that passes quality control, both KNMI's and the variational."""
+        return np.isfinite(self.speed_ms + self.direction_deg) & (self.flags & REJECTED.value == 0)
 
 
 Rows = TypeVar("Rows", SwathGrid, Background, LandFit, Triplets, Ambiguities, Winds)

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from .. import _core
-from . import clock
+from . import clock, hooks
 from .errors import InputError, PathLike, blaming
 from .flags import DEGRADATION_FLAGS, DROPPING_FLAGS
 from .gmf import BUILT_IN, GMF_HELP
@@ -159,10 +159,8 @@ class Settings:
         """Read a TOML file. Relative paths in it start from its folder."""
         import tomllib
 
-        from ..io.base.text import read_text
-
         with blaming(path, RecursionError):
-            values = tomllib.loads(read_text(path) if os.path.getsize(path) else "")
+            values = tomllib.loads(hooks.read_text(path) if os.path.getsize(path) else "")
             version = values.pop("version", FORMAT_VERSION)
             if str(version) != str(FORMAT_VERSION):
                 raise ValueError(f"settings version {version} needs a newer pyascat")

@@ -187,6 +187,7 @@ class _Runner:
                 return Outcome(path, "skipped", str(cause).removeprefix(f"{path}: "))
             job.receipt.replace(product, gmf, recipe, digests)
         except Exception as error:  # one orbit's failure must not stop the others
+            self._read.clear()  # a file that has changed serves the next job as it is now
             text = str(error) if isinstance(error, ValueError | OSError) else repr(error)
             return Outcome(path, "failed", text if path in text else f"{path}: {text}")
         assert product is not None

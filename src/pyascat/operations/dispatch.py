@@ -1,10 +1,15 @@
 """Sharing the runs of a batch among local processes or a Dask cluster."""
 
 import multiprocessing
-from collections.abc import Iterator, Sequence
+import os
+import signal
+from collections.abc import Generator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import closing
+from threading import Thread
 
+from ..io.base.atomic import remove_unfinished
 from ..model.errors import InputError, import_extra
 from .batch import Outcome, Run, work_through
 
@@ -16,8 +21,27 @@ def _died(run: Run) -> list[Outcome]:
     ]
 
 
-def _pool_outcomes(runs: Sequence[Run], workers: int) -> Iterator[tuple[Run, list[Outcome] | None]]:
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"))
+def _prepare_worker() -> None:
+    """It ends when it is told to, or when the batch dies, and leaves no partial file."""
+
+    def end(*_: object) -> None:
+        remove_unfinished()
+        os._exit(128 + signal.SIGTERM)
+
+    def outlive_nobody() -> None:
+        if parent := multiprocessing.parent_process():
+            parent.join()
+            os.kill(os.getpid(), signal.SIGTERM)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # a terminal sends it to the batch too
+    signal.signal(signal.SIGTERM, end)
+    Thread(target=outlive_nobody, daemon=True).start()
+
+
+def _pool_outcomes(
+    runs: Sequence[Run], workers: int
+) -> Generator[tuple[Run, list[Outcome] | None], None, None]:
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _prepare_worker)
     try:
         futures = {pool.submit(work_through, run): run for run in runs}
         for future in as_completed(futures):
@@ -31,14 +55,15 @@ def _pool_outcomes(runs: Sequence[Run], workers: int) -> Iterator[tuple[Run, lis
         pool.shutdown(cancel_futures=True)
 
 
-def run_locally(runs: Sequence[Run], workers: int) -> Iterator[Outcome]:
+def run_locally(runs: Sequence[Run], workers: int) -> Generator[Outcome, None, None]:
     while runs:
         unfinished = []
-        for run, outcome in _pool_outcomes(runs, workers):
-            if outcome is None:
-                unfinished.append(run)
-            else:
-                yield from outcome
+        with closing(_pool_outcomes(runs, workers)) as outcomes:
+            for run, outcome in outcomes:
+                if outcome is None:
+                    unfinished.append(run)
+                else:
+                    yield from outcome
         # A dead worker takes the pool with it. The runs that were running go again, each alone.
         unfinished.sort(key=runs.index)
         for run in unfinished[:workers]:
@@ -46,7 +71,7 @@ def run_locally(runs: Sequence[Run], workers: int) -> Iterator[Outcome]:
         runs = unfinished[workers:]
 
 
-def run_on_dask(runs: Sequence[Run], scheduler: str) -> Iterator[Outcome]:
+def run_on_dask(runs: Sequence[Run], scheduler: str) -> Generator[Outcome, None, None]:
     """The scheduler gives a dead worker's runs to others. All must see the same files."""
     distributed = import_extra("distributed", "dask")
     try:

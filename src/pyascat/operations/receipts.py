@@ -12,7 +12,7 @@ from .. import __version__
 from ..engine.chain import Chain
 from ..io.base.atomic import write_atomically
 from ..io.base.identity import crc32_of, file_mark
-from ..io.nwp.catalogue import list_files
+from ..io.base.source import files_under
 from ..model.errors import InputError
 from ..model.gmf import BUILT_IN, FORMER_GMF, in_words
 from ..model.settings import Settings, described, files_named, nwp_paths
@@ -74,7 +74,7 @@ class Ingredients(NamedTuple):
             return False
         paths = [*self.inputs, *files_named(settings).values()]
         if nwp_paths(settings):
-            paths += list_files(nwp_paths(settings))
+            paths += files_under(nwp_paths(settings))
         return all(os.stat(path).st_mtime_ns <= time_ns for path in paths)
 
 

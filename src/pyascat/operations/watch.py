@@ -5,7 +5,6 @@ then renames them. A restart finishes the renames that the state lists and delet
 products, whose rows the state does not yet count as given. So no row is lost or repeated.
 """
 
-import fcntl
 import json
 import os
 import time
@@ -17,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from ..io.base.atomic import PARTIAL_SUFFIX, write_atomically
+from ..io.base.mapped import ChangedError
 from ..io.products import product
 from ..io.products.outputs import stores_backscatter, write_rows
 from ..model.errors import InputError, blaming
@@ -27,6 +27,7 @@ from ..model.settings import Settings
 from ..model.timing import collect_timings
 from ..model.workers import Workers
 from .feed import Feed
+from .folder_lock import alone_in
 from .survey import sensing_start_s
 
 STATE_NAME, _STATE_VERSION = ".pyascat-watch.json", 2
@@ -80,14 +81,7 @@ class Watcher:
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        self.output.mkdir(parents=True, exist_ok=True)
-        with open(self.output / ".pyascat-watch.lock", "a") as lock:
-            try:
-                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise InputError(
-                    f"{self.output}: another 'pyascat watch' is writing here"
-                ) from None
+        with alone_in(self.output):
             self._restore()
             yield
 
@@ -156,6 +150,8 @@ class Watcher:
                     event["status"] = self.feed.accept(self.folder / name)
             except InputError as error:
                 event |= {"status": "bad", "cause": str(error)}
+                if name and isinstance(error, ChangedError):
+                    del self.seen[name]  # to be read again, even if its size and time are put back
             else:
                 made, summary, obstacle = self.feed.release(flush)
                 event |= (

@@ -11,7 +11,6 @@ from ..model.errors import import_extra
 from ..model.flags import REJECTED, Flag
 from ..model.gridded import GriddedWinds
 from ..model.records import Floats, Winds, take_rows
-from ..validate.products import accepted
 from .barbs import BARBS_ACROSS, KNOTS_LABEL, draw_barbs, knot_shades
 from .maps import draw_cells, draw_land, map_figure
 
@@ -91,7 +90,7 @@ def wind_map(
     region = region or Region.around(winds.lat_deg[shown], winds.lon_deg[shown])
     winds = rows_in(winds, region)
     inside = region.contains(winds.lat_deg, winds.lon_deg)
-    good = inside & accepted(winds)
+    good = inside & winds.accepted
     style = _Style(winds.speed_ms[good], barbs)
 
     _, (axes,) = map_figure(region)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..geometry.orbit import Orbit
 from ..geometry.sphere import lat_lon, unit_vector
-from ..geometry.viewing import beam_geometry, nominal_lines
+from ..geometry.viewing import USUAL_BINS, beam_geometry, nominal_lines
 from ..io.base.atomic import write_atomically
 from ..io.products.netcdf_write import encode_variables
 from ..io.products.product import PLACE, Variable
@@ -66,6 +66,7 @@ class Pass:
     rough_land: RoughLand | None = None
     trade_ms: tuple[float, float] | None = None
     gmf: PathLike | None = None
+    first_bins: Sequence[int] = USUAL_BINS
 
     @cached_property
     def function(self) -> Gmf:
@@ -87,7 +88,7 @@ class Pass:
         model = self.function.model
         orbit = orbit_viewing(*self.place, self.ascending, self.start_s + self.duration_s / 2)
         geometry = nominal_lines(
-            orbit, self.start_s, max(round(self.duration_s / LINE_PERIOD_S), 2)
+            orbit, self.start_s, max(round(self.duration_s / LINE_PERIOD_S), 2), self.first_bins
         )
         return measure(self.scene, geometry, self.noise, self.widening, self.land, model)
 

@@ -1,12 +1,13 @@
 """Lines as an EPS native SZF file, format 12 or 13."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..geometry.sphere import bearing_deg
-from ..grids.swath import computed_grid, mid_beam_frame
+from .. import _core
+from ..grids.catalogue import swath_grid
 from ..io.level1 import eps_layouts as layouts
 from ..model import clock
 from ..model.instrument import BEAMS, SATELLITES, SWATH_GRID_NODES, SWATH_GRID_PERIOD_S
@@ -114,8 +115,7 @@ def measurement_records(lines: Lines, version: int) -> NDArray:
     layout, time_s = layouts.SZF[version], lines.time_s.T.ravel()
     identity = (layouts.MEASUREMENT, layouts.ASCAT_GROUP, layouts.SZF_SUBCLASS, version - 8)
     records = new_records(layout.record, identity, time_s)
-    nadir, right = mid_beam_frame(lines, time_s)
-    records["track_azimuth"] = np.rint(100 * bearing_deg(nadir, np.cross(nadir, right))) % 36000
+    records["track_azimuth"] = np.rint(100 * _core.track_bearing_deg(lines, time_s)) % 36000
     assert lines.land_fraction is not None
     for beam in range(BEAMS):
         own, sigma0, land = records[beam::BEAMS], lines.sigma0[beam], lines.land_fraction[beam]
@@ -133,9 +133,8 @@ def measurement_records(lines: Lines, version: int) -> NDArray:
 
 
 def grid_records(lines: Lines) -> NDArray:
-    first, last = lines.time_s[0, [0, -1]] / SWATH_GRID_PERIOD_S
-    numbers = np.arange(np.ceil(first), np.floor(last) + 1)
-    grid = computed_grid(lines, numbers * SWATH_GRID_PERIOD_S)
+    grid = swath_grid([replace(lines, swath_grid=None)])
+    numbers = np.rint(grid.time_s / SWATH_GRID_PERIOD_S)
     identity = (layouts.AUXILIARY, layouts.ASCAT_GROUP, layouts.GRID_SUBCLASS, 1)
     records = new_records(layouts.GRID, identity, grid.time_s)
     records["line"] = numbers

@@ -11,7 +11,7 @@ from ..model.flags import MOST_UNCORRECTED_LAND, Flag
 from ..model.records import LandFit, Lines, Triplets
 from ..model.settings import Settings
 
-COAST_LIMIT_KM = 120.0
+COAST_LIMIT_KM = _core.COAST_LIMIT_KM
 
 
 def average_lines(
@@ -20,7 +20,9 @@ def average_lines(
     layout: Layout,
     settings: Settings,
     threads: int,
-    winds_only: _core.LandMask | None = None,
+    mask: _core.LandMask | None,
+    calibration: _core.Calibration | None,
+    winds_only: bool,
 ) -> Triplets:
     """With `winds_only`, cells that land bars from a wind are left unfinished."""
     land = _core.LandOptions(
@@ -30,28 +32,18 @@ def average_lines(
         settings.land_weight_width,
         settings.land_bias_variance,
     )
-    land.remove_targets, land.winds_only = settings.remove_targets, winds_only
+    land.remove_targets, land.winds_only = settings.remove_targets, mask if winds_only else None
     for name in ("error_variance", "slope_variance", "least_fraction"):
         if (limit := getattr(settings, f"land_{name}")) is not None:
             setattr(land, f"max_{name}", limit)
     grid_rows = layout.kernel_grid, layout.row_lines
-    fields = _core.aggregate(pieces, *grid_rows, land, threads, settings.land_fit)
+    fields = _core.aggregate(
+        pieces, *grid_rows, land, threads, settings.land_fit, mask, calibration
+    )
     if (fits := fields.get("land_fit")) is not None:
         fields["land_fit"] = LandFit(*np.moveaxis(fits, -1, 0))
-    if pieces[0].land_fraction is None:
-        fields["land_fraction"].fill(np.nan)
     origin = replace(pieces[0].origin, grid=grid.name, spacing_km=grid.spacing_km)
     return Triplets(time_s=layout.time_s, background=layout.background, origin=origin, **fields)
-
-
-def with_coast(triplets: Triplets, mask: _core.LandMask, threads: int) -> Triplets:
-    """Add the distance to the coast, and bar winds from cells whose centre is on land."""
-    lat_deg, lon_deg, flags = triplets.lat_deg, triplets.lon_deg, triplets.flags.copy()
-    distance_km, direction_deg = mask.nearest_coast(lat_deg, lon_deg, COAST_LIMIT_KM, True, threads)
-    mask.bar_land_centres(lat_deg, lon_deg, flags)
-    return replace(
-        triplets, flags=flags, coast_distance_km=distance_km, coast_direction_deg=direction_deg
-    )
 
 
 def with_land_rule(triplets: Triplets, land: str) -> Triplets:

@@ -1,9 +1,10 @@
-"""Ambiguities to winds, as steps on blocks: screen, guess, analyse, select.
+"""Ambiguities to winds, as steps on blocks.
 
-The kernels are in src/cpp/winds, and docs/algorithms.md describes them.
+The steps and their order are in src/cpp/winds/select.cpp, and docs/algorithms.md describes them.
 """
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -12,12 +13,8 @@ from ..model.errors import blaming
 from ..model.flags import Flag
 from ..model.records import Ambiguities, Floats, Winds, join_rows, take_rows
 from ..model.settings import Settings
-from ..model.spans import BLOCK_S
 from ..model.tables import Correlation
 from .steps import CELLS, Block, Cells, Step
-
-_SCREEN, _GUESS, _ANALYSIS, WINDS = "screen", "guess", "analysis", "winds"
-_INTO_A_BLOCK_S = 1e-3
 
 
 def _options(
@@ -42,15 +39,6 @@ def _options(
     if residual_limits is not None:
         options.residual_limit_by_cell = residual_limits.tolist()
     return options
-
-
-def _reaching(blocks: int) -> float:
-    """The margin that just reaches into so many blocks."""
-    return (blocks - 1) * BLOCK_S + _INTO_A_BLOCK_S if blocks else 0.0
-
-
-def _own_screening(block: Block) -> _core.Screened | None:
-    return next((part for part in block.parts[_SCREEN] if part.block == block.number), None)
 
 
 def _own_cells(block: Block, has_barred_winds: bool) -> Cells:
@@ -81,34 +69,19 @@ def wind_steps(
 ) -> list[Step]:
     """The last step gives the `Winds` of each block."""
     options = _options(settings, correlation, residual_limits)
-    labels = settings.selection == "labelling"
-    selector = _core.Selector(model, options)
 
-    def screen(block: Block) -> _core.Screened | None:
-        cell_count = block.parts[CELLS][0].triplets.lat_deg.shape[1]
-        if residual_limits is not None and len(residual_limits) != cell_count:
+    def run(step: _core.SelectionStep, block: Block) -> _core.StepResult | Winds | None:
+        cells = block.parts.get(CELLS, [])
+        width = cells and cells[0].triplets.lat_deg.shape[1]
+        if width and residual_limits is not None and len(residual_limits) != width:
             with blaming(str(settings.residual_table)):
-                raise ValueError(f"lists {len(residual_limits)} cells, but a row has {cell_count}")
-        return selector.screen(block.parts[CELLS], block.number)
-
-    def guess(block: Block) -> _core.Guess | None:
-        if (own := _own_screening(block)) is None or not own.lacks_background:
-            return None
-        return selector.guess(block.parts[_SCREEN], block.number, has_background)
-
-    def analyse(block: Block) -> _core.Analysis:
-        return selector.analyse(block.parts[_SCREEN], block.parts[_GUESS], block.number)
-
-    def select(block: Block) -> Winds | None:
-        if (own := _own_screening(block)) is None:
-            return None
-        cells, screened, guesses, analyses = (
-            block.parts.get(name, []) for name in (CELLS, _SCREEN, _GUESS, _ANALYSIS)
-        )
-        fields = selector.select(cells, screened, guesses, analyses, block.number)
-        if not labels:
+                raise ValueError(f"lists {len(residual_limits)} cells, but a row has {width}")
+        earlier = [part for name, parts in block.parts.items() if name != CELLS for part in parts]
+        if not isinstance(fields := step.run(block.number, cells, earlier), dict):
+            return fields
+        if settings.selection != "labelling":
             del fields["direction_probability"]
-        triplets, ambiguities, _ = _own_cells(block, own.has_barred_winds)
+        triplets, ambiguities, _ = _own_cells(block, fields.pop("has_barred_winds"))
         return Winds(
             time_s=triplets.time_s,
             lat_deg=triplets.lat_deg,
@@ -121,14 +94,5 @@ def wind_steps(
             **fields,
         )
 
-    steps = [Step(_SCREEN, "quality control", {CELLS: (_core.ICE_MARGIN_S,) * 2}, screen)]
-    around = (_reaching(1),) * 2
-    needs = {CELLS: (_core.CELL_MARGIN_S,) * 2, _SCREEN: around}
-    if options.analyses:
-        reach, batch = _reaching(_core.guess_reach(has_background)), (_reaching(1), 0.0)
-        steps += [
-            Step(_GUESS, "ambiguity removal", {_SCREEN: (reach, reach)}, guess),
-            Step(_ANALYSIS, "ambiguity removal", {_SCREEN: batch, _GUESS: batch}, analyse),
-        ]
-        needs |= {_GUESS: around, _ANALYSIS: (0.0, _reaching(1))}
-    return [*steps, Step(WINDS, "ambiguity removal", needs, select)]
+    steps = _core.selection_steps(model, options, has_background)
+    return [Step(step.name, step.stage, step.needs, partial(run, step)) for step in steps]

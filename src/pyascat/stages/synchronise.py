@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
-from ..model.clock import from_day_and_millisecond
 from ..model.instrument import BEAMS, LINE_PERIOD_S, MID_BEAMS
 from ..model.records import Floats, Lines
 
@@ -19,44 +18,22 @@ def synchronise(day: ArrayLike, millisecond: ArrayLike, beam: ArrayLike) -> NDAr
     return _core.synchronise(day, millisecond, beam)[0]
 
 
-def _line_times_s(known_s: Floats) -> Floats:
-    """Fill in the times of lost lines, (beams, lines)."""
-    numbers, time_s = np.arange(known_s.shape[1]), np.empty_like(known_s)
-    for beam, own_s in enumerate(known_s):
-        own_s = own_s if np.isfinite(own_s).any() else np.fmin.reduce(known_s, axis=0)
-        held = np.flatnonzero(np.isfinite(own_s))
-        beyond = numbers - np.clip(numbers, held[0], held[-1])
-        time_s[beam] = np.interp(numbers, held, own_s[held]) + beyond * LINE_PERIOD_S
-    return time_s
-
-
 class Timeline(NamedTuple):
     """Which record each beam has in each line, (6 beams, lines). -1 where it is lost."""
 
     record: NDArray[np.int32]
     time_s: Floats
+    mirrored: NDArray[np.int8]  # by line: a mid beam that takes its geometry from the other, or -1
     wild_count: int
 
     @classmethod
     def of(cls, day: NDArray, millisecond: NDArray, beam: NDArray, shortest: int) -> "Timeline":
-        line, count = _core.synchronise(day, millisecond, beam)
-        if count < shortest:
-            raise ValueError("holds fewer than two lines of measurements")
-        kept = np.flatnonzero(line >= 0)
-        # Lost lines get rows as real ones do, so a small file must not imply a day of them.
-        held = int(np.count_nonzero(np.bincount(line[kept])))
-        if count - held > max(held, _core.LONGEST_GAP_S / LINE_PERIOD_S):
-            raise ValueError(
-                "the measurements are mostly gaps, of more than two hours in all, "
-                "so they are not one pass"
-            )
-        record = np.full((BEAMS, count), -1, np.int32)
-        record[beam[kept] - 1, line[kept]] = kept
-        known_s = np.where(record < 0, np.nan, from_day_and_millisecond(day, millisecond)[record])
-        if np.nanmax(known_s) > _core.LONGEST_PASS_S * 21000:
-            raise ValueError("the measurements are dated after 2057")
-        wild_count = int(np.count_nonzero(line == _core.WILD_RECORD))
-        return cls(record, _line_times_s(known_s), wild_count)
+        return cls(*_core.timeline(day, millisecond, beam, shortest))
+
+    @property
+    def located(self) -> NDArray[np.bool_]:
+        """Where a beam has a record, or a mirror image."""
+        return (self.record >= 0) | (self.mirrored == np.arange(BEAMS)[:, None])
 
     @property
     def row_time_s(self) -> Floats:
@@ -66,15 +43,19 @@ class Timeline(NamedTuple):
     def covering(self, start_s: float, end_s: float) -> "Timeline":
         """With lost lines added at both ends, as far as it takes to reach two times."""
         lacking_s = np.maximum([self.row_time_s[0] - start_s, end_s - self.row_time_s[-1]], 0)
-        added = ((0, 0), tuple(np.ceil(lacking_s / LINE_PERIOD_S).astype(int)))
-        record = np.pad(self.record, added, constant_values=-1)
-        time_s = _line_times_s(np.pad(self.time_s, added, constant_values=np.nan))
-        return self._replace(record=record, time_s=time_s)
+        before, after = np.ceil(lacking_s / LINE_PERIOD_S).astype(int)
+        numbers = np.arange(-before, len(self.mirrored) + after)
+        nearest = numbers.clip(0, len(self.mirrored) - 1)
+        return self._replace(
+            record=np.where(numbers == nearest, self.record[:, nearest], -1),
+            time_s=self.time_s[:, nearest] + (numbers - nearest) * LINE_PERIOD_S,
+            mirrored=np.where(numbers == nearest, self.mirrored[nearest], -1),
+        )
 
     def edges_around(self, first: int, end: int, depth: int) -> NDArray[np.intp]:
         """The lines outside a stretch from which its gaps are bridged: `depth` on each side for
         each beam, and before them lines with both mid beams, which give the orbit's plane."""
-        present = self.record >= 0
+        present = self.located
         anchors = np.flatnonzero(present[list(MID_BEAMS)].all(axis=0))
         found = [anchors[np.searchsorted(anchors, end) :][:depth], np.array([first])]
         for numbers in map(np.flatnonzero, present):

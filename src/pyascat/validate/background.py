@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ..api.products import has_model, has_wind, name_of
 from ..model.errors import InputError
 from ..model.flags import FIRST_BIT, MEANINGS
 from ..model.gmf import conversion_note, converted_ms, wind_kind
 from ..model.records import Winds
 from .charts import joint_chart, label
-from .products import accepted, has_model, has_wind, name_of
 from .report import Chart, Report, Table, difference_table
 from .statistics import (
     DIRECTION_MIN_SPEED_MS,
@@ -74,7 +74,7 @@ def background_report(products: Iterable[Winds]) -> Report:
     in_winds, in_cells = np.zeros((2, len(MEANINGS) + 1), int)
     allowance, notes = Moments(), set[str]()
     for winds in products:
-        used, width = accepted(winds) & has_model(winds), winds.flags.shape[1]
+        used, width = winds.accepted & has_model(winds), winds.flags.shape[1]
         wind = wind_quantities(winds.speed_ms[used], winds.direction_deg[used])
         kinds = winds.origin.background_kind, wind_kind(winds.origin.gmf)
         model_ms = converted_ms(winds.model_speed_ms[used], winds.lat_deg[used], *kinds)

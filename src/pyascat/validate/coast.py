@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..api.land import distance_to_coast
+from ..api.products import has_wind, name_of
 from ..geometry.sphere import wrap_180
 from ..model.errors import InputError, import_extra
 from ..model.flags import REJECTED, Flag
 from ..model.records import Floats, Winds
 from .charts import label
-from .products import has_wind, name_of
 from .report import Chart, Report, Table
 from .statistics import Bins, Moments, ratio
 

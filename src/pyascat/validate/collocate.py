@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ..api.products import name_of
 from ..geometry.sphere import EARTH_RADIUS_KM, unit_vector
 from ..io.buoys.series import VALID_RANGES, Series
 from ..model.errors import InputError, import_extra
 from ..model.gmf import wind_kind
 from ..model.records import Floats, Winds
 from .neutral import WIND_KINDS, ten_metre_speed_ms
-from .products import accepted, name_of
 from .statistics import Wind, wind_quantities
 
 MAX_TIME_GAP_S = 1800.0
@@ -71,7 +71,7 @@ def _matches(winds: Winds, buoys: Sequence[Series]) -> NDArray:
     if not winds.origin.spacing_km > 0:
         raise InputError(f"{name_of(winds)}: the grid size is not known")
     placed = np.isfinite(winds.lat_deg + winds.lon_deg + winds.time_s[:, None])
-    rows, columns = np.nonzero(accepted(winds) & placed)
+    rows, columns = np.nonzero(winds.accepted & placed)
     time_s, tree, found = winds.time_s[rows], None, []
     first_s = time_s.min(initial=np.inf) - MAX_TIME_GAP_S
     last_s = time_s.max(initial=-np.inf) + MAX_TIME_GAP_S

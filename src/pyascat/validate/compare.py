@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
+from ..api.products import has_wind, name_of
 from ..geometry.sphere import EARTH_RADIUS_KM, unit_vector, wrap_180
 from ..model.errors import InputError, import_extra
 from ..model.flags import Flag
@@ -12,7 +13,6 @@ from ..model.gmf import family, in_words
 from ..model.records import Floats, Winds
 from .charts import joint_chart
 from .difference_map import draw_difference_map
-from .products import accepted, has_wind, name_of
 from .report import Chart, Report, Table, difference_table
 from .statistics import DifferenceMoments, JointHistograms, differences, wind_quantities
 
@@ -90,7 +90,7 @@ def compare_report(reference: Winds, new: Winds) -> Report:
             "--within-minutes compares different passes"
         )
     old_at, new_at = (tuple(index[counted] for index in cells) for cells in (old_at, new_at))
-    classes, used = classes[counted], accepted(reference)[old_at] & accepted(new)[new_at]
+    classes, used = classes[counted], reference.accepted[old_at] & new.accepted[new_at]
     old_wind, new_wind = (
         wind_quantities(np.where(used, winds.speed_ms[at], np.nan), winds.direction_deg[at])
         for winds, at in ((reference, old_at), (new, new_at))

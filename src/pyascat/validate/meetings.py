@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..api.pipeline import read_winds
+from ..api.products import stream
 from ..geometry.sphere import EARTH_RADIUS_KM, unit_vector
 from ..model.errors import InputError, import_extra
 from ..model.records import Floats, Winds
 from .charts import joint_chart, label
 from .compare import model_findings
-from .products import accepted, stream
 from .report import Chart, Report, Table, difference_table
 from .statistics import Bins, DifferenceMoments, JointHistograms, differences, wind_quantities
 
@@ -42,7 +42,7 @@ class _Cells(NamedTuple):
     @classmethod
     def of(cls, winds: Winds) -> "_Cells":
         placed = np.isfinite(winds.lat_deg + winds.lon_deg + winds.time_s[:, None])
-        at, half = np.nonzero(accepted(winds) & placed), winds.flags.shape[1] / 2
+        at, half = np.nonzero(winds.accepted & placed), winds.flags.shape[1] / 2
         return cls(
             EARTH_RADIUS_KM
             * unit_vector(*(a[at].astype(float) for a in (winds.lat_deg, winds.lon_deg))),

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from ..api.products import name_of
 from ..geometry.sphere import components, distance_km, unit_vector
 from ..model.errors import InputError, import_extra
 from ..model.records import Floats, Winds
-from .products import accepted, name_of
 
 DEFAULT_LENGTH_KM = 1600.0
 LONGEST_GAP_CELLS = 2
@@ -63,7 +63,7 @@ class Spectra:
         uneven = abs(steps_km / usual_km - 1) > 0.5
         self._set_step(float(np.nanmean(steps_km[~uneven])), name_of(winds))
         stretch = np.r_[0, np.cumsum(uneven.any(axis=1))]  # missing rows end a segment
-        for column, good in enumerate(accepted(winds).T):
+        for column, good in enumerate(winds.accepted.T):
             if starts := list(segment_starts(good, stretch, self.samples)):
                 self._add_column(winds, column, good, np.add.outer(starts, range(self.samples)))
 

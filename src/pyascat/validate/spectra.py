@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ..api.products import name_of
 from ..model.errors import InputError
 from ..model.records import Winds
 from . import periodogram
 from .charts import label, plain_log_ticks
 from .periodogram import Spectra, noise_floor, spectral_slope
-from .products import name_of
 from .report import Chart, Report, Table
 
 _HEADINGS = {

@@ -57,15 +57,7 @@ struct Crossing {
   std::vector<std::int8_t> selected(SelectionMethod method, int threads) const {
     SelectionOptions options;
     options.method = method;
-    std::vector<std::int8_t> ranks(flags.size());
-    std::vector<std::int32_t> new_flags(flags.size());
-    std::vector<Floats> f(8, u_ms);
-    Selector(cmod(), options)
-        .select_all(swath(),
-                    {ranks.data(), new_flags.data(), f[0].data(), f[1].data(), f[2].data(),
-                     f[3].data(), f[4].data(), f[5].data(), f[6].data(), f[7].data()},
-                    threads);
-    return ranks;
+    return Selector(cmod(), options).select_all(swath(), threads).ranks.values;
   }
 };
 

@@ -22,6 +22,9 @@ module pyascat
   integer(c_int32_t), parameter :: pyascat_flag_knmi_qc = 2**17
   integer(c_int32_t), parameter :: pyascat_select_labelling = 0, pyascat_select_2dvar = 1
   integer(c_int32_t), parameter :: pyascat_select_nearest = 2, pyascat_select_first_rank = 3
+  integer(c_int32_t), parameter :: pyascat_fraction_auto = 0, pyascat_fraction_srf = 1
+  integer(c_int32_t), parameter :: pyascat_fraction_legacy = 2, pyascat_weights_none = 0
+  integer(c_int32_t), parameter :: pyascat_weights_gaussian = 1, pyascat_weights_exponential = 2
 
   type, bind(c) :: pyascat_error
     character(kind=c_char) :: message(256)
@@ -58,7 +61,94 @@ module pyascat
     type(c_ptr) :: model_speed_ms, model_direction_deg, ice_probability, ice_age_db
   end type
 
+  type, bind(c) :: pyascat_records
+    integer(c_int64_t) :: count
+    type(c_ptr) :: day, millisecond, beam, ascending
+    type(c_ptr) :: sigma0, lat_deg, lon_deg, incidence_deg, azimuth_deg
+    type(c_ptr) :: land_fraction = c_null_ptr
+    integer(c_int64_t) :: grid_row_count = 0
+    type(c_ptr) :: grid_time_s = c_null_ptr, grid_lat_deg = c_null_ptr, grid_lon_deg = c_null_ptr
+  end type
+
+  type, bind(c) :: pyascat_triplet_options
+    integer(c_int64_t) :: size
+    type(c_ptr) :: grid, land
+    integer(c_int32_t) :: threads, libration, remove_targets
+    integer(c_int32_t) :: land_method, land_fraction, land_weights, land_fit
+    real(c_double) :: radius_km, land_threshold, land_weight_width, land_bias_variance
+    real(c_double) :: land_error_variance, land_slope_variance, land_least_fraction
+    integer(c_int64_t) :: calibration_count
+    type(c_ptr) :: calibration_beam, calibration_incidence_deg, calibration_correction_db
+  end type
+
+  type, bind(c) :: pyascat_wind_options
+    integer(c_int64_t) :: size
+    type(c_ptr) :: model
+    integer(c_int32_t) :: threads
+    type(pyascat_selection) :: selection
+  end type
+
+  type, bind(c) :: pyascat_swath
+    integer(c_int64_t) :: row_count, cell_count
+    type(c_ptr) :: time_s
+    type(pyascat_triplets) :: triplets
+    type(c_ptr) :: coast_distance_km = c_null_ptr, coast_direction_deg = c_null_ptr
+    type(c_ptr) :: land_fit = c_null_ptr
+  end type
+
+  type, bind(c) :: pyascat_retrieval
+    type(pyascat_winds) :: winds
+    type(pyascat_ambiguities) :: ambiguities
+    type(c_ptr) :: speed_error_ms
+  end type
+
   interface
+    subroutine pyascat_default_triplet_options(options, size) bind(c)
+      import
+      type(pyascat_triplet_options), intent(out) :: options
+      integer(c_int64_t), value :: size
+    end subroutine
+
+    integer(c_int) function pyascat_make_triplets(records, options, swath, error) bind(c)
+      import
+      type(pyascat_records), intent(in) :: records
+      type(pyascat_triplet_options), intent(in) :: options
+      type(c_ptr), intent(out) :: swath
+      type(pyascat_error), intent(out) :: error
+    end function
+
+    subroutine pyascat_swath_free(swath) bind(c)
+      import
+      type(c_ptr), value :: swath
+    end subroutine
+
+    subroutine pyascat_default_wind_options(options, size) bind(c)
+      import
+      type(pyascat_wind_options), intent(out) :: options
+      integer(c_int64_t), value :: size
+    end subroutine
+
+    integer(c_int) function pyascat_make_winds(swath, background, options, retrieval, error) bind(c)
+      import
+      type(pyascat_swath), intent(in) :: swath
+      type(pyascat_background), intent(in), optional :: background
+      type(pyascat_wind_options), intent(in), optional :: options
+      type(c_ptr), intent(out) :: retrieval
+      type(pyascat_error), intent(out) :: error
+    end function
+
+    subroutine pyascat_retrieval_free(retrieval) bind(c)
+      import
+      type(c_ptr), value :: retrieval
+    end subroutine
+
+    integer(c_int) function pyascat_land_save(land, mask_path, error) bind(c)
+      import
+      type(c_ptr), value :: land
+      character(kind=c_char), intent(in) :: mask_path(*)
+      type(pyascat_error), intent(out) :: error
+    end function
+
     integer(c_int) function pyascat_api_version() bind(c)
       import
     end function

@@ -1,6 +1,8 @@
 /* The C interface to pyascat's kernels. See docs/embedding.md.
  *
- * Arrays belong to the caller and are contiguous, last index fastest. Handles never change after
+ * Most programs need two calls: pyascat_make_triplets() and pyascat_make_winds().
+ *
+ * Arrays are contiguous, last index fastest. Handles never change after
  * they are made, so threads may share them. A function that can fail returns a status and, if
  * `error` is not NULL, leaves the cause there. `threads` is 0 for every core.
  */
@@ -53,6 +55,9 @@ enum {
   PYASCAT_SELECT_NEAREST = 2,
   PYASCAT_SELECT_FIRST_RANK = 3
 };
+
+enum { PYASCAT_FRACTION_AUTO = 0, PYASCAT_FRACTION_SRF = 1, PYASCAT_FRACTION_LEGACY = 2 };
+enum { PYASCAT_WEIGHTS_NONE = 0, PYASCAT_WEIGHTS_GAUSSIAN = 1, PYASCAT_WEIGHTS_EXPONENTIAL = 2 };
 
 typedef struct pyascat_error {
   char message[256];
@@ -110,7 +115,83 @@ typedef struct pyascat_winds {
   float *residual, *model_speed_ms, *model_direction_deg, *ice_probability, *ice_age_db;
 } pyascat_winds;
 
+/* The measurement records of one pass, in any order. Repeated and wild ones are dropped. */
+typedef struct pyascat_records {
+  int64_t count;
+  const int32_t *day, *millisecond; /* [record]: UTC days since 2000, and the time of day */
+  const int32_t *beam;              /* [record]: 1 to 6 */
+  const uint8_t *ascending;         /* [record]: non-zero while flying north */
+  const float *sigma0;              /* [record][192]: linear, and NaN where it must not be used */
+  const float *lat_deg, *lon_deg, *incidence_deg, *azimuth_deg; /* the same shape; NaN if missing */
+  const float *land_fraction;                                   /* the same shape, or NULL */
+  /* The file's swath grid, for the grids 6.25, coastal, 12.5 and 25. Without it, one is computed.
+   */
+  int64_t grid_row_count;
+  const double *grid_time_s;                /* [row]: seconds of UTC since 2000 */
+  const float *grid_lat_deg, *grid_lon_deg; /* [row][162] */
+} pyascat_records;
+
+/* The next two hold the settings of docs/settings.md. Start from their defaults, which set `size`.
+ * Later versions add members at the end, and give those their defaults for older callers. */
+typedef struct pyascat_triplet_options {
+  int64_t size;
+  const char *grid;         /* a name, or a table's path */
+  const pyascat_land *land; /* may be NULL with PYASCAT_LAND_OFF */
+  int32_t threads, libration, remove_targets;
+  int32_t land_method;   /* PYASCAT_LAND_... */
+  int32_t land_fraction; /* PYASCAT_FRACTION_... */
+  int32_t land_weights;  /* PYASCAT_WEIGHTS_... */
+  int32_t land_fit;
+  double radius_km; /* 0 for the grid's own */
+  double land_threshold, land_weight_width, land_bias_variance;
+  double land_error_variance, land_slope_variance, land_least_fraction;
+  int64_t calibration_count; /* the rows of a calibration table, if any */
+  const int32_t *calibration_beam;
+  const double *calibration_incidence_deg, *calibration_correction_db;
+} pyascat_triplet_options;
+
+typedef struct pyascat_wind_options {
+  int64_t size;
+  const pyascat_model *model; /* NULL for "cmod7" */
+  int32_t threads;
+  pyascat_selection selection;
+} pyascat_wind_options;
+
+/* The next two belong to the library, and later versions add members at the end. */
+typedef struct pyascat_swath {
+  int64_t row_count, cell_count;
+  double *time_s; /* [row]: seconds of UTC since 2000 */
+  pyascat_triplets triplets;
+  float *coast_distance_km, *coast_direction_deg; /* [row][cell]; NULL with PYASCAT_LAND_OFF */
+  float *land_fit; /* NULL, or [row][cell][3][a, b, sigma_e^2, sigma_a^2, sigma_b^2, least land] */
+} pyascat_swath;
+
+typedef struct pyascat_retrieval {
+  pyascat_winds winds;
+  pyascat_ambiguities ambiguities;
+  float *speed_error_ms; /* [row][cell] */
+} pyascat_retrieval;
+
 PYASCAT_EXPORT int pyascat_api_version(void);
+
+/* The whole chain, since version 3. Pass `sizeof` your struct as `size`. */
+
+PYASCAT_EXPORT void pyascat_default_triplet_options(pyascat_triplet_options *options, int64_t size);
+PYASCAT_EXPORT int pyascat_make_triplets(const pyascat_records *records,
+                                         const pyascat_triplet_options *options,
+                                         pyascat_swath **swath, pyascat_error *error);
+PYASCAT_EXPORT void pyascat_swath_free(pyascat_swath *swath);
+
+PYASCAT_EXPORT void pyascat_default_wind_options(pyascat_wind_options *options, int64_t size);
+/* The swath may be your own: only its counts, times and triplets are read, and of those not
+ * `count`. Their `land_fraction`, the `background` and the `options` may be NULL. */
+PYASCAT_EXPORT int pyascat_make_winds(const pyascat_swath *swath,
+                                      const pyascat_background *background,
+                                      const pyascat_wind_options *options,
+                                      pyascat_retrieval **retrieval, pyascat_error *error);
+PYASCAT_EXPORT void pyascat_retrieval_free(pyascat_retrieval *retrieval);
+
+/* Single steps, on arrays that belong to the caller. */
 
 /* Number the lines of `count` records from 0. Times are UTC days since 2000 and milliseconds of
  * the day; beams run from 1 to 6. A record to be dropped gets one of the two codes above. */
@@ -122,9 +203,13 @@ PYASCAT_EXPORT int pyascat_synchronise(int64_t count, const int32_t *day,
 PYASCAT_EXPORT int pyascat_bridge_gaps(const pyascat_lines *lines, int threads,
                                        pyascat_error *error);
 
-/* The files come from `pyascat landmask build -o` and `pyascat srf export -o`. */
+/* `mask_path` is a GSHHG binary file, whose mask takes some seconds to build, or a mask from
+ * pyascat_land_save() or `pyascat landmask build -o`. `srf_path` is NULL or "" for the built-in
+ * SRF. */
 PYASCAT_EXPORT int pyascat_land_open(const char *mask_path, const char *srf_path,
                                      pyascat_land **land, pyascat_error *error);
+PYASCAT_EXPORT int pyascat_land_save(const pyascat_land *land, const char *mask_path,
+                                     pyascat_error *error);
 PYASCAT_EXPORT void pyascat_land_free(pyascat_land *land);
 
 /* Fill lines->land_fraction. `ascending` is [6][line], non-zero while flying north. */
@@ -132,7 +217,7 @@ PYASCAT_EXPORT int pyascat_land_fraction(const pyascat_land *land, const pyascat
                                          const uint8_t *ascending, int threads,
                                          pyascat_error *error);
 
-/* The file comes from `pyascat grid export`. */
+/* `path` is the name of a built-in table, or a file such as `pyascat grid export` writes. */
 PYASCAT_EXPORT int pyascat_table_open(const char *path, pyascat_table **table,
                                       pyascat_error *error);
 PYASCAT_EXPORT void pyascat_table_free(pyascat_table *table);

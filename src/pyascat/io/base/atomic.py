@@ -8,6 +8,7 @@ from pathlib import Path
 from ...model.errors import InputError, PathLike
 
 PARTIAL_SUFFIX = ".partial"
+_unfinished: set[Path] = set()
 
 
 def check_output(
@@ -33,6 +34,7 @@ def atomic_output(path: PathLike) -> Iterator[Path]:
     target = Path(path).resolve()
     partial = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}{PARTIAL_SUFFIX}")
     try:
+        _unfinished.add(partial)
         yield partial
         with open(partial, "rb+") as file:
             os.fsync(file.fileno())
@@ -42,6 +44,13 @@ def atomic_output(path: PathLike) -> Iterator[Path]:
     finally:
         if partial.exists():
             partial.unlink()
+        _unfinished.discard(partial)
+
+
+def remove_unfinished() -> None:
+    """For a process that is about to end without unwinding."""
+    for partial in list(_unfinished):
+        partial.unlink(missing_ok=True)
 
 
 def write_atomically(path: PathLike, content: str | bytes | memoryview) -> None:

@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 
 from ...model import clock
-from ...model.errors import blaming
 from ...model.records import Floats
 from .classic_header import check_classic_header
-from .pages import release_pages
+from .mapped import release_pages
 from .source import Source
 from .unpack import LARGEST_UNPACKED_BYTES
 
@@ -24,7 +23,7 @@ def open_netcdf(source: Source) -> Iterator[Any]:
     """Yield a `netCDF4.Dataset`. Complaints raised in the block are given the file's name."""
     import netCDF4
 
-    with _LIBRARY, blaming(source.name, KeyError):
+    with _LIBRARY, source.reading(KeyError):
         if source.kind == "netcdf3":
             check_classic_header(source.data)
         try:

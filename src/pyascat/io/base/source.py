@@ -1,20 +1,21 @@
 """Opening an input: unpack it, and tell its kind from its content."""
 
 import logging
-import mmap
 import os
-import stat
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 from typing import IO
 
 from ...model.errors import PathLike, blaming
+from .atomic import PARTIAL_SUFFIX
+from .mapped import LARGEST_FILE_BYTES, map_file, unchanged
 from .sniff import HEAD_BYTES, Kind, sniff
 from .unpack import PACKED, CutError, hold, members
 from .unpack import Buffer as Buffer
 
 log = logging.getLogger(__name__)
-LARGEST_FILE_BYTES = 4 << 30
 
 
 @dataclass(frozen=True)
@@ -23,17 +24,25 @@ class Source:
     kind: Kind
     data: Buffer
 
+    @contextmanager
+    def reading(self, *complaints: type[Exception]) -> Iterator[None]:
+        """Names the file in any complaint, and fails if it has changed."""
+        with blaming(self.name, *complaints), unchanged(self.data):
+            yield
 
-def map_file(path: PathLike, largest_bytes: int = LARGEST_FILE_BYTES) -> mmap.mmap:
-    status = os.stat(path)
-    if not stat.S_ISREG(status.st_mode):
-        raise ValueError("is a folder" if stat.S_ISDIR(status.st_mode) else "is not a regular file")
-    if status.st_size == 0:
-        raise ValueError("the file is empty")
-    if status.st_size > largest_bytes:
-        raise ValueError(f"the file is larger than the limit of {largest_bytes >> 20} MiB")
-    with open(path, "rb") as file:
-        return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+
+def files_under(paths: Iterable[str]) -> dict[str, bool]:
+    """Each file, and whether the user named it. In folders, what is hidden is passed over."""
+    files: dict[str, bool] = {}
+    for path in paths:
+        if not os.path.isdir(path):
+            files[path] = True
+            continue
+        for file in sorted(Path(path).rglob("[!.]*")):
+            is_hidden = any(part.startswith(".") for part in file.relative_to(path).parts)
+            if file.is_file() and not is_hidden and file.suffix != PARTIAL_SUFFIX:
+                files.setdefault(str(file), False)
+    return files
 
 
 def _members(path: PathLike, kind: Kind) -> Iterator[tuple[str, Kind, IO[bytes]]]:
@@ -48,8 +57,7 @@ def find_sources(
     largest_bytes: int = LARGEST_FILE_BYTES,
 ) -> list[Source]:
     """The file itself, or the files packed in it, whose name and kind are `wanted`."""
-    with blaming(path):
-        data = map_file(path, largest_bytes)
+    with blaming(path), unchanged(data := map_file(path, largest_bytes)):
         if (kind := sniff(data[:HEAD_BYTES])) not in PACKED:
             return [Source(os.fspath(path), kind, data)] if wanted(os.fspath(path), kind) else []
         sources = []
@@ -78,8 +86,8 @@ def open_sources(path: PathLike, salvage: bool = False) -> list[Source]:
 
 def source_heads(path: PathLike, size_bytes: int) -> list[Source]:
     """Like `open_sources`, with only the first bytes of each, and without unpacking the rest."""
-    with blaming(path):
-        found = _members(path, sniff(map_file(path)[:HEAD_BYTES]))
+    with blaming(path), unchanged(data := map_file(path)):
+        found = _members(path, sniff(data[:HEAD_BYTES]))
         return [
             Source(name, kind, it.read(size_bytes)) for name, kind, it in found if kind != "other"
         ]

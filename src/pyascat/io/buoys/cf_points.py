@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base import netcdf_file
+from ..base.table import meanings
 from ..base.units import unit_conversion
 from .ndbc import station_of
 from .plain_csv import SPELLINGS
 from .series import VALID_RANGES, WIND, Series, by_station
-from .table import meanings
 
 MOST_OBSERVATIONS = 10_000_000
 _STATION_ATTRIBUTES = ("station", "wmo_platform_code", "platform_code")

@@ -5,7 +5,7 @@ import os
 import re
 
 from ...model.errors import PathLike, blaming
-from ..base.source import map_file
+from ..base.mapped import read_file
 from ..base.text import LARGEST_TEXT_BYTES, decode_text
 
 log = logging.getLogger(__name__)
@@ -32,4 +32,4 @@ def read_names(path: PathLike) -> str:
     with blaming(path):
         if os.path.isfile(path) and os.path.getsize(path) == 0:
             return ""
-        return decode_names(map_file(path, LARGEST_TEXT_BYTES)[:], path)
+        return decode_names(read_file(path, LARGEST_TEXT_BYTES), path)

@@ -7,11 +7,11 @@ from itertools import pairwise
 import numpy as np
 
 from ...model import clock
+from ..base.table import Table, find_table, plain_heading
 from .dates import full_year
 from .numbers import number_column
 from .series import VALID_RANGES, WIND, Series, by_station
 from .stations import STATION_SPELLINGS, station_names
-from .table import Table, find_table, plain_heading
 
 _SPELLINGS = STATION_SPELLINGS | {
     "year": "yy yyyy",

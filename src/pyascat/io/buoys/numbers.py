@@ -4,46 +4,46 @@ import re
 
 import numpy as np
 
+from ...model.degrees import LATITUDE, LONGITUDE, degrees
 from ...model.records import Floats
+from ..base.table import Table
 from ..base.units import unit_conversion
 from .series import VALID_RANGES
-from .table import Table
 
 _MISSING_WORDS = {"", "-", "--", "mm", "na", "n/a", "#n/a", "nan", "null", "none"}
 _MISSING_CODES = (99, 99.9, 999, 999.9, 9999, 9999.9, 99999, 9999999)
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?")
 
 
-def parse_number(cell: str, hemispheres: str = "") -> float:
-    """`hemispheres` holds the letters that may stand for plus and minus, such as "ns"."""
-    text, sign = cell.lower().lstrip("'"), 1
+def parse_number(cell: str, axis: str = "") -> float:
+    """`axis` is LATITUDE or LONGITUDE for a position."""
+    text = cell.lower().lstrip("'")
     if text in _MISSING_WORDS:
         return np.nan
     if _NUMBER.fullmatch(text):
         return float(text)
+    if axis:
+        return degrees(text, axis)
     text = re.sub(r"[°º%]|(?<=\d)[\s'’](?=\d{3}\b)", "", text).strip()
-    if hemispheres and (letter := re.search(f"^[{hemispheres}]|[{hemispheres}]$", text)):
-        text = text.replace(letter[0], "", 1).strip()
-        sign = -1 if letter[0] == hemispheres[1] and "-" not in text else 1
     if "," in text and "." in text:  # the first of the two groups the thousands
         text = text.replace(min(",.", key=text.index), "")
     if not _NUMBER.fullmatch(text := text.replace(",", ".")):
         raise ValueError("not a number")
-    return sign * float(text)
+    return float(text)
 
 
 def number_column(table: Table, field: str, strict: bool = True) -> Floats:
     """If `strict`, an impossible value that is no missing-value code is an error."""
     scale, offset = unit_conversion(field, table.unit(field)) if field in VALID_RANGES else (1, 0)
     low, high = VALID_RANGES.get(field, (-np.inf, np.inf))
-    hemispheres = {"lat_deg": "ns", "lon_deg": "ew"}.get(field, "")
+    axis = {"lat_deg": LATITUDE, "lon_deg": LONGITUDE}.get(field, "")
     known: dict[str, float] = {}
     cells = table.cells(field)
     for line, cell in cells:
         if cell in known:
             continue
         try:
-            number = parse_number(cell, hemispheres)
+            number = parse_number(cell, axis)
             value = number * scale + offset
             if value < low or value > high:
                 if strict and abs(number) not in _MISSING_CODES:

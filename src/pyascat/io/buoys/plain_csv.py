@@ -2,11 +2,11 @@
 
 import json
 
+from ..base.table import Table, checked_table, find_table
 from .dates import parse_times_s
 from .numbers import number_column
 from .series import VALID_RANGES, WIND, Series, by_station
 from .stations import STATION_SPELLINGS, station_names
-from .table import Table, checked_table, find_table
 
 SPELLINGS = STATION_SPELLINGS | {
     "time": "time datetime timestamp timeutc utc",

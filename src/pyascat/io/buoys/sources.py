@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...model.errors import InputError, PathLike, blaming
+from ...model.errors import InputError, PathLike
 from ..base.netcdf_file import open_netcdf
 from ..base.sniff import HEAD_BYTES
 from ..base.source import Source, find_sources
@@ -45,7 +45,7 @@ def _read_source(source: Source) -> list[Series] | None:
 def read_buoy_file(path: PathLike) -> list[Series]:
     found, others = [], []
     for source in find_sources(path, lambda name, _: not name.endswith("/")):
-        with blaming(source.name, csv.Error):
+        with source.reading(csv.Error):
             if (series := _read_source(source)) is None:
                 others.append(source.name)
             else:

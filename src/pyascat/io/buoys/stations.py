@@ -12,11 +12,12 @@ from xml.etree import ElementTree
 import numpy as np
 
 from ...model import clock
+from ...model.degrees import LATITUDE, LONGITUDE
 from ...model.errors import PathLike, blaming
+from ..base.table import Table, find_table, plain_heading, split_rows
 from .encoding import read_names
 from .numbers import number_column, parse_number
 from .series import VALID_RANGES, station_key
-from .table import Table, find_table, plain_heading, split_rows
 
 log = logging.getLogger(__name__)
 
@@ -48,7 +49,7 @@ def _ndbc_positions(table: Table) -> dict[str, np.ndarray]:
     found = [_NDBC_LOCATION.match(cell) for _, cell in table.cells("location")]
     return {
         field: np.array([parse_number(at[group], letters) if at else np.nan for at in found])
-        for field, group, letters in (("lat_deg", 1, "ns"), ("lon_deg", 2, "ew"))
+        for field, group, letters in (("lat_deg", 1, LATITUDE), ("lon_deg", 2, LONGITUDE))
     }
 
 

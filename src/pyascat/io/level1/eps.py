@@ -11,7 +11,7 @@ from ... import _core
 from ...model import clock
 from ...model.instrument import satellite_name
 from ...model.records import Floats, Origin
-from ..base.pages import release_pages
+from ..base.mapped import release_pages
 from ..base.source import Source
 from . import eps_layouts as layouts
 

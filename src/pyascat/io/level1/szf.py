@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ... import _core
 from ...model.instrument import NODES, SWATH_GRID_NODES
 from ...model.records import Floats, Lines, Origin, SwathGrid
-from ..base.pages import release_pages
+from ..base.mapped import release_pages, unchanged
 from ..base.spool import spool
 from . import eps
 from . import eps_layouts as layouts
@@ -33,7 +33,8 @@ class StoredGrid:
     def within(self, start_s: float, end_s: float) -> SwathGrid:
         """In the file's order of nodes, which the format does not fix."""
         kept = (self.time_s >= start_s) & (self.time_s < end_s)
-        records = eps.gather(self.data, self.offsets[kept], layouts.GRID)
+        with unchanged(self.data):
+            records = eps.gather(self.data, self.offsets[kept], layouts.GRID)
         if kept.any():
             release_pages(self.data, self.offsets[kept][0], self.offsets[kept][-1])
         values = eps.scaled(records["side_lat_lon"], 1e-6)
@@ -86,8 +87,9 @@ class SzfRecords:
 
     def in_memory(self) -> "SzfRecords":
         """A copy that outlives changes to the file."""
-        data = self.data.copy()
-        grid_data = data if self.grid.data is self.data else self.grid.data.copy()
+        with unchanged(self.grid.data), unchanged(self.data):
+            data = self.data.copy()
+            grid_data = data if self.grid.data is self.data else self.grid.data.copy()
         return replace(self, data=data, grid=replace(self.grid, data=grid_data))
 
     def decode(
@@ -111,12 +113,13 @@ class SzfRecords:
             counted_bits=sum(1 << bit for bit in node_bits.values()),
             **{name: _offset(layout, name) for name in names},
         )
-        by_bit = _core.decode_records(self.data, kernel_layout, offsets, slots, lines, threads)
+        with unchanged(self.data):
+            by_bit = _core.decode_records(self.data, kernel_layout, offsets, slots, lines, threads)
+            values = {
+                field: self.data[offsets + _offset(layout, field)]
+                for field in {field for field, _ in layout.flags.values()} - {"flags"}
+            }
         counts = Counter({name: by_bit[bit] for name, bit in node_bits.items()})
-        values = {
-            field: self.data[offsets + _offset(layout, field)]
-            for field in {field for field, _ in layout.flags.values()} - {"flags"}
-        }
         raised = {field for field, own in values.items() if own.any()}
         for name, (field, bit) in layout.flags.items():
             if field in raised:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...model.flags import DEGRADATION_FLAGS
-from ..base.pages import release_pages
+from ..base.mapped import release_pages
 from ..base.source import Source
 from ..base.unpack import LARGEST_UNPACKED_BYTES, as_file
 from . import eps

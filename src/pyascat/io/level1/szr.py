@@ -9,7 +9,7 @@ from ...model.instrument import satellite_name
 from ...model.records import Floats, Origin, Triplets
 from ..base import netcdf_file
 from ..base.foreign_triplets import FIRST_ROWS, to_triplets
-from ..base.pages import release_pages
+from ..base.mapped import release_pages, unchanged
 from ..base.stored_rows import StoredRows
 from . import eps
 from . import eps_layouts as layouts
@@ -36,7 +36,8 @@ def read_native(file: eps.EpsFile, name: str) -> StoredRows:
     time_s = eps.seconds(file.lead(offsets, lead)["time"])
 
     def read(origin: Origin, rows: slice) -> Triplets:
-        stored = eps.gather(file.data, offsets[rows], record)
+        with unchanged(file.data):
+            stored = eps.gather(file.data, offsets[rows], record)
         release_pages(file.data)
         fields = {
             field: eps.scaled(stored[field], scale)

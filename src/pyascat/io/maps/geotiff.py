@@ -10,7 +10,7 @@ from ...model.gridded import GriddedWinds
 from ...model.mean_map import MeanMap
 from ...model.parallel import thread_count
 from ..base.atomic import write_atomically
-from ..base.source import map_file
+from ..base.mapped import map_file, unchanged
 from . import layout
 
 _TILE = 256
@@ -80,7 +80,7 @@ def read_geotiff(path: PathLike) -> GriddedWinds | None:
     if (data := map_file(path))[:4] not in (b"II*\0", b"II+\0", b"MM\0*", b"MM\0+"):
         return None
     rasterio = import_extra("rasterio", "geotiff")
-    with blaming(path, KeyError):
+    with blaming(path, KeyError), unchanged(data):
         try:
             with rasterio.MemoryFile(data[:]) as memory, memory.open(driver="GTiff") as image:
                 return _from_image(image)

@@ -10,11 +10,11 @@ import numpy as np
 
 from ...model.errors import PathLike, blaming
 from ..base.atomic import atomic_output
+from ..base.table import find_table
 from ..base.text import spreadsheet_text
 from ..buoys.encoding import read_names
 from ..buoys.numbers import number_column
 from ..buoys.stations import STATION_SPELLINGS
-from ..buoys.table import find_table
 
 Columns = dict[str, list]
 _SITE_SPELLINGS = "site sitename name location place"
@@ -32,10 +32,10 @@ def read_sites(path: PathLike) -> list[Site]:
     with blaming(path, csv.Error):
         spellings = {field: STATION_SPELLINGS[field] for field in ("lat_deg", "lon_deg")}
         titles = f"{_SITE_SPELLINGS} {STATION_SPELLINGS['station']}".split()
-        table = find_table(text, spellings | {title: title for title in titles}, list(spellings))
+        table = find_table(text, spellings | {f"text {t}": t for t in titles}, list(spellings))
         if table is None or not table.rows:
             raise ValueError("has no sites under a header such as name,lat,lon")
-        title = next((title for title in titles if title in table.positions), None)
+        title = next((own for t in titles if (own := f"text {t}") in table.positions), None)
         names = table.cells(title) if title else [(line, "") for line, _ in table.rows]
         sites: dict[str, Site] = {}
         places = zip(*(number_column(table, field) for field in spellings), strict=True)

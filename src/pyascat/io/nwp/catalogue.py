@@ -2,9 +2,8 @@
 
 import logging
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from pathlib import Path
 from threading import RLock
 from typing import TypeVar
 
@@ -14,7 +13,9 @@ from numpy.typing import NDArray
 from ...model.errors import InputError, PathLike, blaming
 from ...model.fields import Field, FieldSeries, Layer
 from ...model.records import Floats
-from ..base.source import Source, find_sources
+from ..base.identity import file_mark
+from ..base.mapped import ChangedError
+from ..base.source import Source, files_under, find_sources
 from ..base.unpack import CutError
 from . import entries as known
 from .choice import Chooser, Places, Step, Uses
@@ -29,7 +30,6 @@ _LARGEST_FILE_BYTES = 1 << 40  # only the messages that are needed are read
 _REMEMBERED_BLOCKS = 32
 _KEPT_BYTES = 64 << 20
 _SAME_WIND_MS = 0.25  # the RMS difference that packing, or an analysis and its step 0, may leave
-_Signature = tuple[int, ...]
 _Result = TypeVar("_Result")
 
 
@@ -39,11 +39,6 @@ class _StaleError(Exception):
 
 def _sources(path: str) -> list[Source]:
     return find_sources(path, lambda _, kind: kind in INDEXERS, largest_bytes=_LARGEST_FILE_BYTES)
-
-
-def _signature(path: str) -> _Signature:
-    status = os.stat(path)
-    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 def _index(path: str, named: bool) -> list[Entry]:
@@ -59,25 +54,13 @@ def _index(path: str, named: bool) -> list[Entry]:
         raise ValueError("is not a GRIB or netCDF background")
     entries: list[Entry] = []
     for source in sources:
-        with blaming(source.name):
+        with source.reading():
             entries += INDEXERS[source.kind](source)
     return entries
 
 
 def _steps(uses: Uses) -> Iterator[Step]:
     return (step for own in uses.values() for use in own for step in use.steps)
-
-
-def list_files(paths: Iterable[str]) -> dict[str, bool]:
-    """Each file, and whether the user named it."""
-    files: dict[str, bool] = {}
-    for path in paths:
-        if os.path.isdir(path):
-            inside = (each for each in sorted(Path(path).rglob("[!.]*")) if each.is_file())
-            files |= dict.fromkeys(map(str, inside), False)
-        else:
-            files[path] = True
-    return files
 
 
 def _rows_key(time_s: Floats, lat_deg: Floats) -> bytes:
@@ -91,7 +74,7 @@ class Catalogue:
         self.paths, self._coastline = paths, coastline
         self._name = ", ".join(paths[:3]) + " and more" * (len(paths) > 3)
         self._lock = RLock()
-        self._files: dict[str, tuple[_Signature, list[Entry]]] = {}
+        self._files: dict[str, tuple[str, list[Entry]]] = {}
         self._path_of: dict[Entry, str] = {}
         self._chooser: Chooser | None = None
         self._decoded: dict[Entry, Field] = {}  # in the order of their last use
@@ -106,9 +89,9 @@ class Catalogue:
         """Look at the files again, and index those that are new or changed."""
         with self._lock:
             files = {}
-            for path, named in list_files(self.paths).items():
+            for path, named in files_under(self.paths).items():
                 with blaming(path):
-                    signature, before = _signature(path), self._files.get(path)
+                    signature, before = file_mark(path), self._files.get(path)
                     is_known = before is not None and before[0] == signature
                     files[path] = (
                         before if before and is_known else (signature, _index(path, named))
@@ -143,7 +126,11 @@ class Catalogue:
             steps = _steps(self._ranked().choose(time_s, None, None))
             return sorted({self._digest(e) for step in steps for e in step.chosen + step.others})
 
-        return self._settled(work)
+        try:
+            return self._settled(work)
+        except ChangedError:
+            self.refresh()
+            return self._settled(work)
 
     def check(self, time_s: Floats) -> None:
         """Raise if no winds serve these times. Nothing is decoded."""
@@ -197,27 +184,27 @@ class Catalogue:
     def _source(self, entry: Entry) -> Source:
         path = self._path_of[entry]
         if entry.source_name not in self._opened:
-            if not os.path.exists(path) or _signature(path) != self._files[path][0]:
-                self.refresh()
-                self._opened = {}
-                raise _StaleError
-            self._opened |= {source.name: source for source in _sources(path)}
+            sources = _sources(path) if os.path.isfile(path) and os.path.getsize(path) else []
+            if not sources or file_mark(path) != self._files[path][0]:
+                # Going on with the new file would mix two forecasts in one product.
+                raise ChangedError.of(path)
+            self._opened |= {source.name: source for source in sources}
         return self._opened[entry.source_name]
 
     def _digest(self, entry: Entry) -> str:
         import hashlib
 
         if entry not in self._digests:
-            with blaming(entry.source_name):
-                digest = hashlib.sha256(entry.stored.content(self._source(entry)))
+            with (source := self._source(entry)).reading():
+                digest = hashlib.sha256(entry.stored.content(source))
             digest.update(f"{entry.quantity} {entry.valid_s:.0f} {entry.unit}".encode())
             self._digests[entry] = digest.hexdigest()[:16]
         return self._digests[entry]
 
     def _field(self, entry: Entry) -> Field:
         if (field := self._decoded.pop(entry, None)) is None:
-            with blaming(entry.source_name):
-                stored = entry.stored.read(self._source(entry))
+            with (source := self._source(entry)).reading():
+                stored = entry.stored.read(source)
                 # Files pad the combinations of run, step and version that they lack.
                 if np.isnan(stored.values[0]) and np.isnan(stored.values).all():
                     self._empty.add(entry)

@@ -12,7 +12,7 @@ from ...model.flags import Flag
 from ...model.instrument import satellite_name
 from ...model.records import Ambiguities, Background, Floats, Origin, Triplets, Winds
 from ..base.foreign_triplets import FIRST_ROWS, to_triplets
-from ..base.pages import release_pages
+from ..base.mapped import release_pages, unchanged
 from ..base.source import Source
 from ..base.stored_rows import StoredRows
 from ..base.wmo import find_messages
@@ -78,7 +78,8 @@ class _Runs:
         parts = []
         for message, end in zip(self.messages[first : last + 1], self._ends[first:], strict=False):
             own = slice(*np.maximum(starts[[0, -1]] - (end - message.count), 0))
-            found = message.values(["cell", *names])
+            with unchanged(self._data):
+                found = message.values(["cell", *names])
             assert found is not None
             parts.append(found[:, own])
         release_pages(self._data)

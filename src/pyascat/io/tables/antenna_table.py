@@ -10,7 +10,7 @@ from ...footprint.reference import Gain, Pattern, modelled_gains
 from ...model.errors import InputError, PathLike
 from ...model.instrument import FFT_POINTS
 from ...model.records import Floats
-from ..base.text import read_columns
+from ..base.table import read_columns
 
 _KINDS = ("side", "mid", "side")
 

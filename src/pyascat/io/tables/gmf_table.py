@@ -9,7 +9,7 @@ import numpy as np
 from ... import _core
 from ...model.errors import InputError, PathLike, blaming
 from ...model.gmf import BUILT_IN, DEFAULT_GMF
-from ..base.source import map_file
+from ..base.mapped import read_file
 
 SHAPE = (51, 73, 250)  # incidence 16 to 66 by 1, direction 0 to 180 by 2.5, speed 0.2 to 50 by 0.2
 
@@ -23,7 +23,7 @@ def _read_table(path: str) -> Gmf:
     if not os.path.exists(path):
         raise InputError(f"{path}: No such file, and the built-in models are {', '.join(BUILT_IN)}")
     with blaming(path):
-        size, data = 4 * int(np.prod(SHAPE)), map_file(path)
+        size, data = 4 * int(np.prod(SHAPE)), read_file(path, 64 << 20)
         if len(data) != size + 8:
             raise ValueError(f"has {len(data)} bytes, but a table in CMOD7's layout has {size + 8}")
         order = ">" if int.from_bytes(data[:4], "big") == size else "<"

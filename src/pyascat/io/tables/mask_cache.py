@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from isal import isal_zlib
@@ -20,7 +21,7 @@ from ...model.errors import PathLike, blaming
 from ...model.parallel import thread_count
 from ..base.atomic import PARTIAL_SUFFIX, atomic_output
 from ..base.identity import crc32_of, file_mark
-from ..base.source import map_file
+from ..base.mapped import has_changed, map_file, unchanged
 from . import gshhg
 
 log = logging.getLogger(__name__)
@@ -102,13 +103,28 @@ def mask_bytes(coastline: PathLike | None = None, threads: int | None = None) ->
     return built
 
 
+def _guarded(method: Any) -> Any:
+    def guarded(mask: _core.LandMask, *arguments: Any) -> Any:
+        with unchanged(mask.data):
+            return method(mask, *arguments)
+
+    return guarded
+
+
+class _CachedMask(_core.LandMask):
+    is_land = _guarded(_core.LandMask.is_land)
+    nearest_coast = _guarded(_core.LandMask.nearest_coast)
+    land_fraction = _guarded(_core.LandMask.land_fraction)
+
+
 @lru_cache(maxsize=2)
 def _load(coastline: str | None, changed_ns: int) -> _core.LandMask:
-    return _core.LandMask(mask_bytes(coastline))
+    return _CachedMask(mask_bytes(coastline))
 
 
 def land_mask(coastline: PathLike | None = None) -> _core.LandMask:
     with blaming(coastline or "the land mask"):
-        if not coastline:
-            return _load(None, 0)
-        return _load(os.fspath(coastline), os.stat(coastline).st_mtime_ns)
+        key = (os.fspath(coastline), os.stat(coastline).st_mtime_ns) if coastline else (None, 0)
+        if has_changed(_load(*key).data):
+            _load.cache_clear()
+        return _load(*key)

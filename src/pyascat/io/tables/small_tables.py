@@ -10,7 +10,8 @@ from ...model.gmf import BUILT_IN
 from ...model.instrument import BEAMS
 from ...model.records import Floats
 from ...model.tables import Calibration, Correlation
-from ..base.text import read_columns, read_text
+from ..base.table import read_columns
+from ..base.text import read_text
 
 _CALIBRATION_COLUMNS = ("beam", "incidence_deg", "correction_db")
 

@@ -29,16 +29,18 @@ def _converted(text: str) -> str:
     """From the paper's form, over node and latitude, to the kernels'."""
     from ...footprint.by_node import over_incidence
     from ...footprint.fitting import DIRECTIONS, FORMS, coefficient_lines
+    from ...geometry.viewing import USUAL_BINS
 
     lines = [(number, line.split()) for number, line in enumerate(text.lower().split("\n"), 1)]
     (_, head), *lines = [(number, words) for number, words in lines if words]
     if head != FORMS["node"].split():
         raise ValueError(f"the first line is not '{FORMS['node']}'; it may need a newer pyascat")
     sets = [(str(beam + 1), direction) for beam in range(BEAMS) for direction in DIRECTIONS]
+    keywords = (*_CONVENTIONS, "first-bins")
     found: dict[tuple[str, ...], list[str]] = {}
     for number, words in lines:
-        key = tuple(words[:1] if words[0] in _CONVENTIONS else words[:2])
-        if key in found or not (key in sets or key[0] in _CONVENTIONS):
+        key = tuple(words[:1] if words[0] in keywords else words[:2])
+        if key in found or not (key in sets or key[0] in keywords):
             raise ValueError(f"line {number}: '{' '.join(key)[:40]}' is unknown, or given twice")
         found[key] = words[len(key) :]
     conventions = []
@@ -46,6 +48,11 @@ def _converted(text: str) -> str:
         if (word := " ".join(found.get((name,), []))) not in meanings:
             raise ValueError(f"a line must say '{name}' and then {' or '.join(meanings)}")
         conventions.append(meanings[word])
+    words = found.get(("first-bins",), [*map(str, USUAL_BINS)])
+    first_bins = [int(word) for word in words if word.isdecimal() and int(word) <= 64]
+    if not len(words) == len(first_bins) == len(VIEWS):
+        raise ValueError("'first-bins' takes the lowest range bin, 0 to 64, of fore, mid and aft")
+    first_node, degrees_per_unit = conventions
 
     def converted(beam: int, ascending: bool) -> Floats:
         key = sets[2 * beam + (not ascending)]
@@ -54,7 +61,7 @@ def _converted(text: str) -> str:
                 raise ValueError(f"there are {len(values)} coefficients, not {_PER_SET}")
             if not np.isfinite(values).all():
                 raise ValueError("a coefficient is not a finite number")
-            return over_incidence(beam, ascending, values, *conventions)
+            return over_incidence(beam, ascending, values, first_node, degrees_per_unit, first_bins)
         except ValueError as error:
             raise ValueError(f"beam {' '.join(key)}: {error}") from error
 

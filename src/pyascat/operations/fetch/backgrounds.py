@@ -3,6 +3,7 @@
 A file is named after its source, its day, and the hours for which it is valid.
 """
 
+import json
 import logging
 import math
 import os
@@ -29,6 +30,14 @@ _RUNS_APART_S = 6 * _HOUR_S
 _SHORTEST_LEAD_S = 3 * _HOUR_S
 _RUNS_TRIED = 4
 _OPEN_DATA_KEPT_S = 72 * _HOUR_S
+# The portal keeps the last twelve runs, and the mirrors older ones too.
+_OPEN_DATA_URLS = {
+    "ecmwf": "https://data.ecmwf.int/forecasts",
+    "aws": "https://ecmwf-forecasts.s3.eu-central-1.amazonaws.com",
+    "google": "https://storage.googleapis.com/ecmwf-open-data",
+}
+_ONE_STREAM_SINCE = date(2026, 5, 12)
+_OPEN_DATA_FIELDS = ("10u", "10v", "skt", "sithick", "lsm")
 _GFS_ATMOS_SINCE = date(2021, 3, 23)
 _GFS_URL = "https://noaa-gfs-bdp-pds.s3.amazonaws.com"
 _GFS_WINDS = ("UGRD:10 m above ground", "VGRD:10 m above ground")
@@ -40,6 +49,10 @@ _ERA5_FIELDS = (
     "sea_ice_cover",
 )
 _FIELD_BYTES = 1440 * 721 * 2  # where no index gives a size
+
+
+class NoForecastError(InputError):
+    """The service works, but has no run for some time."""
 
 
 def _check(times_s: Sequence[int], path: Path) -> None:
@@ -73,6 +86,11 @@ class Source:
                     found[path] = own_s
         return found
 
+    def plan(self, folder: Path, spans_s: Sequence[Span]) -> tuple[list[Path], list[Download]]:
+        """The files that are there, and those to fetch."""
+        held = self.held(folder, times_s := self.times_s(spans_s))
+        return [*held], [*self.downloads(folder, sorted(set(times_s).difference(*held.values())))]
+
     def downloads(self, folder: Path, times_s: Sequence[int]) -> Iterator[Download]:
         raise NotImplementedError
 
@@ -90,7 +108,12 @@ class _Forecasts(Source):
     def __init__(self) -> None:
         self.session = new_session()
 
-    def locate(self, run: datetime, lead_hours: int) -> tuple[str, Ranges]:
+    def addresses(self, run: datetime, lead_hours: int) -> list[str]:
+        """Where the file may be, in the order to try."""
+        raise NotImplementedError
+
+    def ranges(self, url: str) -> Ranges:
+        """Of the fields that are needed."""
         raise NotImplementedError
 
     def downloads(self, folder: Path, times_s: Sequence[int]) -> Iterator[Download]:
@@ -100,16 +123,17 @@ class _Forecasts(Source):
         shortest_s = (time_s - _SHORTEST_LEAD_S) % _RUNS_APART_S + _SHORTEST_LEAD_S
         for lead_s in range(shortest_s, shortest_s + _RUNS_TRIED * _RUNS_APART_S, _RUNS_APART_S):
             run, hours = clock.to_datetime(time_s - lead_s).replace(tzinfo=None), lead_s // _HOUR_S
-            try:
-                url, ranges = self.service.ask(partial(self.locate, run, hours))
-            except ServiceError as error:
-                if error.status not in (403, 404):  # a bucket may say either of a missing file
-                    raise
-                continue
-            size = sum(_FIELD_BYTES if end is None else end - first for first, end in ranges)
-            chunks = partial(self._chunks, url, ranges)
-            return self._download(folder, [time_s], f"_f{hours:02d}", size, chunks)
-        raise InputError(
+            for url in self.addresses(run, hours):
+                try:
+                    ranges = self.service.ask(partial(self.ranges, url))
+                except ServiceError as error:
+                    if error.status not in (403, 404):  # a bucket may say either of a missing file
+                        raise
+                    continue
+                size = sum(_FIELD_BYTES if end is None else end - first for first, end in ranges)
+                chunks = partial(self._chunks, url, ranges)
+                return self._download(folder, [time_s], f"_f{hours:02d}", size, chunks)
+        raise NoForecastError(
             f"{self.service.name}: has no forecast for {clock.describe(time_s)}; "
             "choose another --background"
         )
@@ -124,32 +148,44 @@ class _Forecasts(Source):
 class OpenData(_Forecasts):
     name, step_s, service = "ecmwf", 3 * _HOUR_S, Service("ECMWF's open data")
 
-    @cached_property
-    def _client(self) -> Any:
-        source = os.environ.get("PYASCAT_ECMWF_URL", "ecmwf").rstrip("/")
-        client = import_extra("ecmwf.opendata", "fetch").Client(source, maximum_retries=1)
-        client.session = self.session
+    def __init__(self) -> None:
+        super().__init__()
         log.info("ECMWF's open data are under CC BY 4.0: credit ECMWF")
-        return client
 
-    def locate(self, run: datetime, lead_hours: int) -> tuple[str, Ranges]:
-        # The public `retrieve` could neither tell the size beforehand nor resume.
-        request = {
-            "date": run,
-            "step": lead_hours,
-            "param": ["10u", "10v", "skt", "sithick", "lsm"],
-        }
-        ((url, parts),) = self._client._get_urls(request, use_index=True).urls
-        return url, [(first, first + length) for first, length in parts]
+    # ECMWF's own client has no public way to tell a size beforehand, or to resume.
+    def addresses(self, run: datetime, lead_hours: int) -> list[str]:
+        roots = os.environ.get("PYASCAT_ECMWF_URL", "ecmwf aws").split()
+        stream = "scda" if run.hour % 12 and run.date() < _ONE_STREAM_SINCE else "oper"
+        return [
+            f"{_OPEN_DATA_URLS.get(root, root).rstrip('/')}/{run:%Y%m%d/%H}z/ifs/0p25/{stream}/"
+            f"{run:%Y%m%d%H}0000-{lead_hours}h-{stream}-fc.grib2"
+            for root in roots
+        ]
+
+    def ranges(self, url: str) -> Ranges:
+        index = self.session.get(f"{url.removesuffix('.grib2')}.index").text
+        fields = [json.loads(line) for line in index.splitlines() if line.strip()]
+        wanted = [field for field in fields if field["param"] in _OPEN_DATA_FIELDS]
+        if not {field["param"] for field in wanted}.issuperset(_OPEN_DATA_FIELDS[:2]):
+            raise ValueError(f"the index of {url} lists no 10 m winds")
+        return sorted((field["_offset"], field["_offset"] + field["_length"]) for field in wanted)
 
 
 class Gfs(_Forecasts):
     name, service = "gfs", Service("NOAA's GFS archive")
 
-    def locate(self, run: datetime, lead_hours: int) -> tuple[str, Ranges]:
+    def addresses(self, run: datetime, lead_hours: int) -> list[str]:
         root = os.environ.get("PYASCAT_GFS_URL", _GFS_URL).rstrip("/")
-        atmos = "atmos/" if run.date() >= _GFS_ATMOS_SINCE else ""
-        url = f"{root}/gfs.{run:%Y%m%d/%H}/{atmos}gfs.t{run:%H}z.pgrb2.0p25.f{lead_hours:03d}"
+        folder, step = f"{root}/gfs.{run:%Y%m%d/%H}", f"0p25.f{lead_hours:03d}"
+        if run.date() < _GFS_ATMOS_SINCE:
+            return [f"{folder}/gfs.t{run:%H}z.pgrb2.{step}"]
+        # The second is that of version 17, whose first day is not confirmed.
+        return [
+            f"{folder}/atmos/gfs.t{run:%H}z.pgrb2.{step}",
+            f"{folder}/products/atmos/grib2/0p25/gfs.t{run:%H}z.pres_a.{step}.grib2",
+        ]
+
+    def ranges(self, url: str) -> Ranges:
         # Each line is NUMBER:OFFSET:d=RUN:NAME:LEVEL:STEP. Fields of one message share an offset.
         lines = re.findall(
             r"^[\d.]+:(\d+):d=\d+:([^:]+:[^:]+):", self.session.get(f"{url}.idx").text, re.M
@@ -159,7 +195,7 @@ class Gfs(_Forecasts):
         starts = sorted({int(offset) for offset, _ in lines})
         wanted = {int(offset) for offset, field in lines if field in _GFS_FIELDS}
         ranges = zip(starts, [*starts[1:], None], strict=True)
-        return url, [(first, end) for first, end in ranges if first in wanted]
+        return [(first, end) for first, end in ranges if first in wanted]
 
 
 class Era5(Source):
@@ -223,6 +259,7 @@ class Era5(Source):
 
 
 SOURCES: dict[str, type[Source]] = {source.name: source for source in (OpenData, Gfs, Era5)}
+FALLBACKS = {OpenData.name: Gfs.name}  # for a source that the user did not name
 
 
 def usual_source(start_s: float, now_s: float) -> str:

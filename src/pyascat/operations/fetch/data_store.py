@@ -3,6 +3,7 @@
 import hashlib
 import os
 import re
+import time
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -14,7 +15,7 @@ from ...geometry.region import Region
 from ...io.base.text import read_text
 from ...model import clock
 from ...model.errors import InputError, import_extra
-from .talking import TIMEOUT_S, Service
+from .talking import TIMEOUT_S, Service, new_session
 from .transfer import Download, range_header, read_range
 
 COLLECTION = "EO:EUM:DAT:METOP:ASCSZF1B"
@@ -67,6 +68,30 @@ def _chunks(product: Any, offset: int) -> Iterator[bytes]:
         yield from read_range(raw, offset)
 
 
+class _Token:
+    """Stands in for eumdac's. Left alone, that client answers a 429 by sleeping and asking again
+    without end, so each request gets a hook that raises first."""
+
+    def __init__(self, keys: list[str], urls: Any) -> None:
+        self.urls, self.secret, self._keys, self._expiry_s = urls, "", keys, 0.0
+
+    def auth(self, request: Any) -> Any:
+        if self._keys and time.time() > self._expiry_s:
+            address, form = self.urls.get("token", "token"), {"grant_type": "client_credentials"}
+            granted = new_session().post(address, form, auth=tuple(self._keys)).json()
+            self.secret = granted["access_token"]
+            self._expiry_s = time.time() + granted["expires_in"] / 2
+        if self._keys:
+            request.headers["Authorization"] = f"Bearer {self.secret}"
+        request.register_hook("response", _raise_if_busy)
+        return request
+
+
+def _raise_if_busy(reply: Any, **_: object) -> None:
+    if reply.status_code == 429:
+        reply.raise_for_status()
+
+
 class DataStore:
     """Searching needs no account, but downloading does."""
 
@@ -75,12 +100,8 @@ class DataStore:
         urls, keys = eumdac.token.URLs(), _credentials(will_download)
         if address := os.environ.get("PYASCAT_DATA_STORE_URL"):
             urls["DEFAULT"]["api"] = address.rstrip("/").replace("%", "%%")
-        token = (
-            eumdac.AccessToken(keys, urls=urls) if keys else eumdac.token.AnonymousAccessToken(urls)
-        )
-        self.service = Service(
-            "EUMETSAT's Data Store", lambda: [*keys, getattr(token, "_access_token", "")]
-        )
+        token = _Token(keys, urls)
+        self.service = Service("EUMETSAT's Data Store", lambda: [*keys, token.secret])
         self._collection = eumdac.DataStore(token).get_collection(COLLECTION)
 
     def search(

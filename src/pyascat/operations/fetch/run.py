@@ -1,10 +1,8 @@
 """Finding what a place and a period need, and downloading what is not yet there."""
 
-import fcntl
 import logging
-import os
-from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from collections.abc import Sequence
+from contextlib import ExitStack
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -13,7 +11,8 @@ from tqdm import tqdm
 from ...geometry.region import Region, RegionLike
 from ...model import clock
 from ...model.errors import InputError, PathLike
-from .backgrounds import SOURCES, OpenData, usual_source
+from ..folder_lock import alone_in
+from .backgrounds import FALLBACKS, SOURCES, NoForecastError, usual_source
 from .data_store import DataStore
 from .talking import client_log
 from .transfer import Download, is_sound, transfer
@@ -22,23 +21,6 @@ log = logging.getLogger(__name__)
 BACKGROUNDS = ("auto", *SOURCES, "none")
 SATELLITES = ("A", "B", "C")
 _MOST_FAILURES_IN_A_ROW = 3
-
-
-@contextmanager
-def _alone_in(folder: Path) -> Iterator[None]:
-    """Two runs would append to the same partial files."""
-    folder.mkdir(parents=True, exist_ok=True)
-    handle = os.open(folder, os.O_RDONLY)
-    try:
-        try:
-            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(f"{folder}: another fetch is writing here") from None
-        except OSError:
-            log.debug("%s: this file system has no locks", folder)
-        yield
-    finally:
-        os.close(handle)
 
 
 def _download_all(downloads: Sequence[Download], quiet: bool) -> None:
@@ -95,30 +77,33 @@ def fetch(
         raise InputError(f"the satellite {satellite!r} is not one of {', '.join(SATELLITES)}")
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder}: the output exists and is not a folder")
-    if background == "auto":
+    if is_chosen := background == "auto":
         background = usual_source(period_s[0], clock.from_datetime(datetime.now(UTC)))
     store = DataStore(will_download=not dry_run)
     source = None if background == "none" else SOURCES[background]()
 
     with ExitStack() as stack:
-        # Below warnings eumdac logs its token; ecmwf-opendata's warnings are only advice.
+        # Below warnings eumdac logs its token.
         stack.enter_context(client_log("eumdac", logging.WARNING, store.service))
-        stack.enter_context(client_log("ecmwf.opendata.utils", logging.ERROR, OpenData.service))
         orbits = store.search(period_s, box, satellite and f"Metop-{satellite}", folder / "szf")
         if not orbits:
             when = " to ".join(map(clock.describe, period_s))
             raise InputError(f"the Data Store has no orbits for {when}{f' over {box}' * bool(box)}")
         if not dry_run:
-            stack.enter_context(_alone_in(folder))
+            stack.enter_context(alone_in(folder))
         sizes = {orbit.path: 0 for _, orbit in orbits}
         wanted = [orbit for _, orbit in orbits if not is_sound(orbit.path, orbit.check)]
         if source:
-            times_s = source.times_s([span_s for span_s, _ in orbits])
-            held = source.held(folder / "nwp", times_s)
+            spans_s = [span_s for span_s, _ in orbits]
+            try:
+                held, lacking = source.plan(folder / "nwp", spans_s)
+            except NoForecastError as error:
+                if not is_chosen or (background := FALLBACKS.get(background, "")) == "":
+                    raise
+                log.warning("%s; taking %s instead", str(error).partition(";")[0], background)
+                held, lacking = SOURCES[background]().plan(folder / "nwp", spans_s)
             sizes |= dict.fromkeys(held, 0)
-            wanted += source.downloads(
-                folder / "nwp", sorted(set(times_s).difference(*held.values()))
-            )
+            wanted += lacking
         sizes |= {download.path: max(download.size_bytes, 1) for download in wanted}
         log.info(
             "%d orbits, background %s: %d of %d files to fetch, about %.0f MB",

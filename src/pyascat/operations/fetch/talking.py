@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, TypeVar
 
 from ...model.errors import InputError, MissingExtraError, import_extra
@@ -25,6 +25,14 @@ class ServiceError(InputError):
     ) -> None:
         super().__init__(text)
         self.status, self.passing, self.wait_s = status, passing, wait_s
+
+
+def _asked_wait_s(reply: Any) -> float:
+    if (asked := reply.headers.get("Retry-After", "")).isdecimal():
+        return float(asked)
+    with suppress(ValueError, LookupError, TypeError, RuntimeError):  # the Data Store's own way
+        return max(float(reply.json()["message"]["retryAfter"]) / 1000 - time.time(), 0)
+    return 0
 
 
 class Service:
@@ -49,7 +57,6 @@ class Service:
             reply = getattr(error.__cause__, "response", None)
             reply = getattr(error, "response", None) if reply is None else reply
             status = getattr(reply, "status_code", None)
-            asked = "" if reply is None else reply.headers.get("Retry-After", "")
             broken = isinstance(
                 error,
                 requests.ConnectionError | requests.Timeout | urllib3.exceptions.HTTPError,
@@ -59,7 +66,7 @@ class Service:
                 f"{self.name}: {self.without_secrets(cause)[:600]}",
                 status,
                 passing=broken or status in _PASSING_STATUSES,
-                wait_s=float(asked) if asked.isdecimal() else 0,
+                wait_s=0 if reply is None else _asked_wait_s(reply),
             ) from None  # the cause may hold a key
 
     def ask(self, question: Callable[[], Result]) -> Result:
@@ -73,7 +80,11 @@ class Service:
 
 
 def wait_or_raise(error: ServiceError, failures: int) -> None:
-    if not error.passing or failures >= TRIES or error.wait_s > _LONGEST_WAIT_S:
+    if error.passing and error.wait_s > _LONGEST_WAIT_S:
+        raise ServiceError(
+            f"{error}; it asks to wait {error.wait_s / 3600:.1f} hours", error.status
+        )
+    if not error.passing or failures >= TRIES:
         raise error
     wait_s = max(error.wait_s, FIRST_WAIT_S * 2 ** (failures - 1))
     log.warning("%s; trying again in %g s", error, wait_s)

@@ -211,7 +211,7 @@ def check_tables(lines: Lines) -> Finding:
     stretch, grid = take_lines(lines, first + np.arange(window)[None]), load_grid(Settings.grid)
     assert isinstance(grid, TableGrid)
     try:
-        shifts = grid.fit([stretch])[0]
+        shifts = grid.fit([stretch])
         centroids = _centroids(stretch, grid.name) if window == 2 * reach else None
     except ValueError as error:
         return Finding("tables", FAIL, str(error))

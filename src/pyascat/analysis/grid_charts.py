@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from ..analysis.grid_measures import PAIRS, CellSampling, beam_centroids, sample_row
 from ..geometry.sphere import EARTH_RADIUS_KM, dot, normalised, unit_vector
 from ..grids.builder import CENTRES, Design, build_table
 from ..grids.catalogue import Grid, TableGrid
 from ..model.instrument import VIEWS
 from ..model.records import Floats
-from .figure import new_figure
+from ..plot.figure import new_figure
+from .grid_measures import PAIRS, CellSampling, beam_centroids, sample_row
 
 
 def _draw_pattern(axes: Any, cell: CellSampling, view: int, srf: Floats, title: str) -> Any:

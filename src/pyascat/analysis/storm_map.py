@@ -4,15 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis.wind_radii import QUADRANTS, THRESHOLDS_KT, points_around
+from ..api.products import has_wind
 from ..geometry.region import Region
 from ..geometry.sphere import KM_PER_DEG, KNOT_MS, components, lat_lon, unit_vector
 from ..model.flags import REJECTED
 from ..model.records import Winds
-from ..validate.products import has_wind
-from .barbs import BARBS_ACROSS, KNOTS_LABEL, draw_barbs, knot_shades
-from .maps import draw_land, map_figure
-from .winds import draw_legend, draw_swaths, rows_in, thinned
+from ..plot.barbs import BARBS_ACROSS, KNOTS_LABEL, draw_barbs, knot_shades
+from ..plot.maps import draw_land, map_figure
+from ..plot.winds import draw_legend, draw_swaths, rows_in, thinned
+from .wind_radii import QUADRANTS, THRESHOLDS_KT, points_around
 
 _RADIUS_COLOURS = ("#1b7837", "#b2182b", "#542788")
 

@@ -8,12 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 from tqdm import tqdm
 
-from ..api.pipeline import read_winds
-from ..io.base.atomic import PARTIAL_SUFFIX
+from ..io.base.source import files_under
 from ..model.errors import InputError
-from ..model.flags import REJECTED
 from ..model.gmf import family, in_words
 from ..model.records import Winds
+from .pipeline import read_winds
 
 log = logging.getLogger(__name__)
 EXTENT = "extent"  # the label of a first look, which the real work follows
@@ -22,22 +21,13 @@ EXTENT = "extent"  # the label of a first look, which the real work follows
 def list_files(paths: Iterable[str]) -> list[str]:
     """Folders give the files in and below them. A file that is named twice counts once."""
     files: dict[Path, str] = {}
-    for path in map(Path, paths):
-        found = [path]
-        if path.is_dir():
-            found = [
-                file
-                for file in sorted(path.rglob("*"))
-                if file.is_file()
-                and file.suffix != PARTIAL_SUFFIX
-                and not any(part.startswith(".") for part in file.relative_to(path).parts)
-            ]
-            if not found:
-                raise InputError(f"{path}: the folder holds no files")
-        elif not path.exists():
+    for path in paths:
+        if not Path(path).exists():
             raise InputError(f"{path}: No such file or directory")
+        if not (found := files_under([path])):
+            raise InputError(f"{path}: the folder holds no files")
         for file in found:
-            files.setdefault(file.resolve(), str(file))
+            files.setdefault(Path(file).resolve(), file)
     return list(files.values())
 
 
@@ -61,11 +51,6 @@ def stream(files: Sequence[str], quiet: bool, label: str = "products") -> Iterat
 
 def has_wind(winds: Winds) -> NDArray[np.bool_]:
     return np.isfinite(winds.speed_ms + winds.direction_deg)
-
-
-def accepted(winds: Winds) -> NDArray[np.bool_]:
-    """Cells with a wind that neither the KNMI nor the variational QC rejects."""
-    return has_wind(winds) & (winds.flags & REJECTED.value == 0)
 
 
 def has_model(winds: Winds) -> NDArray[np.bool_]:

@@ -8,14 +8,14 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from c_library import HEADER, layouts
 
 import pyascat
-from pyascat.io.tables.grid_table import TABLE_FOLDER
 from pyascat.io.tables.mask_cache import mask_bytes
 from pyascat.io.tables.srf_table import PACKAGED_SRF
 
-EXAMPLES = Path(__file__).parents[1] / "examples" / "embedding"
-WRITTEN = ("speed_ms", "direction_deg", "direction_probability", "flags")
+EXAMPLES = Path(__file__).parents[2] / "examples" / "embedding"
+WRITTEN = ("speed_ms", "direction_deg", "speed_error_ms", "flags")
 
 
 def need(*compilers):
@@ -62,17 +62,17 @@ def test_a_compiled_program_gives_pythons_winds(language, compilers, folder, exp
     need(*compilers)
     call("cmake", EXAMPLES / language, f"-Dpyascat_DIR={pyascat.get_cmake_dir()}", folder=tmp_path)
     call("cmake", "--build", tmp_path)
-    program, table = tmp_path / "winds", TABLE_FOLDER / "5.6-opt.txt"
+    program = tmp_path / "winds"
     for winds, background in zip(expected, ([], ["background.bin"]), strict=True):
-        files = ("records.bin", table, "mask.bin", PACKAGED_SRF, "winds.bin", *background)
+        files = ("records.bin", "mask.bin", "winds.bin", *background)
         call(program, *files, folder=folder)
         found = np.fromfile(folder / "winds.bin", np.float32).reshape(4, *winds.flags.shape)
         assert_same_winds(found, winds)
 
-    words = (program, "records.bin", PACKAGED_SRF, "mask.bin", PACKAGED_SRF, "winds.bin")
+    words = (program, "records.bin", PACKAGED_SRF, "winds.bin")
     refused = subprocess.run(words, cwd=folder, capture_output=True, text=True, timeout=60)
     assert refused.returncode == 1
-    assert "srf.txt: line 1: the first line must be 'pyascat-table " in refused.stderr
+    assert "srf.txt: is not a land mask" in refused.stderr
 
 
 def test_a_cython_extension_gives_pythons_winds(folder, expected, tmp_path, monkeypatch):
@@ -90,10 +90,26 @@ def test_a_cython_extension_gives_pythons_winds(folder, expected, tmp_path, monk
 
 def test_fortran_and_cython_declare_every_name_of_the_header():
     def names(path):
-        return set(re.findall(r"\bpyascat_\w+", path.read_text().lower()))
+        return set(re.findall(r"\bpyascat_\w*[a-z0-9]\b", path.read_text().lower()))
 
     include = Path(pyascat.get_include(), "pyascat")
     declared = names(include / "pyascat.h") - {"pyascat_h", "pyascat_export"}
     assert names(Path(pyascat.__file__).with_name("capi.pxd")) == declared
     handles = {"pyascat_table", "pyascat_land", "pyascat_model"}  # type(c_ptr) in Fortran
     assert names(include / "pyascat.f90") == declared - handles
+
+
+def test_fortran_lays_out_every_struct_as_c_does(tmp_path):
+    need("gfortran")
+    declarations, statements, expected = [], [], []
+    for number, (name, size, members) in enumerate(layouts()):
+        declarations.append(f"type({name}) :: s{number}")
+        statements.append(f"print *, c_sizeof(s{number})")
+        expected.append(size)
+        for member, place in members.items():
+            own = f"s{number}%{member}"
+            statements.append(f"print *, loc({own}) - loc(s{number}), sizeof({own})")
+            expected += place
+    (tmp_path / "p.f90").write_text("\n".join(["use pyascat", *declarations, *statements, "end"]))
+    call("gfortran", HEADER.with_suffix(".f90"), "p.f90", "-o", "p", folder=tmp_path)
+    assert [*map(int, subprocess.check_output(tmp_path / "p").split())] == expected

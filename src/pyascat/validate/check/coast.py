@@ -19,8 +19,8 @@ from ...geometry.sphere import KM_PER_DEG, wrap_180
 from ...model.instrument import BEAMS, MEASUREMENT_NOISE, VIEWS
 from ...model.records import Floats, Lines
 from ...stages.inversion import cmod5n
-from ...validate.charts import label
-from ...validate.report import Chart
+from ..charts import label
+from ..report import Chart
 from .finding import BEAM_NAMES, FAIL, UNSURE, Finding, judge, overall
 from .stretch import take_lines
 

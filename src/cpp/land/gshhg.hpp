@@ -1,0 +1,21 @@
+#pragma once
+
+#include "land/land_mask.hpp"
+
+namespace pyascat {
+
+/// The shorelines of one of GSHHG's own binary files, of version 2 (Wessel and Smith 1996).
+struct Shorelines {
+  std::vector<float> lon_lat_deg;
+  std::vector<Index> first_vertex{0};
+  std::vector<std::int32_t> levels;
+
+  explicit Shorelines(Span<const std::uint8_t> file);
+  Polygons polygons() const {
+    return {{lon_lat_deg.data(), Index(lon_lat_deg.size())},
+            {first_vertex.data(), Index(first_vertex.size())},
+            {levels.data(), Index(levels.size())}};
+  }
+};
+
+} // namespace pyascat

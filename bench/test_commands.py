@@ -11,12 +11,14 @@ import numpy as np
 import pytest
 import samples
 from measuring import run_ascat_reader, run_process, run_pyascat, seconds_of, wind_count
+from regional_forecast import write_million_points
 
 import pyascat
 from pyascat.io.inputs import read_pieces
 from pyascat.io.level1 import eps_layouts as layouts
 from pyascat.io.level1.eps import gather
 from pyascat.model.records import join_rows
+from pyascat.simulate.passes import Pass
 from pyascat.simulate.szf_writer import encode_szf
 
 AWDP_PUBLISHED_S = 60  # at 12.5 km, on other hardware (Vogelzang and Stoffelen 2022)
@@ -239,3 +241,15 @@ def test_ten_orbits(ten_orbits, orbit, note):
     code = "import sys, pyascat\ns = pyascat.Stream()\nfor path in sys.argv[1:]: s.push(path)"
     long_mb, short_mb = (run_process(sys.executable, "-c", code, *paths)[1] for paths in (ten, one))
     note("Peak memory of a stream: ten orbits / one", long_mb, short_mb, "MB", 1.2)
+
+
+@pytest.mark.parametrize("form", ["grib", "nc"])
+def test_a_regional_forecast_of_a_million_points(form, compare_commands, tmp_path):
+    scene = Pass(place=(62, 5))
+    (szf,), plain = scene.write_szf(tmp_path), scene.write_background(tmp_path)
+    write_million_points(regional := tmp_path / f"regional.{form}")
+    words = ("process", szf, "--nwp", plain, "-o", tmp_path / "winds.nc", "-q")
+    what = f"8 minutes with a million regional points ({form}) / without"
+    compare_commands(what, (*words, "--nwp", regional), words, 4 / 3, 10_000)
+    ours = pyascat.process(szf, nwp=[plain, regional])
+    assert "projected" in ours.origin.background

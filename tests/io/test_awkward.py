@@ -35,6 +35,9 @@ def plain(data, name):
         "madeira_named_10u.nc",
         "madeira_named_UGRD_10maboveground.nc",
         "madeira_nwp.grib.bz2",
+        "madeira_long_names.nc",
+        "madeira_stale_valid_range.nc",
+        "madeira_lead_axis.nc",
         "south_skt.grib",
     ],
 )

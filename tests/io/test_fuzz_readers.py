@@ -13,9 +13,11 @@ import numpy as np
 import pytest
 import small_files as files
 import test_netcdf_background as netcdf
+import test_regional as regional
 from backgrounds import LON_DEG, background
 from test_background import member, messages
 from test_fuzz import SCALE, damage_binary, damage_text
+from test_labels import MOORED_ARRAY
 
 from pyascat.io.base.sniff import sniff
 from pyascat.io.base.source import Source
@@ -32,6 +34,9 @@ DRIFT = """YY MM DD hh WSPD WD
 98 02 03 04 5 120
 #YY MM DD hhmm LAT LON WDIR WSPD
 24 6 16 0920 31 -11 99 7"""
+LONG = """variable,platform_id,time,longitude,latitude,depth,value,value_qc
+WSPD,13099,2024-03-09T09:20:00Z,12°43'W,32.77,-4,7,1
+WDIR,13099,2024-03-09T09:20:00Z,12°43'W,32.77,-4,99,1"""
 WIDTHS = json.dumps(
     {"checks": {"footprint": {"widths_km": dict.fromkeys(VIEWS, (9, 20))}}}, indent=1
 )
@@ -85,6 +90,19 @@ def forecasts():
     ]
 
 
+def projected():
+    zeros = np.zeros((regional.ROWS, regional.COLUMNS))
+    return [regional.message(kind, edition, zeros) for kind in regional.GRIDS for edition in (1, 2)]
+
+
+def regional_netcdf():
+    small = regional.regional_dataset().isel(x=slice(4), y=slice(3))
+    return [
+        bytes(own.to_netcdf(format="NETCDF3_CLASSIC", engine="scipy"))
+        for own in (small, small.drop_vars(["lat", "lon"]))
+    ]
+
+
 def archives():
     tar = files.tarred(CONTENT)[:2048]
     nested = files.tarred(files.zipped(files.gzipped(CONTENT)))[:2560]
@@ -119,9 +137,11 @@ TARGETS = {
     ),
     "forecasts": (forecasts, damage_binary, from_file(background), 20),
     "netcdf": (netcdf_layouts, damage_binary, from_file(background), 8),
+    "projected": (projected, damage_binary, read_grib, 12),
+    "regional netcdf": (regional_netcdf, damage_binary, from_file(background), 20),
     "archives": (archives, damage_binary, read_archive, 100),
     "buoy text": (
-        lambda: encoded(buoys.LATEST, buoys.ERDDAP, buoys.erddap_json(), DRIFT),
+        lambda: encoded(buoys.LATEST, buoys.ERDDAP, buoys.erddap_json(), DRIFT, MOORED_ARRAY, LONG),
         damage_text,
         from_file(read_buoy_file),
         50,

@@ -103,7 +103,7 @@ def test_coefficients_by_node_and_residual_limits(tmp_path):
     usual, stored, early = (
         pyascat.parameterised_srf([-4, 4], [4, 4], **where, srf=path) for path in paths
     )
-    assert stored == pytest.approx(usual, abs=0.02) and np.abs(early - stored).max() > 0.03
+    assert stored == pytest.approx(usual, abs=0.005) and np.abs(early - stored).max() > 0.01
     assert read_residual_limits(V2 / "residual_limits.csv")[20:22].tolist() == [1, 30]
 
 

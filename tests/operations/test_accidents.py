@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from dataclasses import replace
+from functools import partial
 
 import pytest
 from samples import write_gshhg
@@ -123,7 +124,10 @@ def test_a_folder_takes_one_run_at_a_time(command, granules, run, tmp_path):
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGKILL])
 def test_a_stopped_batch_leaves_no_partial_file(number, granules, tmp_path):
     words = (*PROGRAM, "batch", granules.whole, "-o", tmp_path, "--full", "--grid", "12.5")
-    with subprocess.Popen(words, stderr=subprocess.PIPE, start_new_session=True) as batch:
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # background jobs ignore it
+    with subprocess.Popen(
+        words, stderr=subprocess.PIPE, start_new_session=True, preexec_fn=heed
+    ) as batch:
         while not list(tmp_path.glob(".*.partial")):
             assert batch.poll() is None
             time.sleep(0.002)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..api.land import is_land
 from ..geometry.region import RegionLike
 from ..geometry.sphere import KM_PER_DEG, components, distance_km, unit_vector, wrap_180
 from ..io.base.atomic import check_output
@@ -78,9 +79,16 @@ def _near_sites(winds: Winds, sites: list[Site], radius_km: float) -> Iterator[t
         yield from zip(numbers.tolist(), time_s[at], apart_km, rows, strict=True)
 
 
+def _listed(names: list[str]) -> str:
+    return ", ".join(names[:5]) + (f" and {len(names) - 5} more" if names[5:] else "")
+
+
 def _at_sites(
     choice: Choice, sites: list[Site], radius_km: float, quiet: bool
 ) -> Iterator[Columns]:
+    on_land = is_land(*np.transpose([site[1:] for site in sites]))
+    if ashore := [site.name for site, is_ashore in zip(sites, on_land, strict=True) if is_ashore]:
+        log.warning("on land, so any wind is that of the sea nearby: %s", _listed(ashore))
     found = [hit for winds in choice.winds(quiet) for hit in _near_sites(winds, sites, radius_km)]
     # Granules and overlapping products bring one pass several times.
     kept: dict[tuple, list[tuple]] = {}
@@ -93,8 +101,7 @@ def _at_sites(
     hits = sorted((hit for hits in kept.values() for hit in hits), key=lambda hit: hit[:2])
     numbers, _, distances_km, rows = zip(*hits, strict=True)
     if unseen := [sites[number].name for number in sorted(set(range(len(sites))) - set(numbers))]:
-        names = ", ".join(unseen[:5]) + (f" and {len(unseen) - 5} more" if unseen[5:] else "")
-        log.warning("no accepted wind within %g km of %s", radius_km, names)
+        log.warning("no accepted wind within %g km of %s", radius_km, _listed(unseen))
     order = list(rows[0])
     # Scripts may count on the places of the first columns, so later ones follow the distance.
     order.insert(order.index("satellite") + 1, "distance_km")

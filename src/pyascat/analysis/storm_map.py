@@ -8,6 +8,7 @@ from ..api.products import has_wind
 from ..geometry.region import Region
 from ..geometry.sphere import KM_PER_DEG, KNOT_MS, components, lat_lon, unit_vector
 from ..model.flags import REJECTED
+from ..model.instrument import with_instrument
 from ..model.records import Winds
 from ..plot.barbs import BARBS_ACROSS, KNOTS_LABEL, draw_barbs, knot_shades
 from ..plot.maps import draw_land, map_figure
@@ -72,7 +73,7 @@ def storm_map(winds: Winds, report: dict[str, Any], ambiguities: bool) -> Any:
     draw_legend(figure)
     at_least = "at least " * bool(report["cut_off"]["max_wind"])
     axes.set_title(
-        f"{report['satellite']} ASCAT, {report['time'][:16].replace('T', ' ')} UTC\n"
+        f"{with_instrument(report['satellite'])}, {report['time'][:16].replace('T', ' ')} UTC\n"
         f"Centre {lat_deg:.2f}°, {lon_deg:.2f}°; peak {at_least}{report['max_wind_kt']} knots "
         f"at {report['radius_max_wind_km']} km",
         parse_math=False,

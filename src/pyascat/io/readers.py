@@ -69,6 +69,11 @@ def find_reader(source: Source) -> Reader | None:
 def read_source(source: Source, salvage: bool) -> Piece:
     if reader := find_reader(source):
         return reader.read(source, salvage)
-    if source.kind == "grib":
-        raise ValueError("is a GRIB file, not ASCAT data; a background goes after --nwp")
-    raise ValueError("is netCDF or HDF5, but holds neither ASCAT backscatter nor ASCAT winds")
+    if source.kind in ("grib", "zarr"):
+        kind = "a GRIB file" if source.kind == "grib" else "a Zarr store"
+        raise ValueError(f"is {kind}, not ASCAT data; a background goes after --nwp")
+    with open_netcdf(source) as dataset:
+        raise ValueError(
+            "is netCDF or HDF5, but holds neither ASCAT backscatter nor ASCAT winds"
+            + netcdf_read.resemblance(dataset)
+        )

@@ -20,7 +20,7 @@ def _parsed(text: str) -> tuple[float, str]:
     try:
         return float(text), ""
     except ValueError:
-        if not (found := _TYPED.fullmatch(text)):
+        if not (found := _TYPED.fullmatch(text)) or text.endswith("-"):
             raise ValueError(f"'{text[:40]}' is not a number of degrees") from None
     before, sign, *parts, after = found.groups()
     numbers, letter = [float(part.replace(",", ".")) for part in parts if part], before + after

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .mesh import Mesh
 from .records import Floats
 
 
@@ -16,6 +17,17 @@ class Field(NamedTuple):
     lon_step_deg: Floats
     first_point: NDArray[np.int64]
     values: Floats
+    mesh: Mesh | None = None  # with one, the degrees only count its rows and columns
+    is_along_mesh: bool = False  # a wind component that follows its axes
+
+    @classmethod
+    def curved(cls, mesh: Mesh, values: Floats) -> "Field":
+        (rows, columns), each = mesh.shape, np.ones(mesh.shape[0])
+        if values.shape != mesh.shape:
+            raise ValueError("a field's values do not fit its grid")
+        axes = np.arange(rows) * mesh.step_deg, 0 * each, mesh.step_deg * each
+        flat = np.ascontiguousarray(values, np.float32).ravel()
+        return cls(*axes, np.arange(rows + 1) * columns, flat, mesh)
 
     @classmethod
     def regular(cls, lat_deg: Floats, lon_deg: Floats, values: Floats) -> "Field":
@@ -33,8 +45,10 @@ class Field(NamedTuple):
         )
 
     def has_grid_of(self, other: "Field") -> bool:
-        return np.array_equal(self.first_point, other.first_point) and np.allclose(
-            self[:3], other[:3], atol=2e-3
+        return (
+            self.mesh == other.mesh
+            and np.array_equal(self.first_point, other.first_point)
+            and np.allclose(self[:3], other[:3], atol=2e-3)
         )
 
 
@@ -58,7 +72,8 @@ class Layer(NamedTuple):
     fields: list[Field]
     weights: Floats
     cells: NDArray[np.bool_]
+    nest: Mesh | None = None  # of a regional model, which fades into the layers before it
 
 
-# For u, v, and sst and ice if known. No two layers serve the same cell.
+# For u, v, and sst and ice if known.
 FieldSeries = dict[str, list[Layer]]

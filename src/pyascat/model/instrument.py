@@ -1,5 +1,7 @@
 """The description of ASCAT and its orbit, as the kernels' header gives it."""
 
+import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from .. import _core
@@ -54,11 +56,34 @@ SATELLITES = {
     "Metop-C": Satellite("M03", 5),
 }
 UNKNOWN_SATELLITE = "Metop"
+_OTHER_SATELLITES = (
+    r"\b(HY-?2[A-Z]|FY-?3[A-Z]|(Oceansat|ScatSat|ERS|EOS)-?\d+|QuikSCAT|CFOSAT|ISS)\b"
+)
 
 
 def satellite_name(identifier: str | int) -> str:
     """The name for an EPS or WMO identifier, or for a text that mentions the satellite."""
     for name, ids in SATELLITES.items():
-        if identifier in ids or name.lower() in str(identifier).lower():
+        if identifier in ids or re.search(
+            name.replace("-", "[-_ ]?") + "(?![a-z])", str(identifier), re.I
+        ):
             return name
     return UNKNOWN_SATELLITE
+
+
+def named_satellite(texts: Sequence[str]) -> str:
+    """From a product's attributes, the most telling first. Only ASCAT's default to Metop."""
+    for text in texts:
+        if (name := satellite_name(text)) != UNKNOWN_SATELLITE:
+            return name
+        if other := re.search(_OTHER_SATELLITES, text, re.IGNORECASE):
+            return other[0]
+    said = " ".join(texts)
+    if re.search("ascat|metop", said, re.IGNORECASE) or not said.strip():
+        return UNKNOWN_SATELLITE
+    return re.sub(r"[^\w.-]", "", said.split()[0])[:40].lstrip(".") or "unknown"
+
+
+def with_instrument(satellites: str) -> str:
+    is_ascat = all(name.strip().startswith("Metop") for name in satellites.split(","))
+    return satellites + " ASCAT" * is_ascat

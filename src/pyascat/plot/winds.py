@@ -10,6 +10,7 @@ from ..model import clock
 from ..model.errors import import_extra
 from ..model.flags import REJECTED, Flag
 from ..model.gridded import GriddedWinds
+from ..model.instrument import with_instrument
 from ..model.records import Floats, Winds, take_rows
 from .barbs import BARBS_ACROSS, KNOTS_LABEL, draw_barbs, knot_shades
 from .maps import draw_cells, draw_land, map_figure
@@ -105,7 +106,7 @@ def wind_map(
     arrays = winds.lat_deg, winds.lon_deg, winds.speed_ms, winds.direction_deg
     style.draw_winds(axes, region, *(values[good] for values in arrays))
     when = f"{clock.to_datetime(float(np.median(winds.time_s))):%Y-%m-%d %H:%M} UTC"
-    usual = f"{winds.origin.satellite} ASCAT, grid {winds.origin.grid}, {when}"
+    usual = f"{with_instrument(winds.origin.satellite)}, grid {winds.origin.grid}, {when}"
     return style.finish(axes, region, mesh, title or usual)
 
 
@@ -136,5 +137,5 @@ def gridded_map(
     good = np.isfinite(vector_ms[::5, ::5])
     style.draw_winds(axes, region, *(values[::5, ::5][good] for values in arrays))
     first, last = (f"{clock.to_datetime(time_s):%Y-%m-%d %H:%M}" for time_s in winds.period_s)
-    usual = f"{winds.satellites} ASCAT, {winds.step_deg:g}°\n{first} to {last} UTC"
+    usual = f"{with_instrument(winds.satellites)}, {winds.step_deg:g}°\n{first} to {last} UTC"
     return style.finish(axes, region, mesh, title or usual)

@@ -20,7 +20,13 @@ _LIBRARY = RLock()  # it is not made for threads
 
 @contextmanager
 def open_netcdf(source: Source) -> Iterator[Any]:
-    """Yield a `netCDF4.Dataset`. Complaints raised in the block are given the file's name."""
+    """Yield a `netCDF4.Dataset`, or its like. Complaints in the block get the file's name."""
+    if source.kind == "zarr":
+        from .zarr_store import open_zarr
+
+        with source.reading(KeyError), open_zarr(source.name) as store:
+            yield store
+        return
     import netCDF4
 
     with _LIBRARY, source.reading(KeyError):
@@ -50,13 +56,16 @@ def _unpacked(variable: Any, index: Any, dtype: Any) -> Floats:
     stored = np.asarray(variable[index])
     fill: Any = getattr(variable, "_FillValue", netCDF4.default_fillvals.get(stored.dtype.str[1:]))
     missing = np.append(getattr(variable, "missing_value", fill), fill).astype(float)
-    is_missing = np.isin(
-        stored, missing.astype(stored.dtype) if stored.dtype.kind == "f" else missing
-    )
+    codes = np.unique(missing.astype(stored.dtype) if stored.dtype.kind == "f" else missing)
+    is_missing = np.any([stored == code for code in codes[~np.isnan(codes)]], axis=0)
     if str(getattr(variable, "_Unsigned", "")).lower() == "true":
         stored = stored.view(stored.dtype.str.replace("i", "u"))
-    scale, offset = getattr(variable, "scale_factor", 1), getattr(variable, "add_offset", 0)
-    return np.where(is_missing, np.nan, stored * float(scale) + float(offset)).astype(dtype)
+    scale, offset = (
+        float(getattr(variable, "scale_factor", 1)),
+        float(getattr(variable, "add_offset", 0)),
+    )
+    found = np.asarray(stored if (scale, offset) == (1, 0) else stored * scale + offset, dtype)
+    return np.where(is_missing, np.nan, found) if is_missing.any() else found
 
 
 def values(
@@ -83,7 +92,9 @@ def times_s(dataset: Any, name: str) -> Floats:
     """A CF time variable, or cdo's absolute one, as seconds since 2000."""
     import netCDF4
 
-    numbers, units = values(dataset, name, float), getattr(dataset.variables[name], "units", "")
+    # A subsetter that changes the unit often leaves the valid range as it was.
+    numbers = values(dataset, name, float, trust_range=False)
+    units = getattr(dataset.variables[name], "units", "")
     if units.startswith("day as %Y%m%d"):
         parts = [numbers // 10000, numbers // 100 % 100, numbers % 100]
         return clock.from_parts([*parts, *np.zeros(3)])

@@ -11,7 +11,7 @@ from typing import IO
 from ...model.errors import PathLike, blaming
 from .atomic import PARTIAL_SUFFIX
 from .mapped import LARGEST_FILE_BYTES, map_file, unchanged
-from .sniff import HEAD_BYTES, Kind, sniff
+from .sniff import HEAD_BYTES, Kind, seeming, sniff
 from .unpack import PACKED, CutError, hold, members
 from .unpack import Buffer as Buffer
 
@@ -31,17 +31,32 @@ class Source:
             yield
 
 
+def _is_zarr(path: PathLike) -> bool:
+    return any(os.path.isfile(os.path.join(path, name)) for name in (".zgroup", "zarr.json"))
+
+
+def resemblance(path: PathLike) -> str:
+    """The end of a refusal."""
+    words = "a Zarr store" if _is_zarr(path) else seeming(map_file(path)[:HEAD_BYTES])
+    return words and f"; it seems to be {words}"
+
+
+def _walk(folder: Path) -> Iterator[str]:
+    for path in sorted(folder.glob("[!.]*")):
+        if (path.is_file() and path.suffix != PARTIAL_SUFFIX) or _is_zarr(path):
+            yield str(path)
+        elif path.is_dir() and not path.is_symlink():
+            yield from _walk(path)
+
+
 def files_under(paths: Iterable[str]) -> dict[str, bool]:
-    """Each file, and whether the user named it. In folders, what is hidden is passed over."""
+    """Each file or Zarr store, and whether the user named it. Hidden ones are passed over."""
     files: dict[str, bool] = {}
     for path in paths:
-        if not os.path.isdir(path):
+        if not os.path.isdir(path) or _is_zarr(path):
             files[path] = True
-            continue
-        for file in sorted(Path(path).rglob("[!.]*")):
-            is_hidden = any(part.startswith(".") for part in file.relative_to(path).parts)
-            if file.is_file() and not is_hidden and file.suffix != PARTIAL_SUFFIX:
-                files.setdefault(str(file), False)
+        else:
+            files |= {file: False for file in _walk(Path(path)) if file not in files}
     return files
 
 
@@ -57,6 +72,8 @@ def find_sources(
     largest_bytes: int = LARGEST_FILE_BYTES,
 ) -> list[Source]:
     """The file itself, or the files packed in it, whose name and kind are `wanted`."""
+    if _is_zarr(path):
+        return [Source(os.fspath(path), "zarr", b"")] * wanted(os.fspath(path), "zarr")
     with blaming(path), unchanged(data := map_file(path, largest_bytes)):
         if (kind := sniff(data[:HEAD_BYTES])) not in PACKED:
             return [Source(os.fspath(path), kind, data)] if wanted(os.fspath(path), kind) else []
@@ -80,7 +97,10 @@ def open_sources(path: PathLike, salvage: bool = False) -> list[Source]:
     with blaming(path):
         if not sources:
             verb = "holds no" if sniff(map_file(path)[:HEAD_BYTES]) in PACKED else "is not a"
-            raise ValueError(f"{verb} file in a known format (EPS native, HDF5, netCDF or BUFR)")
+            raise ValueError(
+                f"{verb} file in a known format (EPS native, HDF5, netCDF or BUFR)"
+                + resemblance(path)
+            )
     return sources
 
 

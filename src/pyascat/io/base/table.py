@@ -84,8 +84,8 @@ def meanings(headings: Sequence[str], spellings: Mapping[str, str]) -> list[str 
 def _states_units(cells: list[str], positions: Mapping[str, int]) -> bool:
     """Whether there is a unit where a wind speed belongs, or else in two columns."""
     stated = {name: cells[at] for name, at in positions.items() if at < len(cells)}
-    if "speed_ms" in positions:
-        return is_unit("speed_ms", stated.get("speed_ms", ""))
+    if speeds := [name for name in positions if name.endswith("_ms")]:
+        return any(is_unit(name, stated.get(name, "")) for name in speeds)
     has_number = any(_FIGURES.fullmatch(cell) for cell in cells if cell != "1")
     return not has_number and any(_OTHER_UNIT.fullmatch(cell) for cell in stated.values())
 
@@ -107,7 +107,7 @@ def checked_table(
             first = headings[positions[name]]
             raise ValueError(f"the columns '{first}' and '{headings[position]}' mean the same")
     header = [plain_heading(heading) for heading in headings[:3]]
-    units = rows[0][1] if rows and _states_units(rows[0][1], positions) else []
+    unit_rows = [cells for _, cells in rows[:2] if _states_units(cells, positions)]
     width = max(position + 1 for position, heading in enumerate(headings) if heading)
     starts_with_name = (meanings(headings[:1], spellings)[0] or "text").startswith(
         ("station", "text")
@@ -117,7 +117,7 @@ def checked_table(
         (number, cells)
         for number, cells in rows
         if not _is_comment(cells, width, figures)
-        and cells != units
+        and cells not in unit_rows
         and not (cells[0][-1:].isalpha() and [plain_heading(cell) for cell in cells[:3]] == header)
     ]
     for number, cells in rows:
@@ -126,7 +126,9 @@ def checked_table(
                 f"line {number} has {len(cells)} values for {width} columns; "
                 "a value that holds the separator needs quotes"
             )
-    return Table(headings, positions, rows, [unit.strip("# ") for unit in units])
+    return Table(
+        headings, positions, rows, [unit.strip("# ") for unit in next(iter(unit_rows), [])]
+    )
 
 
 def read_columns(path: PathLike, names: Sequence[str], kind: str) -> dict[str, Floats]:

@@ -5,6 +5,7 @@ import re
 
 from ...model.errors import PathLike, blaming
 from .mapped import read_file
+from .sniff import HEAD_BYTES, seeming
 
 LARGEST_TEXT_BYTES = 32 << 20
 
@@ -22,7 +23,8 @@ def decode_text(data: bytes) -> str:
         except UnicodeDecodeError:
             text = data.decode("cp1252", errors="replace")
     if "\0" in text:
-        raise ValueError("is not a text file")
+        like = seeming(data[:HEAD_BYTES])
+        raise ValueError("is not a text file" + (like and f"; it seems to be {like}"))
     text = re.sub("\r+\n?|\n", "\n", text).rstrip("\x1a")
     return text.translate({0xA0: " ", 0x2212: "-", 0xFEFF: None, 0x200B: None})
 

@@ -23,8 +23,10 @@ _UNITS: dict[str, dict[str, tuple[float, float]]] = {
     "m": {"m metre metres meter meters": (1, 0), "cm": (0.01, 0), "ft feet": (0.3048, 0)},
     "deg": {
         "deg degt degree degrees degreetrue degreestrue from t n e degn dege": (1, 0),
+        "degtrue degreest degreet": (1, 0),
         "degreesnorth degreeseast degreenorth degreeeast": (1, 0),
         "s w degs degw": (-1, 0),
+        "rad radian radians": (57.29577951308232, 0),
     },
     "percent": {"percent pct": (1, 0)},
 }

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base import netcdf_file
+from ..base.labels import is_toward, metres_up, vertical_coordinate
 from ..base.table import meanings
 from ..base.units import unit_conversion
 from .ndbc import station_of
-from .plain_csv import SPELLINGS
-from .series import VALID_RANGES, WIND, Series, by_station
+from .plain_csv import MOORED_QUALITY, SPELLINGS, without_poor
+from .series import COLUMN_RANGES, WIND_FORMS, Series, by_station
 
 MOST_OBSERVATIONS = 10_000_000
 _STATION_ATTRIBUTES = ("station", "wmo_platform_code", "platform_code")
@@ -26,6 +27,10 @@ def _variables(dataset: Any) -> dict[str, Any]:
             if str(getattr(variable, "cf_role", "")) in ("timeseries_id", "trajectory_id"):
                 found["station"] = variable
             elif meaning and "gust" not in variable.name.lower():
+                if meaning in ("from_deg", "toward_deg"):
+                    meaning = ("from_deg", "toward_deg")[
+                        is_toward(variable, meaning == "toward_deg")
+                    ]
                 found.setdefault(meaning, variable)
     return found
 
@@ -65,27 +70,31 @@ def _values(dataset: Any, field: str, variable: Any) -> NDArray:
         return np.rint(netcdf_file.times_s(dataset, variable.name))
     if field == "station":
         return _names(variable)
-    scale, offset = unit_conversion(field, str(getattr(variable, "units", "")))
-    values = netcdf_file.values(dataset, variable.name, float) * scale + offset
-    is_toward = str(getattr(variable, "standard_name", "")) == "wind_to_direction"
-    return (values + 180) % 360 if is_toward else values
+    unit = str(getattr(variable, "units", ""))
+    scale, offset = unit_conversion(field, unit) if field in COLUMN_RANGES else (1, 0)
+    if field.endswith("height_m"):
+        scale = metres_up(variable) or scale
+    return netcdf_file.values(dataset, variable.name, float) * scale + offset
 
 
 def read_points(dataset: Any, name: str) -> list[Series]:
     variables, columns = _variables(dataset), {}
     if "time" not in variables:
         raise ValueError("is not a buoy file: it has no time")
-    if not variables.keys() >= set(WIND):
+    if not (form := next((own for own in WIND_FORMS if variables.keys() >= set(own)), None)):
         return []
-    wind = variables["speed_ms"]
-    for field in dict.fromkeys((*WIND, "time", "station", *VALID_RANGES)):
+    wind = variables[form[0]]
+    for height, measured in (("wind_height_m", wind), ("air_height_m", variables.get("air_c"))):
+        if measured is not None and (axis := vertical_coordinate(dataset, measured)) is not None:
+            variables[height] = axis
+    for field in dict.fromkeys((*form, "time", "station", *COLUMN_RANGES, *MOORED_QUALITY)):
         if field in variables:
             values = np.asarray(_values(dataset, field, variables[field]))
             if (column := _per_observation(dataset, variables[field], values, wind)) is not None:
                 columns[field] = column
-    if not columns.keys() >= {"time", *WIND}:
+    if not columns.keys() >= {"time", *form}:
         raise ValueError("the wind's speed, direction and time do not have the same axes")
-    time_s = columns.pop("time")
+    time_s = without_poor(columns).pop("time")
     if "station" in columns:
         return list(by_station(columns.pop("station").tolist(), time_s, columns))
     if sum(size > 1 for size in wind.shape) > 1:

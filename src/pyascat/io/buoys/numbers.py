@@ -8,7 +8,7 @@ from ...model.degrees import LATITUDE, LONGITUDE, degrees
 from ...model.records import Floats
 from ..base.table import Table
 from ..base.units import unit_conversion
-from .series import VALID_RANGES
+from .series import COLUMN_RANGES
 
 _MISSING_WORDS = {"", "-", "--", "mm", "na", "n/a", "#n/a", "nan", "null", "none"}
 _MISSING_CODES = (99, 99.9, 999, 999.9, 9999, 9999.9, 99999, 9999999)
@@ -23,7 +23,10 @@ def parse_number(cell: str, axis: str = "") -> float:
     if _NUMBER.fullmatch(text):
         return float(text)
     if axis:
-        return degrees(text, axis)
+        try:
+            return degrees(text, axis)
+        except ValueError:
+            raise ValueError("not a number of degrees such as 32.5, 32.5N or 32°30'N") from None
     text = re.sub(r"[°º%]|(?<=\d)[\s'’](?=\d{3}\b)", "", text).strip()
     if "," in text and "." in text:  # the first of the two groups the thousands
         text = text.replace(min(",.", key=text.index), "")
@@ -34,8 +37,8 @@ def parse_number(cell: str, axis: str = "") -> float:
 
 def number_column(table: Table, field: str, strict: bool = True) -> Floats:
     """If `strict`, an impossible value that is no missing-value code is an error."""
-    scale, offset = unit_conversion(field, table.unit(field)) if field in VALID_RANGES else (1, 0)
-    low, high = VALID_RANGES.get(field, (-np.inf, np.inf))
+    scale, offset = unit_conversion(field, table.unit(field)) if field in COLUMN_RANGES else (1, 0)
+    low, high = COLUMN_RANGES.get(field, (-np.inf, np.inf))
     axis = {"lat_deg": LATITUDE, "lon_deg": LONGITUDE}.get(field, "")
     known: dict[str, float] = {}
     cells = table.cells(field)
@@ -46,7 +49,7 @@ def number_column(table: Table, field: str, strict: bool = True) -> Floats:
             number = parse_number(cell, axis)
             value = number * scale + offset
             if value < low or value > high:
-                if strict and abs(number) not in _MISSING_CODES:
+                if strict and abs(number) not in _MISSING_CODES and abs(number) < 1e30:
                     raise ValueError(f"read as {value:g}, outside {low:g} to {high:g}")
                 value = np.nan
         except ValueError as error:

@@ -25,6 +25,10 @@ VALID_RANGES = {
     "pressure_hpa": (800, 1100),
 }
 WIND = ("speed_ms", "from_deg")
+# What a file may have in the place of those two.
+OTHER_WIND_RANGES = {"toward_deg": (0, 360), "east_ms": (-90, 90), "north_ms": (-90, 90)}
+WIND_FORMS = (WIND, ("speed_ms", "toward_deg"), ("east_ms", "north_ms"))
+COLUMN_RANGES = VALID_RANGES | OTHER_WIND_RANGES
 
 
 @dataclass(frozen=True)
@@ -39,9 +43,16 @@ class Series:
     def of(cls, station: str, time_s: ArrayLike, given: Mapping[str, ArrayLike]) -> "Series":
         times_s = np.asarray(time_s, float)
         values = {}
-        for name, (low, high) in VALID_RANGES.items():
+        for name, (low, high) in COLUMN_RANGES.items():
             numbers = np.broadcast_to(np.asarray(given.get(name, np.nan), float), times_s.shape)
             values[name] = np.where((numbers >= low) & (numbers <= high), numbers, np.nan)
+        toward_deg, east_ms, north_ms = map(values.pop, OTHER_WIND_RANGES)
+        if "toward_deg" not in given:
+            toward_deg = np.degrees(np.arctan2(east_ms, north_ms))
+        if "from_deg" not in given:
+            values["from_deg"] = (toward_deg + 180) % 360
+        if "speed_ms" not in given:
+            values["speed_ms"] = np.hypot(east_ms, north_ms)
         values["from_deg"][values["speed_ms"] == 0] = 0  # a calm is reported without a direction
         return cls(station, times_s, values).take(np.isfinite(times_s))
 

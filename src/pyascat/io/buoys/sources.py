@@ -3,6 +3,7 @@
 import csv
 import logging
 from collections.abc import Iterable, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -10,11 +11,12 @@ import numpy as np
 from ...model.errors import InputError, PathLike
 from ..base.netcdf_file import open_netcdf
 from ..base.sniff import HEAD_BYTES
-from ..base.source import Source, find_sources
+from ..base.source import Source, find_sources, resemblance
 from .bufr import read_buoy_bufr
 from .cf_points import read_points
 from .encoding import decode_names
-from .insitu import is_insitu, read_insitu
+from .insitu import is_insitu, read_insitu, read_long_table
+from .moored_arrays import read_moored_array
 from .ndbc import read_ndbc
 from .plain_csv import read_csv
 from .series import VALID_RANGES, WIND, Series, station_key
@@ -38,7 +40,8 @@ def _read_source(source: Source) -> list[Series] | None:
     if len(source.data) > LARGEST_TEXT_BYTES:
         raise ValueError(f"holds more than {LARGEST_TEXT_BYTES >> 20} MiB of text; split it")
     text, name = decode_names(bytes(source.data), source.name), Path(source.name).name
-    found = read_ndbc(text, name)
+    readers = (partial(read_ndbc, file_name=name), read_moored_array, read_long_table)
+    found = next((own for read in readers if (own := read(text)) is not None), None)
     return read_csv(text, name.partition(".")[0]) if found is None else found
 
 
@@ -53,7 +56,7 @@ def read_buoy_file(path: PathLike) -> list[Series]:
     if not found:
         raise InputError(
             f"{path}: is not a buoy file: neither netCDF nor BUFR, and no header names wind_speed "
-            "and wind_direction, or NDBC's columns"
+            f"and wind_direction, or NDBC's columns{resemblance(path)}"
         )
     for name in others:
         log.warning("%s: is not a buoy file; passing over it", name)

@@ -10,6 +10,7 @@ from ... import __version__
 from ...model import clock
 from ...model.gmf import MIXED
 from ...model.gridded import GriddedWinds
+from ...model.instrument import with_instrument
 from ..products.product import TIME_UNITS, Variable, gmf_attributes
 
 VERSION_KEY, FORMAT_VERSION = "pyascat_regrid_version", 1
@@ -45,7 +46,7 @@ def attributes(winds: GriddedWinds) -> dict[str, Any]:
         "title": f"ASCAT 10 m {kind}winds on a grid of {winds.step_deg:g} degrees",
         "Conventions": "CF-1.8",
         "institution": "unspecified",
-        "source": f"{winds.satellites} ASCAT",
+        "source": with_instrument(winds.satellites),
         "history": f"made by pyascat {__version__}",
         "processing_level": "L3",
         "time_coverage_start": start,

@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from threading import RLock
-from typing import TypeVar
+from typing import NoReturn, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +15,7 @@ from ...model.fields import Field, FieldSeries, Layer
 from ...model.records import Floats
 from ..base.identity import file_mark
 from ..base.mapped import ChangedError
-from ..base.source import Source, files_under, find_sources
+from ..base.source import Source, files_under, find_sources, resemblance
 from ..base.unpack import CutError
 from . import entries as known
 from .choice import Chooser, Places, Step, Uses
@@ -23,9 +23,10 @@ from .cleaning import cleaned
 from .entries import Entry
 from .grib import index_grib
 from .netcdf import index_netcdf
+from .polar import Component, components
 
 log = logging.getLogger(__name__)
-INDEXERS = {"grib": index_grib, "hdf5": index_netcdf, "netcdf3": index_netcdf}
+INDEXERS = {"grib": index_grib, "hdf5": index_netcdf, "netcdf3": index_netcdf, "zarr": index_netcdf}
 _LARGEST_FILE_BYTES = 1 << 40  # only the messages that are needed are read
 _REMEMBERED_BLOCKS = 32
 _KEPT_BYTES = 64 << 20
@@ -51,7 +52,7 @@ def _index(path: str, named: bool) -> list[Entry]:
         log.warning("%s; passing over it", error)
         return []
     if named and not sources:
-        raise ValueError("is not a GRIB or netCDF background")
+        raise ValueError(f"is not a GRIB, netCDF or Zarr background{resemblance(path)}")
     entries: list[Entry] = []
     for source in sources:
         with source.reading():
@@ -99,6 +100,8 @@ class Catalogue:
             if files != self._files or self._chooser is None:
                 self._files = files
                 self._path_of = {entry: path for path in files for entry in files[path][1]}
+                for each in list(components(self._path_of)):
+                    self._path_of[each] = self._path_of[each.parts[0]]
                 self._empty &= self._path_of.keys()
                 self._digests, self._agreed = {}, set()
                 self._rank()
@@ -167,8 +170,8 @@ class Catalogue:
             for use in own:
                 for position, name in enumerate(names):
                     entries = [step.chosen[position] for step in use.steps]
-                    layer = Layer([self._field(entry) for entry in entries], use.weights, use.cells)
-                    series[name].append(layer)
+                    fields = [self._field(entry) for entry in entries]
+                    series[name].append(Layer(fields, use.weights, use.cells, use.nest))
                     used.update(entries)
                 if use.is_held and len(names) > 1 and not self._has_warned:
                     self._has_warned = True
@@ -184,7 +187,7 @@ class Catalogue:
     def _source(self, entry: Entry) -> Source:
         path = self._path_of[entry]
         if entry.source_name not in self._opened:
-            sources = _sources(path) if os.path.isfile(path) and os.path.getsize(path) else []
+            sources = _sources(path) if os.path.exists(path) and os.path.getsize(path) else []
             if not sources or file_mark(path) != self._files[path][0]:
                 # Going on with the new file would mix two forecasts in one product.
                 raise ChangedError.of(path)
@@ -194,6 +197,8 @@ class Catalogue:
     def _digest(self, entry: Entry) -> str:
         import hashlib
 
+        if isinstance(entry, Component):
+            return entry.quantity + "".join(map(self._digest, entry.parts))
         if entry not in self._digests:
             with (source := self._source(entry)).reading():
                 digest = hashlib.sha256(entry.stored.content(source))
@@ -202,20 +207,29 @@ class Catalogue:
         return self._digests[entry]
 
     def _field(self, entry: Entry) -> Field:
-        if (field := self._decoded.pop(entry, None)) is None:
+        field = self._decoded.pop(entry, None)
+        if field is None and isinstance(entry, Component):
+            if self._empty.intersection(entry.parts):
+                self._drop(entry)
+            field = entry.of(*map(self._field, entry.parts))
+        elif field is None:
             with (source := self._source(entry)).reading():
                 stored = entry.stored.read(source)
                 # Files pad the combinations of run, step and version that they lack.
                 if np.isnan(stored.values[0]) and np.isnan(stored.values).all():
-                    self._empty.add(entry)
-                    self._rank()
-                    raise _StaleError
+                    self._drop(entry)
+                stored = stored._replace(is_along_mesh=entry.model.is_along_mesh)
                 land = self._land(entry, stored) if entry.quantity == known.SKIN else None
                 field = cleaned(stored, entry.quantity, entry.unit, self._is_land, land)
                 if entry.quantity in known.WINDS and np.isnan(np.fmax.reduce(field.values)):
                     raise ValueError(f"{known.describe([entry])} holds no possible wind")
         self._decoded[entry] = field
         return field
+
+    def _drop(self, empty: Entry) -> NoReturn:
+        self._empty.add(empty)
+        self._rank()
+        raise _StaleError
 
     def _land(self, entry: Entry, field: Field) -> Field | None:
         grid = (entry.model.centre, entry.model.extent, entry.point_count)

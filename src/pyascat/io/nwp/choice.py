@@ -4,13 +4,14 @@ The choice for a row depends on its own time and places alone, so on no cut of t
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import product
+from itertools import groupby, product
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...model import clock
+from ...model.mesh import Mesh
 from ...model.records import Floats
 from . import entries as known
 from .entries import Entry, Model, describe
@@ -25,10 +26,13 @@ _SUPPLIES = {
     ("sst",): ((known.SST,), (known.SKIN,)),
     ("ice",): ((known.ICE,), (known.THICKNESS,)),
 }
+# A region counts as a finer model, not a cutting, if its spacing is under this share of another's.
+_FINER = 0.8
 _MEMBER_RANKS = {known.SINGLE: 0, known.CONTROL: 1, known.MEAN: 2}
 _WANTED = (
     "10 m winds are known by the GRIB names 10u and 10v or u10n and v10n, by CF's eastward_wind "
-    "and northward_wind, and by names such as u10, 10u, U10M and UGRD_10maboveground"
+    "and northward_wind, x_wind and y_wind, or wind_speed and wind_from_direction, and by names "
+    "such as u10, 10u, U10M and UGRD_10maboveground"
 )
 Agree = Callable[[Entry, Entry], bool]
 Places = tuple[Floats, Floats]
@@ -47,6 +51,10 @@ class Course(NamedTuple):
     steps_s: Floats
     steps: list[Step]
 
+    @property
+    def spacing_km(self) -> float:
+        return float(np.sqrt(self.model.extent.area_km2 / self.steps[0].chosen[0].point_count))
+
     def run_s(self, time_s: float) -> float:
         """Of the first step from this time on."""
         after = min(int(np.searchsorted(self.steps_s, time_s)), len(self.steps) - 1)
@@ -58,6 +66,7 @@ class Use(NamedTuple):
     weights: Floats  # (rows, steps)
     cells: NDArray[np.bool_]
     is_held: bool  # the steps do not enclose the rows
+    nest: Mesh | None = None  # see `Layer`
 
 
 class Terms(NamedTuple):
@@ -109,10 +118,25 @@ def _courses(entries: list[Entry], supplies: Iterable[tuple[str, ...]]) -> list[
                 courses.append(Course(rank, model, steps_s, steps))
 
     def order(course: Course) -> tuple:
-        south_deg, north_deg, _, width_deg = course.model.extent
-        return course.rank, (south_deg - north_deg) * width_deg, course.model
+        return course.rank, -course.model.extent.area_km2, str(course.model)
 
     return sorted(courses, key=order)
+
+
+def _tiers(courses: list[Course]) -> list[list[Course]]:
+    """The large-scale models, and then the regional ones that lie on them, the finest last."""
+
+    def tier(course: Course) -> float:
+        extent, is_member = course.model.extent, course.rank[2] == 3
+        is_finer = any(
+            course.spacing_km < _FINER * other.spacing_km
+            and extent.area_km2 < other.model.extent.area_km2
+            for other in courses
+        )
+        is_nest = extent != known.GLOBE and (extent.mesh or is_finer) and not is_member
+        return -round(2 * np.log2(course.spacing_km)) if is_nest else -np.inf
+
+    return [list(own) for _, own in groupby(sorted(courses, key=tier), tier)]
 
 
 def _orders(courses: list[Course], time_s: Floats) -> Iterator[tuple[NDArray, list[Course]]]:
@@ -208,7 +232,24 @@ class Chooser:
     ) -> Iterator[Use]:
         near_s = (time_s.min() - _SURFACE_HOLD_S, time_s.max() + _SURFACE_HOLD_S + 1)
         courses = [c for c in self._courses[names] if np.ptp(c.steps_s.searchsorted(near_s))]
-        all_terms = _WIND_TERMS if len(names) > 1 else _SURFACE_TERMS
+        served = np.zeros((len(time_s), places[0].shape[1] if places else 1), bool)
+        for number, tier in enumerate(_tiers(courses)):
+            for use in list(self._tier_uses(tier, time_s, places, agree, served)):
+                extent = use.steps[0].chosen[0].model.extent
+                yield use._replace(nest=extent.as_mesh()) if number else use
+                if len(names) > 1 and (places or extent == known.GLOBE):
+                    served |= use.cells
+
+    def _tier_uses(
+        self,
+        courses: list[Course],
+        time_s: Floats,
+        places: Places | None,
+        agree: Agree | None,
+        served: NDArray,
+    ) -> Iterator[Use]:
+        """A model of the wrong time does not cover cells that are `served` by the tiers below."""
+        all_terms = _WIND_TERMS if len(courses[0].steps[0].chosen) > 1 else _SURFACE_TERMS
         for rows, ordered in _orders(courses, time_s):
             open_cells = np.repeat(rows[:, None], places[0].shape[1] if places else 1, axis=1)
             taken: dict[known.Extent, NDArray] = {}  # without places, a region hides only its like
@@ -216,6 +257,7 @@ class Chooser:
                 if not open_cells.any():
                     break
                 own_open = open_cells & ~taken.get(course.model.extent, np.False_)
+                own_open &= ~(served & (terms.hold_s > 0))
                 if (use := _use(course, time_s, places, own_open, terms)) is None:
                     continue
                 if agree:
@@ -235,7 +277,10 @@ class Chooser:
         wanted = f"{clock.describe(time_s.min())} to {clock.describe(time_s.max())}"
         winds = [entry for entry in self.entries if entry.quantity in known.WINDS]
         if not winds:
-            return f"holds no 10 m winds; {_WANTED}"
+            only = f", only {describe(self.entries, 3)}" if self.entries else ""
+            return f"holds no 10 m winds{only}; {_WANTED}"
+        if all(entry.fault for entry in winds):
+            return f"its 10 m winds cannot be used: {describe(winds, 3)}"
         found = describe(winds)
         for name in "uv":
             if not any(entry.quantity.endswith(name) for entry in winds):

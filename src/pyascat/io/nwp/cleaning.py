@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ...model.fields import Field
 from ...model.records import Floats
 from ..base.units import ZERO_CELSIUS_K, unit_conversion
-from .entries import ICE, LAND, SKIN, SST, THICKNESS, WINDS
+from .entries import FROM, ICE, LAND, SKIN, SPEED, SST, THICKNESS, TOWARD, WINDS
 
 IsLand = Callable[[Floats, Floats], NDArray[np.bool_]]
 Mask = NDArray[np.bool_]
@@ -35,7 +35,9 @@ def _share(values: Floats, unit: str) -> Floats:
 
 
 def _converted(quantity: str, values: Floats, unit: str) -> tuple[Floats, tuple[float, float]]:
-    if quantity in WINDS:
+    if quantity in (FROM, TOWARD):
+        return values * unit_conversion("direction_deg", unit)[0], (-360, 360)
+    if quantity in WINDS or quantity == SPEED:
         scale = unit_conversion("wind_ms", unit)[0]
         return values if scale == 1 else values * scale, (-_FASTEST_MS, _FASTEST_MS)
     if quantity in (ICE, LAND):
@@ -68,8 +70,12 @@ def _grown(field: Field, points: Mask) -> Mask:
 
 
 def _on_land(field: Field, points: Mask, is_land: IsLand) -> Mask:
-    land, (row, lon_deg) = np.zeros_like(points), _places(field, points)
-    land[points] = is_land(field.lat_deg[row], (lon_deg + 180) % 360 - 180)
+    land = np.zeros_like(points)
+    if field.mesh:
+        land[points] = is_land(*field.mesh.kernel.place(np.flatnonzero(points)))
+    else:
+        row, lon_deg = _places(field, points)
+        land[points] = is_land(field.lat_deg[row], (lon_deg + 180) % 360 - 180)
     return land
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from ...model import clock
 from ...model.fields import Field
 from ...model.gmf import MIXED, NEUTRAL, REAL, STRESS_EQUIVALENT
+from ...model.mesh import Mesh, knots
 from ...model.records import Floats
 from ..base.source import Source
 
@@ -23,9 +25,14 @@ WIND_PAIRS = {
 }
 WINDS = {name: kind for kind, pair in WIND_PAIRS.items() for name in pair}
 SST, SKIN, ICE, THICKNESS, LAND = "sst", "skin temperature", "ice", "ice thickness", "land"
+SPEED, FROM, TOWARD = "wind speed", "wind direction", "wind direction (toward)"
 SINGLE, CONTROL, MEAN, SPREAD = "", "control", "ensemble mean", "ensemble spread"
 OTHER_STATISTIC = "a statistic other than a mean"
-OTHER_GRID = "on a grid that is not regular, Gaussian or reduced Gaussian"
+OTHER_GRID = "on a grid that is not made of rows and columns"
+UNKNOWN_AXES = (
+    "the file does not say whether these follow the grid's axes or point east and north; "
+    "give them the standard names x_wind and y_wind, or eastward_wind and northward_wind"
+)
 # The WMO's number and letters, for the centres whose global models are public.
 CENTRES = {
     (7, "kwbc"): "NCEP",
@@ -51,6 +58,30 @@ class Extent(NamedTuple):
     north_deg: float = 90.0
     west_deg: float = 0.0
     width_deg: float = 360.0
+    mesh: Mesh | None = None  # of a projected grid, which the edges then only bound
+
+    @classmethod
+    @lru_cache(maxsize=16)
+    def around(cls, mesh: Mesh) -> "Extent":
+        middle_deg = mesh.lon_deg[len(mesh.lon_deg) // 2, mesh.lon_deg.shape[1] // 2]
+        east_deg = (mesh.lon_deg - middle_deg + 180) % 360 - 180
+        edges = mesh.lat_deg.min(), mesh.lat_deg.max(), (middle_deg + east_deg.min()) % 360
+        south, north, west, width = (round(float(e), 1) for e in (*edges, np.ptp(east_deg)))
+        return cls(south, north, west, width, mesh)
+
+    @lru_cache(maxsize=16)  # noqa: B019, as extents are few and small
+    def as_mesh(self) -> Mesh:
+        part = knots(65) / 64
+        lat_deg = self.south_deg + part * (self.north_deg - self.south_deg)
+        lon_deg = self.west_deg + part * self.width_deg
+        return self.mesh or Mesh((65, 65), *np.meshgrid(lat_deg, lon_deg, indexing="ij"))
+
+    @property
+    def area_km2(self) -> float:
+        rise = np.sin(np.radians(self.north_deg)) - np.sin(np.radians(self.south_deg))
+        return (
+            self.mesh.kernel.area_km2 if self.mesh else 6371**2 * np.radians(self.width_deg) * rise
+        )
 
     @classmethod
     def of(cls, lat_deg: Floats, west_deg: float, width_deg: float, step_deg: float) -> "Extent":
@@ -62,9 +93,12 @@ class Extent(NamedTuple):
             south_deg = -90 if south_deg - 0.99 * spacing_deg < -90 else south_deg
             north_deg = 90 if north_deg + 0.99 * spacing_deg > 90 else north_deg
         edges = (south_deg, north_deg, west_deg % 360, width_deg)
-        return cls(*(round(float(edge), 3) for edge in edges))
+        south, north, west, width = (round(float(edge), 3) for edge in edges)
+        return cls(south, north, west, width)
 
     def holds(self, lat_deg: Floats, lon_deg: Floats) -> NDArray[np.bool_]:
+        if self.mesh:
+            return np.isfinite(self.mesh.locate(lat_deg, lon_deg).row)
         inside = (lat_deg >= self.south_deg - 1e-3) & (lat_deg <= self.north_deg + 1e-3)
         if self.width_deg < 360 and inside.any():
             inside &= (lon_deg - (self.west_deg - 1e-3)) % 360 <= self.width_deg + 2e-3
@@ -75,7 +109,8 @@ class Extent(NamedTuple):
             return "global"
         west_deg = (self.west_deg + 180) % 360 - 180
         across = f"{west_deg:g} to {west_deg + self.width_deg:g} E, " * (self.width_deg < 360)
-        return f"{across}{self.south_deg:g} to {self.north_deg:g} N"
+        kind = "a projected grid within " * bool(self.mesh)
+        return f"{kind}{across}{self.south_deg:g} to {self.north_deg:g} N"
 
 
 GLOBE = Extent()
@@ -97,10 +132,19 @@ class Model(NamedTuple):
     member: str
     extent: Extent
     averaged: bool = False
+    is_along_mesh: bool = False  # of winds
 
     def __str__(self) -> str:
-        words = (self.centre, self.member, "time means" * self.averaged, str(self.extent))
-        return ", ".join(filter(None, words))
+        return self.described()
+
+    def described(self, with_extent: bool = True) -> str:
+        words = (
+            self.centre,
+            self.member,
+            "time means" * self.averaged,
+            str(self.extent) * with_extent,
+        )
+        return ", ".join(filter(None, (*words, "turned to east and north" * self.is_along_mesh)))
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -138,10 +182,14 @@ def describe(entries: Iterable[Entry], most_parts: int = 12) -> str:
     for entry in entries:
         groups.setdefault((entry.model, entry.fault, entry.quantity), []).append(entry)
     parts: dict[str, list[str]] = {}
-    for model, fault, quantity in sorted(groups, key=lambda key: (key[2] not in WINDS, key)):
+    for model, fault, quantity in sorted(
+        groups, key=lambda key: (key[2] not in WINDS, str(key[0]), key[1:])
+    ):
         own = groups[model, fault, quantity]
         runs = list_times(entry.run_s for entry in own if entry.run_s not in (None, entry.valid_s))
-        facts = "; ".join(filter(None, (str(model), runs and f"run {runs}", fault)))
+        facts = "; ".join(
+            filter(None, (model.described("grid that" not in fault), runs and f"run {runs}", fault))
+        )
         times = list_times(entry.valid_s for entry in own)
         parts.setdefault(f"at {times} ({facts})", []).append(quantity)
     said = [f"{', '.join(quantities)} {rest}" for rest, quantities in parts.items()]

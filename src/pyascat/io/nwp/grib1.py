@@ -1,7 +1,8 @@
 """GRIB edition 1 (WMO FM 92), with the ensemble extensions of ECMWF and NCEP."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import datetime
+from functools import partial
 from typing import NamedTuple
 
 from ...model import clock
@@ -9,12 +10,15 @@ from ...model.fields import Field
 from ..base.source import Source
 from . import entries as known
 from . import grib_parts as parts
+from .eccodes_process import unpack_by_eccodes
 from .entries import Entry, Model
 from .grib_parts import Grid, Octets
-from .rare_packings import unpack_by_eccodes
+from .grib_projected import ProjectedGrid, projected_grid
 
 _SURFACE, _ABOVE_GROUND = 1, 105
 _WMO_PARAMETERS = {80: known.SST, 91: known.ICE, 92: known.THICKNESS, 81: known.LAND}
+_PROJECTED = (1, 3, 5, 10)  # Mercator, Lambert, polar stereographic, rotated
+_WINDS = {31: known.FROM, 32: known.SPEED, 33: "u", 34: "v"}
 _STEP_UNITS_S = parts.STEP_UNITS_S | {13: 900, 14: 1800, 254: 1}
 
 
@@ -28,12 +32,13 @@ def _quantity(product: Octets) -> str | None:
     if _is_ecmwfs(product) or centre in (0, 255):  # converters may leave the centre out
         if (table, *level) == (128, _ABOVE_GROUND, 10) and parameter in (131, 132):
             return "uv"[parameter - 131]
-        if table >= 128:
+        if table >= 128 and table != 253:
             return parts.ECMWF_PARAMETERS.get((table, parameter))
-    if table >= 128 and (centre, table) != (34, 200):  # JMA's reanalyses keep the WMO's numbers
+    # JMA's reanalyses, and the ALADIN and HIRLAM services, keep the WMO's numbers.
+    if table >= 128 and (centre, table) != (34, 200) and table != 253:
         return None
-    if parameter in (33, 34) and level == (_ABOVE_GROUND, 10):
-        return "uv"[parameter - 33]
+    if parameter in _WINDS and level == (_ABOVE_GROUND, 10):
+        return _WINDS[parameter]
     if parameter == 11 and level[0] == _SURFACE:
         return known.SKIN
     return _WMO_PARAMETERS.get(parameter) if level[0] in (_SURFACE, 102) else None
@@ -59,7 +64,9 @@ def _member(product: Octets) -> str:
     return known.SINGLE
 
 
-def _grid(section: Octets) -> Grid | None:
+def _grid(section: Octets, message: Callable[[], bytes]) -> Grid | ProjectedGrid | None:
+    if section and section.number(6) in _PROJECTED:
+        return projected_grid(section, message)
     if not section or section.number(6) not in (0, 4):
         return None
     is_gaussian, (columns, rows) = section.number(6) == 4, section.numbers(7, 2, 2)
@@ -105,7 +112,8 @@ class _Stored(NamedTuple):
 
     def read(self, source: Source) -> Field:
         product, section, bitmap_at, data_at = _sections(source, self.place)
-        grid, bitmap, data = _grid(section), source.data[bitmap_at], Octets(source.data[data_at])
+        grid = _grid(section, partial(self.content, source))
+        bitmap, data = source.data[bitmap_at], Octets(source.data[data_at])
         assert grid is not None
         count = grid.point_count()
         if any(bitmap[4:6]):
@@ -136,14 +144,22 @@ def index_message(source: Source, place: slice) -> Iterator[Entry]:
     instant = {0: start, 1: 0, 10: 256 * start + end}.get(meaning)
     if unit not in _STEP_UNITS_S and (instant or unit > 7):
         raise ValueError("a forecast step has no usable unit")
-    unit_s, grid, member = _STEP_UNITS_S.get(unit, 30 * 86400), _grid(section), _member(product)
+    unit_s, member = _STEP_UNITS_S.get(unit, 30 * 86400), _member(product)
+    grid = _grid(section, partial(_Stored(place).content, source))
     fault = ""
     if instant is None:
         averaging = known.averaging_fault(quantity, (end - start) * unit_s)
         fault = averaging if meaning == 3 else "a statistic over time"
+    is_along_mesh = bool(grid and grid.is_along_mesh and quantity in known.WINDS)
     yield Entry(
         quantity,
-        Model(known.centre_name(product.number(5)), member, parts.extent_of(grid), instant is None),
+        Model(
+            known.centre_name(product.number(5)),
+            member,
+            grid.extent() if grid else known.GLOBE,
+            instant is None,
+            is_along_mesh,
+        ),
         run_s + unit_s * ((start + end) / 2 if instant is None else instant),
         run_s,
         grid.point_count() if grid else 0,

@@ -1,8 +1,9 @@
 """GRIB edition 2 (WMO FM 92), in which a message may hold several fields."""
 
 import struct
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from datetime import datetime
+from functools import partial
 from typing import NamedTuple
 
 from ...model import clock
@@ -10,12 +11,15 @@ from ...model.fields import Field
 from ..base.source import Source
 from . import entries as known
 from . import grib_parts as parts
+from .eccodes_process import unpack_by_eccodes
 from .entries import Entry, Model
 from .grib_parts import Grid, Octets
-from .rare_packings import unpack_by_eccodes
+from .grib_projected import ProjectedGrid, projected_grid
 
 # By discipline, category and number (code table 4.2).
 _WINDS = {(0, 2, 2): "u", (0, 2, 3): "v", (0, 2, 56): "neutral u", (0, 2, 57): "neutral v"}
+_WINDS |= {(0, 2, 0): known.FROM, (0, 2, 1): known.SPEED}
+_PROJECTED = (1, 10, 20, 30)  # rotated, Mercator, polar stereographic, Lambert
 _SURFACE_FIELDS = {
     (10, 3, 0): known.SST,
     (0, 0, 17): known.SKIN,
@@ -70,8 +74,12 @@ def _member(product: Octets, holds: str | None) -> str:
     return known.SINGLE
 
 
-def _grid(section: Octets) -> Grid | None:
+def _grid(section: Octets, message: Callable[[], bytes]) -> Grid | ProjectedGrid | None:
     template, list_octets = section.number(13, 2), section.number(11)
+    if template in _PROJECTED and not list_octets:
+        if (projected := projected_grid(section, message)).point_count() != section.number(7, 4):
+            raise ValueError("a grid does not have the number of points that it states")
+        return projected
     if template not in (0, 40) or (list_octets and template == 0):
         return None
     columns, rows, basic_angle, subdivisions = section.numbers(31, 4, 4)
@@ -114,7 +122,7 @@ class _Stored(NamedTuple):
 
     def read(self, source: Source) -> Field:
         _, section, _, header, bitmap, data = (Octets(source.data[at]) for at in self.sections)
-        grid = _grid(section)
+        grid = _grid(section, partial(self.content, source))
         assert grid is not None
         if bitmap.number(6) not in (0, _NO_BITMAP):
             raise ValueError("a field refers to a bitmap that is not in the message")
@@ -166,7 +174,8 @@ def index_message(source: Source, place: slice) -> Iterator[Entry]:
         if (quantity := _quantity(stored.discipline, product)) is None:
             continue
         identity, section = (Octets(source.data[at]) for at in stored.sections[:2])
-        run_s, grid, step = _time_s(identity, 13), _grid(section), product.signed(19, 4)
+        run_s, step = _time_s(identity, 13), product.signed(19, 4)
+        grid = _grid(section, partial(stored.content, source))
         if (unit := product.number(18)) not in _STEP_UNITS_S and (step or unit > 7):
             raise ValueError("a forecast step has no usable unit")
         valid_s, fault = run_s + step * _STEP_UNITS_S.get(unit, 0), ""
@@ -183,9 +192,16 @@ def index_message(source: Source, place: slice) -> Iterator[Entry]:
         centre, member = identity.number(6, 2), _member(product, holds)
         if centre == parts.ECMWF and len(local := Octets(source.data[stored.local])) >= 11:
             member = parts.ecmwf_statistic(local.number(10, 2)) or member
+        is_along_mesh = bool(grid and grid.is_along_mesh and quantity in known.WINDS)
         yield Entry(
             quantity,
-            Model(known.centre_name(centre), member, parts.extent_of(grid), interval > 0),
+            Model(
+                known.centre_name(centre),
+                member,
+                grid.extent() if grid else known.GLOBE,
+                interval > 0,
+                is_along_mesh,
+            ),
             valid_s,
             run_s,
             section.number(7, 4),

@@ -17,6 +17,7 @@ ECMWF, NCEP = 98, 7
 ECMWF_PARAMETERS = {
     **{(table, 165): "u" for table in (128, 160, 180, 190)},
     **{(table, 166): "v" for table in (128, 160, 180, 190)},
+    (128, 207): known.SPEED,
     (228, 131): "neutral u",
     (228, 132): "neutral v",
     (128, 34): known.SST,
@@ -27,7 +28,7 @@ ECMWF_PARAMETERS = {
     (128, 172): known.LAND,
 }
 STEP_UNITS_S = {0: 60, 1: 3600, 2: 86400, 10: 3 * 3600, 11: 6 * 3600, 12: 12 * 3600}
-_WESTWARD, _BY_COLUMN, _ALTERNATING, _STAGGERED = 0x80, 0x20, 0x10, 0x0F
+WESTWARD, _BY_COLUMN, _ALTERNATING, STAGGERED = 0x80, 0x20, 0x10, 0x0F
 
 
 def ecmwf_statistic(mars_type: int) -> str | None:
@@ -78,6 +79,7 @@ class Grid(NamedTuple):
     scanning: int
     gaussian_number: int | None
     circle_points: tuple[int, ...]  # of each whole parallel, if the grid is reduced
+    is_along_mesh: bool = False
 
     def checked(self) -> "Grid":
         if max(map(abs, self.lat_deg)) > 90.1 or max(map(abs, self.lon_deg)) > 720:
@@ -90,7 +92,7 @@ class Grid(NamedTuple):
             raise ValueError("the list of the grid's parallels is damaged")
         if (sum(self.circle_points) or self.rows * self.columns) > MOST_POINTS:
             raise ValueError(f"a field has more than the limit of {MOST_POINTS:,} points")
-        if self.scanning & (0xBF if self.circle_points else _STAGGERED):
+        if self.scanning & (0xBF if self.circle_points else STAGGERED):
             raise ValueError(f"the scanning mode {self.scanning} is not supported on this grid")
         return self
 
@@ -101,7 +103,7 @@ class Grid(NamedTuple):
     @property
     def _span(self) -> tuple[float, float]:
         """The western edge and the width."""
-        west_deg, east_deg = self.lon_deg[:: -1 if self.scanning & _WESTWARD else 1]
+        west_deg, east_deg = self.lon_deg[:: -1 if self.scanning & WESTWARD else 1]
         return west_deg, (east_deg - west_deg) % 360 or 360
 
     def extent(self) -> Extent:
@@ -147,18 +149,18 @@ class Grid(NamedTuple):
             first_point = np.concatenate([[0], np.cumsum(counts[order])])
             flat = np.concatenate([rows[row] for row in order])
             return Field(lat_deg[order], first_deg[order], step_deg[order], first_point, flat)
-        by_column = self.scanning & _BY_COLUMN
-        table = values.reshape((-1, self.rows) if by_column else (self.rows, -1))
-        if self.scanning & _ALTERNATING:
-            table[1::2] = table[1::2, ::-1]
         west_deg, width_deg = self._span
         lon_deg = west_deg + np.linspace(0, width_deg, self.columns)
-        lon_deg = lon_deg[:: -1 if self.scanning & _WESTWARD else 1]
-        return Field.regular(lat_deg, lon_deg, table.T if by_column else table)
+        lon_deg = lon_deg[:: -1 if self.scanning & WESTWARD else 1]
+        return Field.regular(lat_deg, lon_deg, as_table(values, self.rows, self.scanning))
 
 
-def extent_of(grid: Grid | None) -> Extent:
-    return grid.extent() if grid else Extent()
+def as_table(values: Floats, rows: int, scanning: int) -> Floats:
+    """(rows, columns), each in the order of scanning."""
+    table = values.reshape((-1, rows) if scanning & _BY_COLUMN else (rows, -1))
+    if scanning & _ALTERNATING:
+        table[1::2] = table[1::2, ::-1]
+    return table.T if scanning & _BY_COLUMN else table
 
 
 def present_points(bitmap: bytes | None, point_count: int) -> NDArray[np.bool_] | None:

@@ -12,16 +12,19 @@ from numpy.typing import NDArray
 from ...geometry.sphere import wrap_180
 from ...model import clock
 from ...model.gmf import FORMER_GMF, NEUTRAL, REAL
-from ...model.instrument import satellite_name
+from ...model.instrument import named_satellite
 from ...model.records import Ambiguities, Background, Floats, LandFit, Origin, Triplets, Winds
 from ..base import netcdf_file
 from ..base.foreign_triplets import FIRST_ROWS, grid_spacing_km
+from ..base.labels import is_toward, text
+from ..base.units import unit_conversion
 from ..maps.layout import VERSION_KEY
 from . import product
 from .product import Variable
 
 log = logging.getLogger(__name__)
 _KIND_KEYS = ("pyascat_gmf", "background_wind_kind")
+_SATELLITE_KEYS = ("platform", "satellite", "source", "title")
 _OPTIONAL = (
     "coast_distance",
     "coast_dir",
@@ -41,6 +44,39 @@ _DISPENSABLE = (
 )
 
 
+def _as_labelled(dataset: Any, variable: Variable, values: Floats) -> Floats:
+    stored = dataset[variable.name]
+    if variable.units == "m s-1":
+        scale = unit_conversion("speed_ms", text(stored, "units"))[0]
+        return values if scale == 1 else values * scale
+    if variable.name in ("wind_dir", "model_dir", "ambiguity_dir"):
+        # A direction that says nothing is taken to follow the wind's, and that the file's comment.
+        habit = "meteorological convention" not in text(dataset, "comment")
+        habit = is_toward(dataset.variables.get("wind_dir", stored), habit)
+        return values if is_toward(stored, habit) else (values + 180) % 360
+    return values
+
+
+def resemblance(dataset: Any) -> str:
+    """The end of the refusal of a file that is no swath of ours or of the OSI SAF's."""
+    names = {name.lower(): variable for name, variable in dataset.variables.items()}
+    lat, lon = (
+        names.get(short, names.get(long))
+        for short, long in (("lat", "latitude"), ("lon", "longitude"))
+    )
+    title = " ".join(str(getattr(dataset, "title", getattr(dataset, "TITLE", ""))).split())[:80]
+    if lat is None or lon is None or lat.ndim > 1:
+        kind = "another product, with " + (
+            ", ".join(list(dataset.variables)[:8]) or "no variables at its root"
+        )
+    elif lat.dimensions != lon.dimensions and lat.size * lon.size > 1:
+        kind = "a map, as a level 3 or 4 product or a model field is. Give a level 2 swath; "
+        kind += "a background goes after --nwp"
+    else:
+        kind = "a series of points. Buoys go to 'validate buoys', after --buoys"
+    return f"; {f'{title!r}' if title else 'it'} seems to be {kind}"
+
+
 def _fields(dataset: Any, rows: slice, variables: tuple[Variable, ...]) -> dict[str, Any]:
     fields: dict[str, NDArray] = {}
     for variable in variables:
@@ -58,6 +94,8 @@ def _fields(dataset: Any, rows: slice, variables: tuple[Variable, ...]) -> dict[
             values = np.full((len(range(row_count)[rows]), *cells), np.nan, np.float32)
         else:
             values = netcdf_file.values(dataset, variable.name, float if exact else "f4", (rows,))
+        if variable.name in dataset.variables:
+            values = _as_labelled(dataset, variable, values)
         if variable.scale is None and variable.valid:
             missing = 0 if variable.field == "flags" else -1
             fields[variable.field] = np.nan_to_num(values, nan=missing).astype(variable.stored_as)
@@ -87,7 +125,9 @@ def index_rows(dataset: Any, name: str) -> tuple[Origin, Floats, int, bool]:
     if VERSION_KEY in attributes:
         raise ValueError("holds a regular grid from 'pyascat regrid', not the swath of a pass")
     if "lat" not in dataset.variables:
-        raise ValueError("the variable 'lat' is missing")
+        raise ValueError(f"the variable 'lat' is missing{resemblance(dataset)}")
+    if dataset["lat"].ndim != 2:
+        raise ValueError(f"is not a swath of rows and cells{resemblance(dataset)}")
     fields = _fields(dataset, FIRST_ROWS, product.PLACE)
     time_s = _row_times_s(dataset, name)
     if time_s.shape != dataset["lat"].shape[:1] or fields["lat_deg"].size == 0:
@@ -102,7 +142,7 @@ def index_rows(dataset: Any, name: str) -> tuple[Origin, Floats, int, bool]:
         gmf = f"table {settings['gmf']}" if "gmf" in settings else FORMER_GMF
         background_kind = background and (NEUTRAL if "neutral u" in background else REAL)
     origin = Origin(
-        satellite=satellite_name(str(attributes.get("source"))),
+        satellite=named_satellite([str(attributes.get(key, "")) for key in _SATELLITE_KEYS]),
         orbit=int(attributes.get("orbit_number", 0)),
         inputs=(name,),
         grid=attributes.get("pyascat_grid", f"{spacing_km:g}"),

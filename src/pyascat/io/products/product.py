@@ -13,7 +13,7 @@ from ...geometry.orbit import Orbit
 from ...geometry.sphere import lat_lon, unit_vector
 from ...model import clock, flags
 from ...model.gmf import MIXED, in_words, wind_kind
-from ...model.instrument import INCLINATION_DEG, ORBIT_PERIOD_S
+from ...model.instrument import INCLINATION_DEG, ORBIT_PERIOD_S, with_instrument
 from ...model.records import Ambiguities, Background, Origin, SwathGrid, Triplets, Winds
 
 FORMAT_VERSION = 1
@@ -215,7 +215,7 @@ def global_attributes(rows: SwathGrid, origin: Origin, has_winds: bool) -> dict[
     start, stop = (clock.to_datetime(rows.time_s[i]) for i in (0, -1))
     spacing = f"{origin.spacing_km:.1f}" if origin.spacing_km % 1 == 0 else f"{origin.spacing_km:g}"
     subject = "Ocean Surface Wind Vector" if has_winds else "Backscatter Triplet"
-    source = f"{origin.satellite.replace('Metop', 'MetOp')} ASCAT"
+    source = with_instrument(origin.satellite).replace("Metop", "MetOp")
     provenance = {
         "pyascat_background": origin.background,
         "background_wind_kind": origin.background_kind,

@@ -1,4 +1,4 @@
-"""JPEG 2000, PNG, second-order and IEEE packing, by ecCodes.
+"""What we leave to ecCodes: projected grids, and JPEG 2000, PNG, second-order and IEEE packing.
 
 Damage in these can crash or hang it, so it runs in a process of its own.
 """
@@ -7,10 +7,11 @@ import atexit
 import os
 import pickle
 import sys
+from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
 from threading import Lock
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from ..base.wmo import eccodes, open_message
 
 _LONGEST_S = 60
 _IN_USE = Lock()
+Result = TypeVar("Result")
 
 
 def _values(message: bytes, point_count: int) -> Floats:
@@ -32,16 +34,16 @@ def _values(message: bytes, point_count: int) -> Floats:
 
 
 def serve() -> None:
-    """Answer each request with values or an error, until the input ends."""
+    """Answer each request with its result or an error, until the input ends."""
     import signal
 
     requests, answers = os.fdopen(0, "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # the image libraries print
     while requests.peek(1):
-        request = pickle.load(requests)
+        function, arguments = pickle.load(requests)
         signal.alarm(_LONGEST_S)
         try:
-            answer: Floats | ValueError = _values(*request)
+            answer = function(*arguments)
         except ValueError as error:
             answer = error
         signal.alarm(0)
@@ -67,11 +69,15 @@ def _decoder(owner_id: int) -> Any:
 
 
 def unpack_by_eccodes(message: bytes, point_count: int) -> Floats:
+    return apart(_values, message, point_count)
+
+
+def apart(function: Callable[..., Result], *arguments: object) -> Result:
     with _IN_USE:
         decoder, answer = _decoder(os.getpid()), None
         try:
             with suppress(OSError, EOFError, pickle.UnpicklingError):
-                pickle.dump((message, point_count), decoder.stdin)
+                pickle.dump((function, arguments), decoder.stdin)
                 decoder.stdin.flush()
                 answer = pickle.load(decoder.stdout)
         finally:
@@ -79,7 +85,7 @@ def unpack_by_eccodes(message: bytes, point_count: int) -> Floats:
                 _decoder.cache_clear()
                 _dismiss(decoder)
     if answer is None:
-        raise ValueError("ecCodes stopped on a field, whose packed values must be damaged")
+        raise ValueError("ecCodes stopped on a field, whose grid or packed values must be damaged")
     if isinstance(answer, ValueError):
         raise answer
     return answer

@@ -1,0 +1,68 @@
+"""A Zarr store, through xarray, with as much of netCDF4's interface as backgrounds need."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+
+from ...model.errors import import_extra
+
+
+class _Labelled:
+    def __init__(self, attributes: dict[str, Any]) -> None:
+        self._attributes = attributes
+
+    def ncattrs(self) -> list[str]:
+        return list(self._attributes)
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in self._attributes:
+            raise AttributeError(name)
+        return self._attributes[name]
+
+    getncattr = __getattr__
+
+
+class _Variable(_Labelled):
+    def __init__(self, name: str, stored: Any) -> None:
+        super().__init__(dict(stored.attrs))
+        if stored.dtype.kind in "Mm":  # Zarr, unlike netCDF, has types for times
+            since = " since 1970-01-01" * (stored.dtype.kind == "M")
+            self._attributes = {
+                **self._attributes,
+                "units": f"seconds{since}",
+                "_FillValue": np.nan,
+            }
+            elapsed = stored.values - np.zeros((), stored.dtype)
+            stored = stored.copy(data=elapsed / np.timedelta64(1, "s"))
+        self.name, self.dimensions, self._stored = name, stored.dims, stored
+        self.shape, self.ndim, self.size, self.dtype = (
+            stored.shape,
+            stored.ndim,
+            stored.size,
+            stored.dtype,
+        )
+
+    def set_auto_maskandscale(self, _: bool) -> None:
+        """The values always come as they are stored."""
+
+    def __getitem__(self, index: Any) -> Any:
+        try:
+            return self._stored[index].values
+        except (RuntimeError, EOFError, TypeError) as error:  # each codec has its own
+            raise ValueError(f"a chunk of '{self.name}' is damaged ({error})") from error
+
+
+class _Store(_Labelled):
+    def __init__(self, opened: Any) -> None:
+        super().__init__(opened.attrs)
+        self.variables = {name: _Variable(name, own) for name, own in opened.variables.items()}
+        self.dimensions = {name: range(size) for name, size in opened.sizes.items()}
+
+
+@contextmanager
+def open_zarr(path: str) -> Iterator[_Store]:
+    _, xarray = (import_extra(name, "zarr") for name in ("zarr", "xarray"))
+    with xarray.open_zarr(path, chunks=None, decode_cf=False, consolidated=False) as opened:
+        yield _Store(opened)

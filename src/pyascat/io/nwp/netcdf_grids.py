@@ -1,0 +1,103 @@
+"""Where the points of a netCDF field lie: along latitudes and longitudes, or on any other grid."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...model.fields import Field, eastward_order
+from ...model.mesh import Mesh, knots
+from ...model.records import Floats
+from ..base import netcdf_file
+from ..base.labels import text
+from . import entries as known
+from .entries import Extent
+from .projections import unprojected
+
+
+class Layout(NamedTuple):
+    across: tuple[str, str]  # the dimensions of y and x
+    extent: Extent
+    axes_deg: tuple[Floats, Floats] | None = None  # of a grid without a mesh
+    x_step: int = 1  # -1 if x falls along its dimension
+
+    def field(self, values: Floats, dimensions: tuple[str, ...]) -> Field:
+        if dimensions.index(self.across[0]) > dimensions.index(self.across[1]):
+            values = values.T
+        if self.extent.mesh:
+            return Field.curved(self.extent.mesh, values[:, :: self.x_step])
+        assert self.axes_deg is not None
+        return Field.regular(*self.axes_deg, values)
+
+
+def _values(dataset: Any, coordinate: Any, index: tuple = ()) -> Floats:
+    return netcdf_file.values(dataset, coordinate.name, float, index, trust_range=False)
+
+
+def _plain(dataset: Any, lat: Any, lon: Any) -> Layout:
+    lat_deg, lon_deg = _values(dataset, lat), _values(dataset, lon)
+    if not ((np.abs(lat_deg) < 90.1).all() and (np.abs(lon_deg) <= 720).all()):
+        raise ValueError("a latitude or longitude is not on the Earth")
+    columns, west_deg, step_deg = eastward_order(lon_deg)
+    extent = Extent.of(lat_deg, west_deg, step_deg * (len(columns) - 1), step_deg)
+    return Layout((*lat.dimensions, *lon.dimensions), extent, (lat_deg, lon_deg))
+
+
+def _stated_deg(dataset: Any, coordinate: Any, across: tuple[str, str], at: tuple) -> Floats:
+    """WRF repeats its positions for each time."""
+    ends = []
+    for end in {0, -1} if coordinate.ndim > 2 else {0}:
+        index = tuple(slice(None) if name in across else end for name in coordinate.dimensions)
+        values = netcdf_file.values(dataset, coordinate.name, "f4", index, trust_range=False)
+        is_turned = [name for name in coordinate.dimensions if name in across] != list(across)
+        ends.append((values.T if is_turned else values)[np.ix_(*at)])
+    if not np.allclose(ends[0], ends[-1], atol=1e-3, equal_nan=True):
+        raise ValueError(
+            "the grid moves with time, as a moving nest's does; give each time its own file"
+        )
+    return ends[0]
+
+
+def _map_coordinates(dataset: Any, axis: Any) -> Floats:
+    return _values(dataset, axis) * (1000 if text(axis, "units").startswith("k") else 1)
+
+
+def _mapping(dataset: Any, variable: Any) -> dict[str, Any]:
+    name = str(getattr(variable, "grid_mapping", "")).partition(":")[0].strip()
+    own = dataset.variables.get(name)
+    return {} if own is None else {key: own.getncattr(key) for key in own.ncattrs()}
+
+
+def layout_of(dataset: Any, variable: Any, roles: dict[str, Any]) -> Layout | None:
+    """None for a grid that is not made of rows and columns."""
+    found: Any = map(roles.get, ("lat", "lon", "y", "x"))
+    lat, lon, y, x = found
+    across: Any
+    mapping = _mapping(dataset, variable)
+    is_rotated = mapping.get("grid_mapping_name") == "rotated_latitude_longitude"
+    if lat is not None and lon is not None and lat.ndim == lon.ndim == 1 and is_rotated:
+        lat, lon, y, x = None, None, lat, lon
+    has_axes = y is not None and x is not None and y.ndim == x.ndim == 1
+    if lat is not None and lon is not None:
+        across = tuple(dict.fromkeys((*lat.dimensions, *lon.dimensions)))[-2:]
+    elif not (has_axes and mapping):
+        raise ValueError(f"'{variable.name}' has neither positions nor x and y with a grid_mapping")
+    if has_axes and (lat is None or lat.ndim > 1):
+        across = (*y.dimensions, *x.dimensions)
+    elif len(across) == 2 and lat.ndim > 1 and across[0].lower().startswith(("x", "west", "rlon")):
+        across = across[::-1]
+    shape: Any = tuple(len(dataset.dimensions[name]) for name in across)
+    if len(set(across)) < 2 or min(shape) < 2:
+        return None
+    if shape[0] * shape[1] > known.MOST_POINTS:
+        raise ValueError(f"a field has more than the limit of {known.MOST_POINTS:,} points")
+    if lat is not None and lon is not None and lat.ndim == lon.ndim == 1:
+        return _plain(dataset, lat, lon)
+    x_step = -1 if has_axes and np.diff(_values(dataset, x))[0] < 0 else 1
+    rows, columns = knots(shape[0]), np.arange(shape[1])[::x_step][knots(shape[1])]
+    if lat is not None and lon is not None:
+        places = tuple(_stated_deg(dataset, own, across, (rows, columns)) for own in (lat, lon))
+    else:
+        places = unprojected(
+            mapping, _map_coordinates(dataset, x)[columns], _map_coordinates(dataset, y)[rows]
+        )
+    return Layout(across, Extent.around(Mesh(shape, *places)), None, x_step)

@@ -1,0 +1,209 @@
+"""What a file says of itself outranks its names, and a refusal gives the true cause."""
+
+import csv
+
+import numpy as np
+import pytest
+import xarray as xr
+from backgrounds import LAT_DEG, LON_DEG, assert_exact, background, wind
+from numpy.testing import assert_allclose
+
+import pyascat
+from pyascat import InputError
+from pyascat.io.base.text import spreadsheet_text
+from pyascat.io.buoys.sources import read_buoys
+from pyascat.io.maps.points import read_sites
+from pyascat.model.instrument import named_satellite
+
+MOORED_ARRAY = """ Location: 33N 13W  9 Mar 2024 to 9 Mar 2024 (3 times, 1 blocks)
+ Units: Winds (M/S), W. Dir (degrees), Oceanographic Convention, -99.9 = missing
+ Depth (M):       -4     -4     -4     -4 QUALITY SOURCE
+ YYYYMMDD HHMM   UWND   VWND   WSPD   WDIR SD SD
+ 20240309 0920   -6.9    1.1    7.0  279.0 22 55
+ 20240309 0930   -9.9    1.1   10.0  276.0 52 55
+ 20240309 0940  -99.9  -99.9  -99.9  -99.9 00 00
+"""
+
+
+def assert_the_wind(path, height_m):
+    (buoy,) = read_buoys([path])
+    found = [buoy.values[name].item() for name in ("speed_ms", "from_deg", "wind_height_m")]
+    assert_allclose(found, [7, 99, height_m], atol=0.07)
+
+
+@pytest.mark.parametrize(
+    ("name", "height_m"),
+    [
+        ("mooring_blown_toward.nc", 3.1),
+        ("mooring_height_axis.nc", 10),
+        ("tao.csv", 4),
+        ("in_situ_long.csv", 4),
+    ],
+)
+def test_moorings(data, name, height_m):
+    assert_the_wind(data / "awkward" / name, height_m)
+
+
+def test_the_moored_arrays_own_files(tmp_path):
+    (tmp_path / "w33n13w_10m.ascii").write_text(MOORED_ARRAY)
+    values = {"WS_401": [7, 9], "WD_410": [279, 279], "QWS_5401": [2, 5], "QWD_5410": [2, 2]}
+    xr.Dataset(
+        {
+            name: (("time", "depth", "lat", "lon"), np.reshape(own, (2, 1, 1, 1)))
+            for name, own in values.items()
+        },
+        {
+            "time": ("time", [0, 10], {"units": "minutes since 2024-03-09 09:20"}),
+            "depth": [-4],
+            "lat": [33],
+            "lon": [347],
+        },
+    ).to_netcdf(tmp_path / "w33n13w_10m.cdf")
+    for path in tmp_path.iterdir():
+        assert_the_wind(path, 4)
+
+
+@pytest.mark.parametrize(
+    ("columns", "values"),
+    [
+        ("wind_speed,wind_to_direction", "7,279"),
+        ("wind_speed,wind_from_direction", "7,99"),
+        ("eastward_wind,northward_wind", "-6.914,1.095"),
+    ],
+)
+def test_a_tables_heading_says_which_way_the_wind_blows(columns, values, tmp_path):
+    rows = f"# a remark, with, commas\n#5 buoy,2024-03-09 09:20,32 46 12 N,12°43.8'W,5,{values}"
+    (tmp_path / "b.csv").write_text(f"station,time,lat,lon,height,{columns}\n{rows}\n")
+    assert_the_wind(tmp_path / "b.csv", 5)
+
+
+def test_products_as_they_are_labelled(data):
+    theirs = pyascat.read_winds(next((data / "osisaf").glob("*.nc")))
+    turned = pyascat.read_winds(data / "awkward/winds_blown_from.nc")
+    rows = np.searchsorted(theirs.time_s, turned.time_s)
+    for name in ("direction_deg", "model_direction_deg"):
+        assert_allclose(
+            *(
+                np.exp(1j * np.radians(d))
+                for d in (getattr(turned, name), getattr(theirs, name)[rows])
+            ),
+            atol=1e-3,
+        )
+    other = pyascat.read_winds(data / "awkward/winds_other_satellite.nc")
+    assert other.origin.satellite == "HY-2B" == other.to_xarray().source
+
+
+@pytest.mark.parametrize(
+    ("texts", "name"),
+    [
+        (["", "MetOp-C ASCAT"], "Metop-C"),
+        (["METOP_B", ""], "Metop-B"),
+        (["", "Oceansat-3 OSCAT", "made like ASCAT's"], "Oceansat-3"),
+        (["", "Metop ASCAT"], "Metop"),
+        (["../Newsat 7", ""], "Newsat"),
+    ],
+)
+def test_a_products_satellite(texts, name):
+    assert named_satellite(texts) == name
+
+
+@pytest.mark.parametrize(
+    ("name", "names"), [("hash", ["#5 buoy", "B", "#6"]), ("typed", ["A", "B"])]
+)
+def test_sites(data, name, names):
+    sites = read_sites(data / f"awkward/sites_{name}.csv")
+    assert [site.name for site in sites] == names
+    assert_allclose([site[1:] for site in sites], [(32.98, -15.54)] * len(names))
+
+
+def test_a_trailing_minus_is_not_dropped(tmp_path):
+    (tmp_path / "sites.csv").write_text("name,lat,lon\nA,32.98,15.54-\n")
+    with pytest.raises(InputError, match="not a number of degrees"):
+        read_sites(tmp_path / "sites.csv")
+
+
+def test_a_site_on_land_is_warned_of(madeira, caplog, tmp_path):
+    (tmp_path / "sites.csv").write_text("name,lat,lon\n# note\npeak,32.75,-16.95\nsea,32.3,-17\n")
+    pyascat.export(pyascat.process(madeira.szf), tmp_path / "out.csv", sites=tmp_path / "sites.csv")
+    assert "nearby: peak\n" in caplog.text
+
+
+@pytest.mark.parametrize("text", ["=1+1", "a;=1+1", "a; @b", 'a;"=1"', "a\t-1"])
+def test_text_stays_text_whatever_splits_it(text):
+    for separator in ",;\t":
+        cells = next(csv.reader([spreadsheet_text(text)], delimiter=separator))
+        assert not any(cell.strip().startswith(tuple("=+-@")) for cell in cells)
+
+
+def forecast(names, axes, hours, **coordinates):
+    values = wind(LAT_DEG[:, None], LON_DEG, np.asarray(hours, float)[..., None, None])
+    variables = {name: ((*axes, "lat", "lon"), values) for name in names}
+    return xr.Dataset(variables, {"lat": LAT_DEG, "lon": LON_DEG, **coordinates})
+
+
+SINCE = {"units": "hours since 2024-06-16"}
+LONG_NAMES = ("10m_u_component_of_wind", "10m_v_component_of_wind")
+
+
+@pytest.mark.parametrize(
+    "dataset",
+    [
+        forecast(
+            ("ugrd10m-hgt-an-gauss", "vgrd10m-hgt-an-gauss"),
+            ["time"],
+            [9, 12, 15],
+            time=("time", [9, 12, 15], SINCE),
+        ),
+        forecast(
+            LONG_NAMES,
+            ["batch", "time"],
+            [[9, 12, 15]],
+            time=np.array([0, 3, 6], "m8[h]"),
+            datetime=(("batch", "time"), [[9, 12, 15]], SINCE),
+        ),
+        forecast(
+            LONG_NAMES,
+            ["time", "ahead"],
+            [[9, 12, 15]],
+            time=("time", [3], SINCE),
+            ahead=("ahead", [360, 540, 720], {"units": "minutes"}),
+        ),
+    ],
+    ids=["JRA-3Q", "GraphCast", "any name"],
+)
+def test_names_and_lead_times(dataset, tmp_path):
+    dataset.to_netcdf(tmp_path / "nwp.nc")
+    assert_exact(tmp_path / "nwp.nc")
+
+
+def test_an_axis_is_never_dropped_in_silence(data, caplog, tmp_path):
+    with pytest.raises(InputError, match=r"wanted for 2024-03-09 .* found u, v at 2024-03-10"):
+        pyascat.process(
+            data / "simulated/madeira_v13.nat", nwp=data / "awkward/madeira_one_lead.nc"
+        )
+    axes = {"time": ("time", [9, 12, 15], SINCE), "scenario": [24]}
+    forecast(LONG_NAMES, ["scenario", "time"], [[9, 12, 15]], **axes).to_netcdf(tmp_path / "nwp.nc")
+    background(tmp_path / "nwp.nc")
+    assert "the axis 'scenario'" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (b"<!DOCTYPE html><p>Log in", "a web page"),
+        (b"version https://git-lfs.github.com", "Git LFS"),
+        (b"\x0e\x03\x13\x01\0", "HDF4"),
+        (bytes(999), "unfinished"),
+    ],
+)
+def test_a_refusal_says_what_the_file_seems_to_be(content, cause, tmp_path):
+    (path := tmp_path / "file").write_bytes(content)
+    for read in (pyascat.read_winds, background, lambda own: read_buoys([own])):
+        with pytest.raises(InputError, match=f"file: .*{cause}"):
+            read(path)
+
+
+def test_a_level_3_product_is_named_as_one(tmp_path):
+    forecast(["wind_speed"], ["time"], [9], time=("time", [9], SINCE)).to_netcdf(tmp_path / "l3.nc")
+    with pytest.raises(InputError, match=r"not a swath.*level 3"):
+        pyascat.read_winds(tmp_path / "l3.nc")

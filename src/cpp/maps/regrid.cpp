@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "maps/climate.hpp"
+
 namespace pyascat {
 namespace {
 
@@ -88,20 +90,26 @@ struct CellPatch {
                                                                  {cells[row][1], s * (1 - t)},
                                                                  {cells[1][column], (1 - s) * t},
                                                                  {cells[row][column], s * t}};
-    Vector3 wind{};
-    float speed = 0, total = 0, divergence = 0, curl = 0, derivative_total = 0;
+    Vector3 wind{}, stress{};
+    float speed = 0, cube = 0, total = 0, divergence = 0, curl = 0, derivative_total = 0;
     for (const auto &[cell, weight] : corners) {
       if (!cell || !cell->has_wind()) continue;
       wind = wind + cell->wind_ms * weight;
       speed += weight * cell->speed_ms;
+      stress = stress + cell->wind_ms * (weight * stress_per_wind(cell->speed_ms));
+      cube += weight * cell->speed_ms * cell->speed_ms * cell->speed_ms;
       total += weight;
       if (!std::isfinite(cell->curl_per_s)) continue;
       divergence += weight * cell->divergence_per_s;
       curl += weight * cell->curl_per_s;
       derivative_total += weight;
     }
+    const Vector3 north = (cells[1][1]->place + point).cross(east);
     visit.sums[WindMap::kEastward] += wind.dot(east) / total;
-    visit.sums[WindMap::kNorthward] += wind.dot((cells[1][1]->place + point).cross(east)) / total;
+    visit.sums[WindMap::kNorthward] += wind.dot(north) / total;
+    visit.sums[WindMap::kEastwardStress] += stress.dot(east) / total;
+    visit.sums[WindMap::kNorthwardStress] += stress.dot(north) / total;
+    visit.sums[WindMap::kPowerDensity] += kAirDensityKgM3 / 2 * cube / total;
     visit.sums[WindMap::kSpeed] += speed / total;
     ++visit.points;
     if (!std::isfinite(cells[1][1]->curl_per_s)) return;
@@ -112,13 +120,18 @@ struct CellPatch {
 };
 
 // A running mean, m += (x - m) / n, keeps its digits over years where a sum of floats would not.
-void close_visit(const BoxVisit &visit, WindMap::Box &box) {
+// The sum of squares follows it, as in Welford (1962).
+void close_visit(const BoxVisit &visit, bool is_ascending, WindMap::Box &box) {
   const auto add = [&](WindMap::Layer layer, int points, int passes) {
     box.means[layer] += (visit.sums[layer] / points - box.means[layer]) / passes;
   };
-  ++box.passes;
-  for (const auto layer : {WindMap::kEastward, WindMap::kNorthward, WindMap::kSpeed})
-    add(layer, visit.points, box.passes);
+  ++box.passes, box.ascending_passes += is_ascending;
+  const float speed_ms = visit.sums[WindMap::kSpeed] / visit.points,
+              before_ms = box.means[WindMap::kSpeed];
+  for (int layer = 0; layer < WindMap::kDivergence; ++layer)
+    add(WindMap::Layer(layer), visit.points, box.passes);
+  box.square_sum +=
+      std::max((speed_ms - before_ms) * (speed_ms - box.means[WindMap::kSpeed]), 0.0f);
   box.time_s += (visit.time_sum_s / visit.points - box.time_s) / box.passes;
   if (!visit.points_with_derivatives) return;
   ++box.passes_with_derivatives;
@@ -128,7 +141,8 @@ void close_visit(const BoxVisit &visit, WindMap::Box &box) {
 
 } // namespace
 
-void add_pass(const WindSwath &swath, const double *row_time_s, WindMap &map) {
+void add_pass(const WindSwath &swath, const double *row_time_s, const bool *ascending,
+              WindMap &map) {
   const double cells_per_box =
       map.step_deg * kRadian / std::min(swath.usual_step[0], swath.usual_step[1]);
   const Index split = 2 * Index(std::min(cells_per_box / 2, 1000.)) + 1;
@@ -143,7 +157,7 @@ void add_pass(const WindSwath &swath, const double *row_time_s, WindMap &map) {
       const auto &[box, visit] = *held;
       const bool left_behind = visit.last_row < row;
       if (left_behind && (visit.has_centre || 2 * visit.points > split * split))
-        close_visit(visit, map.at(box / map.columns, box % map.columns));
+        close_visit(visit, ascending[visit.last_row], map.at(box / map.columns, box % map.columns));
       held = left_behind ? visits.erase(held) : std::next(held);
     }
   };

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 #include <limits>
+#include <map>
 
 #include "base/sphere.hpp"
+#include "maps/climate.hpp"
 
 namespace pyascat {
 
@@ -46,6 +48,27 @@ bool WindMap::drop_land(const LandMask &mask) {
   return any;
 }
 
+WindMap::Sampling WindMap::sampling() const {
+  // Choices: fewer passes than these are uneven by chance alone.
+  constexpr int kOneSidedPasses = 3, kSparseShare = 4;
+  Sampling found;
+  std::map<std::int32_t, Index> by_passes;
+  bool has_ascending = false, has_descending = false;
+  for_each_filled({0, rows, 0, columns}, [&](Index, Index, const Box &box) {
+    has_ascending |= box.ascending_passes > 0, has_descending |= box.ascending_passes < box.passes;
+    if (box.passes < fewest_passes) return;
+    ++found.filled, ++by_passes[box.passes];
+    found.one_sided += box.passes >= kOneSidedPasses && box.ascending_passes % box.passes == 0;
+  });
+  found.one_sided *= has_ascending && has_descending;
+  auto median = by_passes.begin();
+  for (Index below = 0; median != by_passes.end() && 2 * (below += median->second) < found.filled;)
+    ++median;
+  for (const auto &[passes, boxes] : by_passes)
+    found.sparse += boxes * (kSparseShare * passes < median->first);
+  return found;
+}
+
 bool WindMap::is_empty(const Window &window) const {
   bool empty = true;
   for_each_filled(window, [&](Index, Index, const Box &) { empty = false; });
@@ -58,13 +81,23 @@ void WindMap::read(const Window &window, const Layers &out) const {
   constexpr float kNone = std::numeric_limits<float>::quiet_NaN();
   std::fill_n(out.means, kLayers * size, kNone), std::fill_n(out.direction_deg, size, kNone);
   std::fill_n(out.time_s, size, kNone), std::fill_n(out.passes, size, 0);
+  if (out.statistics) std::fill_n(out.statistics, kStatistics * size, kNone);
   for_each_filled(window, [&](Index row, Index column, const Box &box) {
     const Index at = (row - window.first_row) * width + column - window.first_column;
+    if ((out.passes[at] = box.passes) < fewest_passes) return;
+    if (out.statistics && box.passes > 1) {
+      const double deviation_ms = std::sqrt(box.square_sum / double(box.passes - 1));
+      const Weibull fit = weibull_of(box.means[kSpeed], deviation_ms);
+      const double values[kStatistics] = {deviation_ms, deviation_ms / std::sqrt(box.passes),
+                                          fit.scale_ms, fit.shape};
+      for (int which = 0; which < kStatistics; ++which)
+        out.statistics[which * size + at] = float(values[which]);
+    }
     for (int layer = 0; layer < (box.passes_with_derivatives ? kLayers : kDivergence); ++layer)
       out.means[layer * size + at] = box.means[layer];
     const float turn_deg = std::atan2(box.means[kEastward], box.means[kNorthward]) / float(kRadian);
     out.direction_deg[at] = turn_deg < -2e-5f ? turn_deg + 360 : std::max(turn_deg, 0.0f);
-    out.time_s[at] = box.time_s, out.passes[at] = box.passes;
+    out.time_s[at] = box.time_s;
   });
 }
 

@@ -1,5 +1,6 @@
 """Which of the winds in many products go into a map."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,7 +13,7 @@ from ..geometry.sphere import KM_PER_DEG
 from ..io.inputs import Paths, as_paths
 from ..model import clock
 from ..model.errors import InputError
-from ..model.records import Winds, take_rows
+from ..model.records import Winds, ascending_rows, take_rows
 
 Products = Paths | Winds
 PASSES = ("all", "ascending", "descending")
@@ -24,6 +25,7 @@ class Choice:
     region: Region | None
     period_s: tuple[float, float]
     passes: str
+    satellite: str | None = None
 
     @classmethod
     def checked(
@@ -33,6 +35,7 @@ class Choice:
         start: clock.TimeLike | None,
         end: clock.TimeLike | None,
         passes: str,
+        satellite: str | None,
     ) -> "Choice":
         if passes not in PASSES:
             raise InputError(f"passes is {passes!r}, not one of {', '.join(PASSES)}")
@@ -41,6 +44,7 @@ class Choice:
             None if region is None else Region.parse(region),
             clock.period(start, end),
             passes,
+            satellite,
         )
 
     @property
@@ -57,6 +61,7 @@ class Choice:
         where = where or (f" in the region {self.region}" if self.region else "")
         when = " in that period" if np.isfinite(self.period_s).any() else ""
         way = "" if self.passes == "all" else f" of {self.passes} passes"
+        way += f" of the satellite {self.satellite}" * bool(self.satellite)
         return InputError(f"{name or 'the winds'}: no accepted winds{way}{where}{when}")
 
     def winds(self, quiet: bool, label: str = "products") -> Iterator[Winds]:
@@ -65,9 +70,11 @@ class Choice:
         for winds in given or (
             self._only if len(self.files) == 1 else stream(self.files, quiet, label)
         ):
+            if self.satellite and _plain(self.satellite) != _plain(winds.origin.satellite):
+                continue
             wanted = (winds.time_s >= self.period_s[0]) & (winds.time_s <= self.period_s[1])
             if self.passes != "all":
-                wanted &= _ascending(winds) == (self.passes == "ascending")
+                wanted &= ascending_rows(winds) == (self.passes == "ascending")
             chosen = winds.accepted & wanted[:, None] & np.isfinite(winds.lat_deg + winds.lon_deg)
             if self.region:
                 near = self.region.grown(3 * winds.origin.spacing_km / KM_PER_DEG)
@@ -77,6 +84,5 @@ class Choice:
                 yield take_rows(winds, slice(max(rows[0] - 1, 0), rows[-1] + 2))
 
 
-def _ascending(winds: Winds) -> np.ndarray:
-    """Cells run from left to right, so eastwards on a northbound row."""
-    return np.nansum(np.sin(np.radians(np.diff(winds.lon_deg, axis=1))), axis=1) > 0
+def _plain(satellite: str) -> str:
+    return re.sub(r"^metop(?=.)|[\W_]", "", satellite.lower())

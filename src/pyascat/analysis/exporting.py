@@ -2,18 +2,22 @@
 
 import logging
 from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from ..api.land import is_land
 from ..geometry.region import RegionLike
 from ..geometry.sphere import KM_PER_DEG, components, distance_km, unit_vector, wrap_180
-from ..io.base.atomic import check_output
+from ..io.base.atomic import check_output, write_atomically
 from ..io.maps.points import WRITERS, Columns, Site, read_sites, write_points
 from ..model import clock
-from ..model.errors import InputError, PathLike
-from ..model.records import Floats, Winds
+from ..model.errors import InputError, PathLike, import_extra
+from ..model.records import Floats, Winds, ascending_rows
+from ..plot.page import to_html
 from .choice import Choice, Products
+from .site_page import site_report
 
 log = logging.getLogger(__name__)
 DEFAULT_RADIUS_KM = 25.0
@@ -26,7 +30,7 @@ def _rounded(values: Floats, digits: int) -> list[float | None]:
     return np.where(np.isnan(rounded), np.array(None), rounded).tolist()
 
 
-def _columns(winds: Winds, cells: np.ndarray) -> Columns:
+def _columns(winds: Winds, ascending: np.ndarray, cells: np.ndarray) -> Columns:
     at = np.unravel_index(cells, winds.lat_deg.shape)
     speed_ms, direction_deg = winds.speed_ms[at], winds.direction_deg[at]
     u, v = components(speed_ms, direction_deg)
@@ -42,6 +46,10 @@ def _columns(winds: Winds, cells: np.ndarray) -> Columns:
         "northward_wind": _rounded(v, 2),
         "satellite": [winds.origin.satellite] * len(cells),
         "wind_speed_error": _rounded(error_ms, 2),
+        "pass": np.where(ascending[at[0]], "ascending", "descending").tolist(),
+        "wvc_quality_flag": winds.flags[at].tolist(),
+        "model_speed": _rounded(winds.model_speed_ms[at], 2),
+        "model_to_dir": _rounded(winds.model_direction_deg[at] % 360, 1),
     }
 
 
@@ -50,9 +58,9 @@ def _in_region(choice: Choice, quiet: bool) -> Iterator[Columns]:
         used = np.isfinite(winds.speed_ms)
         if choice.region:
             used &= choice.region.contains(winds.lat_deg, winds.lon_deg)
-        cells = np.flatnonzero(used)
+        cells, ascending = np.flatnonzero(used), ascending_rows(winds)
         for first in range(0, len(cells), _POINTS_AT_ONCE):
-            yield _columns(winds, cells[first : first + _POINTS_AT_ONCE])
+            yield _columns(winds, ascending, cells[first : first + _POINTS_AT_ONCE])
 
 
 def _near_sites(winds: Winds, sites: list[Site], radius_km: float) -> Iterator[tuple]:
@@ -74,7 +82,10 @@ def _near_sites(winds: Winds, sites: list[Site], radius_km: float) -> Iterator[t
             near = near[np.abs(time_s[first + near] - time_s[best]) >= _SAME_PASS_S]
     if hits:
         numbers, at = np.transpose(hits)
-        columns, apart_km = _columns(winds, cells[at]), distance_km(points[at], places[numbers])
+        columns, apart_km = (
+            _columns(winds, ascending_rows(winds), cells[at]),
+            distance_km(points[at], places[numbers]),
+        )
         rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
         yield from zip(numbers.tolist(), time_s[at], apart_km, rows, strict=True)
 
@@ -110,9 +121,19 @@ def _at_sites(
     yield {"site": [sites[number].name for number in numbers]} | {n: columns[n] for n in order}
 
 
+def _table(parts: Iterator[Columns]) -> dict[str, np.ndarray]:
+    def array(name: str, values: list) -> np.ndarray:
+        if name == "time":
+            return np.array([text.removesuffix("Z") for text in values], "M8[s]")
+        return np.array(values, float if None in values else None)
+
+    arrays = [{name: array(name, values) for name, values in part.items()} for part in parts]
+    return {name: np.concatenate([part[name] for part in arrays]) for name in arrays[0]}
+
+
 def export(
     products: Products,
-    output: PathLike,
+    output: PathLike | None = None,
     *,
     region: RegionLike | None = None,
     sites: PathLike | None = None,
@@ -120,19 +141,28 @@ def export(
     start: clock.TimeLike | None = None,
     end: clock.TimeLike | None = None,
     passes: str = "all",
+    satellite: str | None = None,
     quiet: bool = False,
-) -> int:
+) -> Any:
     """Write accepted winds as points, to a .csv or .geojson file, and return their number.
 
     `sites` is a table of names, latitudes and longitudes. Each site gets the nearest wind of each
-    pass within `radius_km`. The other arguments are those of `regrid`.
+    pass within `radius_km`. The other arguments are those of `regrid`. With sites, an .html
+    file gives each one's wind climate.
+
+    Without `output`, the table is returned: a dict of arrays, which `pandas.DataFrame` takes.
     """
     if region is not None and sites is not None:
         raise InputError("give a region or sites, not both")
     if not 0 < radius_km <= 1000:
         raise InputError(f"the radius is {radius_km:g}, not between 0 and 1000 km")
-    choice = Choice.checked(products, region, start, end, passes)
-    check_output(output, [*choice.files, sites], list(WRITERS))
+    choice = Choice.checked(products, region, start, end, passes, satellite)
+    if output is not None:
+        check_output(output, [*choice.files, sites], [*WRITERS, ".html"])
+    if is_page := str(output).lower().endswith(".html"):
+        import_extra("matplotlib", "plot")
+        if sites is None:
+            raise InputError(f"{output}: a page needs --sites")
     count = 0
 
     def counted(parts: Iterator[Columns]) -> Iterator[Columns]:
@@ -143,9 +173,21 @@ def export(
         if count == 0:
             raise choice.nothing_found()
 
-    if sites is None:
-        write_points(counted(_in_region(choice, quiet)), output)
+    parts = counted(
+        _in_region(choice, quiet)
+        if sites is None
+        else _at_sites(choice, read_sites(sites), radius_km, quiet)
+    )
+    if output is None:
+        return _table(parts)
+    if is_page:
+        write_atomically(
+            output,
+            to_html(
+                site_report(_table(parts), radius_km), [Path(name).name for name in choice.files]
+            ),
+        )
     else:
-        write_points(counted(_at_sites(choice, read_sites(sites), radius_km, quiet)), output)
+        write_points(parts, output)
     log.info("wrote %s: %d winds", output, count)
     return count

@@ -131,6 +131,12 @@ def add_plot(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--footprints", action="store_true", help="draw each beam's land fractions in --region"
     )
+    parser.add_argument(
+        "--variable",
+        default="wind_speed",
+        metavar="NAME",
+        help="any of the file's, such as count or wind_curl (default: wind_speed, with arrows)",
+    )
     parser.add_argument("--barbs", action="store_true", help="draw barbs and shades in knots")
     parser.add_argument("--title", help="instead of the satellite, grid and time")
     parser.set_defaults(run=_plot)
@@ -152,10 +158,16 @@ def _plot(arguments: argparse.Namespace) -> None:
     region = Region.parse(arguments.region) if arguments.region else None
     with blaming(arguments.file):
         if not arguments.footprints and (gridded := _gridded(arguments.file)):
-            drawn = winds.gridded_map(gridded, region, arguments.title, arguments.barbs)
+            drawn = winds.gridded_map(
+                gridded, region, arguments.title, arguments.barbs, arguments.variable
+            )
         elif not arguments.footprints:
             drawn = winds.wind_map(
-                read_winds(arguments.file), region, arguments.title, arguments.barbs
+                read_winds(arguments.file),
+                region,
+                arguments.title,
+                arguments.barbs,
+                arguments.variable,
             )
         elif region is None:
             raise InputError("--footprints needs a --region, best a degree or two wide")

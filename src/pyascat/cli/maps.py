@@ -5,7 +5,8 @@ import json
 
 from ..analysis.choice import PASSES
 from ..analysis.exporting import DEFAULT_RADIUS_KM, export
-from ..analysis.regridding import make_map
+from ..analysis.periods import PERIODS
+from ..analysis.regridding import make_maps
 from ..analysis.storms import storm
 from .options import add_numbers, add_output, add_period, add_quiet, add_region, calling
 
@@ -16,21 +17,37 @@ def _add_choice(parser: argparse.ArgumentParser) -> None:
     )
     add_period(parser)
     parser.add_argument("--passes", choices=PASSES, default=PASSES[0], help="(default: all)")
+    parser.add_argument("--satellite", metavar="NAME", help="only this one, such as Metop-B or B")
     add_quiet(parser)
 
 
 def add_regrid(parser: argparse.ArgumentParser) -> None:
-    add_output(parser, "a file ending in .nc or .tif")
+    add_output(parser, "a file ending in .nc or .tif; with --per, a folder")
     parser.add_argument(
         "--step", type=float, required=True, metavar="DEGREES", help="the size of a box"
     )
     add_region(parser, "the edges of the grid (default: around the winds)")
+    add = parser.add_argument
+    add(
+        "--statistics",
+        action="store_true",
+        help="add the speed's standard deviation and error, power density and Weibull fit",
+    )
+    add(
+        "--min-count",
+        type=int,
+        default=1,
+        metavar="N",
+        help="leave out the means of boxes with fewer passes",
+    )
+    add("--per", choices=PERIODS, help="write one file for each period, in UTC")
+    add("--scheduler", metavar="ADDRESS", help="make the periods on this Dask cluster")
     _add_choice(parser)
-    parser.set_defaults(run=calling(make_map))
+    parser.set_defaults(run=calling(make_maps))
 
 
 def add_export(parser: argparse.ArgumentParser) -> None:
-    add_output(parser, "a file ending in .csv or .geojson")
+    add_output(parser, "a file ending in .csv or .geojson; with --sites also .html, for charts")
     where = parser.add_mutually_exclusive_group()
     add_region(where, "only the winds in this box")
     where.add_argument("--sites", metavar="FILE", help="a table of name, lat and lon")

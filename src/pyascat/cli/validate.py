@@ -13,6 +13,7 @@ from ..io.buoys.series import Series, station_key
 from ..io.buoys.sources import read_buoys
 from ..model.errors import InputError, import_extra
 from ..model.records import Winds
+from ..plot.report import Report
 from ..validate.background import background_report
 from ..validate.buoys import buoy_report
 from ..validate.coast import coast_report
@@ -22,7 +23,6 @@ from ..validate.meetings import meetings_report
 from ..validate.neutral import WIND_KINDS
 from ..validate.outputs import deliver
 from ..validate.periodogram import DEFAULT_LENGTH_KM, Spectra
-from ..validate.report import Report
 from ..validate.spectra import spectra_report
 from ..validate.triple import triple_report
 from .options import add_numbers, between, subcommand

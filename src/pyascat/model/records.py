@@ -208,3 +208,8 @@ def join_rows(records: Sequence[Rows]) -> Rows:
         elif isinstance(values[0], _ROW_RECORDS):
             changes[name] = join_rows(values)
     return replace(records[0], **changes)
+
+
+def ascending_rows(winds: Winds) -> NDArray[np.bool_]:
+    """Cells run from left to right, so eastwards on a northbound row."""
+    return np.nansum(np.sin(np.radians(np.diff(winds.lon_deg, axis=1))), axis=1) > 0

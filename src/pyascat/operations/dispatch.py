@@ -10,8 +10,9 @@ from contextlib import closing
 from threading import Thread
 
 from ..io.base.atomic import remove_unfinished
-from ..model.errors import InputError, import_extra
+from ..model.errors import import_extra
 from .batch import Outcome, Run, work_through
+from .dask_client import connect
 
 
 def _died(run: Run) -> list[Outcome]:
@@ -74,11 +75,7 @@ def run_locally(runs: Sequence[Run], workers: int) -> Generator[Outcome, None, N
 def run_on_dask(runs: Sequence[Run], scheduler: str) -> Generator[Outcome, None, None]:
     """The scheduler gives a dead worker's runs to others. All must see the same files."""
     distributed = import_extra("distributed", "dask")
-    try:
-        client = distributed.Client(scheduler, timeout=15)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{scheduler}: no Dask scheduler answers ({error})") from error
-    with client:
+    with connect(scheduler) as client:
         futures = {client.submit(work_through, run, pure=False): run for run in runs}
         for future in distributed.as_completed(futures):
             try:

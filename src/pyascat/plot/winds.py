@@ -1,11 +1,15 @@
 """Wind maps, of a pass or of a regular grid."""
 
+import textwrap
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from ..geometry.region import Region
 from ..geometry.sphere import KNOT_MS, components
+from ..io.maps.layout import layers_of
+from ..io.products.product import Variable, contents
 from ..model import clock
 from ..model.errors import import_extra
 from ..model.flags import REJECTED, Flag
@@ -14,9 +18,11 @@ from ..model.instrument import with_instrument
 from ..model.records import Floats, Winds, take_rows
 from .barbs import BARBS_ACROSS, KNOTS_LABEL, draw_barbs, knot_shades
 from .maps import draw_cells, draw_land, map_figure
+from .scales import Scale
 
 _ARROWS_ACROSS = 34
 _PIXELS = 1500
+SPEED = "wind_speed"
 _MARKS = (
     (REJECTED, "#d62728", "fails quality control"),
     (Flag.ICE, "#9fd4ee", "sea ice"),
@@ -54,6 +60,8 @@ def draw_legend(figure: Any, **style: Any) -> None:
 class _Style:
     """Arrows on shades of m/s, or barbs on shades of knots."""
 
+    extend, ticks = "max", None
+
     def __init__(self, speed_ms: Floats, barbs: bool) -> None:
         self.barbs, self.unit_ms = barbs, KNOT_MS if barbs else 1.0
         self.top_ms = max(np.ceil(np.percentile(speed_ms, 99.5)), 5) if speed_ms.size else 15
@@ -61,6 +69,9 @@ class _Style:
             knot_shades() if barbs else {"cmap": "viridis", "vmin": 0, "vmax": self.top_ms}
         )
         self.label = KNOTS_LABEL if barbs else "Wind speed at 10 m (m s$^{-1}$)"
+
+    def scaled(self, speed_ms: Floats) -> Floats:
+        return speed_ms / self.unit_ms
 
     def draw_winds(self, axes: Any, region: Region, *winds: Floats) -> None:
         """`winds` are the latitudes, longitudes, speeds and directions of points."""
@@ -75,16 +86,29 @@ class _Style:
             style |= {"color": "#101010", "edgecolor": "#ffffffb0", "linewidth": 0.3}
             axes.quiver(region.unwrap(lon_deg), lat_deg, u, v, pivot="mid", **style)
 
-    def finish(self, axes: Any, region: Region, mesh: Any, title: str) -> Any:
-        axes.figure.colorbar(mesh, label=self.label, extend="max", shrink=0.8, aspect=30)
-        draw_land(axes, region)
-        draw_legend(axes.figure, markerscale=6)
-        axes.set_title(title, parse_math=False)
-        return axes.figure
+
+def _finish(style: _Style | Scale, axes: Any, region: Region, mesh: Any, title: str) -> Any:
+    bar = {"extend": style.extend, "ticks": style.ticks, "shrink": 0.8, "aspect": 30}
+    axes.figure.colorbar(mesh, label=textwrap.fill(style.label, 60), **bar)
+    draw_land(axes, region)
+    draw_legend(axes.figure, markerscale=6)
+    axes.set_title(title, parse_math=False)
+    return axes.figure
+
+
+def _chosen(variables: Iterable[tuple[Variable, Floats]], name: str) -> tuple[Variable, Floats]:
+    maps = {own.name: (own, values) for own, values in variables if values.ndim == 2}
+    if name not in maps:
+        raise ValueError(f"has no variable '{name}' to draw, only {', '.join(maps)}")
+    return maps[name]
 
 
 def wind_map(
-    winds: Winds, region: Region | None = None, title: str | None = None, barbs: bool = False
+    winds: Winds,
+    region: Region | None = None,
+    title: str | None = None,
+    barbs: bool = False,
+    name: str = SPEED,
 ) -> Any:
     has_wind = np.isfinite(winds.speed_ms)
     shown = has_wind if has_wind.any() else slice(None)
@@ -92,26 +116,31 @@ def wind_map(
     winds = rows_in(winds, region)
     inside = region.contains(winds.lat_deg, winds.lon_deg)
     good = inside & winds.accepted
-    style = _Style(winds.speed_ms[good], barbs)
+    variable, values = _chosen(contents(winds, full=True), name)
+    style = _Style(values[good], barbs) if name == SPEED else Scale(variable, values[inside])
 
     _, (axes,) = map_figure(region)
-    mesh = draw_swaths(axes, region, winds, winds.speed_ms / style.unit_ms, **style.shades)
+    mesh = draw_swaths(axes, region, winds, style.scaled(values), **style.shades)
     for flag, colour, label in _MARKS:
-        if (marked := inside & (winds.flags & flag.value != 0)).any():
+        if name == SPEED and (marked := inside & (winds.flags & flag.value != 0)).any():
             paint = import_extra("matplotlib.colors", "plot").ListedColormap([colour])
             draw_swaths(axes, region, winds, np.where(marked, 1, np.nan), cmap=paint)
             # On a small map a cell is less than a pixel, so each gets a dot too.
             place = region.unwrap(winds.lon_deg[marked]), winds.lat_deg[marked]
             axes.plot(*place, "s", ms=1.3, mew=0, color=colour, label=label, rasterized=True)
     arrays = winds.lat_deg, winds.lon_deg, winds.speed_ms, winds.direction_deg
-    style.draw_winds(axes, region, *(values[good] for values in arrays))
+    style.draw_winds(axes, region, *(own[good] for own in arrays))
     when = f"{clock.to_datetime(float(np.median(winds.time_s))):%Y-%m-%d %H:%M} UTC"
     usual = f"{with_instrument(winds.origin.satellite)}, grid {winds.origin.grid}, {when}"
-    return style.finish(axes, region, mesh, title or usual)
+    return _finish(style, axes, region, mesh, title or usual)
 
 
 def gridded_map(
-    winds: GriddedWinds, region: Region | None = None, title: str | None = None, barbs: bool = False
+    winds: GriddedWinds,
+    region: Region | None = None,
+    title: str | None = None,
+    barbs: bool = False,
+    name: str = SPEED,
 ) -> Any:
     half = winds.step_deg / 2
     lons, lats = (axis[[0, -1]] + [-half, half] for axis in (winds.lon_deg, winds.lat_deg))
@@ -124,18 +153,19 @@ def gridded_map(
     rows = np.floor((lat_deg - own.south) / winds.step_deg).astype(int)
     columns = np.floor((lon_deg - own.west) % 360 / winds.step_deg).astype(int)
     at = np.ix_(rows.clip(0, len(winds.lat_deg) - 1), columns.clip(0, len(winds.lon_deg) - 1))
-    speed_ms = np.where((at[0] == rows[:, None]) & (at[1] == columns), winds.speed_ms[at], np.nan)
-    if np.isnan(speed_ms).all():
-        raise ValueError("has no winds in that region")
-    style = _Style(speed_ms[np.isfinite(speed_ms)], barbs)
+    variable, values = _chosen(((own, getattr(winds, own.field)) for own in layers_of(winds)), name)
+    is_seen = (at[0] == rows[:, None]) & (at[1] == columns) & (winds.count[at] > 0)
+    if np.isnan(values := np.where(is_seen, values[at], np.nan)).all():
+        raise ValueError(f"has no {'winds' if name == SPEED else name} in that region")
+    style = _Style(values[np.isfinite(values)], barbs) if name == SPEED else Scale(variable, values)
 
     _, (axes,) = map_figure(region)
     layout = {"origin": "lower", "aspect": region.aspect, "interpolation": "nearest"}
-    mesh = axes.imshow(speed_ms / style.unit_ms, extent=region, **layout, **style.shades)
-    vector_ms = np.hypot(winds.u_ms[at], winds.v_ms[at]) + 0 * speed_ms
+    mesh = axes.imshow(style.scaled(values), extent=region, **layout, **style.shades)
+    vector_ms = np.hypot(winds.u_ms[at], winds.v_ms[at]) + 0 * values
     arrays = np.broadcast_arrays(lat_deg[:, None], lon_deg, vector_ms, winds.direction_deg[at])
     good = np.isfinite(vector_ms[::5, ::5])
-    style.draw_winds(axes, region, *(values[::5, ::5][good] for values in arrays))
+    style.draw_winds(axes, region, *(own[::5, ::5][good] for own in arrays))
     first, last = (f"{clock.to_datetime(time_s):%Y-%m-%d %H:%M}" for time_s in winds.period_s)
     usual = f"{with_instrument(winds.satellites)}, {winds.step_deg:g}°\n{first} to {last} UTC"
-    return style.finish(axes, region, mesh, title or usual)
+    return _finish(style, axes, region, mesh, title or usual)

@@ -11,8 +11,9 @@ from ..model.errors import InputError
 from ..model.flags import FIRST_BIT, MEANINGS
 from ..model.gmf import conversion_note, converted_ms, wind_kind
 from ..model.records import Winds
-from .charts import joint_chart, label
-from .report import Chart, Report, Table, difference_table
+from ..plot.report import Chart, Report, Table, label
+from .charts import joint_chart
+from .report import difference_table
 from .statistics import (
     DIRECTION_MIN_SPEED_MS,
     DifferenceMoments,

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..model import clock
 from ..model.errors import import_extra
-from .charts import label
+from ..plot.report import label
 from .collocate import Collocations
 from .neutral import ten_metre_speed_ms
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from ..api.land import distance_to_coast
 from ..model.records import Floats
+from ..plot.report import Chart, Report, Table
 from .background import requirement
 from .buoy_charts import draw_by_distance, draw_series
 from .charts import joint_chart
 from .collocate import Collocations
 from .collocation_notes import collocation_method, default_findings, defaults_used, export_rows
-from .report import Chart, Report, Table
 from .statistics import (
     DIRECTION_MIN_SPEED_MS,
     QUANTITIES,

@@ -5,13 +5,8 @@ from typing import Any
 import numpy as np
 
 from ..model.errors import import_extra
-from .report import Chart
+from ..plot.report import Chart, label
 from .statistics import QUANTITIES, JointHistograms
-
-
-def label(axes: Any, x: str, y: str = "", title: str = "") -> None:
-    axes.set(xlabel=x, ylabel=y, title=title)
-    axes.grid(alpha=0.25)
 
 
 def plain_log_ticks(axis: Any) -> None:

@@ -13,8 +13,7 @@ from ..geometry.sphere import wrap_180
 from ..model.errors import InputError, import_extra
 from ..model.flags import REJECTED, Flag
 from ..model.records import Floats, Winds
-from .charts import label
-from .report import Chart, Report, Table
+from ..plot.report import Chart, Report, Table, label
 from .statistics import Bins, Moments, ratio
 
 DISTANCES_KM = Bins(0, 120, 12)

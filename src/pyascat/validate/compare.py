@@ -11,9 +11,10 @@ from ..model.errors import InputError, import_extra
 from ..model.flags import Flag
 from ..model.gmf import family, in_words
 from ..model.records import Floats, Winds
+from ..plot.report import Chart, Report, Table
 from .charts import joint_chart
 from .difference_map import draw_difference_map
-from .report import Chart, Report, Table, difference_table
+from .report import difference_table
 from .statistics import DifferenceMoments, JointHistograms, differences, wind_quantities
 
 CLASSES = {

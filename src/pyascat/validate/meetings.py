@@ -13,9 +13,10 @@ from ..api.products import stream
 from ..geometry.sphere import EARTH_RADIUS_KM, unit_vector
 from ..model.errors import InputError, import_extra
 from ..model.records import Floats, Winds
-from .charts import joint_chart, label
+from ..plot.report import Chart, Report, Table, label
+from .charts import joint_chart
 from .compare import model_findings
-from .report import Chart, Report, Table, difference_table
+from .report import difference_table
 from .statistics import Bins, DifferenceMoments, JointHistograms, differences, wind_quantities
 
 _SPEEDS = Bins(0, 26, 13)

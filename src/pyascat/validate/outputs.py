@@ -14,8 +14,9 @@ import numpy as np
 from ..io.base.atomic import atomic_output, check_output
 from ..io.base.text import spreadsheet_text
 from ..model.errors import import_extra
-from .page import to_html
-from .report import Report, to_json, to_terminal
+from ..plot.page import to_html
+from ..plot.report import Report
+from .report import to_json, to_terminal
 
 log = logging.getLogger(__name__)
 

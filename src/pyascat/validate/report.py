@@ -1,54 +1,17 @@
-"""What every kind of validation gives, and its forms as JSON and on the terminal."""
+"""A validation's report as JSON and on the terminal."""
 
 import json
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from .. import __version__
+from ..plot.report import Report, Table
 from .statistics import QUANTITIES
 
 FORMAT_VERSION = 1
-
-
-@dataclass(frozen=True)
-class Table:
-    """`headings` picks and names the keys of the rows. Only a `brief` one goes to the terminal."""
-
-    title: str
-    headings: Mapping[str, str]
-    rows: Sequence[Mapping[str, Any]]
-    brief: bool = False
-
-    def cells(self) -> list[list[str]]:
-        return [[format_cell(row.get(key, "")) for key in self.headings] for row in self.rows]
-
-    def is_text(self, key: str) -> bool:
-        return all(isinstance(row.get(key, ""), str) for row in self.rows)
-
-
-@dataclass(frozen=True)
-class Chart:
-    """`draw` is given a matplotlib figure, and is called only for an HTML report."""
-
-    caption: str
-    draw: Callable[[Any], None]
-    height_inches: float = 3.4
-
-
-@dataclass(frozen=True, kw_only=True)
-class Report:
-    kind: str
-    title: str
-    results: dict[str, Any]
-    findings: list[str]
-    method: list[str]
-    tables: list[Table]
-    charts: list[Chart]
-    export: list[dict[str, Any]] = field(default_factory=list)
 
 
 def difference_table(title: str, summary: Mapping[str, float]) -> Table:
@@ -59,12 +22,6 @@ def difference_table(title: str, summary: Mapping[str, float]) -> Table:
     ]
     headings = {"quantity": "", "count": "count", "bias": "bias", "std": "SD", "rms": "RMS"}
     return Table(title, headings, rows, brief=True)
-
-
-def format_cell(value: Any) -> str:
-    if isinstance(value, float | np.floating | np.ndarray):
-        return f"{value:z.2f}" if np.isfinite(value) else "-"
-    return str(value)
 
 
 def _plain(value: Any) -> Any:

@@ -9,10 +9,10 @@ import numpy as np
 from ..api.products import name_of
 from ..model.errors import InputError
 from ..model.records import Winds
+from ..plot.report import Chart, Report, Table, label
 from . import periodogram
-from .charts import label, plain_log_ticks
+from .charts import plain_log_ticks
 from .periodogram import Spectra, noise_floor, spectral_slope
-from .report import Chart, Report, Table
 
 _HEADINGS = {
     "component": "",

@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 
 from ..model.errors import InputError
-from .charts import label
+from ..plot.report import Chart, Report, Table, format_cell, label
 from .collocate import Collocations
 from .collocation_notes import collocation_method, default_findings, defaults_used, export_rows
 from .error_model import FEWEST_TRIPLES, OUTLIER_SIGMAS, RESAMPLES, SYSTEMS, triple_collocation
 from .periodogram import Spectra
-from .report import Chart, Report, Table, format_cell
 
 _ESTIMATES = {"scale": "scale", "offset": "offset (m/s)", "error_std": "error SD (m/s)"}
 _METHOD = [

@@ -15,7 +15,7 @@ from .mapped import release_pages
 from .source import Source
 from .unpack import LARGEST_UNPACKED_BYTES
 
-_LIBRARY = RLock()  # it is not made for threads
+LIBRARY_LOCK = RLock()  # it is not made for threads
 
 
 @contextmanager
@@ -29,7 +29,7 @@ def open_netcdf(source: Source) -> Iterator[Any]:
         return
     import netCDF4
 
-    with _LIBRARY, source.reading(KeyError):
+    with LIBRARY_LOCK, source.reading(KeyError):
         if source.kind == "netcdf3":
             check_classic_header(source.data)
         try:

@@ -20,15 +20,16 @@ _TILED = {"blockxsize": _TILE, "blockysize": _TILE, "interleave": "band", "bigti
 def _fill(image: Any, winds: MeanMap) -> None:
     # All bands share one type, and float32 would round seconds since 1990 to a minute or two.
     start_s, rows = float(np.floor(round(winds.period_s[0], 3))), winds.shape[0]
-    image.update_tags(**layout.attributes(winds.outline()))
-    for band, layer in enumerate(layout.LAYERS, 1):
+    image.update_tags(**layout.attributes(winds.outline(), winds.asked_s))
+    layers = layout.layers_of(winds.outline())
+    for band, layer in enumerate(layers, 1):
         image.set_band_description(band, layer.name)
         since = f"seconds since {clock.describe(start_s)}"
         image.set_band_unit(band, since if layer is layout.TIME else layer.units)
     for window in winds.tiles(_TILE, from_north=True):
         tile, is_empty = winds.read(window), winds.boxes.is_empty(window)
         place = (rows - window[1], rows - window[0]), window[2:]
-        for band, layer in enumerate(layout.LAYERS, 1):
+        for band, layer in enumerate(layers, 1):
             if layer is layout.COUNT or not is_empty:
                 values = getattr(tile, layer.field) - (start_s if layer is layout.TIME else 0)
                 image.write(values[::-1].astype(np.float32), band, window=place)
@@ -48,7 +49,7 @@ def write_geotiff(winds: MeanMap, path: PathLike) -> None:
             driver="GTiff",
             width=columns,
             height=rows,
-            count=len(layout.LAYERS),
+            count=len(layout.layers_of(winds.outline())),
             dtype="float32",
             nodata=np.nan,
             crs="EPSG:4326",
@@ -92,7 +93,7 @@ def _from_image(image: Any) -> GriddedWinds:
     if layout.VERSION_KEY not in (facts := image.tags()):
         raise ValueError("is a TIFF file, but not one from 'pyascat regrid'")
     bands = dict(zip(image.descriptions, image.read()[:, ::-1], strict=True))
-    arrays = {layer.field: bands[layer.name] for layer in layout.LAYERS}
+    arrays = {layer.field: bands[layer.name] for layer in layout.layers_named(bands)}
     arrays["time_s"] = arrays["time_s"].astype(float) + clock.parse(facts["time_coverage_start"])
     place = image.transform
     arrays["lon_deg"] = place.c + place.a * (np.arange(image.width) + 0.5)

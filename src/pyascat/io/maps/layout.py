@@ -1,6 +1,6 @@
 """What a regridded file holds. The names are those of Copernicus Marine's level 3 winds."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from ...model import clock
 from ...model.gmf import MIXED
 from ...model.gridded import GriddedWinds
 from ...model.instrument import with_instrument
+from ...model.spans import ALWAYS, Span
 from ..products.product import TIME_UNITS, Variable, gmf_attributes
 
 VERSION_KEY, FORMAT_VERSION = "pyascat_regrid_version", 1
@@ -21,7 +22,7 @@ AXES = (
 )
 TIME = Variable("measurement_time", "time_s", "mean time of the passes", TIME_UNITS, "f8")
 COUNT = Variable("count", "count", "number of passes", "1", "i4")
-LAYERS = (
+_FIRST_LAYERS = (
     Variable("eastward_wind", "u_ms", "mean eastward wind", "m s-1", standard_name="eastward_wind"),
     Variable("northward_wind", "v_ms", "mean northward wind", "m s-1",
              standard_name="northward_wind"),
@@ -35,15 +36,50 @@ LAYERS = (
     TIME,
     COUNT,
 )
+# Scripts may count on the order of a GeoTIFF's bands, so these come last. Any may be absent.
+_LATER_LAYERS = (
+    Variable("eastward_stress", "stress_u_pa", "mean eastward wind stress", "N m-2",
+             standard_name="surface_downward_eastward_stress"),
+    Variable("northward_stress", "stress_v_pa", "mean northward wind stress", "N m-2",
+             standard_name="surface_downward_northward_stress"),
+    Variable("wind_speed_std", "speed_std_ms", "standard deviation of the speed over passes",
+             "m s-1"),
+    Variable("wind_speed_standard_error", "speed_standard_error_ms",
+             "standard error of the mean speed", "m s-1"),
+    Variable("wind_power_density", "power_density_w_m2", "mean wind power density at 10 m",
+             "W m-2"),
+    Variable("weibull_scale", "weibull_scale_ms", "Weibull scale of the speed", "m s-1"),
+    Variable("weibull_shape", "weibull_shape", "Weibull shape of the speed", "1"),
+)
 # fmt: on
+_DRAG_LAW = (
+    "C_D = 7.94e-5 U + 6.12e-4 (de Kloe, Stoffelen and Verhoef 2017), "
+    "with an air density of 1.225 kg m-3"
+)
 
 
-def attributes(winds: GriddedWinds) -> dict[str, Any]:
+def layers_of(winds: GriddedWinds) -> list[Variable]:
+    return [
+        *_FIRST_LAYERS,
+        *(own for own in _LATER_LAYERS if getattr(winds, own.field) is not None),
+    ]
+
+
+def layers_named(names: Collection[str]) -> list[Variable]:
+    return [*_FIRST_LAYERS, *(own for own in _LATER_LAYERS if own.name in names)]
+
+
+def period_s(winds: GriddedWinds, asked_s: Span) -> NDArray:
+    return np.where(np.isfinite(asked_s), np.round(asked_s), winds.period_s)
+
+
+def attributes(winds: GriddedWinds, asked_s: Span = ALWAYS) -> dict[str, Any]:
+    """`asked_s` is the period, whose open ends are taken from the winds."""
     start, end = clock.iso_text(winds.period_s)
     models = gmf_attributes(winds.gmfs or [""])
     kind = "" if models["wind_kind"] in (MIXED, "unknown") else f"{models['wind_kind']} "
     return {
-        "title": f"ASCAT 10 m {kind}winds on a grid of {winds.step_deg:g} degrees",
+        "title": f"Scatterometer 10 m {kind}winds on a grid of {winds.step_deg:g} degrees",
         "Conventions": "CF-1.8",
         "institution": "unspecified",
         "source": with_instrument(winds.satellites),
@@ -54,6 +90,12 @@ def attributes(winds: GriddedWinds) -> dict[str, Any]:
         "pyascat_version": __version__,
         VERSION_KEY: np.int32(FORMAT_VERSION),
         "pyascat_step_deg": winds.step_deg,
+        "pyascat_period": "/".join(clock.iso_text(period_s(winds, asked_s))),
+        "pyascat_passes": winds.passes,
+        "pyascat_input_count": np.int32(winds.input_count),
+        "pyascat_min_count": np.int32(winds.min_count),
+        "platform": winds.satellites,
+        "drag_law": _DRAG_LAW,
         **models,
     }
 
@@ -68,6 +110,9 @@ def from_parts(facts: Mapping[str, Any], arrays: dict[str, Any]) -> GriddedWinds
         period_s=clock.period(facts["time_coverage_start"], facts["time_coverage_end"]),
         satellites=facts["source"].removesuffix(" ASCAT"),
         gmfs=tuple(facts.get("pyascat_gmf", "").strip().split("/")),
+        passes=facts.get("pyascat_passes", "unknown"),
+        input_count=int(facts.get("pyascat_input_count", 0)),
+        min_count=int(facts.get("pyascat_min_count", 1)),
     )
 
 
@@ -78,7 +123,7 @@ def to_dataset(xarray: Any, winds: GriddedWinds) -> Any:
         return getattr(winds, variable.field), variable.attributes()
 
     return xarray.Dataset(
-        {layer.name: (("lat", "lon"), *described(layer)) for layer in LAYERS},
+        {layer.name: (("lat", "lon"), *described(layer)) for layer in layers_of(winds)},
         {axis.name: (axis.name, *described(axis)) for axis in AXES},
         attributes(winds),
     )

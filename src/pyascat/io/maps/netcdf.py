@@ -29,7 +29,7 @@ _WGS84 = {
 
 
 def _lay_out(dataset: Any, winds: MeanMap) -> None:
-    dataset.setncatts(layout.attributes(winds.outline()))
+    dataset.setncatts(layout.attributes(outline := winds.outline(), winds.asked_s))
     for axis, letter in zip(layout.AXES, "YX", strict=True):
         centres = getattr(winds, axis.field)
         dataset.createDimension(axis.name, len(centres))
@@ -37,19 +37,26 @@ def _lay_out(dataset: Any, winds: MeanMap) -> None:
         variable.setncatts(axis.attributes() | {"axis": letter})
         variable[:] = centres
     dataset.createVariable("crs", "i4").setncatts(_WGS84)
-    # A scalar time lets the files of several days be stacked.
-    time = dataset.createVariable("time", "f8")
-    time.setncatts({"standard_name": "time", "long_name": "middle of the period"})
-    time.units = TIME_UNITS
-    time[...] = np.mean(winds.period_s) + TIME_OFFSET_S
-    for layer in layout.LAYERS:
+    period_s = layout.period_s(outline, winds.asked_s) + TIME_OFFSET_S
+    # With an axis of time, xarray stacks a series unasked.
+    steps = ("time",) * winds.is_one_of_a_series
+    if steps:
+        dataset.createDimension("time", 1)
+        dataset.createDimension("bounds", 2)
+        dataset.createVariable("time_bounds", "f8", ("time", "bounds"))[0] = period_s
+    time = dataset.createVariable("time", "f8", steps)
+    named = {"long_name": "start of the period", "bounds": "time_bounds"}
+    time.setncatts({"standard_name": "time", "units": TIME_UNITS})
+    time.setncatts(named if steps else {"long_name": "middle of the period"})
+    time[...] = period_s[0] if steps else period_s.mean()
+    for layer in layout.layers_of(outline):
         variable = dataset.createVariable(
             layer.name,
             layer.stored_as,
-            ("lat", "lon"),
+            (*steps, "lat", "lon"),
             compression="zlib",
             complevel=1,
-            chunksizes=np.minimum(winds.shape, _CHUNK),
+            chunksizes=(*[1] * len(steps), *np.minimum(winds.shape, _CHUNK)),
             fill_value=None if layer is layout.COUNT else FILL["f4"],
         )
         variable.setncatts(layer.attributes() | {"grid_mapping": "crs", "coordinates": "time"})
@@ -71,9 +78,11 @@ def write_netcdf(winds: MeanMap, path: PathLike) -> None:
     import netCDF4
 
     # In memory, because the library reports a full disk as a nameless HDF error.
-    dataset = netCDF4.Dataset("output", "w", memory=0)
-    _lay_out(dataset, winds)
-    content, shape = io.BytesIO(dataset.close()), tuple(np.minimum(winds.shape, _CHUNK))
+    with netcdf_file.LIBRARY_LOCK:
+        dataset = netCDF4.Dataset("output", "w", memory=0)
+        _lay_out(dataset, winds)
+        content, shape = io.BytesIO(dataset.close()), tuple(np.minimum(winds.shape, _CHUNK))
+    layers, step = layout.layers_of(winds.outline()), (0,) * winds.is_one_of_a_series
     # A chunk that is not written reads as missing, but a count must read as zero.
     nothing = {layout.COUNT.name: _chunk(np.zeros(shape), layout.COUNT, shape)}
 
@@ -81,15 +90,15 @@ def write_netcdf(winds: MeanMap, path: PathLike) -> None:
         if winds.boxes.is_empty(window):
             return nothing
         tile = winds.read(window)
-        return {each.name: _chunk(getattr(tile, each.field), each, shape) for each in layout.LAYERS}
+        return {each.name: _chunk(getattr(tile, each.field), each, shape) for each in layers}
 
     with h5py.File(content, "r+") as file:
-        targets = {layer.name: file[layer.name].id for layer in layout.LAYERS}
+        targets = {layer.name: file[layer.name].id for layer in layers}
         for _, row in groupby(winds.tiles(_CHUNK), itemgetter(0)):
             windows = list(row)
             for window, own in zip(windows, thread_map(chunks, windows, None), strict=True):
                 for name, chunk in own.items():
-                    targets[name].write_direct_chunk(window[::2], chunk)
+                    targets[name].write_direct_chunk((*step, *window[::2]), chunk)
     write_atomically(path, content.getbuffer())
 
 
@@ -104,6 +113,9 @@ def read_netcdf(source: Source) -> GriddedWinds | None:
             variable.field: netcdf_file.times_s(dataset, variable.name)
             if variable is layout.TIME
             else netcdf_file.values(dataset, variable.name, variable.stored_as.replace("i", "f"))
-            for variable in (*layout.AXES, *layout.LAYERS)
+            for variable in (*layout.AXES, *layout.layers_named(dataset.variables))
         }
+        if (shape := arrays["count"].shape)[:-2] not in ((), (1,)):
+            raise ValueError(f"holds {shape[0]} periods; give the file of one")
+        arrays = {name: own[0] if own.ndim == 3 else own for name, own in arrays.items()}
         return layout.from_parts(dataset.__dict__, arrays)

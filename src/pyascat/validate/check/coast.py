@@ -18,9 +18,8 @@ from ...footprint.widths import half_power_widths_km, widened
 from ...geometry.sphere import KM_PER_DEG, wrap_180
 from ...model.instrument import BEAMS, MEASUREMENT_NOISE, VIEWS
 from ...model.records import Floats, Lines
+from ...plot.report import Chart, label
 from ...stages.inversion import cmod5n
-from ..charts import label
-from ..report import Chart
 from .finding import BEAM_NAMES, FAIL, UNSURE, Finding, judge, overall
 from .stretch import take_lines
 

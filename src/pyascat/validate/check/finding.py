@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...model.instrument import BEAMS, VIEWS
-from ..report import Chart
+from ...plot.report import Chart
 
 PASS, FAIL, UNSURE, NOT_APPLICABLE = "pass", "fail", "too little evidence", "not applicable"
 BEAM_NAMES = tuple(f"{side} {view}" for side in ("left", "right") for view in VIEWS)

@@ -13,10 +13,9 @@ from ...model.flags import Flag
 from ...model.gmf import converted_ms, wind_kind
 from ...model.instrument import GROUND_SPEED_KM_S
 from ...model.records import Floats, Triplets
+from ...plot.report import Chart, label
 from ...stages.calibration import Z_EXPONENT
 from ...stages.inversion import find_ambiguities
-from ..charts import label
-from ..report import Chart
 from .finding import BEAM_NAMES, NOT_APPLICABLE, Finding, judge, overall, worst_beam
 
 MOST_CONE_OFFSET_DB, MOST_BACKGROUND_OFFSET_DB = 0.7, 1.0

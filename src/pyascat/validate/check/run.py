@@ -18,7 +18,7 @@ from ...model.instrument import BEAMS
 from ...model.parallel import thread_count
 from ...model.records import Floats, Lines, Triplets
 from ...model.settings import Settings, nwp_paths
-from ..report import Report, Table
+from ...plot.report import Report, Table
 from . import geometry, levels, measurements
 from .coast import check_coast
 from .finding import BEAM_NAMES, FAIL, NOT_APPLICABLE, PASS, UNSURE, Finding

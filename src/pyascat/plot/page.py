@@ -8,7 +8,7 @@ from html import escape
 
 from .. import __version__
 from ..model.errors import import_extra
-from ..plot.figure import new_figure
+from .figure import new_figure
 from .report import Chart, Report, Table
 
 _WIDTH_INCHES = 11

@@ -17,23 +17,26 @@ GUST_COST, PLAIN_COST, CELL_KM2 = 3, 1, 400
 
 
 class Case:
-    """The humps of a pass, and the cost of judging each of its targets or gusts wrongly."""
+    """The candidates of a pass, and the cost of judging each of its targets or gusts wrongly."""
 
     def __init__(self, simulated):
-        self.humps, self.is_weather = _core.find_humps(simulated.lines), not simulated.targets
-        self.near, self.costs = [[i] for i in range(len(self.humps))], PLAIN_COST
+        self.candidates, self.is_weather = (
+            _core.find_candidates(simulated.lines),
+            not simulated.targets,
+        )
+        self.near, self.costs = [[i] for i in range(len(self.candidates))], PLAIN_COST
         if things := [*simulated.targets, *simulated.features]:
-            tree = cKDTree([xyz_km(hump.lat_deg, hump.lon_deg) for hump in self.humps])
+            tree = cKDTree([xyz_km(seen.lat_deg, seen.lon_deg) for seen in self.candidates])
             places = np.array([xyz_km(*thing.place) for thing in things])
             self.near, self.costs = tree.query_ball_point(places, 12), GUST_COST
         if simulated.targets:
             # A target starts to matter when it raises a cell by 15 %, and matters fully at 50 %.
-            sea = np.array([hump.side_sea for hump in self.humps])[tree.query(places)[1]]
+            sea = np.array([seen.side_sea for seen in self.candidates])[tree.query(places)[1]]
             km2 = np.array([10 ** (target.cross_section_db_m2 / 10 - 6) for target in things])
             self.costs = np.interp(km2 / CELL_KM2 / sea, (0.15, 0.5), (0, 1))
 
     def cost(self, priors):
-        taken = _core.target_odds(self.humps, list(priors.values())) > 0
+        taken = _core.target_odds(self.candidates, list(priors.values())) > 0
         found = np.array([taken[near].any() for near in self.near])
         return np.sum(self.costs * (found == self.is_weather))
 

@@ -105,7 +105,7 @@ void init_selection_options(py::module_ &m) {
 
 void init_select(py::module_ &m) {
   init_selection_options(m);
-  m.attr("NODE_KM") = kNodeKm;
+  m.attr("PILOT_KM") = kPilotKm;
   m.attr("BLOCK_KM") = kBlockKm;
   m.attr("CELL_MARGIN_S") = kCellMarginS;
   py::class_<HeldResult>(m, "StepResult");

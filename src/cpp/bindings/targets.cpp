@@ -5,21 +5,21 @@
 namespace pyascat {
 
 void init_targets(py::module_ &m) {
-  py::class_<SeenHump>(m, "Hump")
-      .def_readonly("lat_deg", &SeenHump::lat_deg)
-      .def_readonly("lon_deg", &SeenHump::lon_deg)
-      .def_property_readonly("side_sea", [](const SeenHump &hump) {
-        return (hump.sightings.front().sea + hump.sightings.back().sea) / 2;
+  py::class_<Candidate>(m, "Candidate")
+      .def_readonly("lat_deg", &Candidate::lat_deg)
+      .def_readonly("lon_deg", &Candidate::lon_deg)
+      .def_property_readonly("side_sea", [](const Candidate &seen) {
+        return (seen.sightings.front().sea + seen.sightings.back().sea) / 2;
       });
-  m.def("find_humps", [](const py::object &record) {
+  m.def("find_candidates", [](const py::object &record) {
     const LineArrays arrays(record);
     require(arrays.lines().line_count >= 2, "there are fewer than two lines");
-    return find_humps(arrays.lines());
+    return find_candidates(arrays.lines());
   });
-  m.def("target_odds", [](const std::vector<SeenHump> &humps, std::array<float, 7> p) {
+  m.def("target_odds", [](const std::vector<Candidate> &candidates, std::array<float, 7> p) {
     std::vector<float> odds;
-    for (const SeenHump &hump : humps)
-      odds.push_back(target_odds(hump.sightings, {p[0], p[1], p[2], p[3], p[4], p[5], p[6]}));
+    for (const Candidate &seen : candidates)
+      odds.push_back(target_odds(seen.sightings, {p[0], p[1], p[2], p[3], p[4], p[5], p[6]}));
     return adopt(odds);
   });
 }

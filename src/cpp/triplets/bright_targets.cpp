@@ -11,9 +11,9 @@ namespace {
 using namespace instrument;
 constexpr int kFore = 0, kAft = kViews - 1;
 
-// A fainter hump than this moves no wind by much. The sums are of three measurements.
+// A fainter peak than this moves no wind by much. The sums are of three measurements.
 constexpr float kLeastRatio = 1.45f, kLeastExcess = 3 * 6e-4f;
-// Weather makes many broad humps, so one that only clears its far flank must be higher.
+// Weather makes many broad peaks, so one that only clears its far flank must be higher.
 constexpr float kLeastFarRatio = 2.5f;
 // A peak this much higher still is fitted, whatever the other beam shows at a glance.
 constexpr float kGlare = 3 * 0.008f;
@@ -49,7 +49,7 @@ bool find_in(const Beam &beam, int view, const Spot &place, int seen_view, int &
 }
 
 /// A quick look, to spare the fit: whether a beam is brighter at a measurement than beside it.
-bool shows_hump(const Beam &beam, int view, int line, int node) {
+bool shows_peak(const Beam &beam, int view, int line, int node) {
   constexpr float kLeastOtherRatio = 1.45f;
   const int nodes = beam.lattice.node_count, slant = ridge_slant(view);
   constexpr int kReach = 2 * simd::kFlankNodes;
@@ -118,7 +118,7 @@ void BrightTargets::examine(const Swath &swath, int seen_view, int seen_line, in
   const int other = kAft - seen_view;
   if (int line = seen_line, node = seen_node;
       !glaring && !(find_in(swath[other], other, peak, seen_view, line, node) &&
-                    shows_hump(swath[other], other, line, node)))
+                    shows_peak(swath[other], other, line, node)))
     return;
   TargetFit &seen = fits[seen_view];
   if (!seen.fit(beam, seen_view, seen_line, seen_node, peak, kFirstSizeKm2) ||
@@ -148,7 +148,7 @@ void BrightTargets::examine(const Swath &swath, int seen_view, int seen_line, in
       doubt_km = std::max(doubt_km, kDoubtKm);
     if (fits[view].add_repairs(repairs[view]) > kMostStrays) doubt_km = kCrowdKm;
   }
-  // The variance of a fine grid's footprint along each axis, and how the sea varies under a hump.
+  // The variance of a fine grid's footprint along each axis, and how the sea varies under a peak.
   constexpr float kCellKm2 = 60, kSeaVariability = 0.05f;
   Removed &gone = removed.emplace_back(
       Removed{seen.place(), mid_line, doubt_km, kCellKm2 + seen.size_km2, {}, {}});
@@ -193,8 +193,8 @@ void BrightTargets::mark_row(const Row &row) const {
     row.kp[at] = std::hypot(row.kp[at], errors[at]);
 }
 
-std::vector<SeenHump> find_humps(const Lines &lines) {
-  std::vector<SeenHump> found;
+std::vector<Candidate> find_candidates(const Lines &lines) {
+  std::vector<Candidate> found;
   for (int side = 0; side < kSides; ++side) {
     SwathWindow window;
     window.load({&lines, 1}, side, {}, 0, lines.line_count - 1);

@@ -5,13 +5,13 @@
 
 namespace pyascat {
 
-struct SeenHump {
+struct Candidate {
   float lat_deg, lon_deg;
   Sightings sightings;
 };
 
-/// Every hump that is judged by target_odds(), for those who fit its priors.
-std::vector<SeenHump> find_humps(const Lines &lines);
+/// Every peak that is judged by target_odds(), for those who fit its priors.
+std::vector<Candidate> find_candidates(const Lines &lines);
 
 /// Ships, platforms and wind farms among the measurements of one swath.
 ///
@@ -37,7 +37,7 @@ public:
   /// The lines, in any beam, by which they widen what a cell depends on.
   static constexpr int kExtraLines = 13;
 
-  std::vector<SeenHump> *log = nullptr;
+  std::vector<Candidate> *log = nullptr;
 
   /// Take them out of a window that has just been loaded.
   void remove(SwathWindow &window);

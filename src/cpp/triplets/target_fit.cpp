@@ -9,7 +9,7 @@
 namespace pyascat {
 namespace {
 
-using simd::kHumpTerms;
+using simd::kEchoTerms;
 
 struct Quadratic {
   float c0, c1, c2;
@@ -26,12 +26,12 @@ constexpr struct {
     {{1.442f, 0.190f, 0.032f}, {1.495f, -0.172f, -0.022f}, {0.829f, -0.078f, -0.007f}}};
 
 /// Normal equations, solved by Cholesky's method.
-struct HumpEquations {
-  float sums[kHumpTerms * (kHumpTerms + 3) / 2];
-  double root[kHumpTerms][kHumpTerms], reduced[kHumpTerms], step[kHumpTerms];
+struct EchoEquations {
+  float sums[kEchoTerms * (kEchoTerms + 3) / 2];
+  double root[kEchoTerms][kEchoTerms], reduced[kEchoTerms], step[kEchoTerms];
 
   float &matrix(int row, int column) { return sums[row * (row + 1) / 2 + column]; }
-  float &right(int row) { return sums[kHumpTerms * (kHumpTerms + 1) / 2 + row]; }
+  float &right(int row) { return sums[kEchoTerms * (kEchoTerms + 1) / 2 + row]; }
 
   /// Add the knowledge that a step is `mean`, give or take `spread`.
   void expect(int term, float mean, float spread) {
@@ -39,7 +39,7 @@ struct HumpEquations {
   }
 
   bool solve() {
-    for (int row = 0; row < kHumpTerms; ++row) {
+    for (int row = 0; row < kEchoTerms; ++row) {
       for (int column = 0; column <= row; ++column) {
         double rest = matrix(row, column);
         for (int k = 0; k < column; ++k) rest -= root[row][k] * root[column][k];
@@ -51,17 +51,17 @@ struct HumpEquations {
       for (int k = 0; k < row; ++k) rest -= root[row][k] * reduced[k];
       reduced[row] = rest * root[row][row];
     }
-    for (int row = kHumpTerms; row-- > 0;) {
+    for (int row = kEchoTerms; row-- > 0;) {
       double rest = reduced[row];
-      for (int k = row + 1; k < kHumpTerms; ++k) rest -= root[k][row] * step[k];
+      for (int k = row + 1; k < kEchoTerms; ++k) rest -= root[k][row] * step[k];
       step[row] = rest * root[row][row];
     }
     return true;
   }
 
   float error(int term) const {
-    double column[kHumpTerms], square = 0;
-    for (int row = term; row < kHumpTerms; ++row) {
+    double column[kEchoTerms], square = 0;
+    for (int row = term; row < kEchoTerms; ++row) {
       double rest = row == term;
       for (int k = term; k < row; ++k) rest -= root[row][k] * column[k];
       column[row] = rest * root[row][row], square += column[row] * column[row];
@@ -114,17 +114,17 @@ bool TargetFit::cut_patch(const Beam &beam, int view, int line, int node) {
   }
   for (Column *column : {&x_km, &y_km, &sigma0, &land, &used})
     std::fill(column->begin() + count, column->begin() + simd::padded(count), 0.0f);
-  hump = {};
-  hump.sea = std::fmin(flank_sums[0] / flank_counts[0], flank_sums[1] / flank_counts[1]);
-  return count >= 30 && hump.sea > 0;
+  point = {};
+  point.sea = std::fmin(flank_sums[0] / flank_counts[0], flank_sums[1] / flank_counts[1]);
+  return count >= 30 && point.sea > 0;
 }
 
-/// Give the hump the present size, and return its area in km^2.
-float TargetFit::shape_hump() {
+/// Give the peak the present size, and return its area in km^2.
+float TargetFit::shape_echo() {
   const float xx = footprint_km2[0] + size_km2, xy = footprint_km2[1],
               yy = footprint_km2[2] + size_km2;
   const float determinant = xx * yy - xy * xy;
-  hump.xx = yy / determinant, hump.xy = -xy / determinant, hump.yy = xx / determinant;
+  point.xx = yy / determinant, point.xy = -xy / determinant, point.yy = xx / determinant;
   return 2 * float(kPi) * std::sqrt(determinant);
 }
 
@@ -134,58 +134,58 @@ bool TargetFit::fit(const Beam &beam, int view, int line, int node, const Spot &
   constexpr float kPlaceSpreadKm = 2.5f, kSizeSpreadKm2 = 10, kLeastKm2 = -1.5f, kMostKm2 = 40;
   constexpr int kMostSteps = 6;
   if (!cut_patch(beam, view, line, node)) return false;
-  const float start_x = hump.x_km = (start - origin).dot(x_axis) * kRadiusKm;
-  const float start_y = hump.y_km = (start - origin).dot(y_axis) * kRadiusKm;
+  const float start_x = point.x_km = (start - origin).dot(x_axis) * kRadiusKm;
+  const float start_y = point.y_km = (start - origin).dot(y_axis) * kRadiusKm;
   size_km2 = start_km2;
-  float area_km2 = shape_hump();
-  const float seen = beam.sigma0[line * beam.lattice.node_count + node] - hump.sea;
-  hump.peak = seen > 0 ? seen : 0;
-  HumpEquations equations;
+  float area_km2 = shape_echo();
+  const float seen = beam.sigma0[line * beam.lattice.node_count + node] - point.sea;
+  point.peak = seen > 0 ? seen : 0;
+  EchoEquations equations;
   float scale = 0;
   for (int steps = 1;; ++steps) {
-    misfit = loops.hump_equations(patch(), hump, equations.sums);
+    misfit = loops.echo_equations(patch(), point, equations.sums);
     // The last three terms are the peak times a change of place or size.
-    scale = std::max(hump.peak, 0.2f * hump.sea);
-    equations.expect(4, scale * (start_x - hump.x_km), scale * kPlaceSpreadKm);
-    equations.expect(5, scale * (start_y - hump.y_km), scale * kPlaceSpreadKm);
+    scale = std::max(point.peak, 0.2f * point.sea);
+    equations.expect(4, scale * (start_x - point.x_km), scale * kPlaceSpreadKm);
+    equations.expect(5, scale * (start_y - point.y_km), scale * kPlaceSpreadKm);
     equations.expect(6, scale * (start_km2 - size_km2), scale * kSizeSpreadKm2);
     if (!equations.solve()) return false;
     const auto step = [&](int term) { return float(equations.step[term]); };
-    hump.sea = std::max(hump.sea + step(0), 0.5f * hump.sea);
-    hump.sea_x += step(1), hump.sea_y += step(2);
-    const float peak = std::max(hump.peak + step(3), 0.0f), divisor = std::max(peak, scale);
+    point.sea = std::max(point.sea + step(0), 0.5f * point.sea);
+    point.sea_x += step(1), point.sea_y += step(2);
+    const float peak = std::max(point.peak + step(3), 0.0f), divisor = std::max(peak, scale);
     const float move_x = std::clamp(step(4) / divisor, -4.0f, 4.0f);
     const float move_y = std::clamp(step(5) / divisor, -2.0f, 2.0f);
     const float growth = std::clamp(step(6) / divisor, -0.5f * size_km2 - 2, size_km2 + 6);
-    hump.x_km += move_x, hump.y_km += move_y;
+    point.x_km += move_x, point.y_km += move_y;
     size_km2 = std::clamp(size_km2 + growth, kLeastKm2, kMostKm2);
     cross_section_km2 = peak * area_km2;
-    area_km2 = shape_hump(), hump.peak = cross_section_km2 / area_km2;
-    significance = hump.peak * float(1 / equations.root[3][3]);
+    area_km2 = shape_echo(), point.peak = cross_section_km2 / area_km2;
+    significance = point.peak * float(1 / equations.root[3][3]);
     const bool settled = std::abs(move_x) + std::abs(move_y) + std::abs(growth) < 1.5f &&
-                         std::abs(step(0)) < 0.05f * hump.sea && std::abs(step(3)) < 0.2f * scale;
+                         std::abs(step(0)) < 0.05f * point.sea && std::abs(step(3)) < 0.2f * scale;
     if (steps == kMostSteps || settled || (steps > 1 && significance < 2)) break;
   }
   cross_section_error_km2 = equations.error(3) * area_km2;
   size_error_km2 = equations.error(6) / scale, sea_error = equations.error(0);
-  sea = hump.sea + hump.sea_x * hump.x_km + hump.sea_y * hump.y_km;
-  // A plane and a hump together can also pass for a step, but that hump is lower than the step.
+  sea = point.sea + point.sea_x * point.x_km + point.sea_y * point.y_km;
+  // A plane and a peak together can also pass for a step, but that peak is lower than the step.
   constexpr float kStepKm = 15;
-  const float rise = kStepKm * std::hypot(hump.sea_x, hump.sea_y);
-  if (rise > sea && rise > hump.peak) significance = 0;
+  const float rise = kStepKm * std::hypot(point.sea_x, point.sea_y);
+  if (rise > sea && rise > point.peak) significance = 0;
   return std::isfinite(cross_section_km2 + sea) && sea > 0;
 }
 
 Spot TargetFit::place() const {
-  return (origin + (x_axis * hump.x_km + y_axis * hump.y_km) * (1 / kRadiusKm)).unit();
+  return (origin + (x_axis * point.x_km + y_axis * point.y_km) * (1 / kRadiusKm)).unit();
 }
 
 int TargetFit::add_repairs(std::vector<Repair> &repairs) const {
   Column echo, cleaned;
-  const int strays = loops.remove_hump(patch(), hump, echo.data(), cleaned.data());
+  const int strays = loops.remove_echo(patch(), point, echo.data(), cleaned.data());
   for (int i = 0; i < count; ++i) {
-    const float x = x_km[i] - hump.x_km, y = y_km[i] - hump.y_km;
-    if (!(echo[i] > 0.002f * hump.sea && x * x + y * y < kRepairKm * kRepairKm)) continue;
+    const float x = x_km[i] - point.x_km, y = y_km[i] - point.y_km;
+    if (!(echo[i] > 0.002f * point.sea && x * x + y * y < kRepairKm * kRepairKm)) continue;
     repairs.push_back({index[i], echo[i], cleaned[i] + usual_land_sigma0 * land[i]});
   }
   return strays;

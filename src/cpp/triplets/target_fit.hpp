@@ -15,7 +15,7 @@ struct Repair {
   float echo, sigma0;
 };
 
-/// One target as one beam sees it: a footprint-shaped hump on a sloping sea.
+/// One target as one beam sees it: a footprint-shaped peak on a sloping sea.
 class TargetFit : public Sighting {
 public:
   /// A fit reads this many lines either side of the target, and repairs this far from it.
@@ -41,13 +41,13 @@ private:
   float usual_land_sigma0 = 0;
   Spot origin{}, x_axis{}, y_axis{};
   std::array<float, 3> footprint_km2{}; // its covariance: xx, xy, yy
-  simd::Hump hump{};
+  simd::PointEcho point{};
 
   simd::Patch patch() const {
     return {count, x_km.data(), y_km.data(), sigma0.data(), land.data(), used.data()};
   }
   bool cut_patch(const Beam &beam, int view, int line, int node);
-  float shape_hump();
+  float shape_echo();
 };
 
 } // namespace pyascat

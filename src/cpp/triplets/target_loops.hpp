@@ -11,13 +11,13 @@ struct Patch {
 };
 
 /// sigma0 = sea + sea_x x + sea_y y + peak exp(-d' P d / 2), where d = (x, y) - (x_km, y_km).
-struct Hump {
+struct PointEcho {
   float sea, sea_x, sea_y, peak, x_km, y_km;
   float xx, xy, yy; // P, in 1 / km^2
 };
 
-/// The terms of the fit: the plane's three, the hump, and its change with x, y and variance.
-inline constexpr int kHumpTerms = 7;
+/// The terms of the fit: the plane's three, the peak, and its change with x, y and variance.
+inline constexpr int kEchoTerms = 7;
 
 struct TargetLoops {
   /// `sums` gets the sum along a footprint's ridge at each node of a line but the first and last
@@ -27,10 +27,10 @@ struct TargetLoops {
   int (*ridge_peaks)(const float *sums, int node_count, float ratio, float least, int *nodes);
   /// The lower triangle of the normal equations of one Gauss-Newton step, row by row, and then
   /// their right side. Returns the mean square residual, over what noise alone would give.
-  float (*hump_equations)(const Patch &, const Hump &, float *sums);
-  /// The hump alone, and sigma0 without it. Returns the number of measurements that are far
+  float (*echo_equations)(const Patch &, const PointEcho &, float *sums);
+  /// The peak alone, and sigma0 without it. Returns the number of measurements that are far
   /// brighter than it can explain.
-  int (*remove_hump)(const Patch &, const Hump &, float *echo, float *cleaned);
+  int (*remove_echo)(const Patch &, const PointEcho &, float *echo, float *cleaned);
 };
 PYASCAT_DECLARE_LOOPS(TargetLoops)
 

@@ -1,8 +1,8 @@
-// Each explanation of a hump pays, as twice a negative log-likelihood, for:
+// Each explanation of a peak pays, as twice a negative log-likelihood, for:
 //  - its size: a target is a point, or less often a farm; a gust is seldom under 7 km wide;
 //  - the mid beam: a target adds the same to all beams, a gust about the same share of the sea;
 //  - weather also for brightness, since wind can raise sigma0 only so far;
-//  - a target also for an uneven sea around it, where weather makes many humps.
+//  - a target also for an uneven sea around it, where weather makes many peaks.
 
 #include "triplets/target_odds.hpp"
 

@@ -6,7 +6,7 @@
 
 namespace pyascat {
 
-/// A hump of backscatter as one beam sees it. Errors are those that noise alone would give.
+/// A peak of backscatter as one beam sees it. Errors are those that noise alone would give.
 struct Sighting {
   float significance; // in standard deviations
   float cross_section_km2, cross_section_error_km2;
@@ -23,7 +23,7 @@ struct TargetPriors {
   float roughness_cost = 4, least_odds = 6.0f;
 };
 
-/// Twice the log of the odds that a hump is a target, less the least that is asked of them.
+/// Twice the log of the odds that a peak is a target, less the least that is asked of them.
 float target_odds(const Sightings &seen, const TargetPriors &priors);
 
 } // namespace pyascat

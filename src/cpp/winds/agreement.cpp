@@ -115,7 +115,7 @@ float log_odds_of_pick(const Guided &field, int i, int j, float support, float d
 void judge_picks(Guided &field, int first, int end, const SelectionOptions &options,
                  const Tuning &tuning, float *probability) {
   PYASCAT_PHASE("agreement");
-  const int width = field.flags.columns, radius = node_stride(width);
+  const int width = field.flags.columns, radius = pilot_stride(width);
   const auto &kernels = simd::loops<simd::WindLoops>();
   const Surroundings around(field, radius);
   const int count = width + radius;

@@ -10,7 +10,7 @@ namespace {
 
 constexpr float kTropicsDeg = 20;
 
-bool in_the_tropics(const NodeLattice &lattice, double centre_km) {
+bool in_the_tropics(const PilotLattice &lattice, double centre_km) {
   const std::vector<double> &y_km = lattice.axes.y_km;
   int row = std::min(lattice.row_at(centre_km), int(y_km.size()) - 1);
   if (row > 0 && centre_km - y_km[row - 1] <= y_km[row] - centre_km) --row;
@@ -26,7 +26,7 @@ bool in_the_tropics(const NodeLattice &lattice, double centre_km) {
 Analysis analyse_batch(const Earlier &earlier, Index block, const SelectionOptions &options,
                        const ErrorSpectra &spectra) {
   PYASCAT_PHASE("2DVAR");
-  const NodeLattice lattice = earlier.lattice(block - 1, block);
+  const PilotLattice lattice = earlier.lattice(block - 1, block);
   if (lattice.rows.empty()) return {block, {}, {}};
   const double centre_km = double(block) * kBlockKm;
   const int columns = lattice.columns();
@@ -49,11 +49,11 @@ Analysis analyse_batch(const Earlier &earlier, Index block, const SelectionOptio
     batch.y_km.push_back(float(lattice.axes.y_km[row] - centre_km));
     for (int rank = 0; rank < kAmbiguities; ++rank)
       for (int column = 0; column < columns; ++column) {
-        const Node &node = lattice.rows[row][column];
-        const Wind increment = node.choices[rank] - lattice.prior(row, column);
+        const Pilot &pilot = lattice.rows[row][column];
+        const Wind increment = pilot.choices[rank] - lattice.prior(row, column);
         batch.increment_x_ms.push_back(increment.x), batch.increment_y_ms.push_back(increment.y);
-        batch.penalty.push_back(node.probability[rank] > 0 ? lattice.probability(row, column)[rank]
-                                                           : kNoValue);
+        batch.penalty.push_back(pilot.probability[rank] > 0 ? lattice.probability(row, column)[rank]
+                                                            : kNoValue);
       }
   }
   if (batch.y_km.empty()) return {block, {}, {}};

@@ -24,7 +24,7 @@ constexpr float kLeaning = 4;
 
 Wind unit_wind(Wind wind) { return wind * (1 / (wind.speed() + 1e-12f)); }
 
-Plane<Four> corrected_probabilities(const NodeLattice &lattice, const Tuning &tuning) {
+Plane<Four> corrected_probabilities(const PilotLattice &lattice, const Tuning &tuning) {
   Plane<Four> found(lattice.rows.size(), lattice.columns());
   const auto usable = [&](int i, int j) {
     return lattice.cone[i] && lattice.cone[i][j].variance > 0;
@@ -50,25 +50,25 @@ struct Tile {
   Wind axis;
   float firmness;
 
-  void add(const Node &node, Four probability) {
-    for (int rank = 0; rank < kAmbiguities && node.probability[rank] > 0; ++rank) {
-      const Wind way = unit_wind(node.choices[rank]);
+  void add(const Pilot &pilot, Four probability) {
+    for (int rank = 0; rank < kAmbiguities && pilot.probability[rank] > 0; ++rank) {
+      const Wind way = unit_wind(pilot.choices[rank]);
       const float odds = probability[rank];
-      count += odds, speed_ms += odds * node.choices[rank].speed(), mean += way * odds;
+      count += odds, speed_ms += odds * pilot.choices[rank].speed(), mean += way * odds;
       doubled += Wind{way.x * way.x - way.y * way.y, 2 * way.x * way.y} * odds;
-      if (node.background.known()) forecast += unit_wind(node.background) * odds;
+      if (pilot.background.known()) forecast += unit_wind(pilot.background) * odds;
     }
   }
 };
 
 /// The tiles' directions, and how sure each is.
 struct Vote {
-  std::vector<int> tile_row, tile_column; // of each node
+  std::vector<int> tile_row, tile_column; // of each pilot
   Plane<Wind> directions;
   Plane<float> margins;
 };
 
-Vote vote_by_areas(const NodeLattice &lattice, const Plane<Four> &probability, float continuity) {
+Vote vote_by_areas(const PilotLattice &lattice, const Plane<Four> &probability, float continuity) {
   const Axes &axes = lattice.axes;
   const int height = probability.rows, width = probability.columns;
   const std::vector<int> rows = first_in_each(height, kTileKm, [&](int i) { return axes.y_km[i]; });
@@ -118,9 +118,9 @@ Vote vote_by_areas(const NodeLattice &lattice, const Plane<Four> &probability, f
   return vote;
 }
 
-/// Each node leans toward its neighbours, which lets the tiles' directions follow turns and fronts.
-/// Returns the winds of the lattice's rows from `first` to `end`.
-Plane<Wind> lean_together(const NodeLattice &lattice, const Plane<Four> &probability,
+/// Each pilot leans toward its neighbours, which lets the tiles' directions follow turns and
+/// fronts. Returns the winds of the lattice's rows from `first` to `end`.
+Plane<Wind> lean_together(const PilotLattice &lattice, const Plane<Four> &probability,
                           const Vote &vote, int first, int end) {
   const auto y_km = lattice.axes.y_km.begin();
   const Axes axes{{y_km + first, y_km + end}, lattice.axes.x_km};
@@ -132,15 +132,15 @@ Plane<Wind> lean_together(const NodeLattice &lattice, const Plane<Four> &probabi
   for (int round = 0; round < kLeanRounds; ++round) {
     for (int i = 0; i < field.rows; ++i)
       for (int j = 0; j < field.columns; ++j) {
-        const Node &node = lattice.rows[first + i][j];
-        if (!node.trusted()) continue;
+        const Pilot &pilot = lattice.rows[first + i][j];
+        if (!pilot.trusted()) continue;
         Wind way;
         float speed_ms = 0, sum = 0;
-        for (int rank = 0; rank < kAmbiguities && node.probability[rank] > 0; ++rank) {
-          const Wind its = unit_wind(node.choices[rank]);
+        for (int rank = 0; rank < kAmbiguities && pilot.probability[rank] > 0; ++rank) {
+          const Wind its = unit_wind(pilot.choices[rank]);
           const float belief =
               (probability[first + i][j][rank] + 0.05f) * std::exp(kLeaning * its.dot(field[i][j]));
-          way += its * belief, speed_ms += belief * node.choices[rank].speed(), sum += belief;
+          way += its * belief, speed_ms += belief * pilot.choices[rank].speed(), sum += belief;
         }
         ways[i][j] = way * (1 / sum), speeds[i][j] = {speed_ms / sum, 1};
       }
@@ -162,22 +162,22 @@ Guess guess_block(const Earlier &earlier, Index block, bool has_background, cons
   const Screened *own = Earlier::find(earlier.screened, block);
   require(own, "the block has not been screened");
   const int reach = guess_reach(has_background);
-  const NodeLattice lattice = earlier.lattice(block - reach, block + reach);
+  const PilotLattice lattice = earlier.lattice(block - reach, block + reach);
   const Plane<Four> probability = corrected_probabilities(lattice, tuning);
   const Vote vote = vote_by_areas(lattice, probability, tuning.continuity);
   const double margin_km = kLeanRounds * kLeanKm / 2;
   const int first = lattice.row_at(own->axes.y_km.front() - margin_km);
   const Plane<Wind> winds = lean_together(lattice, probability, vote, first,
                                           lattice.row_at(own->axes.y_km.back() + margin_km));
-  Guess guess{block, Plane<Guessed>(own->nodes.rows, own->nodes.columns)};
-  for (int i = 0, row = lattice.row_at(own->axes.y_km.front()); i < own->nodes.rows; ++i, ++row)
-    for (int j = 0; j < own->nodes.columns; ++j) {
+  Guess guess{block, Plane<Guessed>(own->pilots.rows, own->pilots.columns)};
+  for (int i = 0, row = lattice.row_at(own->axes.y_km.front()); i < own->pilots.rows; ++i, ++row)
+    for (int j = 0; j < own->pilots.columns; ++j) {
       const Wind wind = winds[row - first][j];
       const float margin = std::log1p(vote.margins[vote.tile_row[row]][vote.tile_column[j]]);
       const float calm = 1 / (1 + wind.speed() / 3), *weights = tuning.area_weights.data();
       const float log_odds =
           weights[0] + weights[1] * margin + (weights[2] + weights[3] * margin) * calm;
-      guess.nodes[i][j] = {probability[row][j], wind, 1 / (1 + std::exp(-log_odds))};
+      guess.pilots[i][j] = {probability[row][j], wind, 1 / (1 + std::exp(-log_odds))};
     }
   return guess;
 }

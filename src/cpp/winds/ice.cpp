@@ -84,9 +84,9 @@ Ice find_ice(const CellRows &all, Index block, const std::vector<float> &x_km,
                                      (own.ice_cover && own.ice_cover[cell] > kMostIceCover);
   }
 
-  const std::vector<int> rows = node_rows(cells), columns = node_columns(width);
-  const std::vector<int> node_row = run_numbers(rows, int(cells.rows.size()));
-  const std::vector<int> node_column = run_numbers(columns, width);
+  const std::vector<int> rows = pilot_rows(cells), columns = pilot_columns(width);
+  const std::vector<int> pilot_row = run_numbers(rows, int(cells.rows.size()));
+  const std::vector<int> pilot_column = run_numbers(columns, width);
   Plane<IceEvidence> evidence(rows.size(), columns.size());
   std::vector<float> log_sigma0(width * instrument::kViews);
   bool cold = false;
@@ -106,18 +106,18 @@ Ice find_ice(const CellRows &all, Index block, const std::vector<float> &x_km,
           std::min(std::abs(own.ambiguities.residual[cell * kAmbiguities]), 12.f);
       const float log_odds =
           std::clamp(tuning.ice_log_odds + 0.5f * (residual - fit.distance), -4.0f, 4.0f);
-      evidence[node_row[row]][node_column[cell]] += {fit.age_db > -27 ? log_odds : -4, 1};
+      evidence[pilot_row[row]][pilot_column[cell]] += {fit.age_db > -27 ? log_odds : -4, 1};
       if (row >= first && row < end) ice.age_db[row - first][cell] = fit.age_db, cold = true;
     }
   }
   if (!cold) return ice;
 
-  const Axes axes = node_axes(cells, rows, x_km);
+  const Axes axes = pilot_axes(cells, rows, x_km);
   const Plane<IceEvidence> near = axes.pool(evidence, kIceNearKm);
   const Plane<IceEvidence> wide = axes.pool(evidence, kIceWideKm);
   std::vector<float> probability(columns.size());
   for (int row = first; row < end; ++row) {
-    const int i = node_row[row];
+    const int i = pilot_row[row];
     for (int j = 0; j < evidence.columns && (row == first || row == rows[i]); ++j) {
       const float lat_deg = cells.rows[rows[i]].lat_deg[columns[j]];
       const float prior = on_curve(kIcePriorLogOdds, std::isnan(lat_deg) ? 0 : lat_deg);
@@ -125,8 +125,8 @@ Ice find_ice(const CellRows &all, Index block, const std::vector<float> &x_km,
     }
     for (int cell = 0; cell < width; ++cell) {
       if (std::isnan(ice.age_db[row - first][cell])) continue;
-      ice.probability[row - first][cell] = probability[node_column[cell]];
-      ice.found[row - first][cell] |= probability[node_column[cell]] > 0.5f;
+      ice.probability[row - first][cell] = probability[pilot_column[cell]];
+      ice.found[row - first][cell] |= probability[pilot_column[cell]] > 0.5f;
     }
   }
   return ice;

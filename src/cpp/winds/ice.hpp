@@ -5,9 +5,9 @@
 
 namespace pyascat {
 
-/// The evidence of ice is pooled this far, and twice a node's size covers the squares' rounding.
+/// The evidence of ice is pooled this far, and twice a pilot's size covers the squares' rounding.
 inline constexpr double kIceWideKm = 160;
-inline constexpr double kIceMarginS = (kIceWideKm + 2 * kNodeKm) / instrument::kGroundSpeedKmS;
+inline constexpr double kIceMarginS = (kIceWideKm + 2 * kPilotKm) / instrument::kGroundSpeedKmS;
 
 /// The probability and the age are NaN where the triplet was not held against the ice line.
 struct Ice {

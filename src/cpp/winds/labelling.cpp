@@ -60,8 +60,8 @@ Link link_between(const Choices &first, Four first_ms, const Choices &second,
     costs[k] = std::isnan(first_ms[k])
                    ? four_of(kNoSuchStep)
                    : step_cost(first[k], first_ms[k], second, second_ms, rules.cap, step);
-  const float likest = least(lesser(lesser(costs[0], costs[1]), lesser(costs[2], costs[3])));
-  for (Four &cost : link.onward) cost *= 1 / (1 + rules.contrast * likest);
+  const float closest = least(lesser(lesser(costs[0], costs[1]), lesser(costs[2], costs[3])));
+  for (Four &cost : link.onward) cost *= 1 / (1 + rules.contrast * closest);
   for (int l = 0; l < kAmbiguities; ++l)
     link.back[l] = Four{costs[0][l], costs[1][l], costs[2][l], costs[3][l]};
   return link;

@@ -10,7 +10,7 @@ inline Four unlikeness(const Choices &choices, Four speeds_ms, Wind other, float
   return roots(choices.squared_distance(other)) / (speeds_ms + (other_ms + kCalmMs));
 }
 
-/// Cells or nodes, each joined to its four neighbours, with one ambiguity picked.
+/// Cells or pilots, each joined to its four neighbours, with one ambiguity picked.
 struct Picks {
   Plane<Choices> choices;
   Plane<std::int8_t> ranks; // -1 where there is no wind
@@ -40,7 +40,7 @@ struct LabellingRules {
   /// to this share where it is gusty, and by half of it elsewhere; one that diverges is dearer.
   /// Outflow has no shear, so where it is gusty a step that shears costs up to thrice another.
   float convergent;
-  /// Where even the likest ambiguities of two neighbours cost c, the observations show a change,
+  /// Where even the closest ambiguities of two neighbours cost c, the observations show a change,
   /// and all steps there are divided by 1 + contrast * c.
   float contrast;
   /// A patch keeps its picks unless new ones lower the total cost by this much times the square of

@@ -8,8 +8,8 @@
 namespace pyascat {
 
 /// Neighbouring cells of the fine grids share their measurements, so what looks far takes one
-/// cell, a node, from each square of about this size.
-inline constexpr double kNodeKm = 22;
+/// cell, a pilot, from each square of about this size.
+inline constexpr double kPilotKm = 22;
 
 /// The place of the first of each run of `places` that lie within one step.
 template <class Place> std::vector<int> first_in_each(int count, double step, const Place &place) {
@@ -20,8 +20,8 @@ template <class Place> std::vector<int> first_in_each(int count, double step, co
   return firsts;
 }
 
-inline std::vector<int> node_rows(const CellRows &swath) {
-  return first_in_each(int(swath.rows.size()), kNodeKm,
+inline std::vector<int> pilot_rows(const CellRows &swath) {
+  return first_in_each(int(swath.rows.size()), kPilotKm,
                        [&](int row) { return swath.rows[row].y_km(); });
 }
 
@@ -31,9 +31,9 @@ inline double cell_spacing_km(int cell_count) {
   return kSwathKm / std::max(cell_count / 2 - 1, 1);
 }
 
-/// Cells from one node to the next.
-inline int node_stride(int cell_count) {
-  return std::max(int(std::lround(kNodeKm / cell_spacing_km(cell_count))), 1);
+/// Cells from one pilot to the next.
+inline int pilot_stride(int cell_count) {
+  return std::max(int(std::lround(kPilotKm / cell_spacing_km(cell_count))), 1);
 }
 
 /// Every `stride`th cell of each swath.
@@ -44,8 +44,8 @@ inline std::vector<int> thinned_columns(int cell_count, int stride) {
   return columns;
 }
 
-inline std::vector<int> node_columns(int cell_count) {
-  return thinned_columns(cell_count, node_stride(cell_count));
+inline std::vector<int> pilot_columns(int cell_count) {
+  return thinned_columns(cell_count, pilot_stride(cell_count));
 }
 
 /// For each of `count` items, the number of the run that holds it.
@@ -93,12 +93,12 @@ private:
   }
 };
 
-/// The places of the nodes in the given rows of a swath.
-inline Axes node_axes(const CellRows &swath, const std::vector<int> &rows,
-                      const std::vector<float> &x_km) {
+/// The places of the pilots in the given rows of a swath.
+inline Axes pilot_axes(const CellRows &swath, const std::vector<int> &rows,
+                       const std::vector<float> &x_km) {
   Axes axes;
   for (const int row : rows) axes.y_km.push_back(swath.rows[row].y_km());
-  for (const int cell : node_columns(swath.cell_count)) axes.x_km.push_back(x_km[cell]);
+  for (const int cell : pilot_columns(swath.cell_count)) axes.x_km.push_back(x_km[cell]);
   return axes;
 }
 

@@ -26,29 +26,29 @@ std::int32_t screening_flags(const CellRow &row, int cell, bool ice, float resid
   return flags & kFaults ? flags | flag::kKnmiQc : flags;
 }
 
-void take_nodes(const CellRows &cells, const Model *model, Screened &screened) {
-  const std::vector<int> columns = node_columns(cells.cell_count);
-  screened.node_rows = node_rows(cells);
-  screened.axes = node_axes(cells, screened.node_rows, screened.x_km);
-  screened.nodes = Plane<Node>(screened.node_rows.size(), columns.size());
-  if (model) screened.cone = Plane<ConeOffsets>(screened.nodes.rows, columns.size());
+void take_pilots(const CellRows &cells, const Model *model, Screened &screened) {
+  const std::vector<int> columns = pilot_columns(cells.cell_count);
+  screened.pilot_rows = pilot_rows(cells);
+  screened.axes = pilot_axes(cells, screened.pilot_rows, screened.x_km);
+  screened.pilots = Plane<Pilot>(screened.pilot_rows.size(), columns.size());
+  if (model) screened.cone = Plane<ConeOffsets>(screened.pilots.rows, columns.size());
   RowFrame frame;
   std::vector<Choices> choices(cells.cell_count);
-  for (int i = 0; i < screened.nodes.rows; ++i) {
-    const int number = screened.node_rows[i];
+  for (int i = 0; i < screened.pilots.rows; ++i) {
+    const int number = screened.pilot_rows[i];
     const CellRow &row = cells.rows[number];
     frame.aim(row, cells.cell_count);
     frame.choices(choices.data());
-    for (int j = 0; j < screened.nodes.columns; ++j) {
+    for (int j = 0; j < screened.pilots.columns; ++j) {
       const int cell = columns[j];
-      Node &node = screened.nodes[i][j];
-      node = {choices[cell], Four{}, frame.background(cell), row.lat_deg[cell]};
+      Pilot &pilot = screened.pilots[i][j];
+      pilot = {choices[cell], Four{}, frame.background(cell), row.lat_deg[cell]};
       if (!row.inverted(cell) || screened.flags[number][cell] & flag::kKnmiQc) continue;
-      for (int rank = 0; rank < kAmbiguities && node.choices[rank].known(); ++rank) {
+      for (int rank = 0; rank < kAmbiguities && pilot.choices[rank].known(); ++rank) {
         const float given = row.ambiguities.probability[cell * kAmbiguities + rank];
-        node.probability[rank] = std::min(std::max(1e-30f, given), 1.0f);
+        pilot.probability[rank] = std::min(std::max(1e-30f, given), 1.0f);
       }
-      if (model && node.trusted())
+      if (model && pilot.trusted())
         screened.cone[i][j] = cone_offsets(*model, row, cell, cells.cell_count);
     }
   }
@@ -83,25 +83,25 @@ Screened screen_block(const CellRows &all, Index block, const Model &model,
           row.barred(cell) && !std::isnan(row.ambiguities.speed_ms[cell * kAmbiguities]);
     }
   }
-  take_nodes(cells, screened.lacks_background && options.analyses() ? &model : nullptr, screened);
+  take_pilots(cells, screened.lacks_background && options.analyses() ? &model : nullptr, screened);
   return screened;
 }
 
-NodeLattice Earlier::lattice(Index first_block, Index last_block) const {
-  NodeLattice joined;
+PilotLattice Earlier::lattice(Index first_block, Index last_block) const {
+  PilotLattice joined;
   int most_rows = 0;
   for (Index block = first_block; block <= last_block; ++block) {
     const Screened *part = find(screened, block);
     if (!part) continue;
-    require(joined.rows.empty() || part->nodes.columns == joined.columns(),
+    require(joined.rows.empty() || part->pilots.columns == joined.columns(),
             "the rows differ in their number of cells");
-    if (part->nodes.rows > most_rows)
-      most_rows = part->nodes.rows, joined.axes.x_km = part->axes.x_km;
+    if (part->pilots.rows > most_rows)
+      most_rows = part->pilots.rows, joined.axes.x_km = part->axes.x_km;
     const Guess *guess = find(guesses, block);
-    for (int row = 0; row < part->nodes.rows; ++row) {
+    for (int row = 0; row < part->pilots.rows; ++row) {
       joined.axes.y_km.push_back(part->axes.y_km[row]);
-      joined.rows.push_back(part->nodes[row]);
-      joined.guesses.push_back(guess ? guess->nodes[row] : nullptr);
+      joined.rows.push_back(part->pilots[row]);
+      joined.guesses.push_back(guess ? guess->pilots[row] : nullptr);
       joined.cone.push_back(part->cone.rows ? part->cone[row] : nullptr);
     }
   }

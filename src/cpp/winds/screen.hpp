@@ -7,7 +7,7 @@
 namespace pyascat {
 
 /// What the steps that look far know of a cell.
-struct Node {
+struct Pilot {
   Choices choices;
   Four probability; // zero for no ambiguity, and throughout where the cell is not trusted
   Wind background;
@@ -22,10 +22,10 @@ struct Screened {
   Plane<std::int32_t> flags;
   Plane<float> ice_probability, ice_age_db;
   std::vector<float> x_km; // [cell]
-  std::vector<int> node_rows;
-  Axes axes; // of the nodes
-  Plane<Node> nodes;
-  Plane<ConeOffsets> cone; // of the nodes, where the block lacks a background
+  std::vector<int> pilot_rows;
+  Axes axes; // of the pilots
+  Plane<Pilot> pilots;
+  Plane<ConeOffsets> cone; // of the pilots, where the block lacks a background
   bool lacks_background;   // somewhere, for a cell that has ambiguities
   bool has_barred_winds;   // the caller inverted a cell that must get no wind
 };
@@ -34,7 +34,7 @@ struct Screened {
 Screened screen_block(const CellRows &cells, Index block, const Model &model,
                       const SelectionOptions &options);
 
-/// What the scatterometer alone says of a node, where there is no background.
+/// What the scatterometer alone says of a pilot, where there is no background.
 struct Guessed {
   Four probability; // once the calibration is corrected
   Wind wind;
@@ -43,13 +43,13 @@ struct Guessed {
 
 struct Guess {
   Index block;
-  Plane<Guessed> nodes;
+  Plane<Guessed> pilots;
 };
 
-/// The nodes of consecutive blocks, as one lattice. The last two are null where a block has none.
-struct NodeLattice {
+/// The pilots of consecutive blocks, as one lattice. The last two are null where a block has none.
+struct PilotLattice {
   Axes axes;
-  std::vector<const Node *> rows;
+  std::vector<const Pilot *> rows;
   std::vector<const ConeOffsets *> cone;
   std::vector<const Guessed *> guesses;
 
@@ -79,7 +79,7 @@ struct Earlier {
     const auto found = std::partition_point(all.begin(), all.end(), before);
     return found != all.end() && (*found)->block == block ? *found : nullptr;
   }
-  NodeLattice lattice(Index first_block, Index last_block) const;
+  PilotLattice lattice(Index first_block, Index last_block) const;
 };
 
 } // namespace pyascat

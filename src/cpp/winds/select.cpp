@@ -38,7 +38,7 @@ Guided guided_picks(const CellRows &cells, const Earlier &earlier, Increments &i
       Plane<float>(height, width, 1),
       Plane<std::int32_t>(height, width),
       {}};
-  const std::vector<int> node_column = run_numbers(node_columns(width), width);
+  const std::vector<int> pilot_column = run_numbers(pilot_columns(width), width);
   RowFrame frame;
   for (Index part = block - 1; part <= block + 1; ++part) {
     const int first = cells.first_row(part), count = cells.first_row(part + 1) - first;
@@ -48,7 +48,7 @@ Guided guided_picks(const CellRows &cells, const Earlier &earlier, Increments &i
                 (part == block ? screened->flags.rows == count : screened->flags.rows >= count),
             "a block was screened with other rows");
     const Guess *guess = Earlier::find(earlier.guesses, part);
-    const std::vector<int> node_row = run_numbers(screened->node_rows, screened->flags.rows);
+    const std::vector<int> pilot_row = run_numbers(screened->pilot_rows, screened->flags.rows);
     int screened_row = part < block ? screened->flags.rows - count : 0;
     for (int i = first; i < first + count; ++i, ++screened_row) {
       const CellRow &row = cells.rows[i];
@@ -62,7 +62,7 @@ Guided guided_picks(const CellRows &cells, const Earlier &earlier, Increments &i
       for (int j = 0; j < width && follows_guide; ++j) {
         guide[j] = frame.background(j);
         if (!guess || guide[j].known()) continue;
-        const Guessed &guessed = guess->nodes[node_row[screened_row]][node_column[j]];
+        const Guessed &guessed = guess->pilots[pilot_row[screened_row]][pilot_column[j]];
         guide[j] = guessed.wind;
         field.area_probability[i][j] = guessed.area_probability;
       }
@@ -178,8 +178,8 @@ Selected Selector::select(const Known &known, const Screened &own) const {
   const int first = field.cells.first_row(block), end = field.cells.first_row(block + 1);
   Selected out(end - first, field.cells.cell_count);
   if (options.method == SelectionMethod::labelling) {
-    Increments at_nodes(known.analyses, block, own.axes.x_km);
-    sharpen(field, known.earlier, at_nodes, block);
+    Increments at_pilots(known.analyses, block, own.axes.x_km);
+    sharpen(field, known.earlier, at_pilots, block);
     judge_picks(field, first, end, options, model.tuning, out.fields[out.kProbability][0]);
   } else if (options.analyses()) {
     flag_departures(field, options);

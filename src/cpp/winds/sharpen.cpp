@@ -9,7 +9,7 @@
 namespace pyascat {
 namespace {
 
-constexpr double kLongestLinkKm = 3 * kNodeKm;
+constexpr double kLongestLinkKm = 3 * kPilotKm;
 constexpr float kCyclonic = 0.27f;
 
 /// Add -weight ln(p + floor) to the cost of each pick in doubt.
@@ -35,7 +35,7 @@ Four unlike_all_nearby(const Plane<Wind> &prior, const Axes &axes, int row, int 
   Four best = four_of(1); // squared
   for (const auto &[down, right] : kSteps) {
     const int i = std::clamp(row + down, 0, prior.rows - 1);
-    if (std::abs(axes.y_km[i] - axes.y_km[row]) > kNodeMarginKm) continue;
+    if (std::abs(axes.y_km[i] - axes.y_km[row]) > kPilotMarginKm) continue;
     const Wind wind = prior[i][std::clamp(column + right, low, high)];
     const Four scale = speeds_ms + (wind.speed() + kCalmMs);
     best = lesser(choices.squared_distance(wind) / (scale * scale), best);
@@ -43,40 +43,40 @@ Four unlike_all_nearby(const Plane<Wind> &prior, const Axes &axes, int row, int 
   return roots(best);
 }
 
-struct LabelledNodes {
+struct LabelledPilots {
   Axes axes;
-  Plane<Wind> winds; // not known where a node has no trusted wind
+  Plane<Wind> winds; // not known where a pilot has no trusted wind
 };
 
-// The cost of a node's pick is its misfit, plus its capped unlikeness to the forecast nearby, less
+// The cost of a pilot's pick is its misfit, plus its capped unlikeness to the forecast nearby, less
 // a bonus for 2DVAR's pick, which fades as that departs from the forecast.
-LabelledNodes label_nodes(const Earlier &earlier, Increments &increments, Index block) {
-  PYASCAT_PHASE("node labelling");
+LabelledPilots label_pilots(const Earlier &earlier, Increments &increments, Index block) {
+  PYASCAT_PHASE("pilot labelling");
   constexpr float kFitWeight = 0.1f, kForecastWeight = 0.5f, kForecastCap = 0.35f;
   constexpr float kAnalysisBonus = 0.2f, kBonusFadeMs = 4;
   constexpr LabellingRules kRules{/*cap*/ 0.58f,  kCyclonic,  /*convergent*/ 0,
                                   /*contrast*/ 2, /*gain*/ 3,
                                   /*sweeps*/ 8};
 
-  const NodeLattice lattice = earlier.lattice(block - 1, block + 1);
+  const PilotLattice lattice = earlier.lattice(block - 1, block + 1);
   const double start_km = double(block) * kBlockKm;
-  const int first = lattice.row_at(start_km - kNodeMarginKm);
-  const int height = lattice.row_at(start_km + kBlockKm + kNodeMarginKm) - first;
+  const int first = lattice.row_at(start_km - kPilotMarginKm);
+  const int height = lattice.row_at(start_km + kBlockKm + kPilotMarginKm) - first;
   const int width = lattice.columns();
   const auto y_km = lattice.axes.y_km.begin() + first;
-  LabelledNodes nodes{{{y_km, y_km + height}, lattice.axes.x_km},
-                      Plane<Wind>(height, width, kNoWind)};
+  LabelledPilots pilots{{{y_km, y_km + height}, lattice.axes.x_km},
+                        Plane<Wind>(height, width, kNoWind)};
   Plane<Wind> prior(height, width);
   for (int i = 0; i < height; ++i)
     for (int j = 0; j < width; ++j) prior[i][j] = lattice.prior(first + i, j);
 
   Picks picks{Plane<Choices>(height, width), Plane<std::int8_t>(height, width, -1),
-              joined_rows(nodes.axes.y_km), width / 2};
+              joined_rows(pilots.axes.y_km), width / 2};
   std::vector<Doubt> doubts;
   std::vector<Wind> analysis;
   std::vector<Four> probabilities;
   for (int i = 0; i < height; ++i) {
-    const Node *row = lattice.rows[first + i];
+    const Pilot *row = lattice.rows[first + i];
     analysis.assign(prior[i], prior[i] + width);
     increments.add(y_km[i], {analysis.data(), width});
     for (int j = 0; j < width; ++j) {
@@ -86,7 +86,7 @@ LabelledNodes label_nodes(const Earlier &earlier, Increments &increments, Index 
       Four cost{};
       if (analysis[j].known()) {
         cost += kForecastWeight *
-                lesser(unlike_all_nearby(prior, nodes.axes, i, j, choices), four_of(kForecastCap));
+                lesser(unlike_all_nearby(prior, pilots.axes, i, j, choices), four_of(kForecastCap));
         const float off =
             choices.squared_distance(prior[i][j])[rank] / (kBonusFadeMs * kBonusFadeMs);
         cost[rank] -= kAnalysisBonus / (1 + off * off);
@@ -98,11 +98,11 @@ LabelledNodes label_nodes(const Earlier &earlier, Increments &increments, Index 
   add_misfits(doubts, std::move(probabilities), kFitWeight);
   relabel(picks, doubts, kRules);
   for (const Doubt &doubt : doubts)
-    nodes.winds[doubt.row][doubt.column] = picks.wind(doubt.row, doubt.column);
-  return nodes;
+    pilots.winds[doubt.row][doubt.column] = picks.wind(doubt.row, doubt.column);
+  return pilots;
 }
 
-/// The labelled nodes at the corners of a square of cells, from the top left by rows.
+/// The labelled pilots at the corners of a square of cells, from the top left by rows.
 struct Square {
   Wind corners[4], mean;
   bool smooth = true;
@@ -139,12 +139,12 @@ int clear_pick(const Choices &choices, Wind wind) {
   return near[0] + near[1] + near[2] + near[3] == -1 ? -(near[1] + 2 * near[2] + 3 * near[3]) : -1;
 }
 
-// A cell is in doubt unless the speed is even, the nodes around it agree, and one ambiguity is
-// clearly theirs. Its cost is its misfit plus its unlikeness to those nodes, or where there are
+// A cell is in doubt unless the speed is even, the pilots around it agree, and one ambiguity is
+// clearly theirs. Its cost is its misfit plus its unlikeness to those pilots, or where there are
 // none to the analysis. Neither can follow a cold pool, so they count less as it gets gusty.
-void label_cells(Guided &field, const LabelledNodes &nodes) {
+void label_cells(Guided &field, const LabelledPilots &pilots) {
   PYASCAT_PHASE("cell labelling");
-  constexpr float kFitWeight = 0.25f, kNodeWeight = 0.5f;
+  constexpr float kFitWeight = 0.25f, kPilotWeight = 0.5f;
   constexpr float kAnalysisWeight = 0.05f, kLoneAnalysisWeight = 0.5f;
   constexpr float kMostSettledGustiness = 0.25f, kLeastGustMs = 0.9f;
   constexpr LabellingRules kRules{/*cap*/ 0.9f,   kCyclonic,  /*convergent*/ 1,
@@ -153,33 +153,34 @@ void label_cells(Guided &field, const LabelledNodes &nodes) {
   const int height = picks.ranks.rows, width = picks.ranks.columns;
   std::vector<double> y_km;
   for (const CellRow &row : field.cells.rows) y_km.push_back(row.y_km());
-  const std::vector<int> columns = node_columns(width), node_column = run_numbers(columns, width);
-  const std::vector<double> &node_km = nodes.axes.y_km;
-  const float spacing = 1.0f / float(node_stride(width)); // in nodes
+  const std::vector<int> columns = pilot_columns(width), pilot_column = run_numbers(columns, width);
+  const std::vector<double> &pilot_km = pilots.axes.y_km;
+  const float spacing = 1.0f / float(pilot_stride(width)); // in pilots
 
   std::vector<Doubt> doubts;
   std::vector<Four> probabilities;
   std::vector<Square> squares;
   for (int i = 0, above = -1, below = 0; i < height; ++i) {
     const int reached =
-        int(std::upper_bound(node_km.begin() + 1, node_km.end(), y_km[i]) - node_km.begin()) - 1;
+        int(std::upper_bound(pilot_km.begin() + 1, pilot_km.end(), y_km[i]) - pilot_km.begin()) - 1;
     if (reached != above) {
       above = reached;
-      below = above + (above + 1 < nodes.winds.rows &&
-                       node_km[above + 1] - node_km[above] < kLongestLinkKm);
+      below = above + (above + 1 < pilots.winds.rows &&
+                       pilot_km[above + 1] - pilot_km[above] < kLongestLinkKm);
       squares.clear();
-      for (int left = 0; left < nodes.winds.columns; ++left)
-        squares.emplace_back(nodes.winds, above, below, left);
+      for (int left = 0; left < pilots.winds.columns; ++left)
+        squares.emplace_back(pilots.winds, above, below, left);
     }
     const float down = float(std::clamp(
-        (y_km[i] - node_km[above]) / (node_km[below] - node_km[above] + 1e-3), 0.0, 1.0));
+        (y_km[i] - pilot_km[above]) / (pilot_km[below] - pilot_km[above] + 1e-3), 0.0, 1.0));
     const CellRow &row = field.cells.rows[i];
     for (int j = 0; j < width; ++j) {
       if (picks.ranks[i][j] < 0) continue;
       const Choices &choices = picks.choices[i][j];
-      const Square &square = squares[node_column[j]];
-      // A grid as coarse as the nodes shows no gust fronts.
-      const float gustiness = spacing < 1 ? field.around.gustiness(i, j) : 0;
+      const Square &square = squares[pilot_column[j]];
+      // A coarse grid shows no gust fronts. Beside land, noise passes for them.
+      const bool may_gust = spacing < 1 && !(field.flags[i][j] & flag::kLand);
+      const float gustiness = may_gust ? field.around.gustiness(i, j) : 0;
       const bool is_settled = square.smooth && (gustiness < kMostSettledGustiness ||
                                                 field.around.deviation_ms[i][j] < kLeastGustMs);
       if (const int rank = is_settled ? clear_pick(choices, square.mean) : -1; rank >= 0) {
@@ -190,8 +191,8 @@ void label_cells(Guided &field, const LabelledNodes &nodes) {
       probabilities.push_back(trusted ? four_at(row.ambiguities.probability + j * kAmbiguities)
                                       : Four{});
       Four cost =
-          kNodeWeight * spacing * spacing *
-          square.unlike_corners(choices, down, spacing * float(j - columns[node_column[j]]));
+          kPilotWeight * spacing * spacing *
+          square.unlike_corners(choices, down, spacing * float(j - columns[pilot_column[j]]));
       if (const Wind guide = field.guide[i][j]; guide.known())
         cost += (square.mean.known() ? kAnalysisWeight : kLoneAnalysisWeight) * spacing *
                 unlikeness(choices, choices.speeds(), guide, guide.speed());
@@ -210,8 +211,8 @@ std::vector<bool> joined_rows(const std::vector<double> &y_km) {
   return joined;
 }
 
-void sharpen(Guided &field, const Earlier &earlier, Increments &node_increments, Index block) {
-  label_cells(field, label_nodes(earlier, node_increments, block));
+void sharpen(Guided &field, const Earlier &earlier, Increments &pilot_increments, Index block) {
+  label_cells(field, label_pilots(earlier, pilot_increments, block));
 }
 
 } // namespace pyascat

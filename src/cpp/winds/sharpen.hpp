@@ -5,9 +5,9 @@
 
 namespace pyascat {
 
-/// Picks are labelled this far beyond a block, so that its edges do not show: nodes, then cells.
-inline constexpr double kNodeMarginKm = 12 * kNodeKm;
-inline constexpr double kCellMarginS = 3 * kNodeKm / instrument::kGroundSpeedKmS;
+/// Picks are labelled this far beyond a block, so that its edges do not show: pilots, then cells.
+inline constexpr double kPilotMarginKm = 12 * kPilotKm;
+inline constexpr double kCellMarginS = 3 * kPilotKm / instrument::kGroundSpeedKmS;
 
 /// Whether each row is near enough to the one above to be its neighbour.
 std::vector<bool> joined_rows(const std::vector<double> &y_km);
@@ -23,7 +23,7 @@ struct Guided {
 };
 
 /// Replace the picks by a labelling, which can follow eyewalls and fronts that the smooth analysis
-/// cannot. All nodes are labelled, and then the cells where that leaves doubt.
-void sharpen(Guided &field, const Earlier &earlier, Increments &node_increments, Index block);
+/// cannot. All pilots are labelled, and then the cells where that leaves doubt.
+void sharpen(Guided &field, const Earlier &earlier, Increments &pilot_increments, Index block);
 
 } // namespace pyascat

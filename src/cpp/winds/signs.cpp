@@ -16,7 +16,7 @@ namespace {
 
 constexpr int kMostReversals = 200;
 
-/// The first areas are the nodes. Each later one joins two earlier ones.
+/// The first areas are the points. Each later one joins two earlier ones.
 struct AreaTree {
   std::vector<int> parent;    // -1 for an island
   std::vector<float> sign;    // beside the parent's

@@ -11,12 +11,12 @@ struct Coupling {
 
 struct Signs {
   std::vector<float> signs;
-  /// For each node, the least that the sum would lose if an area that holds it were reversed.
+  /// For each point, the least that the sum would lose if an area that holds it were reversed.
   std::vector<float> margins;
 };
 
 /// Signs s that make sum(evidence_i s_i) + sum(strength s_a s_b) large. Margins count only areas
-/// of at least `least_area` nodes, and whole islands.
+/// of at least `least_area` points, and whole islands.
 Signs choose_signs(const std::vector<float> &evidence, const std::vector<Coupling> &couplings,
                    int least_area);
 

@@ -28,7 +28,7 @@ Neighbourhoods::Neighbourhoods(const CellRows &cells, const Picks &picks)
     }
     simd::loops<simd::SpeedErrorLoops>().most_echoes(seen_in(cells, i), counted[i], most_echo[i]);
   }
-  const int radius = node_stride(counted.columns);
+  const int radius = pilot_stride(counted.columns);
   most_echo = Pool(counted, picks.joined, 3 * radius).mean(std::move(most_echo));
   const Pool near(std::move(counted), picks.joined, radius);
   for (Plane<float> *plane : {&speed_ms, &deviation_ms, &misfit})

@@ -6,7 +6,7 @@ namespace pyascat {
 
 /// What lies around each cell with a wind. None of it depends on the picks.
 struct Neighbourhoods {
-  Plane<float> speed_ms, deviation_ms, misfit; // within a node's distance; the last is |residual|
+  Plane<float> speed_ms, deviation_ms, misfit; // within a pilot's distance; the last is |residual|
   Plane<float> most_echo; // the mean within three, of the strongest rain echo that a triplet allows
 
   Neighbourhoods() = default;

@@ -138,7 +138,7 @@ class Chain:
     ) -> Triplets | None:
         """The rows within a span, from consecutive lines that have been given their land.
 
-        `sparse` asks only for the rows that selection takes as its nodes.
+        `sparse` asks only for the rows that selection takes its pilot cells from.
         """
         if any(piece.land_fraction is None for piece in pieces):
             pieces = [replace(piece, land_fraction=None) for piece in pieces]
@@ -147,7 +147,7 @@ class Chain:
         with timed("aggregation"), blaming(name), unchanged(mask and mask.data):
             layouts = self.grid.lay_over(pieces, span)
             if sparse:
-                layouts = [layout.every(_core.NODE_KM) for layout in layouts]
+                layouts = [layout.every(_core.PILOT_KM) for layout in layouts]
             parts = [
                 average_lines(pieces, self.grid, each, self.settings, threads, *tables, winds_only)
                 for each in layouts

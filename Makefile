@@ -40,9 +40,7 @@ $(BASELINE_FOLDER)/installed:
 	touch $@
 
 accuracy: $(VENV)/has-test
-	for script in bench/accuracy/*.py; do \
-		echo "== $$script"; PYTHONPATH=tests $(BIN)/python $$script || exit 1; \
-	done
+	PYTHONPATH=tests $(BIN)/python bench/accuracy/page.py $(if $(WRITE),--write)
 
 docs: $(VENV)/has-docs
 	$(BIN)/mkdocs build --strict

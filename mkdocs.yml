@@ -6,7 +6,7 @@ theme:
 use_directory_urls: false # so that the site opens from disk
 hooks: [docs/hooks.py]
 exclude_docs: |
-  hooks.py
+  *.py
   __pycache__/
 validation:
   omitted_files: warn
@@ -30,6 +30,8 @@ plugins:
 nav:
   - Start:
       - index.md
+      - tutorial.md
+      - glossary.md
   - How-to:
       - fetch.md
       - data.md
@@ -40,10 +42,12 @@ nav:
       - awdp.md
       - embedding.md
   - Reference:
+      - commands.md
       - settings.md
       - product.md
       - python.md
       - reference.md
+      - accuracy.md
       - limits.md
       - performance.md
   - Methods:

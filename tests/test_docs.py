@@ -1,4 +1,7 @@
-"""Every sh and python block of the manual runs, page by page, beside the README's files."""
+"""Every sh and python block of the manual runs, page by page, beside the README's files.
+
+The one that needs the data services runs in operations/test_fetch.py.
+"""
 
 import os
 import re
@@ -53,8 +56,23 @@ def test_examples_run(page, prepared, tmp_path):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for name, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / name if name else page
+        assert target.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", own).replace(" ", "-") for own in headings]
+
+
+def test_no_command_hides_from_those_tests_in_a_block_of_text():
+    for page in PAGES:
+        for block in re.findall(r"^```text\n(.*?)^```", page.read_text(), re.S | re.M):
+            assert not re.search(r"^ *(pyascat|python) ", block, re.M), page
+
+
+def test_the_command_reference_is_the_parsers():
+    made = subprocess.check_output([sys.executable, ROOT / "docs/commands.py"], text=True)
+    assert made == (ROOT / "docs/commands.md").read_text(), "run: python docs/commands.py"
 
 
 def test_every_setting_and_public_name_is_documented():

@@ -1,25 +1,19 @@
-"""What `pyascat check` says of sound passes and of planted faults (docs/check.md).
+"""What `pyascat check` says of sound passes and of planted faults."""
 
-The independent passes are used if PYASCAT_TEST_DATA names the reference data.
-"""
-
-import os
-import sys
 import tempfile
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from figures import DATA, fact
+from planted_faults import FAULTS
 
 import pyascat
 from pyascat.simulate.passes import Pass
 from pyascat.simulate.surface import RoughLand
 from pyascat.validate.check.finding import FAIL, UNSURE
 from pyascat.validate.check.run import check_lines, check_triplets
-
-sys.path.insert(0, str(Path(__file__).parents[2] / "tests"))
-from planted_faults import FAULTS
 
 PLACES = {"Madeira": (32.75, -16.98), "Aegean": (37, 25), "Philippines": (11, 123)}
 
@@ -43,17 +37,25 @@ def try_pass(name, lines, nwp, caught, faults=FAULTS, gmf=None):
 
 
 def main():
-    caught = Counter()
-    if data := os.environ.get("PYASCAT_TEST_DATA"):
-        for name, nwp in (("madeira_v13", "madeira_nwp"), ("south_v12_gaps", "south_nwp")):
-            lines = pyascat.read_szf(f"{data}/simulated/{name}.nat")
-            try_pass(name, lines, f"{data}/simulated/{nwp}.grib", Counter(), gmf="cmod5n")
-        for path in sorted(Path(data, "triplets").glob("*orbit*")):
-            triplets = pyascat.aggregate(path)
+    caught, real = Counter(), Counter()
+    for name, nwp in (("madeira_v13", "madeira_nwp"), ("south_v12_gaps", "south_nwp")):
+        lines = pyascat.read_szf(f"{DATA}/simulated/{name}.nat")
+        try_pass(name, lines, f"{DATA}/simulated/{nwp}.grib", Counter(), gmf="cmod5n")
+    for path in sorted(Path(DATA, "triplets").glob("*orbit*")):
+        triplets = pyascat.aggregate(path)
+        real["sound"] += bool(
             show(path.name, check_triplets(triplets, pyascat.Settings()), ["cone", "azimuths"])
-            high = triplets.sigma0.copy()
-            high[:, :21, 1] *= 10**0.15
+        )
+        high = triplets.sigma0.copy()
+        high[:, :21, 1] *= 10**0.15
+        real["high"] += bool(
             show("  high", check_triplets(replace(triplets, sigma0=high), pyascat.Settings()))
+        )
+    fact(
+        "real",
+        "Orbits that fail `check`: as they are; with a mid beam 1.5 dB high",
+        f"{real['sound']}; {real['high']}",
+    )
     with tempfile.TemporaryDirectory() as folder:
         for seed, (name, place) in enumerate(PLACES.items()):
             sound = Pass(place=place, seed=seed, ascending=bool(seed % 2))
@@ -61,7 +63,11 @@ def main():
             try_pass(name, sound.lines, sound.write_background(folder), caught, FAULTS | wide)
             rough = replace(sound, rough_land=RoughLand(3, 10, 0, 0), wake=True)
             try_pass(f"{name}, rough land and a wake", rough.lines, None, caught, {})
-    print(f"Of {len(PLACES)} simulated passes:", dict(caught))
+    fact(
+        "simulated",
+        f"`check`, on {len(PLACES)} passes: faults caught",
+        "; ".join(f"{name} {count}" for name, count in caught.items()),
+    )
 
 
 if __name__ == "__main__":

@@ -1,21 +1,18 @@
-"""Every figure of docs/footprints.md but Niue's own, which examples/niue.py prints."""
+"""How near the footprints come to the reference, the paper and another simulator."""
 
-import os
-import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
+from experiments import srf_errors_db
+from figures import DATA, fact
+from footprint_forms import by_node_errors_db
 
 import pyascat
 from pyascat.footprint.fitting import Samples, fit_srf, principal_axes
 from pyascat.footprint.reference import ViewedPoints
 from pyascat.geometry.sphere import KM_PER_DEG
 from pyascat.io.tables.antenna_table import antenna_patterns
-
-sys.path.insert(0, str(Path(__file__).parents[2] / "tests"))
-from experiments import srf_errors_db
-from footprint_forms import by_node_errors_db
 
 EAST_KM, NORTH_KM = (axis.ravel() for axis in np.meshgrid(*[np.arange(-44, 44.1, 1.25)] * 2))
 
@@ -34,7 +31,11 @@ def angles():
         axis = principal_axes(points, antenna_patterns(None)[beam % 3])[0]
         for what, psi in (("frequency gradient", gradient), ("short axis", axis)):
             alpha = np.abs((np.degrees(psi) + at.azimuth_deg + 90) % 180 - 90)
-            print(f"alpha, {name} beams, {what}: {alpha.min():.0f} to {alpha.max():.0f} degrees")
+            fact(
+                "simulated" * (what != "short axis"),
+                f"The footprint's turn α by its {what}, {name} beams (the paper: 55°)",
+                f"{alpha.min():.0f}° to {alpha.max():.0f}°",
+            )
 
 
 def coastal_footprints(lines):
@@ -91,7 +92,11 @@ def on_the_independent_pass(path, files):
 
 def main():
     errors_db = srf_errors_db(1000)
-    print(f"parameterised less reference: {rms(errors_db):.2f} dB RMS")
+    fact(
+        "simulated",
+        "The parameterised SRF less the reference, inside −10 dB (a fit)",
+        f"{rms(errors_db):.2f} dB RMS",
+    )
     angles()
     with TemporaryDirectory() as folder:
         files = {"packaged": None}
@@ -102,8 +107,7 @@ def main():
         print(
             f"converted from nodes: {rms(errors_db):.2f} dB RMS, {errors_db.max():.2f} in the worst"
         )
-        if data := os.environ.get("PYASCAT_TEST_DATA"):
-            on_the_independent_pass(Path(data, "simulated/madeira_v13.nat"), files)
+        on_the_independent_pass(Path(DATA, "simulated/madeira_v13.nat"), files)
 
 
 if __name__ == "__main__":

@@ -1,13 +1,13 @@
-"""Print the figures in docs/grids.md. With a file name, also draw noise against width there."""
+"""Width, noise and wind error of each grid. With a folder, it also draws there."""
 
 import logging
-import os
 import sys
 from dataclasses import replace
 from pathlib import Path
 
 import experiments
 import numpy as np
+from figures import DATA, fact, row, table
 from references import nearest_ambiguity, rms, xyz_km
 from sampling_experiments import grid_error, noise_and_kp, true_wind, wave_responses
 from scipy.optimize import curve_fit
@@ -35,24 +35,21 @@ SEAS = [
 ]
 
 
-def row(*cells):
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
 def measures(picture=None):
-    print("Diameter, three overlaps, noise, offset, wind error at 18 km and at points; side lobe")
+    table("grids")
     reports = [measure_grid(load_grid(name)) for name in GRID_NAMES]
     for name, report in zip(GRID_NAMES, reports, strict=True):
         mean = report["mean"]
         errors_ms = (rms([grid_error(sea, name, km) for sea in SEAS]) for km in (18, 0))
-        others = (mean["noise"], mean["centroid_offset_km"], *errors_ms, mean["side_lobe"])
+        others = (mean["noise"], mean["centroid_offset_km"], *errors_ms)
         overlaps = (f"{mean[f'overlap_{pair}']:.3f}" for pair in PAIRS)
         row(f"`{name}`", f"{mean['diameter_km']:.1f}", *overlaps, *(f"{x:.2f}" for x in others))
     if picture:
-        save_figure(noise_figure(reports), picture)
+        save_figure(noise_figure(reports), Path(picture, "noise_against_width.png"))
 
 
 def waves():
+    table()
     print("Through the chain: width (footprints 10 % narrower, wider), responses, noise and Kp")
     nominal = [wave_responses(FINE, km) for km in WAVELENGTHS_KM]
     others = [wave_responses(FINE, WAVELENGTHS_KM[0], widening) for widening in (0.9, 1.1)]
@@ -93,7 +90,8 @@ def features():
             lee = np.abs(truth) < free_ms - 4.5
             deficit = (free_ms - np.abs(wind[lee]).mean()) / (free_ms - np.abs(truth[lee]).mean())
             widths_km = [front_width_km(each, grid) for each in frontal]
-            row(widening, f"`{grid}`", f"{peak:.2f}", f"{deficit:.2f}", f"{np.mean(widths_km):.1f}")
+            cells = f"`{grid}`", f"{peak:.2f}", f"{deficit:.2f}", f"{np.mean(widths_km):.1f}"
+            fact("features", *cells) if widening == 1 else row(widening, *cells)
 
 
 def front_width_km(simulated, grid):
@@ -124,10 +122,14 @@ def far_south():
 
 
 def independent(folder):
-    for name in experiments.SHARED_PASSES:
-        for grid in ("5.6", "5.6-opt", "5.6-sharp"):
-            ours, box = experiments.error_against_box(folder, name, grid)
-            print(f"{name}, {grid}: {ours / box:.3f} of the box's error", flush=True)
+    pairs = (
+        experiments.error_against_box(folder, name, "5.6-opt") for name in experiments.SHARED_PASSES
+    )
+    fact(
+        "simulated",
+        "Independent passes: the error of `5.6-opt` over a 7.5 km box's, against point winds",
+        ", ".join(f"{ours / box:.2f}" for ours, box in pairs),
+    )
 
 
 def main():
@@ -136,8 +138,7 @@ def main():
     waves()
     features()
     far_south()
-    if folder := os.environ.get("PYASCAT_TEST_DATA"):
-        independent(Path(folder))
+    independent(DATA)
 
 
 if __name__ == "__main__":

@@ -1,22 +1,14 @@
-"""The inversion on real triplets, which needs PYASCAT_TEST_DATA."""
+"""The inversion on real triplets."""
 
 import logging
-import os
-from pathlib import Path
 
-import experiments as run
+from experiments import REAL_ORBIT, inversion_agreement
+from figures import DATA, fact
 
 import pyascat
 
-
-def shared_data(data):
-    real = pyascat.process(data / run.REAL_ORBIT)
-    print(
-        f"Inversion against exhaustive search: {run.inversion_agreement(real.triplets, 3000):.2%}"
-    )
-
-
 if __name__ == "__main__":
     logging.disable()
-    if folder := os.environ.get("PYASCAT_TEST_DATA"):
-        shared_data(Path(folder))
+    share = inversion_agreement(pyascat.aggregate(DATA / REAL_ORBIT), 3000)
+    what = "The two best ambiguities of 3,000 triplets lie within 0.1 m/s and 2° of a full search's"
+    fact("real", what, f"{share:.1%}")

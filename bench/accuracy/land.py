@@ -1,12 +1,11 @@
-"""Print the figures on the land correction in docs/land.md. All passes are simulated."""
+"""The land correction on simulated passes, and the OSI SAF report's comparisons."""
 
 import logging
-import os
 from functools import cache
-from pathlib import Path
 
 import experiments
 import numpy as np
+from figures import DATA, fact, row
 from references import rms, vector
 from sampling_experiments import ARCHIPELAGO, CoastalWinds
 
@@ -22,6 +21,7 @@ COASTS = {
     "Morocco": ((31, -13), 9),
     "Scotland": ((56.5, -6), 7),
 }
+KINDS = {"smooth": "Smooth", "wider": "Smooth, footprints 10 % wider", "rough": "Rough"}
 UNCHECKED = {"land_method": "report", "land_bias_variance": 1e6}
 METHODS = {
     "off": {"land": "off"},
@@ -48,10 +48,6 @@ def passes(kind):
     ]
 
 
-def row(*cells):
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
 def mean_and_worst(values, form, worst=np.nanmax):
     return f"{np.nanmean(values):{form}} ({worst(values):{form}})"
 
@@ -72,13 +68,15 @@ def summary(found):
     )
 
 
-def methods(names=METHODS, kinds=("smooth", "wider", "rough")):
+def methods():
     print("Land, method; mean (worst) within 10 km; then accepted and error from 10 to 20 km")
-    for kind in kinds:
-        for name in names:
+    for kind in KINDS:
+        for name in METHODS:
             found = [CoastalWinds(each, **METHODS[name]) for each in passes(kind)]
             farther = np.mean([each.band(10, 20) for each in found], axis=0)
             row(kind, name, *summary(found), f"{farther[0]:.0%}, {farther[3]:.2f}")
+            if "0.5" not in name and (kind != "wider" or name == "default"):
+                fact("coasts", KINDS[kind], name, *summary(found)[:4])
         print(
             "accepted by default:",
             *(f"{n} {f.band(0, 10).accepted:.0%}" for n, f in zip(COASTS, found, strict=True)),
@@ -121,7 +119,11 @@ def report_limits():
 
 def fractions():
     errors = np.concatenate([experiments.lcr_errors(p, 40) for p in experiments.COASTS.values()])
-    print(f"LCR against polygons: {rms(errors):.4f} RMS, {np.abs(errors).max():.4f} at most")
+    fact(
+        "simulated",
+        "Land fractions less a sum over the shorelines themselves",
+        f"{rms(errors):.4f} RMS, {np.abs(errors).max():.4f} at most",
+    )
 
 
 def independent(folder):
@@ -129,7 +131,11 @@ def independent(folder):
     lines = pyascat.read_szf(folder / "simulated/madeira_v13.nat")
     coastal = (lines.land_fraction > 0.01) & (lines.land_fraction < 0.99)
     error = pyascat.land_fraction(lines) - lines.land_fraction
-    print(f"LCR against the independent simulator's: {rms(error[coastal]):.4f} RMS")
+    fact(
+        "simulated",
+        "Coastal land fractions less the independent simulator's",
+        f"{rms(error[coastal]):.3f} RMS",
+    )
     for name, options in METHODS.items():
         winds, truth = experiments.shared_winds(folder, "madeira", **options)
         place = winds.lat_deg, winds.lon_deg
@@ -137,14 +143,9 @@ def independent(folder):
         sea = ~pyascat.is_land(*place) & (winds.triplets.count > 0).all(axis=-1)
         near, good = sea & (distance_km < 10), sea & experiments.passed(winds)
         error = vector(winds.speed_ms, winds.direction_deg) - truth
-        near_ms, open_ms = rms(error[near & good]), rms(error[good & np.isnan(distance_km)])
-        row(
-            "independent",
-            name,
-            f"{good[near].mean():.0%}",
-            f"{near_ms:.2f}",
-            f"{near_ms / open_ms:.2f}",
-        )
+        if name in ("screen", "report, no limit, f_T 0.2", "default"):
+            cells = f"{good[near].mean():.0%}", "", "", f"{rms(error[near & good]):.2f}"
+            fact("coasts", "Independent, against point winds", name, *cells)
 
 
 def main():
@@ -154,8 +155,7 @@ def main():
     report_choices()
     report_limits()
     fractions()
-    if folder := os.environ.get("PYASCAT_TEST_DATA"):
-        independent(Path(folder))
+    independent(DATA)
 
 
 if __name__ == "__main__":

@@ -1,12 +1,12 @@
 """How well `wind_speed_error` foretells the error, at sea, by the shore and in rain."""
 
 import logging
-import os
 from pathlib import Path
 
 import error_cases as make
 import numpy as np
 import wind_cases
+from figures import DATA, fact
 from sampling_experiments import true_wind, winds_of
 
 import pyascat
@@ -22,9 +22,14 @@ def main():
         Pass(place=place, seed=200 + n, duration_s=400, rough_land=rough)
         for n, (place, rough) in enumerate(COASTS)
     ]
-    for grid in make.WIDTHS_KM:
-        ratios = np.transpose([make.error_ratios(each, grid) for each in passes])
-        print(f"| `{grid}` |", *(f"{r.min():.2f} to {r.max():.2f} |" for r in ratios))
+    ratios = np.transpose(
+        [make.error_ratios(own, grid) for grid in make.WIDTHS_KM for own in passes]
+    )
+    fact(
+        "simulated",
+        "True over stated speed error, on every grid: at sea; within 10 km of a shore",
+        "; ".join(f"{own.min():.2f} to {own.max():.2f}" for own in ratios),
+    )
     scores = {}
     for name, with_outflow in (("Showers with cold pools", True), ("Rain alone", False)):
         for seed in range(200, 204):
@@ -32,15 +37,23 @@ def main():
             up = unit_vector(winds.lat_deg.astype(float), winds.lon_deg.astype(float))
             truth = np.abs(true_wind(simulated, winds)), simulated.scene.rain_mm_h(up)
             scores.setdefault(name, []).append(make.rain_scores(winds, *truth))
-    if folder := os.environ.get("PYASCAT_TEST_DATA"):
-        case = wind_cases.independent_case(Path(folder), "showers")
-        truth = np.abs(case.truth), case.rain_mm_h
-        scores["Independent showers"] = [make.rain_scores(case.select(gmf="cmod5n"), *truth)]
-        orbits = [pyascat.process(Path(folder, name)) for name in wind_cases.REAL_ORBITS]
-        print(f"Two satellites, worst tenth over better half: {make.satellite_ratio(*orbits):.1f}")
-    for name, own in scores.items():
-        high, unwarned, dry = 100 * np.transpose(own)
-        print(f"| {name} | {high.max():.0f} | {unwarned.max():.0f} | {dry.min():.1f} |")
+    case = wind_cases.independent_case(DATA, "showers")
+    truth = np.abs(case.truth), case.rain_mm_h
+    scores["Independent showers"] = [make.rain_scores(case.select(gmf="cmod5n"), *truth)]
+    orbits = [pyascat.process(Path(DATA, name)) for name in wind_cases.REAL_ORBITS]
+    fact(
+        "real",
+        "Two satellites' speed difference: the tenth with the largest stated error, "
+        "over the better half",
+        f"{make.satellite_ratio(*orbits):.1f}",
+    )
+    high, unwarned, dry = np.transpose([own for each in scores.values() for own in each])
+    fact(
+        "simulated",
+        "Worst of nine showery passes: cells in over 5 mm/h accepted 2 m/s too high; "
+        "those with a stated error under 1 m/s; dry cells with such an error",
+        f"{high.max():.0%}; {unwarned.max():.0%}; {dry.min():.1%}",
+    )
 
 
 if __name__ == "__main__":

@@ -1,17 +1,14 @@
-"""The model functions on real backscatter. With a folder, it also draws satellites.png there.
-
-Needs PYASCAT_TEST_DATA.
-"""
+"""The model functions on real backscatter. With a folder, it also draws there."""
 
 import logging
-import os
 import sys
 from pathlib import Path
 
 import numpy as np
 from experiments import KNMI_TABLE, passed
-from references import rms, turn_deg
-from wind_cases import GRANULES, REAL_ORBITS, residual_by_cell, satellite_pairs, speed_pairs
+from figures import DATA, fact
+from references import rms
+from wind_cases import GRANULES, REAL_ORBITS, residual_by_cell, speed_pairs
 
 import pyascat
 
@@ -38,36 +35,39 @@ def draw(pairs, path):
 
 
 def main(pictures=None):
-    data, pairs = Path(os.environ["PYASCAT_TEST_DATA"]), {}
+    data, pairs, columns = DATA, {}, {}
     knmi = [pyascat.process(data / name, gmf=data / KNMI_TABLE) for name in REAL_ORBITS]
-    for gmf, title in NAMES.items():
+    for gmf in NAMES:
         orbits = [pyascat.process(data / name, gmf=gmf) for name in REAL_ORBITS]
         speed_ms, outward = pairs[gmf] = speed_pairs(*orbits)
-        opposed = (turn_deg(*satellite_pairs(*orbits)[0]) > 90).mean()
-        print(f"{title}: {len(outward)} pairs, tilt {np.polyfit(outward, speed_ms, 1)[0]:.2f},")
-        print(f"  SD {speed_ms.std():.2f} m/s, {opposed:.1%} opposed")
         gaps_ms = np.concatenate(
             [
                 np.where(passed(ours) & passed(theirs), ours.speed_ms - theirs.speed_ms, np.nan)
                 for ours, theirs in zip(orbits, knmi, strict=True)
             ]
         )
-        print(f"  against KNMI's table {rms(gaps_ms[np.isfinite(gaps_ms)]):.3f} m/s RMS;", end=" ")
-        print(
-            "columns from {:.3f} to {:.3f}".format(*np.percentile(np.nanmean(gaps_ms, 0), [0, 100]))
-        )
+        tilt_ms = abs(np.polyfit(outward, speed_ms, 1)[0])
+        worst_ms = np.abs(np.nanmean(gaps_ms, 0)).max()
+        columns[gmf] = {
+            "Pairs": len(outward),
+            "Tilt of their speed difference across a swath (m/s)": f"{tilt_ms:.2f}",
+            "Its standard deviation (m/s)": f"{speed_ms.std():.2f}",
+            "Speeds less those with KNMI's CMOD7 table: RMS; worst cell number (m/s)": (
+                f"{rms(gaps_ms[np.isfinite(gaps_ms)]):.2f}; {worst_ms:.2f}"
+            ),
+        }
         granules = pyascat.process(sorted(data.glob(GRANULES)), gmf=gmf)
         for name, own in (
-            ("three orbits", orbits),
-            ("third", orbits[1:2]),
-            ("12.5 km", [granules]),
+            ("Mean size of the residual (and by cell number)", orbits),
+            ("The same on the orbit that was not fitted", orbits[1:2]),
+            ("The same on twelve minutes at 12.5 km", [granules]),
         ):
             means = residual_by_cell(*own)
-            rejected = np.mean([1 - passed(w)[np.isfinite(w.speed_ms)].mean() for w in own])
-            print(
-                f"  {name}: |residual| {means.mean():.2f}, by cell {means.min():.2f} to "
-                f"{means.max():.2f}; {rejected:.2%} rejected"
-            )
+            columns[gmf][name] = f"{means.mean():.2f} ({means.min():.2f} to {means.max():.2f})"
+        rejected = np.mean([1 - w.accepted[np.isfinite(w.speed_ms)].mean() for w in orbits])
+        columns[gmf]["Winds rejected"] = f"{rejected:.2%}"
+    for name in columns["cmod7"]:
+        fact("speeds", name, columns["cmod7"][name], columns["cmod5n"][name])
     if pictures:
         draw(pairs, Path(pictures, "satellites.png"))
 

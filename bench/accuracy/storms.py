@@ -3,6 +3,7 @@
 from tempfile import TemporaryDirectory
 
 import numpy as np
+from figures import fact
 
 import pyascat
 from pyascat.analysis.wind_radii import QUADRANTS, points_around
@@ -52,9 +53,15 @@ def measure(seed):
 def main():
     misses_km, errors = zip(*map(measure, range(12)), strict=True)
     errors = np.abs(np.concatenate(errors))
-    print(f"centre: {np.median(misses_km):.1f} km in the median, {max(misses_km):.1f} at worst")
-    print(
-        f"{len(errors)} whole 34-knot radii: {np.median(errors):.0%}, {errors.max():.0%} at worst"
+    fact(
+        "simulated",
+        "`storm`, on twelve round, dry cyclones: error of the centre, median (worst)",
+        f"{np.median(misses_km):.1f} km ({max(misses_km):.1f})",
+    )
+    fact(
+        "simulated",
+        "The same, of the 34-knot radii",
+        f"{np.median(errors):.0%} ({errors.max():.0%})",
     )
 
 

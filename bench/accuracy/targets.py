@@ -1,12 +1,11 @@
-"""Print the figures in docs/targets.md. All passes are simulated."""
+"""Ships and wind farms, and the weather that must not be taken for them. All is simulated."""
 
 import logging
-import os
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 from experiments import SHARED_PASSES
+from figures import DATA, fact, row, table
 from sampling_experiments import (
     GUSTS,
     TARGETS,
@@ -28,22 +27,23 @@ from pyascat.simulate.weather import Cyclone, Front
 SEAS = seas(((55, -150), 61), ((-8, 70), 62), ((28, -45), 63), ((-45, -110), 64))
 
 
-def row(name, passes, clean=SEAS, **options):
+def score(name, passes, clean=SEAS, **options):
     scores = [target_scores(*pair, **options) for pair in zip(passes, clean, strict=True)]
     high, accepted, kept = np.transpose(scores)
-    print(
-        f"| {name} | {high.mean():.1%} ({high.max():.1%}) | {accepted.mean():.0%} "
-        f"({accepted.min():.0%}) | {kept.mean():.2%} ({kept.min():.2%}) |",
-        flush=True,
+    row(
+        name,
+        f"{high.mean():.1%} ({high.max():.1%})",
+        f"{accepted.mean():.0%} ({accepted.min():.0%})",
+        f"{kept.min():.2%}",
     )
 
 
 def kinds():
-    print("Mean (worst): accepted and too high within 10 km; accepted there; clean cells kept")
-    row("Points, not removed", [with_targets(s, "Points") for s in SEAS], remove_targets=False)
+    table("targets")
+    score("Points, not removed", [with_targets(s, "Points") for s in SEAS], remove_targets=False)
     for kind in TARGETS:
-        row(kind, [with_targets(sea, kind) for sea in SEAS])
-    row("Points, footprints 10 % wider", [with_targets(sea, "Points", 1.1) for sea in SEAS])
+        score(kind, [with_targets(sea, kind) for sea in SEAS])
+    score("Points, footprints 10 % wider", [with_targets(sea, "Points", 1.1) for sea in SEAS])
 
 
 def coasts():
@@ -60,13 +60,14 @@ def coasts():
         levels_db = np.random.default_rng(coast.seed).uniform(50, 70, len(places))
         targets = [Target(tuple(p), db) for p, db in zip(places, levels_db, strict=True)]
         passes.append(replace(coast, targets=targets))
-    row("Near coasts, not removed", passes, clean, remove_targets=False)
-    row("Near coasts", passes, clean)
+    score("Near coasts, not removed", passes, clean, remove_targets=False)
+    score("Near coasts", passes, clean)
 
 
 def grids():
+    table()
     for grid in GRID_NAMES:
-        row(f"`{grid}`", [with_targets(sea, "Points") for sea in SEAS], grid=grid)
+        score(f"`{grid}`", [with_targets(sea, "Points") for sea in SEAS], grid=grid)
 
 
 def weather():
@@ -77,7 +78,7 @@ def weather():
             cells, changed = changed_by_removal(gusty := with_gusts(sea, kind))
             away_km, nearest = distance_to([gust.place for gust in gusty.features], cells)
             taken += list(np.isin(range(len(gusty.features)), nearest[changed & (away_km < 15)]))
-        print(f"{kind}: {sum(taken)} of {len(taken)} taken for a target", flush=True)
+        fact("simulated", f"{kind}, taken for a bright target", f"{sum(taken)} of {len(taken)}")
     changed = []
     for i, sea in enumerate(SEAS):
         places = scattered_places(sea, 270, sea.seed, 25)
@@ -89,9 +90,10 @@ def weather():
         changed += [
             changed_by_removal(replace(sea, features=f))[1].sum() for f in (storms, fronts, [])
         ]
-    print(
-        "Cells changed among cyclones, at fronts, and in plain weather:",
-        np.reshape(changed, (-1, 3)).sum(0),
+    fact(
+        "simulated",
+        "Cells changed as targets among cyclones, at fronts and in plain weather",
+        sum(changed),
     )
 
 
@@ -109,8 +111,7 @@ def main():
     coasts()
     grids()
     weather()
-    if folder := os.environ.get("PYASCAT_TEST_DATA"):
-        independent(Path(folder))
+    independent(DATA)
 
 
 if __name__ == "__main__":

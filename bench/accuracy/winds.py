@@ -1,11 +1,9 @@
-"""The figures of docs/algorithms.md on selection, quality control, the probability and ice.
+"""Selection, quality control, the probability and ice. With a folder, it also draws there.
 
-No simulated case here has a seed that a constant was chosen on. With a folder as its argument, it
-also draws storm.png and reliability.png there. Figures on real data need PYASCAT_TEST_DATA.
+No simulated case here has a seed that a constant was chosen on.
 """
 
 import logging
-import os
 import sys
 from dataclasses import replace
 from pathlib import Path
@@ -13,6 +11,7 @@ from pathlib import Path
 import numpy as np
 import wind_cases as make
 from experiments import passed
+from figures import DATA, fact, row
 from references import rms, turn_deg, vector
 
 import pyascat
@@ -26,30 +25,23 @@ CHAIN_PLACES = {
 }
 
 
-def row(*cells):
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
 def features(name, cases):
-    """A row of per cents, as the heading in `sharp_features` names them."""
+    """A row of per cents, as the page heads them."""
     cases = [case for case in cases if case.judged.sum() > 20]
     ours, theirs = ([case.select(selection=s) for case in cases] for s in ("labelling", "2dvar"))
     (right, wrong), (old, _) = (
         np.transpose([*map(make.Case.score, cases, w)]) * 100 for w in (ours, theirs)
     )
-    unfit = [
-        (w.flags & Flag.KNMI_QC != 0)[c.judged].mean() for c, w in zip(cases, ours, strict=True)
-    ]
     picks = [
         np.mean([c.right(w)[c.judged].mean() for c, w in zip(cases, each, strict=True)])
         for each in (ours, theirs)
     ]
-    row(
-        name,
+    fact(
+        "selection",
+        name[0].upper() + name[1:],
         len(cases),
         f"{right.mean():.0f} ({right.min():.0f})",
         f"{wrong.mean():.1f} ({wrong.max():.1f})",
-        f"{100 * np.mean(unfit):.1f} ({100 * max(unfit):.0f})",
         f"{old.mean():.0f} ({old.min():.0f})",
         f"{100 * picks[0]:.0f}, {100 * picks[1]:.0f}",
         f"{100 * min(case.has_a_right_ambiguity() for case in cases):.0f}",
@@ -57,24 +49,15 @@ def features(name, cases):
 
 
 def sharp_features():
-    row(
-        "Cases",
-        "count",
-        "right (worst)",
-        "wrong (worst)",
-        "bit 17 (worst)",
-        "2DVAR right",
-        "right picks: ours, 2DVAR",
-        "best possible",
-    )
     kept = []
     for kind, places in CHAIN_PLACES.items():
-        for grid in make.FOOTPRINTS:
+        for grid in ("5.6-opt", "11.3", "coastal", "25"):
             cases = [
                 make.simulated_case(kind, seed, grid)
                 for seed in SEEDS[: 30 if grid == "5.6-opt" else 8]
             ]
-            features(f"{kind}s, {grid}", cases)
+            if grid in ("5.6-opt", "coastal", "25"):
+                features(f"{kind}s, `{grid}`", cases)
             kept += cases[:8] if grid in ("5.6-opt", "11.3", "25") else []
         chained = [
             make.through_the_chain(kind, seed, place)
@@ -84,8 +67,12 @@ def sharp_features():
     for kind in ("raining cyclone", "polar low", "cold pool", "shower"):
         features(f"{kind}s", cases := [make.simulated_case(kind, seed) for seed in SEEDS[:12]])
     given, right, _ = np.hstack([make.reliability([c], (0.9, 1.01), True) for c in cases])
-    print(f"Showers, 0.9 or more: given {given.mean():.3f}, right {right.mean():.3f}", end="; ")
-    print("the largest gaps", np.sort(given - right)[-3:].round(3))
+    fact(
+        "simulated",
+        "Under showers, winds given a probability of 0.9 or more",
+        f"given {given.mean():.2f}, right {right.mean():.2f}; "
+        f"in the worst pass {max(given - right):.2f} fewer",
+    )
     return kept
 
 
@@ -96,17 +83,20 @@ def open_sea(cases):
             winds = case.select(selection=method)
             errors.append((vector(winds.speed_ms, winds.direction_deg) - case.truth)[passed(winds)])
             kept.append(passed(winds)[case.judged].mean())
-        print(
-            f"Open sea, {method}: {rms(np.concatenate(errors)):.3f} m/s, {np.mean(kept):.2%} kept"
+        fact(
+            "simulated",
+            f"Open sea at 5.6 km by `{method}`: vector error against point winds",
+            f"{rms(np.concatenate(errors)):.2f} m/s, with {np.mean(kept):.1%} accepted",
         )
     for size in (1, 3, 5):
         caught = []
         for change in (1j, np.exp(1j * np.pi / 3), 2, 0.5):
             spoilt = [make.corrupted(case, size, change) for case in cases]
             caught.append(np.concatenate([~passed(case.select())[case.judged] for case in spoilt]))
-        row(
-            f"{size} by {size} cells, turned 90 or 60 degrees, doubled, halved",
-            *(f"{c.mean():.0%}" for c in caught),
+        fact(
+            "simulated",
+            f"Rejected, of {size} by {size} cells turned 90° or 60°, doubled or halved",
+            ", ".join(f"{c.mean():.0%}" for c in caught),
         )
 
 
@@ -116,30 +106,33 @@ def real_data(data):
     weather = make.real_weather(data)
     for name, case in (
         ("ECMWF", weather),
-        ("moved 200 km", make.real_weather(data, moved_rows=8)),
-        ("none", weather.alone()),
+        ("ECMWF, moved 200 km", make.real_weather(data, moved_rows=8)),
+        ("None", weather.alone()),
         (
-            "none, beams 0.15, -0.25 and -0.1 dB off",
+            "None, and beams up to 0.25 dB off",
             make.real_weather(data, 0, (0.15, -0.25, -0.1)).alone(),
         ),
     ):
         counts = [case.reversed_count(selection=s) for s in ("nearest", "2dvar", "labelling")]
-        row(name, *counts, f"of {case.judged.sum()}")
+        fact("real weather", name, *counts)
     orbits = [pyascat.process(data / name) for name in make.REAL_ORBITS]
     directions_deg, (first, second) = make.satellite_pairs(*orbits)
-    print(
-        f"Two satellites: {(turn_deg(*directions_deg) > 90).mean():.1%} of {len(first)} opposite; "
-        f"by their probabilities {np.mean(first + second - 2 * first * second):.1%}"
+    opposed, foretold = turn_deg(*directions_deg) > 90, first + second - 2 * first * second
+    fact(
+        "real",
+        "Without a background, two satellites' directions differ by over 90°",
+        f"{opposed.mean():.1%} of {len(first)}; `wind_dir_prob` foretells {foretold.mean():.1%}",
     )
+    pack, warm = [], []
     for winds in orbits:
-        has, ice = np.isfinite(winds.speed_ms), winds.flags & Flag.ICE != 0
-        warm = (winds.flags & Flag.NOT_ENOUGH_SIGMA0 == 0) & (np.abs(winds.lat_deg) < 58)
-        row(
-            f"rejected {1 - passed(winds)[has].mean():.2%}",
-            f"by bit 16 {(winds.flags & Flag.VARIATIONAL_QC != 0)[has].mean():.2%}",
-            f"pack ice as wind {passed(winds)[make.pack_ice(winds)].mean():.2%}",
-            f"warm sea as ice {ice[warm].mean():.2%}",
-        )
+        is_warm = (winds.flags & Flag.NOT_ENOUGH_SIGMA0 == 0) & (np.abs(winds.lat_deg) < 58)
+        pack.append(winds.accepted[make.pack_ice(winds)].mean())
+        warm.append((winds.flags & Flag.ICE != 0)[is_warm].mean())
+    fact(
+        "real",
+        "Worst orbit: Arctic pack taken for wind; sea within 58° taken for ice",
+        f"{max(pack):.2%}; {max(warm):.2%}",
+    )
 
 
 def draw_reliability(tables, path):
@@ -212,17 +205,14 @@ def main(pictures=None):
     plain = [make.simulated_case("plain", seed) for seed in SEEDS[:8]]
     groups = {"our weather": sharp_features() + plain}
     open_sea(plain)
-    if folder := os.environ.get("PYASCAT_TEST_DATA"):
-        real_data(Path(folder))
-        groups["AWDP's weather"] = [
-            make.real_weather(Path(folder), rows, seed=1) for rows in (0, -6)
-        ]
+    real_data(DATA)
+    groups["AWDP's weather"] = [make.real_weather(DATA, rows, seed=1) for rows in (0, -6)]
     tables = {}
     for name, cases in groups.items():
         tables[f"{name}, with a background"] = make.reliability(cases)
         tables[f"{name}, without"] = make.reliability([case.alone() for case in cases])
-    for name, table in tables.items():
-        row(name, *(f"{given:.2f}: {right:.2f} of {count:.0f}" for given, right, count in table.T))
+    for name, own in tables.items():
+        row(name, *(f"{given:.2f}: {right:.2f} of {count:.0f}" for given, right, count in own.T))
     if pictures:
         draw_reliability(tables, Path(pictures, "reliability.png"))
         draw_storm(Path(pictures, "storm.png"))

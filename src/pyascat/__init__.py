@@ -70,7 +70,7 @@ __all__ = [
     "synchronise",
     "write",
 ]
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # Names load on first use, so that the command line can configure NumPy before importing it.
 # Light modules come first.

@@ -2,9 +2,11 @@
 
 import logging
 import os
+import re
 import socket
 import time
 from datetime import UTC, datetime, timedelta
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -68,16 +70,13 @@ def files(folder):
 def test_from_a_place_and_a_date_to_a_map(services, pass_folder, simulated, run):
     content = zipped((pass_folder / "szf.nat").read_bytes())
     services.orbits["first"] = Orbit(simulated.start_s, simulated.start_s + 480, content)
-    for command in (
-        "fetch --start 2024-06-16 --end 2024-06-16 --region -20,-14,30,34 -o data",
-        "process data/szf/first.zip --nwp data/nwp --region -20,-14,30,34 -o winds.nc",
-        "regrid winds.nc --step 0.05 --region -20,-14,30,34 -o grid.nc",
-        "plot grid.nc -o map.png",
-    ):
+    manual = (Path(__file__).parents[2] / "docs/fetch.md").read_text()
+    for command in re.findall(r"^pyascat (.*)", manual, re.M):
         code, _, log = run(*command.split())
         assert code == 0, log
-    assert np.nanmean(pyascat.read_winds("winds.nc").model_speed_ms) == pytest.approx(6.7, abs=0.3)
-    assert os.path.getsize("map.png") > 1e5
+    (product,) = Path("winds").glob("*.nc")
+    assert np.nanmean(pyascat.read_winds(product).model_speed_ms) == pytest.approx(6.7, abs=0.3)
+    assert os.path.getsize("madeira.png") > 1e5
 
 
 def test_a_dry_run_pages_through_sizes_without_an_account(services, run):

@@ -38,9 +38,8 @@ def _is_morning(points: Points) -> NDArray[np.bool_]:
 
 def _mean_and_error(speed_ms: NDArray) -> tuple[float, float]:
     count = len(speed_ms)
-    return speed_ms.mean() if count else np.nan, speed_ms.std(
-        ddof=1
-    ) / count**0.5 if count > 1 else np.nan
+    error_ms = speed_ms.std(ddof=1) / count**0.5 if count > 1 else np.nan
+    return speed_ms.mean() if count else np.nan, error_ms
 
 
 def _facts(points: Points) -> dict[str, Any]:
@@ -75,7 +74,7 @@ def _rose(axes: Any, points: Points) -> None:
         axes.bar(angles, own, width, top - own, color=colour, label=f"{low_ms}+")
     axes.set(theta_zero_location="N", theta_direction=-1, title="Blows from (%)")
     axes.set_xticks(np.radians([0, 90, 180, 270]), "NESW")
-    axes.locator_params("y", nbins=3)
+    axes.yaxis.set_major_locator(import_extra("matplotlib.ticker", "plot").MaxNLocator(3))
     axes.set_rlabel_position(float(edges[0][shares.sum(axis=1).argmax()]) + 180)
     axes.legend(
         title="m/s", loc="center left", bbox_to_anchor=(1.1, 0.5), frameon=False, handlelength=1

@@ -23,7 +23,7 @@ def add_awdp(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("-f", required=True, metavar="FILE", help="SZF, or BUFR triplets")
     add("-szffl", metavar="LIST", help="text file of SZF paths, to average onto the cells of -f")
-    add("-nwpfl", metavar="LIST", help="text file of GRIB paths")
+    add("-nwpfl", metavar="LIST", help="text file of the background's paths")
     grids = parser.add_mutually_exclusive_group()
     grids.add_argument(
         "-grid_size_0625", action="store_true", help="the 6.25 km grid, not the coastal one"

@@ -26,7 +26,7 @@ from .options import add_output, add_region
 
 def add_info(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "files", nargs="+", metavar="FILE", help="backscatter, winds or a GRIB background"
+        "files", nargs="+", metavar="FILE", help="backscatter, winds or a background"
     )
     parser.add_argument("--json", action="store_true", help="print one JSON object for each file")
     parser.add_argument(

@@ -15,7 +15,7 @@ def _add(parser: argparse.ArgumentParser, groups: tuple[str, ...], stage: str) -
         "inputs",
         nargs="+",
         metavar="INPUT",
-        help="pieces of one pass, in any order; bare, gzipped or zipped",
+        help="pieces of one pass, in any order; bare, or packed by gzip, bzip2, xz, zip or tar",
     )
     add_output(parser, "a file ending in .nc or .bufr, or a folder")
     parser.add_argument("--timings", action="store_true", help="print the time of each stage")

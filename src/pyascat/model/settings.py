@@ -66,7 +66,7 @@ class Settings:
         "correct for land, reject measurements with over 0.02 of it, or ignore it")
     land_method: str = _option(
         "neighbourhood", "land", ("neighbourhood", "report"),
-        "take the land's backscatter from 18 km around, or follow the OSI SAF report")
+        "take the land's backscatter from 24 km around, or follow the OSI SAF report")
     land_fraction: str = _option(
         "auto", "land", ("auto", "srf", "legacy"),
         "the file's LCR where it has one, always our own, or the older 1/r^2 measure")
@@ -95,7 +95,8 @@ class Settings:
         None, "land", Path, "GSHHG binary file to use instead of the packaged coastlines")
 
     nwp: PathLike | Sequence[PathLike] = _option(
-        (), "winds", list, "background: a GRIB or ERA5 netCDF file, or a folder; may be repeated")
+        (), "winds", list,
+        "background, global or regional: GRIB, netCDF, Zarr, or a folder of them; may be repeated")
     gmf: PathLike | None = _option(None, "winds", Path, GMF_HELP)
     selection: str = _option(
         _core.SELECTION_METHODS[_USUAL.method], "winds", _core.SELECTION_METHODS,
@@ -118,7 +119,8 @@ class Settings:
         "2DVAR: least probability of an ambiguity", (0, 0.25))
     variational_limit: float = _option(
         _USUAL.variational_limit, "winds", float,
-        "flag a wind whose 2DVAR cost is larger", (0, 1e9))
+        "how far a wind may differ from its neighbours unflagged; with 2dvar, its largest cost",
+        (0, 1e9))
     residual_limit: float = _option(
         _USUAL.residual_limit, "winds", float,
         "flag a wind whose normalised residual is larger", (0, 1e9))

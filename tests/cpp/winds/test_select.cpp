@@ -89,6 +89,11 @@ TEST(select_fuzz) {
 
 // For one certain observation, the increment is its departure times B / (B + O) times the
 // correlation of that wind component, which follows from the Gaussians of the two potentials.
+static Analysis analyse(const Earlier &earlier, Index batch, const SelectionOptions &options) {
+  return analyse_batch(earlier, batch, options,
+                       {error_spectrum(options, true), error_spectrum(options, false)});
+}
+
 TEST(one_observation_gives_the_analytic_increment) {
   Crossing crossing(41);
   const int observed = 20 * Crossing::kCells + 12;
@@ -101,10 +106,10 @@ TEST(one_observation_gives_the_analytic_increment) {
   for (const double share : {0.0, 0.2, 1.0}) {
     SelectionOptions options;
     options.correlation_length_km = 300, options.divergent_share = share;
-    const Selector selector(cmod(), options);
-    const Screened before = selector.screen(cells, 99), own = selector.screen(cells, 100);
+    const Screened before = screen_block(cells, 99, cmod(), options),
+                   own = screen_block(cells, 100, cmod(), options);
     const Earlier earlier{{&before, &own}, {}};
-    const Analysis first = selector.analyse(earlier, 100), second = selector.analyse(earlier, 101);
+    const Analysis first = analyse(earlier, 100, options), second = analyse(earlier, 101, options);
     Increments increments({&first, &second}, 100, own.axes.x_km);
     for (int row = 8; row < 33; ++row) {
       std::vector<Wind> found(Crossing::kCells);
@@ -124,12 +129,13 @@ TEST(the_increments_have_no_seam_between_blocks) {
   for (std::size_t cell = 0; cell < crossing.v_ms.size(); ++cell)
     crossing.v_ms[cell] = 3 * std::sin(crossing.lat_deg[cell] / 3 + 1);
   const CellRows cells = crossing.swath();
-  const Selector selector(cmod(), {});
-  const Screened parts[] = {selector.screen(cells, 98), selector.screen(cells, 99),
-                            selector.screen(cells, 100), selector.screen(cells, 101)};
+  const SelectionOptions options;
+  const Screened parts[] = {
+      screen_block(cells, 98, cmod(), options), screen_block(cells, 99, cmod(), options),
+      screen_block(cells, 100, cmod(), options), screen_block(cells, 101, cmod(), options)};
   const Earlier earlier{{parts, parts + 1, parts + 2, parts + 3}, {}};
-  const Analysis batches[] = {selector.analyse(earlier, 99), selector.analyse(earlier, 100),
-                              selector.analyse(earlier, 101)};
+  const Analysis batches[] = {analyse(earlier, 99, options), analyse(earlier, 100, options),
+                              analyse(earlier, 101, options)};
   Wind sides[2];
   for (const int side : {0, 1})
     Increments({batches, batches + 1, batches + 2}, 99 + side, {600})

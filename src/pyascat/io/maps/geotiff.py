@@ -14,7 +14,7 @@ from ..base.mapped import map_file, unchanged
 from . import layout
 
 _TILE = 256
-_TILED = {"blockxsize": _TILE, "blockysize": _TILE, "interleave": "band", "bigtiff": "if_safer"}
+_TILED = {"tiled": True, "blockxsize": _TILE, "blockysize": _TILE, "bigtiff": "if_safer"}
 
 
 def _fill(image: Any, winds: MeanMap) -> None:
@@ -39,9 +39,10 @@ def write_geotiff(winds: MeanMap, path: PathLike) -> None:
     rasterio = import_extra("rasterio", "geotiff")
     step, (rows, columns) = winds.step_deg, winds.shape
     west, north = winds.lon_deg[0] - step / 2, winds.lat_deg[-1] + step / 2
-    # The cloud-optimised form is a copy, which GDAL would otherwise make from a whole array.
+    # The cloud-optimised form is a copy. With the bands apart, the original holds no empty tiles,
+    # and its overviews take a fraction of the time and memory that GDAL's COG driver needs.
     with (
-        rasterio.Env(GDAL_CACHEMAX=24 << 20),
+        rasterio.Env(GDAL_CACHEMAX=12 << 20),
         rasterio.MemoryFile() as tiled,
         rasterio.MemoryFile() as final,
     ):
@@ -54,24 +55,27 @@ def write_geotiff(winds: MeanMap, path: PathLike) -> None:
             nodata=np.nan,
             crs="EPSG:4326",
             transform=rasterio.Affine(step, 0, west, 0, -step, north),
-            tiled=True,
+            interleave="band",
             sparse_ok=True,
             compress="zstd",
             zstd_level=1,
             **_TILED,
         ) as image:
             _fill(image, winds)
+            halvings = ((max(rows, columns) - 1) // _TILE).bit_length()
+            # The default takes the nearest box, since directions cannot be averaged.
+            image.build_overviews([2 << level for level in range(halvings)])
         import_extra("rasterio.shutil", "geotiff").copy(
             tiled.name,
             final.name,
-            driver="COG",
+            driver="GTiff",
+            copy_src_overviews=True,
             compress="deflate",
-            level=1,
-            predictor="yes",
-            bigtiff="if_safer",
-            resampling="nearest",  # directions cannot be averaged
-            blocksize=_TILE,
+            zlevel=1,
+            predictor=3,
             num_threads=thread_count(None),
+            interleave="pixel",  # or GDAL does not call it cloud-optimised
+            **_TILED,
         )
         write_atomically(path, final.getbuffer())
 

@@ -61,8 +61,11 @@ def test_process(orbit, version, grid, target, in_turn, note):
     words = "process", orbit.szf[version], "--nwp", orbit.nwp, "--grid", grid
     ours, theirs = in_turn(what := f"Format {version}, {grid}", words, "w.nc", target, 300)
     assert as_many_winds(ours, theirs)
+    # Another ambiguity has another speed, so both select by the method that stays the same.
+    words = *words, "--selection", "2dvar", "-q"
+    run_process(BASELINE, "-m", "pyascat", *words, "-o", theirs, stderr=subprocess.DEVNULL)
     theirs = pyascat.read_winds(theirs)
-    run_pyascat(*words, "--gmf", theirs.origin.gmf, "-o", ours, "-q")
+    run_pyascat(*words, "--gmf", theirs.origin.gmf, "-o", ours)
     ours = pyascat.read_winds(ours)
     sea = passed(ours) & passed(theirs) & (ours.flags & pyascat.Flag.LAND == 0)
     error_ms = float(rms((ours.speed_ms - theirs.speed_ms)[sea]))

@@ -12,7 +12,7 @@ from ..base.table import meanings
 from ..base.units import unit_conversion
 from .ndbc import station_of
 from .plain_csv import MOORED_QUALITY, SPELLINGS, without_poor
-from .series import COLUMN_RANGES, WIND_FORMS, Series, by_station
+from .series import COLUMN_RANGES, Series, by_station, wind_form
 
 MOST_OBSERVATIONS = 10_000_000
 _STATION_ATTRIBUTES = ("station", "wmo_platform_code", "platform_code")
@@ -81,7 +81,7 @@ def read_points(dataset: Any, name: str) -> list[Series]:
     variables, columns = _variables(dataset), {}
     if "time" not in variables:
         raise ValueError("is not a buoy file: it has no time")
-    if not (form := next((own for own in WIND_FORMS if variables.keys() >= set(own)), None)):
+    if not (form := wind_form(variables)):
         return []
     wind = variables[form[0]]
     for height, measured in (("wind_height_m", wind), ("air_height_m", variables.get("air_c"))):

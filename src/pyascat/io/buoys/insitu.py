@@ -12,7 +12,7 @@ from ..base.table import find_table
 from ..base.units import unit_conversion
 from .dates import parse_times_s
 from .numbers import number_column
-from .series import WIND_FORMS, Series, by_station
+from .series import Series, by_station, wind_form
 from .stations import station_names
 
 _GOOD = (1, 2)  # good, and probably good
@@ -88,7 +88,7 @@ def is_insitu(dataset: Any) -> bool:
 def read_insitu(dataset: Any, source_name: str) -> list[Series]:
     has = dataset.variables
     names = {f: name for f, own in _VARIABLES.items() for name in own[::-1] if name in has}
-    if not any(names.keys() >= set(form) for form in WIND_FORMS):
+    if not wind_form(names):
         return []
     time_s = np.rint(netcdf_file.times_s(dataset, "TIME")).ravel()
     count, values = len(time_s), dict[str, Floats]()

@@ -8,7 +8,7 @@ from ...model.records import Floats
 from ..base.table import Table, checked_table, find_table
 from .dates import parse_times_s
 from .numbers import number_column
-from .series import COLUMN_RANGES, WIND_FORMS, Series, by_station
+from .series import COLUMN_RANGES, WIND_FORMS, Series, by_station, wind_form
 from .stations import STATION_SPELLINGS, station_names
 
 SPELLINGS = STATION_SPELLINGS | {
@@ -46,10 +46,6 @@ def without_poor(values: dict[str, Floats]) -> dict[str, Floats]:
     return values
 
 
-def _wind_form(table: Table) -> tuple[str, ...] | None:
-    return next((form for form in WIND_FORMS if table.positions.keys() >= set(form)), None)
-
-
 def _json_table(text: str) -> Table | None:
     try:
         table = json.loads(text)["table"]
@@ -58,7 +54,7 @@ def _json_table(text: str) -> Table | None:
     except (KeyError, TypeError, RecursionError):
         return None
     found = checked_table(headings, SPELLINGS, list(enumerate(rows))) if any(headings) else None
-    return found if found and _wind_form(found) else None
+    return found if found and wind_form(found.positions) else None
 
 
 def read_csv(text: str, default_station: str) -> list[Series] | None:
@@ -81,7 +77,7 @@ def read_csv(text: str, default_station: str) -> list[Series] | None:
         return []
     # Rows may leave out their empty last cells, but a file that ends inside the wind is cut.
     line, cells = table.rows[-1]
-    if len(cells) <= max(table.positions[name] for name in _wind_form(table) or ()):
+    if len(cells) <= max(table.positions[name] for name in wind_form(table.positions)):
         raise ValueError(f"line {line} is cut: it has only {len(cells)} values")
     times = [
         (parts[0][0], " ".join(cell for _, cell in parts))

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,6 +29,11 @@ WIND = ("speed_ms", "from_deg")
 OTHER_WIND_RANGES = {"toward_deg": (0, 360), "east_ms": (-90, 90), "north_ms": (-90, 90)}
 WIND_FORMS = (WIND, ("speed_ms", "toward_deg"), ("east_ms", "north_ms"))
 COLUMN_RANGES = VALID_RANGES | OTHER_WIND_RANGES
+
+
+def wind_form(names: Collection[str]) -> tuple[str, ...]:
+    """The first that these columns hold whole, or nothing."""
+    return next((form for form in WIND_FORMS if set(form).issubset(names)), ())
 
 
 @dataclass(frozen=True)

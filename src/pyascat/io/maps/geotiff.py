@@ -20,8 +20,8 @@ _TILED = {"tiled": True, "blockxsize": _TILE, "blockysize": _TILE, "bigtiff": "i
 def _fill(image: Any, winds: MeanMap) -> None:
     # All bands share one type, and float32 would round seconds since 1990 to a minute or two.
     start_s, rows = float(np.floor(round(winds.period_s[0], 3))), winds.shape[0]
-    image.update_tags(**layout.attributes(winds.outline(), winds.asked_s))
-    layers = layout.layers_of(winds.outline())
+    image.update_tags(**layout.attributes(outline := winds.outline(), winds.asked_s))
+    layers = layout.layers_of(outline)
     for band, layer in enumerate(layers, 1):
         image.set_band_description(band, layer.name)
         since = f"seconds since {clock.describe(start_s)}"

@@ -16,11 +16,11 @@ from numpy.typing import NDArray
 from ... import _core
 from ...footprint.widths import half_power_widths_km, widened
 from ...geometry.sphere import KM_PER_DEG, wrap_180
-from ...model.instrument import BEAMS, MEASUREMENT_NOISE, VIEWS
+from ...model.instrument import BEAM_NAMES, BEAMS, MEASUREMENT_NOISE, VIEWS
 from ...model.records import Floats, Lines
 from ...plot.report import Chart, label
 from ...stages.inversion import cmod5n
-from .finding import BEAM_NAMES, FAIL, UNSURE, Finding, judge, overall
+from .finding import FAIL, UNSURE, Finding, judge, overall
 from .stretch import take_lines
 
 MOST_SHIFT_KM, MOST_WIDENING = 2.0, 0.10

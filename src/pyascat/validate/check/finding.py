@@ -7,11 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...model.instrument import BEAMS, VIEWS
+from ...model.instrument import BEAMS
 from ...plot.report import Chart
 
 PASS, FAIL, UNSURE, NOT_APPLICABLE = "pass", "fail", "too little evidence", "not applicable"
-BEAM_NAMES = tuple(f"{side} {view}" for side in ("left", "right") for view in VIEWS)
 _STANDARD_ERRORS = 2.5
 
 

@@ -11,10 +11,10 @@ from ...geometry.sphere import bearing_deg, distance_km, normalised, unit_vector
 from ...grids.catalogue import TableGrid
 from ...io.tables.grid_table import load_grid
 from ...model.flags import Flag
-from ...model.instrument import ANTENNAS, BEAM_LAG_S, BEAMS, LINE_PERIOD_S, MID_BEAMS
+from ...model.instrument import ANTENNAS, BEAM_LAG_S, BEAM_NAMES, BEAMS, LINE_PERIOD_S, MID_BEAMS
 from ...model.records import Floats, Lines, Triplets
 from ...model.settings import Settings
-from .finding import BEAM_NAMES, FAIL, PASS, UNSURE, Finding, judge, median, overall, worst_beam
+from .finding import FAIL, PASS, UNSURE, Finding, judge, median, overall, worst_beam
 from .stretch import take_lines
 
 MOST_PERIOD_ERROR, MOST_JITTER_S = 0.002, 0.02

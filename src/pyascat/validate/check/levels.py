@@ -11,12 +11,12 @@ from ...geometry.sphere import speed_direction
 from ...io.tables.gmf_table import Gmf
 from ...model.flags import Flag
 from ...model.gmf import converted_ms, wind_kind
-from ...model.instrument import GROUND_SPEED_KM_S
+from ...model.instrument import BEAM_NAMES, GROUND_SPEED_KM_S
 from ...model.records import Floats, Triplets
 from ...plot.report import Chart, label
 from ...stages.calibration import Z_EXPONENT
 from ...stages.inversion import find_ambiguities
-from .finding import BEAM_NAMES, NOT_APPLICABLE, Finding, judge, overall, worst_beam
+from .finding import NOT_APPLICABLE, Finding, judge, overall, worst_beam
 
 MOST_CONE_OFFSET_DB, MOST_BACKGROUND_OFFSET_DB = 0.7, 1.0
 _SPEEDS_MS = (4.0, 20.0)

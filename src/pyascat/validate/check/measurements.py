@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...model.instrument import BEAMS, LINE_CORRELATION, MEASUREMENT_NOISE
+from ...model.instrument import BEAM_NAMES, BEAMS, LINE_CORRELATION, MEASUREMENT_NOISE
 from ...model.records import Floats, Lines
-from .finding import BEAM_NAMES, NOT_APPLICABLE, UNSURE, Finding, judge, median, overall, worst_beam
+from .finding import NOT_APPLICABLE, UNSURE, Finding, judge, median, overall, worst_beam
 
 MOST_NOISE_ERROR, MOST_CORRELATION_ERROR = 0.05, 0.12
 MOST_FRACTION_RMS = 0.05

@@ -14,14 +14,14 @@ from ...io.level1.szf import SzfRecords
 from ...io.tables.mask_cache import land_mask
 from ...io.tables.srf_table import PACKAGED_SRF, load_srf, srf_text
 from ...model import clock
-from ...model.instrument import BEAMS
+from ...model.instrument import BEAM_NAMES, BEAMS
 from ...model.parallel import thread_count
 from ...model.records import Floats, Lines, Triplets
 from ...model.settings import Settings, nwp_paths
 from ...plot.report import Report, Table
 from . import geometry, levels, measurements
 from .coast import check_coast
-from .finding import BEAM_NAMES, FAIL, NOT_APPLICABLE, PASS, UNSURE, Finding
+from .finding import FAIL, NOT_APPLICABLE, PASS, UNSURE, Finding
 
 _ONLY_FOR_SZF = (
     *("timing", "nodes", "tables", "noise", "line correlation"),

@@ -21,6 +21,9 @@ namespace simd {
 inline constexpr int kWidest = 16;
 inline constexpr Index padded(Index count) { return (count + kWidest - 1) / kWidest * kWidest; }
 
+/// A pattern is seldom wider than this, so wider vectors take two of its lines at once.
+inline constexpr int kLongestRun = 8;
+
 /// The place of the path in use in simd_paths().
 int path_number();
 /// The floats in one of its vectors.

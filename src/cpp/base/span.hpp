@@ -22,4 +22,10 @@ inline void require(bool condition, const char *message) {
   if (!condition) throw std::invalid_argument(message);
 }
 
+/// Start to fetch values that will soon be read.
+template <class T> inline __attribute__((always_inline)) void prefetch(const T *first, Index count) {
+  for (Index at = 0; at < count * Index(sizeof(T)); at += 64)
+    __builtin_prefetch(reinterpret_cast<const char *>(first) + at);
+}
+
 } // namespace pyascat

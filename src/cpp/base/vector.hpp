@@ -7,6 +7,7 @@
 #include <cmath>
 #include <cstring>
 #include <limits>
+#include <utility>
 
 #include "base/dispatch.hpp"
 
@@ -71,8 +72,19 @@ using xsimd::abs, xsimd::any, xsimd::atan2, xsimd::exp2, xsimd::floor, xsimd::lo
 inline Floats load(const float *from) { return Floats::load_unaligned(from); }
 inline void store(float *to, Floats value) { value.store_unaligned(to); }
 inline void store(std::int32_t *to, Ints value) { value.store_unaligned(to); }
-inline Floats gather(const float *from, Ints index) { return Floats::gather(from, index); }
-inline Ints gather(const std::int32_t *from, Ints index) { return Ints::gather(from, index); }
+/// Most processors load the values one by one sooner than their gather instructions do.
+template <class Value, std::size_t... kLane>
+inline __attribute__((always_inline)) xsimd::batch<Value>
+load_each(const Value *from, const std::int32_t *at, std::index_sequence<kLane...>) {
+  return {from[at[kLane]]...};
+}
+template <class Value>
+inline __attribute__((always_inline)) xsimd::batch<Value> gather(const Value *from, Ints index) {
+  std::int32_t at[kLanes];
+  store(at, index);
+  asm("" : "+m"(at)); // or the compiler extracts each index from the register, which is slower
+  return load_each(from, at, std::make_index_sequence<kLanes>{});
+}
 inline Floats where(Mask mask, Floats yes, Floats no) { return xsimd::select(mask, yes, no); }
 inline Floats or_zero(Mask mask, Floats value) {
 #ifdef __AVX512F__
@@ -147,44 +159,30 @@ inline __attribute__((always_inline)) void sine_cosine(Floats angle, Floats &sin
 
 /// Each lane's index, for fetching pairs of neighbouring values from several arrays.
 class PairPlaces {
-#if defined(__AVX2__) && !defined(__AVX512F__)
-  // Many processors of this width gather more slowly than they load the pairs one by one.
-  std::ptrdiff_t at[kLanes];
+#if defined(__AVX2__) && !defined(PYASCAT_PLAIN)
+  std::int32_t at[kLanes];
 
 public:
   explicit PairPlaces(Ints index) {
-    std::int32_t narrow[kLanes];
-    store(narrow, index);
-    for (int lane = 0; lane < kLanes; ++lane) at[lane] = narrow[lane];
+    store(at, index);
+    asm("" : "+m"(at)); // as in gather()
   }
   __attribute__((always_inline)) Floats fetch(const float *from, Floats &next) const {
-    const auto pair = [&](int lane) {
-      double both;
-      std::memcpy(&both, from + at[lane], sizeof both);
-      return _mm256_castpd_ps(_mm256_set1_pd(both));
+    const auto two = [&](int lane) {
+      return _mm_loadh_pi(_mm_castsi128_ps(_mm_loadu_si64(from + at[lane])),
+                          reinterpret_cast<const __m64 *>(from + at[lane + 1]));
     };
-    const auto four = [&](int lane) {
-      return _mm256_blend_ps(_mm256_blend_ps(pair(lane), pair(lane + 1), 0x0C),
-                             _mm256_blend_ps(pair(lane + 4), pair(lane + 5), 0xC0), 0xF0);
-    };
+    const auto four = [&](int lane) { return _mm256_set_m128(two(lane + 4), two(lane)); };
+#ifdef __AVX512F__
+    const __m512 low = _mm512_insertf32x8(_mm512_castps256_ps512(four(0)), four(8), 1);
+    const __m512 high = _mm512_insertf32x8(_mm512_castps256_ps512(four(2)), four(10), 1);
+    next = _mm512_shuffle_ps(low, high, 0xDD);
+    return _mm512_shuffle_ps(low, high, 0x88);
+#else
     const __m256 low = four(0), high = four(2);
     next = _mm256_shuffle_ps(low, high, 0xDD);
     return _mm256_shuffle_ps(low, high, 0x88);
-  }
-#elif defined(__AVX512F__) && !defined(PYASCAT_PLAIN)
-  // A gather costs by its number of loads, so each takes a pair.
-  __m256i low, high;
-
-public:
-  explicit PairPlaces(Ints index)
-      : low(_mm512_castsi512_si256(index)), high(_mm512_extracti64x4_epi64(index, 1)) {}
-  __attribute__((always_inline)) Floats fetch(const float *from, Floats &next) const {
-    const __m512i even =
-        _mm512_setr_epi32(0, 2, 4, 6, 8, 10, 12, 14, 16, 18, 20, 22, 24, 26, 28, 30);
-    const __m512 front = _mm512_castpd_ps(_mm512_i32gather_pd(low, from, 4));
-    const __m512 back = _mm512_castpd_ps(_mm512_i32gather_pd(high, from, 4));
-    next = _mm512_permutex2var_ps(front, _mm512_add_epi32(even, _mm512_set1_epi32(1)), back);
-    return _mm512_permutex2var_ps(front, even, back);
+#endif
   }
 #else
   Ints at;
@@ -201,6 +199,17 @@ public:
     return fetch(from, unused);
   }
 };
+
+/// A vector from runs of up to kLongestRun values, each at its offset.
+inline constexpr int kRunsInVector = (kLanes + kLongestRun - 1) / kLongestRun;
+inline Floats load_runs(const float *from, const std::int32_t *offsets) {
+#if defined(__AVX512F__) && !defined(PYASCAT_PLAIN)
+  return _mm512_insertf32x8(_mm512_castps256_ps512(_mm256_loadu_ps(from + offsets[0])),
+                            _mm256_loadu_ps(from + offsets[1]), 1);
+#else
+  return load(from + offsets[0]);
+#endif
+}
 
 /// NaN gives `low`, so the result is always safe as an index.
 inline Floats clamp(Floats value, Floats low, Floats high) {
@@ -258,5 +267,27 @@ inline void store_up_to(float *to, Floats value, Index left) {
   std::memcpy(to, values, left * sizeof(float));
 #endif
 }
+
+/// The three views of consecutive cells, from [cell][view].
+struct Views {
+  Floats views[3];
+
+  __attribute__((always_inline)) Views(const float *from, Index cells_left) {
+#if defined(__AVX512F__) && !defined(PYASCAT_PLAIN)
+    Floats parts[3];
+    for (int i = 0; i < 3; ++i)
+      parts[i] = 3 * cells_left > i * kLanes ? load_up_to(from + i * kLanes, 3 * cells_left - i * kLanes) : 0.0f;
+    for (int view = 0; view < 3; ++view) {
+      const __m512i at = truncate(3.0f * lane_numbers() + float(view));
+      views[view] = _mm512_mask_permutexvar_ps(_mm512_permutex2var_ps(parts[0], at, parts[1]),
+                                               __mmask16(0xFFFF << (34 - view) / 3), at, parts[2]);
+    }
+#else
+    const Ints at = truncate(lower(lane_numbers(), float(cells_left - 1))) * 3;
+    for (int view = 0; view < 3; ++view) views[view] = gather(from + view, at);
+#endif
+  }
+  Floats operator[](int view) const { return views[view]; }
+};
 
 } // namespace pyascat::simd::PYASCAT_ISA

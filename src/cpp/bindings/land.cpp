@@ -1,6 +1,7 @@
 #include "arrays.hpp"
 #include "land/gshhg.hpp"
 #include "land/land_fraction.hpp"
+#include "land/patches.hpp"
 
 namespace pyascat {
 namespace {
@@ -56,6 +57,11 @@ void init_land(py::module_ &m) {
   py::class_<HeldMask, LandMask>(m, "LandMask")
       .def(py::init<const Array<std::uint8_t> &>())
       .def_readonly("data", &HeldMask::bytes)
+      .def_readonly("own_bytes", &HeldMask::own_bytes)
+      .def("resample_all",
+           [](const HeldMask &held, int threads) {
+             return adopt(without_gil([&] { return held.patches().resample_all(threads); }));
+           })
       .def("is_land",
            [](const HeldMask &held, const Floats &lat, const Floats &lon) {
              require_shape(lon, shape_of(lat));

@@ -329,28 +329,34 @@ void invert_cells(const ModelView &model, const Observations &observations, cons
     odds[rank] = where(best[rank].cost < Floats(kHuge), exp2(-kProbabilityOctaves * excess), 0.0f);
     total += odds[rank];
   }
-  float results[4][kAmbiguities][kLanes];
+  Floats results[4 * kAmbiguities];
   for (int rank = 0; rank < kAmbiguities; ++rank) {
     const Solution &solution = best[rank];
     const Mask found = solution.cost < Floats(kHuge);
     const Floats side = where(solution.inside < Floats(0.0f), -scale, scale);
-    store(results[0][rank], where(found, speed_at(solution.knot), kNaN));
-    store(results[1][rank], where(found, wrap_360(solution.direction * (1 / kDegree)), kNaN));
-    store(results[2][rank], where(found, solution.cost * side, kNaN));
-    store(results[3][rank], where(found, odds[rank] / total, kNaN));
+    results[rank] = where(found, speed_at(solution.knot), kNaN);
+    results[kAmbiguities + rank] = where(found, wrap_360(solution.direction * (1 / kDegree)), kNaN);
+    results[2 * kAmbiguities + rank] = where(found, solution.cost * side, kNaN);
+    results[3 * kAmbiguities + rank] = where(found, odds[rank] / total, kNaN);
   }
   float *const outputs[4] = {out.speed_ms, out.direction_deg, out.residual, out.probability};
+  float by_cell[kLanes][4 * kAmbiguities];
+  for (int first = 0; first < 4 * kAmbiguities; first += kLanes) {
+    transpose(results + first);
+    for (int lane = 0; lane < kLanes; ++lane) store(by_cell[lane] + first, results[first + lane]);
+  }
   for (int lane = 0; lane < count; ++lane)
     for (int output = 0; output < 4; ++output)
-      for (int rank = 0; rank < kAmbiguities; ++rank)
-        outputs[output][int(cells[lane]) * kAmbiguities + rank] = results[output][rank][lane];
+      std::memcpy(outputs[output] + int(cells[lane]) * kAmbiguities,
+                  by_cell[lane] + output * kAmbiguities, kAmbiguities * sizeof(float));
 }
 
 bool invertible(const ModelView &model, const Observations &observations, int cell) {
   // The table is extended by up to two degrees, which the outermost cells can need.
   const float low = model.first_incidence_deg - 2;
   const float high = low + 4 + (model.incidence_count - 1) * Model::kIncidenceStepDeg;
-  bool usable = !(observations.skip && observations.skip[cell]);
+  if (observations.skip && observations.skip[cell]) return false;
+  bool usable = true;
   for (int at = cell * kViews; at < (cell + 1) * kViews; ++at)
     usable &= (__builtin_fabsf(observations.sigma0[at]) < 1e5f) &
               (__builtin_fabsf(observations.azimuth_deg[at]) <= 720) &
@@ -374,8 +380,9 @@ void invert(const ModelView &model, const Observations &all, const BasicAmbiguit
   int count = 0;
   for (int cell = 0; cell < observations.cell_count; ++cell) {
     if (!invertible(model, observations, cell)) {
-      for (int at = cell * kAmbiguities; at < (cell + 1) * kAmbiguities; ++at)
-        out.speed_ms[at] = out.direction_deg[at] = out.residual[at] = out.probability[at] = kNaN;
+      constexpr float kNone[kAmbiguities] = {kNaN, kNaN, kNaN, kNaN};
+      for (float *to : {out.speed_ms, out.direction_deg, out.residual, out.probability})
+        std::memcpy(to + cell * kAmbiguities, kNone, sizeof kNone);
       continue;
     }
     cells[count++] = float(cell);

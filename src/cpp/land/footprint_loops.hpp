@@ -5,15 +5,16 @@
 
 namespace pyascat::simd {
 
-inline constexpr int kHalvingTaps = 10, kHighestRaster = 128;
+inline constexpr int kHighestRaster = 124;
+/// Land shares are stored as bytes, with room for a filter's overshoot.
+inline constexpr int kSeaCode = 64, kLandCode = 192;
 
 /// Land shares on a lattice of latitude and longitude. A vector past each array can be read.
 struct Raster {
   const float *land;
-  int row_count, column_count, stride;
+  int row_count, column_count;
   float south_deg, west_deg, rows_per_deg, columns_per_deg; // of the first pixel's centre
   float row_step_km;
-  const float *column_step_km; // [row]
 };
 
 /// A patch of the Earth at 1.7 km, and at 3.4 km for the footprints that are wide enough.
@@ -22,6 +23,7 @@ struct Rasters {
   /// A summed-area table of the coarse pixels with land, in the low half, and with sea, in the
   /// high. It has a row and a column more.
   const std::int32_t *contents;
+  float column_km[3]; // the fine raster's step, as a parabola from -1 at its first row to 1
   float bend_per_km; // of the parallels: tan(lat) / 2R
 };
 
@@ -39,9 +41,8 @@ struct FootprintLoops {
   void (*srf_response)(const Footprint &, const float *east_km, const float *north_km, Index count,
                        float *out);
   void (*land_shares)(const Sightline &, const Rasters &, float *out);
-  /// From mask pixels, in rows twice as long as the fine raster's. `scratch` holds 17 such rows.
-  void (*fill_rasters)(const std::uint8_t *pixels, const Rasters &, float *fine, float *coarse,
-                       float *scratch);
+  /// A raster's shares, from codes whose rows lie `stride` apart. Its rows are padded.
+  void (*decode_shares)(const std::uint8_t *codes, int stride, const Raster &, float *out);
   /// The square degree of each place, as latitude * 360 + longitude from the south pole and the
   /// date line, or -1. Padded.
   void (*square_degrees)(const float *lat_deg, const float *lon_deg, int count, std::int32_t *out);

@@ -37,9 +37,10 @@ template <int kOrder> Floats surface(const float *coefficients, Floats range, Fl
   return total;
 }
 
+constexpr float kCutOffDb = 25;
+
 /// Where a biquadratic falls to the cut-off, or else where it would turn up again.
 inline Floats half_width_km(Floats second, Floats fourth, float widest_km) {
-  constexpr float kCutOffDb = 25;
   const Floats discriminant = second * second - 4 * kCutOffDb * fourth;
   const Floats square =
       where(discriminant > Floats(0.0f), 2 * kCutOffDb / (sqrt(abs(discriminant)) - second),
@@ -133,27 +134,131 @@ void square_degrees(const float *lat_deg, const float *lon_deg, int count, std::
   }
 }
 
-/// How footprints lie in a raster, in its rows and columns.
-struct Sweeps {
-  Floats row, column, half_rows, half_columns;
+/// Footprints in units of their half widths, so that one comparison tells what lies inside. The
+/// corners hold next to nothing, so only the ellipse in which the response has fallen by the
+/// cut-off need be swept.
+struct Outlines {
+  Floats x_east, x_north, y_east, y_north; // per km
+  Floats a2, a4, b2, b4;                   // in octaves
+  Floats tall_km, wide_km, chord_km;       // halves of the ellipse's extents and its middle row
 
-  Sweeps(const Raster &raster, Floats lat_deg, Floats lon_deg, Floats north_km, Floats east_km) {
-    const Floats east_deg = lon_deg - raster.west_deg;
-    row = (lat_deg - raster.south_deg) * raster.rows_per_deg;
-    column = (east_deg - 360.0f * floor(east_deg * (1.0f / 360) + 0.5f)) * raster.columns_per_deg;
-    half_rows = north_km * (1 / raster.row_step_km);
-    half_columns = east_km * (1 / narrowest_km(raster));
-  }
-
-  static float narrowest_km(const Raster &raster) {
-    const float south_km = raster.column_step_km[0],
-                north_km = raster.column_step_km[raster.row_count - 1];
-    return south_km < north_km ? south_km : north_km;
+  explicit Outlines(const BasicFootprint<Floats> &shape) {
+    const Floats per_x = 1.0f / shape.half_x_km, per_y = 1.0f / shape.half_y_km;
+    x_east = shape.x_east * per_x, x_north = shape.x_north * per_x;
+    y_east = -shape.x_north * per_y, y_north = shape.x_east * per_y;
+    const Floats x2 = shape.half_x_km * shape.half_x_km, y2 = shape.half_y_km * shape.half_y_km;
+    a2 = shape.a2 * x2 * kOctavesPerDb, a4 = shape.a4 * x2 * x2 * kOctavesPerDb;
+    b2 = shape.b2 * y2 * kOctavesPerDb, b4 = shape.b4 * y2 * y2 * kOctavesPerDb;
+    // A flat-topped response falls more slowly toward the corners than along the axes.
+    const Floats diagonal = lower(0.5f * (a2 + b2) + 0.25f * (a4 + b4), -1.0f);
+    const Floats square = clamp(-kCutOffDb * kOctavesPerDb / diagonal, 1.0f, 2.0f);
+    const Floats cc = shape.x_east * shape.x_east, ss = shape.x_north * shape.x_north;
+    tall_km = sqrt(square * (x2 * ss + y2 * cc)), wide_km = sqrt(square * (x2 * cc + y2 * ss));
+    chord_km = square * shape.half_x_km * shape.half_y_km / tall_km;
   }
 };
 
-// LCR = sum of response x area x land / sum of response x area (Lindsley et al. 2016, equation 3).
-// A footprint is swept row by row, in a band that follows its long axis if that is narrower.
+/// Where footprints' centres lie in a raster.
+struct Centres {
+  Floats row, column;
+
+  Centres(const Raster &raster, Floats lat_deg, Floats lon_deg) {
+    const Floats east_deg = lon_deg - raster.west_deg;
+    row = (lat_deg - raster.south_deg) * raster.rows_per_deg;
+    column = (east_deg - 360.0f * floor(east_deg * (1.0f / 360) + 0.5f)) * raster.columns_per_deg;
+  }
+};
+
+/// The entry of Rasters::contents for a box around each centre.
+Ints contents_around(const Rasters &rasters, const Centres &centres, Floats rows, Floats columns) {
+  const Raster &coarse = rasters.coarse;
+  const auto edge = [](Floats place, int count) {
+    return truncate(clamp(place, 0.0f, float(count)));
+  };
+  const Ints south = edge(centres.row - rows + 1.0f, coarse.row_count) * (coarse.column_count + 1);
+  const Ints north = edge(centres.row + rows + 1.0f, coarse.row_count) * (coarse.column_count + 1);
+  const Ints west = edge(centres.column - columns + 1.0f, coarse.column_count);
+  const Ints east = edge(centres.column + columns + 1.0f, coarse.column_count);
+  return gather(rasters.contents, north + east) - gather(rasters.contents, north + west) -
+         gather(rasters.contents, south + east) + gather(rasters.contents, south + west);
+}
+
+/// For each footprint, the rows of a raster that it crosses, in a band that follows its slant.
+class Sweeps {
+  struct Row {
+    float x[kLanes], y[kLanes], x_step[kLanes], y_step[kLanes], area[kLanes];
+    std::int32_t first_pixel[kLanes];
+  };
+  Row rows[kHighestRaster];
+  const float *pixels[2];
+  Lanes a2, a4, b2, b4, is_coarse, heights{0.0f}, widths{0.0f}, x_bows{0.0f};
+
+public:
+  Sweeps(const Rasters &rasters, const Outlines &shape, const Centres &centres, Floats column_km,
+         Mask coarse, Mask wanted)
+      : pixels{rasters.fine.land, rasters.coarse.land}, a2(shape.a2), a4(shape.a4), b2(shape.b2),
+        b4(shape.b4), is_coarse(or_zero(coarse, 1.0f)) {
+    const auto either = [&](auto Raster::*part) {
+      return where(coarse, Floats(float(rasters.coarse.*part)), Floats(float(rasters.fine.*part)));
+    };
+    const Floats row_km = either(&Raster::row_step_km), columns = either(&Raster::column_count);
+    const Floats half_rows = shape.tall_km / row_km;
+    const auto row_above = [&](Floats place) {
+      return clamp(floor(place) + 1.0f, 0.0f, either(&Raster::row_count));
+    };
+    const Floats first = row_above(centres.row - half_rows);
+    const Floats height = or_zero(wanted, row_above(centres.row + half_rows) - first);
+    const Floats width = clamp(floor(2.0f * shape.chord_km / column_km) + 1.0f, 1.0f, columns);
+    heights = height, widths = width;
+    const Floats slant = (shape.x_east * shape.x_north + shape.y_east * shape.y_north) /
+                         ((shape.x_east * shape.x_east + shape.y_east * shape.y_east) * column_km);
+    // A parallel is its tangent in the band's middle, and a bow, which counts across the short axis.
+    const float bend = rasters.bend_per_km;
+    x_bows = bend * column_km * column_km * shape.x_north;
+    const Floats middle = 0.5f * (width - 1.0f);
+    for (int i = 0, count = int(-smallest(-height)); i < count; ++i) {
+      const Floats own = first + float(i), up_km = (own - centres.row) * row_km;
+      const Floats start =
+          clamp(floor(centres.column - slant * up_km - middle + 0.5f), 0.0f, columns - width);
+      const Floats narrowing = -2 * bend * up_km, step_km = column_km + column_km * narrowing;
+      const Floats east_km = (start + middle - centres.column) * step_km, tilt = east_km * bend;
+      const Floats north_km = up_km + east_km * tilt;
+      Row &row = rows[i];
+      store(row.x, east_km * shape.x_east + north_km * shape.x_north);
+      store(row.y, east_km * shape.y_east + north_km * shape.y_north);
+      store(row.x_step, step_km * (shape.x_east + 2.0f * tilt * shape.x_north));
+      store(row.y_step, step_km * (shape.y_east + 2.0f * tilt * shape.y_north));
+      store(row.area, narrowing * 1.442695f); // in octaves
+      store(row.first_pixel, truncate(own * columns + start));
+    }
+  }
+
+  // LCR = sum of response x area x land / sum of response x area (Lindsley et al. 2016, equation 3)
+  Floats land_shares() const {
+    Floats totals[kLanes], lands[kLanes];
+    for (int lane = 0; lane < kLanes; ++lane) {
+      Floats total(0.0f), land(0.0f);
+      const Row *const end = rows + int(heights[lane]);
+      for (int column = 0; end > rows && column < int(widths[lane]); column += kLanes) {
+        const float *const shares = pixels[int(is_coarse[lane])] + column;
+        const Floats along = lane_numbers() + (float(column) - 0.5f * (widths[lane] - 1));
+        const Floats edge = where(along < Floats(0.5f * widths[lane]), Floats(1.0f), -1.0f);
+        const Floats x_bow = along * along * x_bows[lane];
+        for (const Row *row = rows; row < end; ++row) {
+          const Floats x = along * row->x_step[lane] + (x_bow + row->x[lane]), xx = x * x;
+          const Floats y = along * row->y_step[lane] + row->y[lane], yy = y * y;
+          const Floats octaves =
+              xx * (a2[lane] + xx * a4[lane]) + (yy * (b2[lane] + yy * b4[lane]) + row->area[lane]);
+          const Floats weight = or_zero(higher(xx, yy) <= edge, rougher_exp2(octaves));
+          total += weight, land += weight * load(shares + row->first_pixel[lane]);
+        }
+      }
+      totals[lane] = total, lands[lane] = land;
+    }
+    return sum_each(lands) / sum_each(totals);
+  }
+};
+
 void land_shares(const Sightline &line, const Rasters &rasters, float *out) {
   // The coarse raster holds a footprint whose short axis has a standard deviation of 2.7 km.
   // A mid beam's is narrower, or so near that limit that rounding would decide.
@@ -162,182 +267,52 @@ void land_shares(const Sightline &line, const Rasters &rasters, float *out) {
   for (int first = 0; first < line.count; first += kLanes) {
     const int left = line.count - first;
     const BasicFootprint<Floats> shape = footprints_at(line, first);
+    const Outlines outlines(shape);
     const Floats lat_deg = load_up_to(line.lat_deg + first, left),
                  lon_deg = load_up_to(line.lon_deg + first, left);
-    const Floats cosine = abs(shape.x_east) + 1e-6f, sine = abs(shape.x_north);
-    const Floats tall_km = shape.half_x_km * sine + shape.half_y_km * cosine;
-    const Floats wide_km = shape.half_x_km * cosine + shape.half_y_km * sine;
-    // Parallels bend, which moves an edge by less than this.
-    const Floats slack_km = 0.1f + __builtin_fabsf(rasters.bend_per_km) * wide_km * wide_km;
-    const Sweeps on_coarse(coarse, lat_deg, lon_deg, tall_km + slack_km, wide_km);
-    const Sweeps on_fine(fine, lat_deg, lon_deg, tall_km + slack_km, wide_km);
+    const Centres on_fine(fine, lat_deg, lon_deg), on_coarse(coarse, lat_deg, lon_deg);
+    const Floats up = on_fine.row * (2.0f / float(fine.row_count - 1)) - 1.0f;
+    const Floats column_km = rasters.column_km[0] + up * (rasters.column_km[1] + up * rasters.column_km[2]);
 
     // Most footprints see only sea or only land.
-    const auto edge = [](Floats place, int count) {
-      return truncate(clamp(place, 0.0f, float(count)));
-    };
-    const Ints south =
-        edge(on_coarse.row - on_coarse.half_rows, coarse.row_count) * (coarse.column_count + 1);
-    const Ints north = edge(on_coarse.row + on_coarse.half_rows + 2.0f, coarse.row_count) *
-                       (coarse.column_count + 1);
-    const Ints west = edge(on_coarse.column - on_coarse.half_columns, coarse.column_count);
-    const Ints east = edge(on_coarse.column + on_coarse.half_columns + 2.0f, coarse.column_count);
-    const Ints held =
-        gather(rasters.contents, north + east) - gather(rasters.contents, north + west) -
-        gather(rasters.contents, south + east) + gather(rasters.contents, south + west);
+    const Ints held = contents_around(rasters, on_coarse, outlines.tall_km * (1 / coarse.row_step_km),
+                                      0.5f * outlines.wide_km / column_km);
     const Mask sees_land = to_floats(held & 0xFFFF) > Floats(0.0f),
                sees_sea = to_floats(held >> 16) > Floats(0.0f);
     const Mask known = abs(shape.x_east) < Floats(2.0f);
     const Mask swept = sees_land & sees_sea & known & (lane_numbers() < Floats(float(left)));
-    const Floats plain = where(known, or_zero(sees_land, Floats(1.0f)), kNaN);
-    if (!any(swept)) {
-      store_up_to(out + first, plain, left);
-      continue;
+    Floats share = where(known, or_zero(sees_land, Floats(1.0f)), kNaN);
+    if (any(swept)) {
+      const Floats sharpest = lower(shape.a2 + 9.0f * shape.a4, shape.b2 + 9.0f * shape.b4);
+      const Mask is_coarse =
+          (sharpest > Floats(-kDbPerNeper / (2 * kLeastCoarseKm * kLeastCoarseKm))) &
+          (higher(outlines.tall_km, outlines.wide_km) <
+           Floats(line.is_mid_beam ? 0 : kFootprintReachKm - 8));
+      Centres centres = on_fine;
+      centres.row = where(is_coarse, on_coarse.row, on_fine.row);
+      centres.column = where(is_coarse, on_coarse.column, on_fine.column);
+      const Floats step_km = where(is_coarse, 2.0f * column_km, column_km);
+      const Floats found = Sweeps(rasters, outlines, centres, step_km, is_coarse, swept).land_shares();
+      const Floats kept = where(found > Floats(1 - kLeastFraction), 1.0f,
+                                or_zero(found > Floats(kLeastFraction), found));
+      share = where(swept, kept, share);
     }
-
-    const Floats sharpest = lower(shape.a2 + 9.0f * shape.a4, shape.b2 + 9.0f * shape.b4);
-    const Mask is_coarse =
-        (sharpest > Floats(-kDbPerNeper / (2 * kLeastCoarseKm * kLeastCoarseKm))) &
-        (higher(tall_km, wide_km) < Floats(line.is_mid_beam ? 0 : kFootprintReachKm - 8));
-    const auto either = [&](Floats Sweeps::*part) {
-      return where(is_coarse, on_coarse.*part, on_fine.*part);
-    };
-    const Floats row = either(&Sweeps::row), column = either(&Sweeps::column);
-    const Floats row_count =
-        where(is_coarse, Floats(float(coarse.row_count)), Floats(float(fine.row_count)));
-    const Floats row_km = where(is_coarse, Floats(coarse.row_step_km), Floats(fine.row_step_km));
-    const Floats column_km = gather(fine.column_step_km, edge(on_fine.row, fine.row_count - 1)) *
-                             where(is_coarse, Floats(2.0f), Floats(1.0f));
-    const Floats across_km = (shape.half_x_km + 2.0f * slack_km) / cosine;
-    const Mask slants = across_km < wide_km;
-    const Floats half_columns = lower(across_km, wide_km * 1.02f) / column_km;
-    const Floats slope = or_zero(slants, -shape.x_north / shape.x_east * row_km / column_km);
-    // In units of the half widths, so that one comparison tells what lies inside.
-    const Floats per_x = 1.0f / shape.half_x_km, per_y = 1.0f / shape.half_y_km;
-    const Floats x2 = shape.half_x_km * shape.half_x_km, y2 = shape.half_y_km * shape.half_y_km;
-    const Lanes a2(shape.a2 * x2 * kOctavesPerDb), a4(shape.a4 * x2 * x2 * kOctavesPerDb);
-    const Lanes b2(shape.b2 * y2 * kOctavesPerDb), b4(shape.b4 * y2 * y2 * kOctavesPerDb);
-    const Lanes x_east(shape.x_east * per_x), x_north(shape.x_north * per_x);
-    const Lanes y_east(-shape.x_north * per_y), y_north(shape.x_east * per_y);
-    const Lanes first_rows(clamp(floor(row - either(&Sweeps::half_rows)) + 1.0f, 0.0f, row_count));
-    const Lanes end_rows(clamp(floor(row + either(&Sweeps::half_rows)) + 1.0f, 0.0f, row_count));
-    const Lanes rows(row), columns(column), slopes(slope),
-        starts(column - half_columns + 1.0f - row * slope);
-    const Lanes per_column_km(1.0f / column_km);
-    const Lanes widths(2.0f * half_columns),
-        kinds(or_zero(swept, where(is_coarse, Floats(2.0f), Floats(1.0f))));
-
-    Floats totals[kLanes], lands[kLanes];
-    for (int lane = 0; lane < kLanes; ++lane) {
-      Floats total(0.0f), land(0.0f);
-      const Raster &raster = kinds[lane] == 2 ? coarse : fine;
-      const int first_row = int(first_rows[lane]),
-                count = kinds[lane] ? int(end_rows[lane]) - first_row : 0;
-      for (float skipped = 0; count > 0 && skipped < widths[lane]; skipped += kLanes) {
-        // Along one vector of a row, a parallel is its tangent at the middle, and a bow.
-        const float used = widths[lane] - skipped,
-                    middle = ((used < kLanes ? used : kLanes) - 1) / 2;
-        float xs[kHighestRaster], ys[kHighestRaster], x_steps[kHighestRaster],
-            y_steps[kHighestRaster];
-        float areas[kHighestRaster];
-        std::int32_t places[kHighestRaster];
-        for (int i = 0; i < count; i += kLanes) {
-          const Floats own = lane_numbers() + float(first_row + i);
-          const Floats start = floor(higher(starts[lane] + own * slopes[lane], 0.0f)) + skipped;
-          const Mask inside = start < Floats(float(raster.column_count));
-          const Floats step_km = load(raster.column_step_km + first_row + i);
-          const Floats east_km = where(inside, start + middle - columns[lane], 1e3f) * step_km;
-          const Floats tilt = east_km * rasters.bend_per_km;
-          const Floats north_km = (own - rows[lane]) * raster.row_step_km + east_km * tilt;
-          store(xs + i, east_km * x_east[lane] + north_km * x_north[lane]);
-          store(ys + i, east_km * y_east[lane] + north_km * y_north[lane]);
-          store(x_steps + i, step_km * (x_east[lane] + 2.0f * tilt * x_north[lane]));
-          store(y_steps + i, step_km * (y_east[lane] + 2.0f * tilt * y_north[lane]));
-          store(areas + i, (step_km * per_column_km[lane] - 1.0f) * 1.442695f); // in octaves
-          store(places + i, truncate(own * float(raster.stride) + or_zero(inside, start)));
-        }
-        const Floats along = lane_numbers() - middle;
-        const Floats bow_km =
-            along * along * (rasters.bend_per_km / (per_column_km[lane] * per_column_km[lane]));
-        const Floats x_bow = bow_km * x_north[lane], y_bow = bow_km * y_north[lane];
-#pragma GCC unroll 2
-        for (int i = 0; i < count; ++i) {
-          const Floats x = along * x_steps[i] + (x_bow + xs[i]),
-                       y = along * y_steps[i] + (y_bow + ys[i]);
-          const Floats xx = x * x, yy = y * y;
-          const Floats octaves =
-              xx * (a2[lane] + xx * a4[lane]) + (yy * (b2[lane] + yy * b4[lane]) + areas[i]);
-          const Floats weight = or_zero(higher(xx, yy) <= Floats(1.0f), rougher_exp2(octaves));
-          total += weight, land += weight * load(raster.land + places[i]);
-        }
-      }
-      totals[lane] = total, lands[lane] = land;
-    }
-    const Floats share = sum_each(lands) / sum_each(totals);
-    const Floats kept = where(share > Floats(1 - kLeastFraction), 1.0f,
-                              or_zero(share > Floats(kLeastFraction), share));
-    store_up_to(out + first, where(swept, kept, plain), left);
+    store_up_to(out + first, share, left);
   }
 }
 
-// Halves the resolution. The taps are a least-squares design for footprints whose standard
-// deviation is a new pixel or more: they undo the pixels' blur and keep aliasing out.
-constexpr float kHalving[kHalvingTaps] = {0.019448f, -0.023124f, -0.082723f, 0.117034f,  0.469365f,
-                                          0.469365f, 0.117034f,  -0.082723f, -0.023124f, 0.019448f};
-
-// Plain loops, which the compiler vectorises. A value is filtered as its difference from a middle
-// one, so that whole numbers of 16 bits do and leave open sea and land exact.
-inline float across(const std::uint8_t *column, int stride) {
-  std::int16_t total = std::int16_t(column[4 * stride] << 5);
-#pragma GCC unroll 5
-  for (int tap = 0; tap < kHalvingTaps / 2; ++tap) {
-    const auto excess =
-        std::int16_t((column[tap * stride] + column[(kHalvingTaps - 1 - tap) * stride] -
-                      2 * column[4 * stride]) *
-                     32);
-    total += std::int16_t(excess * std::int16_t(kHalving[tap] * 65536) >> 16);
-  }
-  return float(total) * (1.0f / (255 << 5));
-}
-
-inline float across(const float *column, int stride) {
-  float total = 0;
-  for (int tap = 0; tap < kHalvingTaps / 2; ++tap)
-    total += kHalving[tap] * (column[tap * stride] + column[(kHalvingTaps - 1 - tap) * stride]);
-  return total;
-}
-
-/// Rows are filtered along as if they were one, so each ends in a few values that mean nothing.
-template <class Value>
-void halve(const Value *__restrict rows, const Raster &to, float *__restrict out, float *scratch) {
-  constexpr int kRowsAtOnce = 8;
-  const int width = 2 * to.stride;
-  float *__restrict mixed = scratch, *__restrict even = mixed + kRowsAtOnce * width + kHalvingTaps,
-                    *__restrict odd = even + kRowsAtOnce * to.stride + kHalvingTaps;
-  for (int left = to.row_count; left > 0; left -= kRowsAtOnce) {
-    const int count = left < kRowsAtOnce ? left : kRowsAtOnce, size = count * width / 2;
-    for (int row = 0; row < count; ++row, rows += 2 * width)
-      for (int i = 0; i < width; ++i) mixed[row * width + i] = across(rows + i, width);
-    for (int i = 0; i < size; ++i) even[i] = mixed[2 * i], odd[i] = mixed[2 * i + 1];
-    for (int i = 0; i < size; ++i) {
-      float total = 0;
-      for (int tap = 0; tap < kHalvingTaps / 2; ++tap)
-        total += kHalving[2 * tap] * even[i + tap] + kHalving[2 * tap + 1] * odd[i + tap];
-      out[i] = total;
-    }
-    out += size;
-  }
-}
-
-void fill_rasters(const std::uint8_t *pixels, const Rasters &to, float *fine, float *coarse,
-                  float *scratch) {
-  halve(pixels, to.fine, fine, scratch);
-  halve(fine, to.coarse, coarse, scratch);
+// A plain loop, which the compiler vectorises.
+void decode_shares(const std::uint8_t *__restrict codes, int stride, const Raster &to,
+                   float *__restrict out) {
+  constexpr float kPerCode = 1.0f / (kLandCode - kSeaCode);
+  for (int row = 0; row < to.row_count; ++row, codes += stride, out += to.column_count)
+    for (int i = 0; i < to.column_count; i += kWidest)
+      for (int j = i; j < i + kWidest; ++j) out[j] = float(codes[j] - kSeaCode) * kPerCode;
 }
 
 } // namespace
 
-const FootprintLoops kFootprintLoops{first_footprint, srf_response, land_shares, fill_rasters,
+const FootprintLoops kFootprintLoops{first_footprint, srf_response, land_shares, decode_shares,
                                      square_degrees};
 
 } // namespace pyascat::simd::PYASCAT_ISA

@@ -43,7 +43,7 @@ struct Run {
 
 void land_fraction(const LandMask &mask, const SrfCoefficients &srf, const Lines &lines,
                    const std::uint8_t *ascending, float *out, int threads) {
-  Patches &patches = mask.patches();
+  const Patches &patches = mask.patches();
   const std::vector<Band> &bands = patches.bands;
   const std::uint8_t *const contents = patches.contents.data();
 
@@ -81,18 +81,24 @@ void land_fraction(const LandMask &mask, const SrfCoefficients &srf, const Lines
 
   parallel_for(Index(starts.size() - 1), 1, threads, [&](Index number, Index) {
     const int patch = runs[starts[number]].patch;
-    const auto raster = bands[patch / 360].polar ? nullptr : patches.raster(mask, patch);
+    thread_local PatchRasters held;
+    const auto *rasters = bands[patch / 360].polar ? nullptr : &held.load(patches, patch);
     PYASCAT_PHASE("land fraction: footprints");
     for (std::size_t i = starts[number]; i < starts[number + 1]; ++i) {
       const Index slot = runs[i].first / lines.node_count;
       const int beam = int(slot / lines.line_count);
       const Index first = runs[i].first;
-      if (raster) {
+      if (rasters) {
+        // Runs lie far apart in memory.
+        const Run &next = runs[std::min(i + 2, runs.size() - 1)];
+        for (const float *field : {lines.lat_deg, lines.lon_deg, lines.incidence_deg,
+                                   lines.azimuth_deg, static_cast<const float *>(out)})
+          prefetch(field + next.first, next.count + simd::kWidest - 1);
         kernels.land_shares({srf.sets[2 * beam + bool(ascending[slot])].data(),
                              beam % instrument::kViews == instrument::kMidView, runs[i].count,
                              lines.lat_deg + first, lines.lon_deg + first,
                              lines.incidence_deg + first, lines.azimuth_deg + first},
-                            raster->rasters, out + first);
+                            *rasters, out + first);
         continue;
       }
       for (Index at = first; at < first + runs[i].count; ++at) {

@@ -34,6 +34,12 @@ LandMask::LandMask(Span<const std::uint8_t> bytes) {
   int strays = 0;
   for (const std::int32_t state : tiles) strays |= (state < kLandTile) | (state >= tile_count);
   require(!strays, kDamaged);
+  std::uint64_t sequel[2];
+  if (own_bytes = std::min(at, bytes.size); bytes.size - at < Index(sizeof sequel)) return;
+  std::memcpy(sequel, bytes.data + at, sizeof sequel), at += sizeof sequel;
+  if (sequel[0] != MaskHeader::kResampledMagic) return;
+  require(sequel[1] <= std::uint64_t(bytes.size - at), kDamaged);
+  resampled = {bytes.data + at, Index(sequel[1])};
 }
 
 std::int32_t LandMask::tile(int row, int column) const {
@@ -41,29 +47,35 @@ std::int32_t LandMask::tile(int row, int column) const {
                (column + 8 * kTileColumns) % kTileColumns];
 }
 
-bool LandMask::is_land(double lat_deg, double lon_deg) const {
-  if (!on_earth(lat_deg, lon_deg)) return false;
-  const int row = std::min(int((lat_deg + 90) * kRowsPerDeg), kRows - 1);
+LandMask::Spot LandMask::spot(double lat_deg, double lon_deg) const {
+  static constexpr std::uint8_t kShares[] = {255, 0}; // of kLandTile and kSeaTile
+  if (!on_earth(lat_deg, lon_deg)) return {&kShares[1], 0, 0};
+  const unsigned row = std::min(int((lat_deg + 90) * kRowsPerDeg), kRows - 1);
   const double east_deg =
       lon_deg >= -180 && lon_deg < 180 ? lon_deg + 180 : wrap_360(lon_deg + 180);
-  const int pixel_row = row / (kRowsPerDeg / kPixelsPerDeg), column = int(east_deg * kPixelsPerDeg);
-  const std::int32_t state = tile(pixel_row / kTilePixels, column / kTilePixels);
-  if (state < 0) return state == kLandTile;
-  const int share =
-      tile_pixels(state)[pixel_row % kTilePixels * kTilePixels + column % kTilePixels];
-  if (share == 0 || share == 255) return share == 255;
-  const std::uint32_t *begin = crossings.data + first_crossing[row];
-  const std::uint32_t *end = crossings.data + first_crossing[row + 1];
-  return (std::upper_bound(begin, end, std::uint32_t(east_deg * kCrossingsPerDeg)) - begin) % 2;
+  const unsigned pixel_row = row / (kRowsPerDeg / kPixelsPerDeg), column = int(east_deg * kPixelsPerDeg);
+  const std::int32_t state = tiles[pixel_row / kTilePixels * kTileColumns + column / kTilePixels % kTileColumns];
+  const std::uint8_t *const share =
+      state < 0 ? &kShares[state - kLandTile]
+                : tile_pixels(state) + pixel_row % kTilePixels * kTilePixels + column % kTilePixels;
+  __builtin_prefetch(share);
+  return {share, row, std::uint32_t(east_deg * kCrossingsPerDeg)};
+}
+
+bool LandMask::is_land(const Spot &at) const {
+  if (*at.share == 0 || *at.share == 255) return *at.share == 255;
+  const std::uint32_t *begin = crossings.data + first_crossing[at.row];
+  const std::uint32_t *end = crossings.data + first_crossing[at.row + 1];
+  return (std::upper_bound(begin, end, at.east) - begin) % 2;
 }
 
 void bar_land_centres(const LandMask &mask, Span<const float> lat_deg, Span<const float> lon_deg,
-                      Span<std::int32_t> flags) {
+                      Span<std::int32_t> flags, const float *sea_km) {
   require(lat_deg.size == flags.size && lon_deg.size == flags.size, "array shapes disagree");
   for (Index i = 0; i < flags.size; ++i)
     if (flags[i] & flag::kLand &&
         (flags[i] & flag::kNoisyBeam || !(flags[i] & flag::kNotEnoughSigma0)) &&
-        mask.is_land(lat_deg[i], lon_deg[i]))
+        !(sea_km && sea_km[i] >= 0) && mask.is_land(lat_deg[i], lon_deg[i]))
       flags[i] = flag::kLand | flag::kNotEnoughSigma0;
 }
 

@@ -50,8 +50,15 @@ public:
   explicit LandMask(Span<const std::uint8_t> bytes);
 
   /// Made on first use.
-  Patches &patches() const;
-  bool is_land(double lat_deg, double lon_deg) const;
+  const Patches &patches() const;
+  /// A place looked up, whose pixel is being fetched. Look up many before asking for the first.
+  struct Spot {
+    const std::uint8_t *share;
+    std::uint32_t row, east;
+  };
+  Spot spot(double lat_deg, double lon_deg) const;
+  bool is_land(const Spot &) const;
+  bool is_land(double lat_deg, double lon_deg) const { return is_land(spot(lat_deg, lon_deg)); }
   /// Rows beyond a pole repeat the last, and columns wrap.
   std::int32_t tile(int row, int column) const;
   const std::uint8_t *tile_pixels(std::int32_t tile) const {
@@ -67,19 +74,22 @@ public:
   mutable std::vector<std::atomic<std::uint8_t>> remoteness =
       std::vector<std::atomic<std::uint8_t>>(180 * 360);
   Span<const Box> boxes; // a binary heap; each node halves its parent's stretches
+  Index own_bytes;       // without what follows
+  Span<const std::uint8_t> resampled{}; // see Patches; it may be left out
 };
 
 /// Great-circle distance and bearing to the nearest shore. NaN beyond `limit_km`, and on land
-/// if `sea_only`.
+/// if `sea_only`. It is quicker for places in rows of a known length.
 void nearest_coast(const LandMask &mask, Span<const float> lat_deg, Span<const float> lon_deg,
                    float limit_km, bool sea_only, Span<float> distance_km, Span<float> bearing_deg,
-                   int threads);
+                   int threads, Index row_length = 1);
 
 /// Cells are given their distance from the coast up to this.
 inline constexpr float kCoastLimitKm = 120;
 
 /// Bar winds from the cells that were corrected for land although their centre lies on it.
+/// `sea_km`, if given, is the distance that nearest_coast() gave at sea only.
 void bar_land_centres(const LandMask &mask, Span<const float> lat_deg, Span<const float> lon_deg,
-                      Span<std::int32_t> flags);
+                      Span<std::int32_t> flags, const float *sea_km = nullptr);
 
 } // namespace pyascat

@@ -37,7 +37,7 @@ bool is_remote(const LandMask &mask, const simd::ShoreView &shore, int square) {
 
 void nearest_coast(const LandMask &mask, Span<const float> lat_deg, Span<const float> lon_deg,
                    float limit_km, bool sea_only, Span<float> distance_km, Span<float> bearing,
-                   int threads) {
+                   int threads, Index row_length) {
   require(lon_deg.size == lat_deg.size && distance_km.size == lat_deg.size &&
               bearing.size == lat_deg.size,
           "array shapes disagree");
@@ -48,7 +48,9 @@ void nearest_coast(const LandMask &mask, Span<const float> lat_deg, Span<const f
   const auto &kernels = simd::loops<simd::ShoreLoops>();
   const std::uint8_t *const contents = sea_only ? mask.patches().contents.data() : nullptr;
   const int lanes = simd::lanes();
-  parallel_for(lat_deg.size, 4096, threads, [&](Index begin, Index end) {
+  // A vector's places should lie close together, so they are taken down the columns of a few rows.
+  const Index band_rows = lanes < 16 ? 2 : 4, band = band_rows * row_length;
+  parallel_for(lat_deg.size, (4096 / band + 1) * band, threads, [&](Index begin, Index end) {
     PYASCAT_PHASE("coast distance: search");
     Index members[simd::kWidest];
     float first[simd::kWidest], second[simd::kWidest];
@@ -68,14 +70,20 @@ void nearest_coast(const LandMask &mask, Span<const float> lat_deg, Span<const f
     std::vector<std::int32_t> squares(simd::padded(end - begin));
     simd::loops<simd::FootprintLoops>().square_degrees(&lat_deg[begin], &lon_deg[begin],
                                                        int(end - begin), squares.data());
+    std::vector<std::pair<Index, LandMask::Spot>> near;
     bool passed_over = true;
-    for (Index i = begin, last = -1; i < end; ++i) {
-      if (const int square = squares[i - begin]; square != last) {
-        passed_over = square < 0 || (sea_only && contents[square] == kLand) ||
-                      (limit_km < kRemoteKm && is_remote(mask, shore, square));
-        last = square;
-      }
-      if (passed_over || (sea_only && mask.is_land(lat_deg[i], lon_deg[i]))) continue;
+    for (Index start = begin, last = -1; start < end; start += band)
+      for (Index column = start; column < start + row_length; ++column)
+        for (Index i = column; i < std::min(start + band, end); i += row_length) {
+          if (const int square = squares[i - begin]; square != last) {
+            passed_over = square < 0 || (sea_only && contents[square] == kLand) ||
+                          (limit_km < kRemoteKm && is_remote(mask, shore, square));
+            last = square;
+          }
+          if (!passed_over) near.emplace_back(i, mask.spot(lat_deg[i], lon_deg[i]));
+        }
+    for (const auto &[i, spot] : near) {
+      if (sea_only && mask.is_land(spot)) continue;
       constexpr float kApartDeg = 1;
       if (count > 0 &&
           std::abs(lat_deg[i] - lat_deg[members[0]]) +

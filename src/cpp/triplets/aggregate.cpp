@@ -114,8 +114,9 @@ template <class Sampler> class RowWriter {
 
   std::int32_t correct(int cell, Index at) {
     for (int view = 0; view < kViews; ++view) {
+      views[view].stencil = nullptr;
       if (quick[view].count[cell] > 0 && needs_samples(land.method, views[view].mean))
-        sampler.gather(view, cell, views[view].samples, true);
+        sampler.gather_whole(view, cell, land.method != LandMethod::neighbourhood, views[view]);
       views[view].target = sampler.target(view, cell);
       views[view].keeps_centroid = sampler.keeps_centroid(cell);
       views[view].fit.reset();
@@ -129,9 +130,12 @@ template <class Sampler> class RowWriter {
     return flags;
   }
 
-  void average_view(int view) {
+  void average_views() {
     PYASCAT_PHASE("aggregation: locating and averaging");
-    sampler.place(view), sampler.quick_means(view, quick[view]);
+    sampler.place(kMidView), sampler.quick_means(kMidView, quick[kMidView]);
+    if (land.winds_only) pass_over_land();
+    for (const int view : {0, kViews - 1}) sampler.place(view);
+    for (const int view : {0, kViews - 1}) sampler.quick_means(view, quick[view]);
   }
 
   /// One view with too much land bars a cell, whatever the others hold.
@@ -156,9 +160,7 @@ public:
 
   void write_row(Index first) {
     sampler.write_positions(out.lat_deg + first, out.lon_deg + first);
-    average_view(kMidView);
-    if (land.winds_only) pass_over_land();
-    average_view(0), average_view(kViews - 1);
+    average_views();
     PYASCAT_PHASE("aggregation: coasts, gaps and output");
     const auto interleave = [&](Padded RowMeans::*field, float *to) {
       kernels.interleave((quick[0].*field).data(), (quick[1].*field).data(),

@@ -30,8 +30,8 @@ struct Averaging {
     if (mask) {
       const Span<const float> lat_deg{out.lat_deg, cells}, lon_deg{out.lon_deg, cells};
       nearest_coast(*mask, lat_deg, lon_deg, kCoastLimitKm, true, {coast.distance_km, cells},
-                    {coast.direction_deg, cells}, threads);
-      bar_land_centres(*mask, lat_deg, lon_deg, {out.flags, cells});
+                    {coast.direction_deg, cells}, threads, width);
+      bar_land_centres(*mask, lat_deg, lon_deg, {out.flags, cells}, coast.distance_km);
     }
     if (calibration) calibration->apply(int(width), out.incidence_deg, {out.sigma0, views});
   }

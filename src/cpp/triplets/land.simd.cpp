@@ -104,6 +104,19 @@ int copy_neighbourhood(const Neighbourhood &near, const Columns &to) {
   return count;
 }
 
+int copy_stencil(const Stencil &stencil, const float *sigma0, const float *land,
+                 const float *incidence_deg, const Columns &to) {
+  for (int part = 0, at = 0; part < stencil.vector_count; ++part, at += kLanes) {
+    const Floats weight = load(stencil.weights + at);
+    const auto take = [&](const float *values) {
+      return or_zero(weight != Floats(0.0f), load_runs(values, stencil.offsets + part * kRunsInVector));
+    };
+    store(to.weight + at, weight), store(to.sigma0 + at, take(sigma0));
+    store(to.land + at, take(land)), store(to.incidence_deg + at, take(incidence_deg));
+  }
+  return stencil.vector_count * kLanes;
+}
+
 bool estimate_sea(const Neighbourhood &near, const Columns &all, const Columns &own,
                   const LandErrors &errors, SeaEstimate &out) {
   constexpr int kFits = 3;
@@ -181,6 +194,6 @@ bool estimate_sea(const Neighbourhood &near, const Columns &all, const Columns &
 
 } // namespace
 
-const LandLoops kLandLoops{cross_circle, estimate_sea};
+const LandLoops kLandLoops{cross_circle, copy_stencil, estimate_sea};
 
 } // namespace pyascat::simd::PYASCAT_ISA

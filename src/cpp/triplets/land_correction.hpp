@@ -14,6 +14,8 @@ struct CoastalView {
   bool keeps_centroid; // its pattern has phases
   float window_km = 0; // how far a window grid searches
   Samples samples;
+  const simd::Stencil *stencil = nullptr; // stands for the samples, for the default method
+  int anchor = 0;
   ViewMean mean;
   std::optional<LandFit> fit; // set where a regression is made
 };

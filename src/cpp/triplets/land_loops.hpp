@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/dispatch.hpp"
+#include "triplets/lattice_loops.hpp"
 
 namespace pyascat {
 
@@ -60,6 +60,9 @@ struct SeaEstimate {
 struct LandLoops {
   /// Returns how many lines cross it. `runs` has room for all lines.
   int (*cross_circle)(const Circle &, Run *runs);
+  /// The measurements under a stencil, whose offsets count from the arrays' starts. Returns how many.
+  int (*copy_stencil)(const Stencil &, const float *sigma0, const float *land,
+                      const float *incidence_deg, const Columns &);
   /// The sea's backscatter in a cell with the measurements `own`. `scratch` is for those of the
   /// neighbourhood. False if that shows too little sea.
   bool (*estimate_sea)(const Neighbourhood &, const Columns &scratch, const Columns &own,

@@ -13,6 +13,25 @@ simd::Columns columns_in(std::vector<float> &storage, int count) {
   return {count, first, first + size, first + 2 * size, first + 3 * size};
 }
 
+simd::Columns own_columns(const CoastalView &view, std::vector<float> &storage) {
+  const Beam &beam = *view.beam;
+  if (view.stencil) {
+    simd::Columns own = columns_in(storage, view.stencil->vector_count * simd::kWidest);
+    own.count = beam.loops->copy_stencil(*view.stencil, beam.sigma0 + view.anchor, beam.land + view.anchor,
+                             beam.incidence_deg + view.anchor, own);
+    return own;
+  }
+  const simd::Columns own = columns_in(storage, int(view.samples.size()));
+  for (float *column : {own.weight, own.sigma0, own.land, own.incidence_deg})
+    std::fill_n(column + own.count, simd::kWidest, 0.0f);
+  for (int i = 0; i < own.count; ++i) {
+    const auto [at, weight] = view.samples[i];
+    own.weight[i] = weight, own.sigma0[i] = beam.sigma0[at], own.land[i] = beam.land[at];
+    own.incidence_deg[i] = beam.incidence_deg[at];
+  }
+  return own;
+}
+
 } // namespace
 
 // Land near coasts in three real orbits: bench/fits/land_prior.py.
@@ -31,14 +50,7 @@ ViewMean regress_over_neighbourhood(CoastalView &view, const LandErrors &errors,
     mean.sigma0 -= (usual - mean.sigma0) * mean.land;
     return mean;
   }
-  const simd::Columns own = columns_in(scratch.own, int(view.samples.size()));
-  for (float *column : {own.weight, own.sigma0, own.land, own.incidence_deg})
-    std::fill_n(column + own.count, simd::kWidest, 0.0f);
-  for (int i = 0; i < own.count; ++i) {
-    const auto [at, weight] = view.samples[i];
-    own.weight[i] = weight, own.sigma0[i] = beam.sigma0[at], own.land[i] = beam.land[at];
-    own.incidence_deg[i] = beam.incidence_deg[at];
-  }
+  const simd::Columns own = own_columns(view, scratch.own);
   const float radius_km = std::max(kNeighbourhoodKm, view.window_km);
   const float step_km = find_runs(beam, view.target, radius_km, scratch.runs);
   int count = 0;

@@ -137,18 +137,18 @@ void sum_stencils(const float *sigma0, const float *land, const Stencil *stencil
       const Stencil &stencil = stencils[first + lane];
       Floats total(0.0f), square(0.0f), land_total(0.0f), unsigned_total(0.0f);
       const std::ptrdiff_t anchor = anchors[first + lane];
-      for (std::ptrdiff_t run = 0, end = stencil.run_count; run < end; ++run) {
-        const std::ptrdiff_t at = anchor + stencil.offsets[run];
-        const Floats signed_weight = load(stencil.weights + run * kLanes);
+      for (std::ptrdiff_t part = 0, end = stencil.vector_count; part < end; ++part) {
+        const std::int32_t *const offsets = stencil.offsets + part * kRunsInVector;
+        const Floats signed_weight = load(stencil.weights + part * kLanes);
         const Floats weight = kSigned ? abs(signed_weight) : signed_weight;
         // A lost measurement shows as a NaN sum, but only if the pattern uses it.
         const Mask used = weight > Floats(0.0f);
-        const Floats value = or_zero(used, load(sigma0 + at));
+        const Floats value = or_zero(used, load_runs(sigma0 + anchor, offsets));
         const Floats weighted = weight * value;
         total += kSigned ? signed_weight * value : weighted;
         if (kSigned) unsigned_total += weighted;
         square += weighted * value;
-        if (kWithLand) land_total += weight * or_zero(used, load(land + at));
+        if (kWithLand) land_total += weight * or_zero(used, load_runs(land + anchor, offsets));
       }
       sums[lane] = total, squares[lane] = square, lands[lane] = land_total;
       if (kSigned) magnitudes[lane] = unsigned_total;

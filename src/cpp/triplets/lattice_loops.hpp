@@ -35,9 +35,9 @@ struct Phasing {
   const float *centroid_line, *centroid_node, *line_phases, *node_phases;
 };
 
-/// A pattern as runs of one vector's width, each at an offset in the beam's array.
+/// A pattern as runs that fill whole vectors, each at an offset in the beam's array.
 struct Stencil {
-  int run_count;
+  int vector_count;
   const std::int32_t *offsets;
   const float *weights;
 };

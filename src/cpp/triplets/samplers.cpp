@@ -55,9 +55,9 @@ TableSampler::Shared TableSampler::prepare(const TableGrid &grid, const Lines &l
 TableSampler::TableSampler(const Swath &swath, int side, const TableGrid &grid, Shared patterns)
     : RowPlaces(swath, side, row_cells(grid)), grid(grid), patterns(patterns),
       cells(&grid.table->cells[first_cell]), node_shift(grid.node_shift[side]),
-      stencils(simd::padded(count)), anchors(stencils.size()), centroid_lines(padded()),
+      anchors(simd::padded(count)), centroid_lines(padded()),
       centroid_nodes(padded()), noise_shares(padded()), unsigned_means(padded()) {
-  rounded.fill(anchors);
+  rounded.fill(anchors), stencils.fill(std::vector<simd::Stencil>(anchors.size()));
   for (int view = 0; view < kViews; ++view) {
     Starts &start = starts[view] = {padded(), padded(), padded(), padded(), padded(), padded(), {}};
     for (int cell = 0; cell < count; ++cell) {
@@ -98,9 +98,11 @@ void TableSampler::place(int view) {
                        {start.centroid_lines.data(), start.centroid_nodes.data(),
                         start.line_phases.data(), start.node_phases.data()},
                        rounded[0].data(), rounded[1].data(), rounded[2].data());
-  for (int cell = 0; cell < count; ++cell)
+  for (int cell = 0; cell < count; ++cell) {
     result[cell] = {rounded[2][cell] < 0 ? nullptr : start.phases[cell] + rounded[2][cell],
                     rounded[0][cell], rounded[1][cell]};
+    __builtin_prefetch(result[cell].phase);
+  }
 }
 
 void TableSampler::quick_means(int view, RowMeans &means) {
@@ -112,7 +114,7 @@ void TableSampler::quick_means(int view, RowMeans &means) {
   // Copies, since the compiler must assume that each store below changes a member.
   const int cell_count = count, row = row_line, first_line = beam.lattice.first_line;
   const Placed *__restrict where = placed[view].data();
-  simd::Stencil *__restrict cell_stencils = stencils.data();
+  simd::Stencil *__restrict cell_stencils = stencils[view].data();
   std::int32_t *__restrict cell_anchors = anchors.data();
   float *__restrict at_line = centroid_lines.data(), *__restrict at_node = centroid_nodes.data();
   float *__restrict noise_share = noise_shares.data();
@@ -127,13 +129,15 @@ void TableSampler::quick_means(int view, RowMeans &means) {
       cell_stencils[cell] = {}, used[cell] = 0;
       continue;
     }
-    cell_stencils[cell] = phase->stencil(), used[cell] = int(phase->entries.size());
+    if (cell_stencils[cell].weights != phase->stencil.weights)
+      prefetch(phase->stencil.weights, 4 * simd::kWidest), prefetch(phase->stencil.offsets, 1);
+    cell_stencils[cell] = phase->stencil, used[cell] = phase->count;
     cell_anchors[cell] = (row + line) * node_count + node;
     at_line[cell] = float(line) + phase->centroid_line;
     at_node[cell] = float(node) + phase->centroid_node;
     noise_share[cell] = phase->noise_share;
   }
-  kernels.apply_stencils(beam.sigma0, beam.land_in_focus(), stencils.data(), anchors.data(),
+  kernels.apply_stencils(beam.sigma0, beam.land_in_focus(), cell_stencils, anchors.data(),
                          located,
                          {means.sigma0.data(), means.kp.data(), means.land.data(),
                           signed_weights ? unsigned_means.data() : nullptr});
@@ -187,6 +191,13 @@ bool TableSampler::collect(int view, Placed where, Samples &samples) const {
   }
   samples.resize(kept - samples.data());
   return samples.size() == where.phase->entries.size();
+}
+
+void TableSampler::gather_whole(int view, int cell, bool is_listed, CoastalView &to) const {
+  if (is_listed) return gather(view, cell, to.samples, true);
+  const Placed &where = placed[view][cell];
+  to.stencil = &where.phase->stencil;
+  to.anchor = (row_line + where.line) * swath[view].lattice.node_count + where.node;
 }
 
 void TableSampler::gather(int view, int cell, Samples &samples, bool allow_negative) const {

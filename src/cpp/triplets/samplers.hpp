@@ -3,6 +3,7 @@
 #include <array>
 
 #include "triplets/bright_targets.hpp"
+#include "triplets/land_correction.hpp"
 #include "triplets/stencils.hpp"
 
 /// A sampler says which measurements belong to each cell in one row of one swath.
@@ -66,7 +67,7 @@ class TableSampler : public RowPlaces {
   const TableCell *cells;
   int node_shift;
   std::array<std::vector<Placed>, instrument::kViews> placed;
-  std::vector<simd::Stencil> stencils;
+  std::array<std::vector<simd::Stencil>, instrument::kViews> stencils;
   std::vector<std::int32_t> anchors;
   std::array<Starts, instrument::kViews> starts;
   std::array<std::vector<std::int32_t>, 3> rounded; // line, node and phase
@@ -90,6 +91,8 @@ public:
   bool has_negative_weights() const { return signed_weights; }
   /// Negative weights are replaced by their fallback, unless allowed and no measurement is lost.
   void gather(int view, int cell, Samples &samples, bool allow_negative = false) const;
+  /// For a view that lost no measurement: its samples, or its stencil if that will do.
+  void gather_whole(int view, int cell, bool is_listed, CoastalView &to) const;
 };
 
 class WindowSampler : public RowPlaces {
@@ -111,6 +114,7 @@ public:
   float window_km() const { return grid.reach_km * (grid.hamming ? 1.25f : 1); }
   bool has_negative_weights() const { return false; }
   void gather(int view, int cell, Samples &samples, bool = false) const;
+  void gather_whole(int view, int cell, bool, CoastalView &to) const { gather(view, cell, to.samples); }
 };
 
 } // namespace pyascat

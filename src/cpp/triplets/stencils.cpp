@@ -27,8 +27,9 @@ void blend_in(const Pattern &pattern, int line_phase, int node_phase, float shar
                      });
 }
 
-Phase compile(const std::vector<Entry> &sorted, int node_count, int lanes) {
+Phase compile(const std::vector<Entry> &sorted) {
   Phase phase;
+  phase.entries.reserve(sorted.size());
   for (const Entry &entry : sorted) {
     const bool repeats = !phase.entries.empty() && phase.entries.back().line == entry.line &&
                          phase.entries.back().node == entry.node;
@@ -39,20 +40,13 @@ Phase compile(const std::vector<Entry> &sorted, int node_count, int lanes) {
   phase.first_node = phase.last_node = sorted.front().node;
   constexpr int kLineApart = 1024; // wider than any pattern
   Samples samples;
-  const Entry *run_start = nullptr;
+  samples.reserve(phase.count = int(phase.entries.size()));
   for (const Entry &entry : phase.entries) {
     phase.centroid_line += entry.weight * float(entry.line);
     phase.centroid_node += entry.weight * float(entry.node);
     phase.first_node = std::min(phase.first_node, entry.node);
     phase.last_node = std::max(phase.last_node, entry.node);
     samples.push_back({entry.line * kLineApart + entry.node, entry.weight});
-    if (!run_start || entry.line != run_start->line || entry.node >= run_start->node + lanes) {
-      run_start = &entry;
-      phase.run_offsets.push_back(entry.line * node_count + entry.node);
-      phase.run_weights.resize(phase.run_weights.size() + lanes, 0.0f);
-    }
-    phase.run_weights[phase.run_weights.size() - lanes + entry.node - run_start->node] =
-        entry.weight;
   }
   phase.noise_share = correlated_square(samples, kLineApart);
   float magnitude = 0;
@@ -65,21 +59,49 @@ Phase compile(const std::vector<Entry> &sorted, int node_count, int lanes) {
 
 } // namespace
 
+void CompiledPattern::add_runs(Phase &phase, int node_count, int lanes) {
+  const int width = std::min(lanes, simd::kLongestRun);
+  const std::size_t before = run_weights.size();
+  const auto add = [&](const Entry &start) {
+    run_offsets.push_back(start.line * node_count + start.node);
+    run_weights.resize(run_weights.size() + width, 0.0f);
+  };
+  const Entry *start = nullptr;
+  for (const Entry &entry : phase.entries) {
+    if (!start || entry.line != start->line || entry.node >= start->node + width) add(*(start = &entry));
+    run_weights[run_weights.size() - width + entry.node - start->node] = entry.weight;
+  }
+  while (run_weights.size() % lanes) add(*start);
+  phase.stencil.vector_count = int(run_weights.size() - before) / lanes;
+}
+
 CompiledPattern::CompiledPattern(const Pattern &pattern, int node_count, int lanes)
     : fallback(pattern.fallback) {
   const int line_steps = pattern.line_phases > 1 ? kRefinement : 1;
   const int node_steps = pattern.node_phases > 1 ? kRefinement : 1;
   line_phases = pattern.line_phases * line_steps, node_phases = pattern.node_phases * node_steps;
+  std::vector<Entry> entries;
+  phases.reserve(line_phases * node_phases);
   for (int i = 0; i < line_phases; ++i)
     for (int j = 0; j < node_phases; ++j) {
       const float along = float(i % line_steps) / float(line_steps);
       const float range = float(j % node_steps) / float(node_steps);
-      std::vector<Entry> entries;
+      entries.clear();
       for (int corner = 0; corner < 4; ++corner)
         blend_in(pattern, i / line_steps + corner / 2, j / node_steps + corner % 2,
                  (corner / 2 ? along : 1 - along) * (corner % 2 ? range : 1 - range), entries);
-      phases.push_back(compile(entries, node_count, lanes));
+      add_runs(phases.emplace_back(compile(entries)), node_count, lanes);
     }
+  // The weights are moved up to the start of a cache line.
+  run_weights.reserve(run_weights.size() + simd::kWidest);
+  const std::size_t gap = -reinterpret_cast<std::uintptr_t>(run_weights.data()) % 64 / sizeof(float);
+  run_weights.insert(run_weights.begin(), gap, 0.0f);
+  std::size_t first = 0;
+  for (Phase &phase : phases) {
+    phase.stencil.offsets = &run_offsets[first / std::min(lanes, simd::kLongestRun)];
+    phase.stencil.weights = &run_weights[gap + first];
+    first += phase.stencil.vector_count * lanes;
+  }
 }
 
 } // namespace pyascat

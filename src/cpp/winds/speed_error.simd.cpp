@@ -18,10 +18,6 @@ namespace {
 
 using instrument::kViews;
 
-Ints first_views(int first, int count) {
-  return truncate(lower(lane_numbers() + float(first), float(count - 1))) * kViews;
-}
-
 /// Rain's echo as a share of that from 40 degrees up, after Nie and Long (2007) as recalled.
 Floats echo_share(Floats incidence_deg) {
   return clamp(0.3f + (incidence_deg - 25.0f) * (0.7f / 15), 0.3f, 1.0f);
@@ -30,11 +26,11 @@ Floats echo_share(Floats incidence_deg) {
 void most_echoes(const SeenCells &cells, const float *counted, float *out) {
   for (int i = 0; i < cells.count; i += kLanes) {
     const Mask wanted = load_up_to(counted + i, cells.count - i) > Floats(0.0f);
-    const Ints at = first_views(i, cells.count);
+    const Views sigma0(cells.sigma0 + i * kViews, cells.count - i);
+    const Views incidence_deg(cells.incidence_deg + i * kViews, cells.count - i);
     Floats least(1.0f);
     for (int view = 0; view < kViews && any(wanted); ++view)
-      least = lower(least, gather(cells.sigma0 + view, at) /
-                               echo_share(gather(cells.incidence_deg + view, at)));
+      least = lower(least, sigma0[view] / echo_share(incidence_deg[view]));
     store_up_to(out + i, or_zero(wanted, clamp(least, 0.0f, 1.0f)), cells.count - i);
   }
 }
@@ -74,7 +70,7 @@ Floats chance_of_rain(Floats misfit, Floats excess_share, Floats likeness) {
   return 1.0f / (1.0f + exp2(log_odds * -1.442695f));
 }
 
-void speed_errors(const ModelView &model, const SeenCells &cells, const WindsSeen &winds,
+__attribute__((flatten)) void speed_errors(const ModelView &model, const SeenCells &cells, const WindsSeen &winds,
                   float *error_ms) {
   constexpr float kVariabilityPerKm = 0.005f, kHeaviestEcho = 0.03f /* 40 mm/h */, kMostMs = 20;
   for (int i = 0; i < cells.count; i += kLanes) {
@@ -85,12 +81,12 @@ void speed_errors(const ModelView &model, const SeenCells &cells, const WindsSee
       store_up_to(error_ms + i, kNaN, cells.count - i);
       continue;
     }
-    const Ints at = first_views(i, cells.count);
     Slopes slopes[kViews];
     Floats sigma0[kViews], shares[kViews], kp_squared[kViews];
     Floats pooled(0.0f), land(0.0f), cross(0.0f), turning(1e-20f), most_echo(1.0f);
+#pragma GCC unroll 3
     for (int view = 0; view < kViews; ++view) {
-      const auto seen = [&](const float *values) { return gather(values + view, at); };
+      const auto seen = [&](const float *values) { return Views(values + i * kViews, cells.count - i)[view]; };
       const Floats incidence_deg = seen(cells.incidence_deg), kp = abs(seen(cells.kp));
       const Floats relative_deg = take(winds.direction_deg) - seen(cells.azimuth_deg);
       const Slopes &own =

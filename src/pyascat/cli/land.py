@@ -53,10 +53,10 @@ def add_landmask(parser: argparse.ArgumentParser) -> None:
 def _build(arguments: argparse.Namespace) -> None:
     if arguments.output:
         check_output(arguments.output, [arguments.coastline])
-    mask = cache.mask_bytes(arguments.coastline)
+    mask = cache.land_mask(arguments.coastline)
     if arguments.output:
-        write_atomically(arguments.output, mask.data)
-    log.info("the land mask is ready (%d MB)", mask.nbytes // 10**6)
+        write_atomically(arguments.output, mask.data[: mask.own_bytes].data)
+    log.info("the land mask is ready (%d MB)", mask.data.nbytes // 10**6)
 
 
 def _query(arguments: argparse.Namespace) -> None:

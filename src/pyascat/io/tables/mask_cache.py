@@ -68,7 +68,9 @@ def _read(path: Path) -> NDArray[np.uint8] | None:
         data = map_file(path)
         size_bytes = len(data) - _CHECKSUM_BYTES
         if size_bytes > 0 and _is_whole(path, size_bytes, data[size_bytes:]):
-            return np.frombuffer(data, np.uint8)[:size_bytes]
+            held = np.frombuffer(data, np.uint8)[:size_bytes]
+            # Earlier releases share the file, but leave out the resampled patches.
+            return held if _core.LandMask(held).own_bytes < size_bytes else None
     return None
 
 
@@ -76,6 +78,13 @@ def _build(coastline: PathLike | None, threads: int | None) -> NDArray[np.uint8]
     log.info("building the land mask; this is done once and takes a few seconds")
     with blaming(coastline or "the packaged coastlines"):
         return _core.build_land_mask(*gshhg.read_polygons(coastline), thread_count(threads))
+
+
+def _store(path: Path, built: NDArray[np.uint8], threads: int | None) -> None:
+    with atomic_output(path) as partial, open(partial, "wb") as file:
+        file.write(built.data)
+        file.write(patches := _core.LandMask(built).resample_all(thread_count(threads)).data)
+        file.write(isal_zlib.crc32(patches, isal_zlib.crc32(built.data)).to_bytes(_CHECKSUM_BYTES))
 
 
 def mask_bytes(coastline: PathLike | None = None, threads: int | None = None) -> NDArray[np.uint8]:
@@ -93,9 +102,7 @@ def mask_bytes(coastline: PathLike | None = None, threads: int | None = None) ->
                 for abandoned in folder.glob(f".landmask-*{PARTIAL_SUFFIX}"):
                     abandoned.unlink()
                 built = _build(coastline, threads) if built is None else built
-                with atomic_output(folder / name) as partial, open(partial, "wb") as file:
-                    file.write(built.data)
-                    file.write(isal_zlib.crc32(built.data).to_bytes(_CHECKSUM_BYTES))
+                _store(folder / name, built, threads)
                 # Mapped, so that what a run does not need leaves its memory.
                 return built if (cached := _read(folder / name)) is None else cached
     built = _build(coastline, threads) if built is None else built

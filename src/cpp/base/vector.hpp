@@ -31,6 +31,8 @@ inline constexpr int kLanes = 1;
 using std::abs, std::atan2, std::exp2, std::floor, std::log, std::sqrt;
 
 inline Floats load(const float *from) { return *from; }
+inline Ints load(const std::int32_t *from) { return *from; }
+inline Ints running_sums(Ints values) { return values; }
 inline void store(float *to, Floats value) { *to = value; }
 inline void store(std::int32_t *to, Ints value) { *to = value; }
 inline Floats gather(const float *from, Ints index) { return from[index]; }
@@ -70,6 +72,11 @@ inline constexpr int kLanes = Floats::size;
 using xsimd::abs, xsimd::any, xsimd::atan2, xsimd::exp2, xsimd::floor, xsimd::log, xsimd::sqrt;
 
 inline Floats load(const float *from) { return Floats::load_unaligned(from); }
+inline Ints load(const std::int32_t *from) { return Ints::load_unaligned(from); }
+template <int kStep = 1> inline Ints running_sums(Ints values) {
+  if constexpr (kStep == kLanes) return values;
+  else return running_sums<2 * kStep>(values + xsimd::slide_left<4 * kStep>(values));
+}
 inline void store(float *to, Floats value) { value.store_unaligned(to); }
 inline void store(std::int32_t *to, Ints value) { value.store_unaligned(to); }
 /// Most processors load the values one by one sooner than their gather instructions do.

@@ -65,7 +65,7 @@ template <int kHarmonics> class Inverter {
     for (int view = 0; view < kViews; ++view) {
       std::int32_t at[kLanes];
       float part[kLanes];
-      store(at, views[view].table_row + truncate(interval) * model.stride);
+      store(at, (views[view].table_row + truncate(interval)) * model.stride);
       store(part, views[view].incidence_part);
       for (int first = 0; first < kTerms; first += kLanes) {
         Floats block[kLanes];
@@ -89,7 +89,7 @@ template <int kHarmonics> class Inverter {
       const Floats trial = lower(interval + step, kLastKnot - 1);
       Floats modelled(0.0f);
       for (int view = 0; view < kViews; ++view)
-        modelled += gather(model.fine, views[view].table_row + truncate(trial) * model.stride);
+        modelled += gather(model.means, views[view].table_row + truncate(trial));
       interval = where(modelled < measured, trial, interval);
     }
     return interval;
@@ -304,7 +304,7 @@ View load_view(const ModelView &model, const Observations &observations, Ints at
       (view.incidence_deg - model.first_incidence_deg) * (1 / Model::kIncidenceStepDeg);
   const Floats below = clamp(floor(place), 0.0f, float(model.incidence_count - 2));
   view.incidence_part = place - below;
-  view.table_row = truncate(below) * (Model::kIntervals * model.stride);
+  view.table_row = truncate(below) * Model::kIntervals;
   view.scatter_row = truncate(below + floor(clamp(view.incidence_part, 0.0f, 1.0f) + 0.5f)) *
                      (Model::kIntervals + 1);
   return view;

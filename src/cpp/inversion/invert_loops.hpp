@@ -8,7 +8,7 @@ namespace pyascat::simd {
 struct ModelView {
   int harmonics, stride, incidence_count;
   float first_incidence_deg;
-  const float *fine, *wide, *wide_below, *wide_above, *scatter;
+  const float *fine, *wide, *means, *wide_below, *wide_above, *scatter;
 };
 
 ModelView view_of(const Model &model);

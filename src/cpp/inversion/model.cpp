@@ -186,6 +186,7 @@ void Model::tabulate(double first_deg, double last_deg,
       for (int h = 0; h < harmonics; ++h)
         fit_cubic(x, {samples[0][h], samples[1][h], samples[2][h], samples[3][h]},
                   fine_row + interval * stride + 4 * h);
+      means.push_back(fine_row[interval * stride]);
     }
     for (int interval = 0; interval < kIntervals; ++interval)
       for (int h = 0; h < harmonics; ++h) {

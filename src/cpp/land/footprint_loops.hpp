@@ -43,6 +43,8 @@ struct FootprintLoops {
   void (*land_shares)(const Sightline &, const Rasters &, float *out);
   /// A raster's shares, from codes whose rows lie `stride` apart. Its rows are padded.
   void (*decode_shares)(const std::uint8_t *codes, int stride, const Raster &, float *out);
+  /// Rasters::contents.
+  void (*count_contents)(const Raster &, std::int32_t *out);
   /// The square degree of each place, as latitude * 360 + longitude from the south pole and the
   /// date line, or -1. Padded.
   void (*square_degrees)(const float *lat_deg, const float *lon_deg, int count, std::int32_t *out);

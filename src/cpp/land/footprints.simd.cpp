@@ -310,9 +310,25 @@ void decode_shares(const std::uint8_t *__restrict codes, int stride, const Raste
       for (int j = i; j < i + kWidest; ++j) out[j] = float(codes[j] - kSeaCode) * kPerCode;
 }
 
+void count_contents(const Raster &raster, std::int32_t *out) {
+  const int columns = raster.column_count;
+  std::memset(out, 0, (columns + 1) * sizeof *out);
+  for (int row = 0; row < raster.row_count; ++row) {
+    out += columns + 1, *out = 0;
+    for (int i = 0, before = 0; i < columns; i += kLanes) {
+      const Floats share = load(raster.land + row * columns + i);
+      const Ints along = running_sums(truncate(or_zero(share != Floats(0.0f), 1.0f) + or_zero(share != Floats(1.0f), 65536.0f)));
+      std::int32_t sums[kLanes];
+      store(sums, along);
+      store(out + 1 + i, along + before + load(out + i - columns));
+      before += sums[kLanes - 1];
+    }
+  }
+}
+
 } // namespace
 
-const FootprintLoops kFootprintLoops{first_footprint, srf_response, land_shares, decode_shares,
+const FootprintLoops kFootprintLoops{first_footprint, srf_response, land_shares, decode_shares, count_contents,
                                      square_degrees};
 
 } // namespace pyascat::simd::PYASCAT_ISA

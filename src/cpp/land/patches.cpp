@@ -136,21 +136,10 @@ const simd::Rasters &PatchRasters::load(const Patches &patches, int patch) {
 
   join(patches, patch, &Resampled::fine, rasters.fine, fine);
   join(patches, patch, &Resampled::coarse, rasters.coarse, coarse);
-  count_contents();
-  return rasters;
-}
-
-void PatchRasters::count_contents() {
-  const int columns = rasters.coarse.column_count, stride = columns + 1;
-  contents.assign((rasters.coarse.row_count + 1) * stride, 0);
-  for (int row = 0; row < rasters.coarse.row_count; ++row) {
-    const float *__restrict shares = &coarse[row * columns];
-    std::int32_t *__restrict sums = &contents[(row + 1) * stride + 1];
-    const std::int32_t *__restrict below = &contents[row * stride + 1];
-    for (int i = 0; i < columns; ++i) sums[i] = int(shares[i] != 0) | int(shares[i] != 1) << 16;
-    for (int i = 0, along = 0; i < columns; ++i) sums[i] = (along += sums[i]) + below[i];
-  }
+  contents.resize((Resampled::kCoarseRows + 1) * (3 * Resampled::kCoarseColumns + 1));
+  simd::loops<simd::FootprintLoops>().count_contents(rasters.coarse, contents.data());
   rasters.contents = contents.data();
+  return rasters;
 }
 
 const Patches &LandMask::patches() const {

@@ -36,8 +36,6 @@ class PatchRasters {
   std::vector<std::int32_t> contents;
   simd::Rasters rasters{};
 
-  void count_contents();
-
 public:
   const simd::Rasters &load(const Patches &patches, int patch);
 };

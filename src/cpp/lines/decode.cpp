@@ -46,6 +46,8 @@ FlagCounts decode_records(Span<const std::uint8_t> file, const RecordLayout &lay
                   slots[i] < instrument::kBeams * lines.line_count,
               "a record lies outside the file or the pass");
       const Index at = slots[i] * nodes;
+      if (i + 1 < end && offsets[i + 1] >= 0 && offsets[i + 1] <= file.size - layout.size)
+        prefetch(file.data + offsets[i + 1], layout.size);
       kernels.decode_line(file.data + offsets[i], layout, lines, at,
                           counts[begin / kRecordsInChunk].data());
       screen_nodes(lines, at);

@@ -83,7 +83,6 @@ void BrightTargets::search(const Swath &swath, int view) {
     for (const int step : {slant, 2 * slant})
       if (sums(line + 1)[node + step] > *here || sums(line - 1)[node - step] > *here) return false;
     const float *land = beam.land ? beam.land + line * nodes : nullptr;
-    if (land && !(land[node] < 0.1f)) return false;
     for (const int way : {-1, 1}) {
       // A flank on land or off the swath says nothing. A bright one may hold another target.
       const int near = way * simd::kFlankNodes, far = way * (2 * simd::kFlankNodes - 1);
@@ -100,7 +99,7 @@ void BrightTargets::search(const Swath &swath, int view) {
     loops.ridge_sums(beam.sigma0 + line * nodes, nodes, slant, sums(line));
     if (line < first + 2) continue;
     const int count =
-        loops.ridge_peaks(sums(line - 1), nodes, kLeastRatio, kLeastExcess, peaks.data());
+        loops.ridge_peaks(sums(line - 1), beam.land ? beam.land + (line - 1) * nodes : nullptr, nodes, kLeastRatio, kLeastExcess, peaks.data());
     for (int i = 0; i < count; ++i) {
       const float *here = sums(line - 1) + peaks[i];
       const float flank = std::fmin(here[-simd::kFlankNodes], here[simd::kFlankNodes]);

@@ -17,14 +17,16 @@ void ridge_sums(const float *line, int node_count, int slant, float *sums) {
   }
 }
 
-int ridge_peaks(const float *sums, int node_count, float ratio, float least, int *nodes) {
+int ridge_peaks(const float *sums, const float *land, int node_count, float ratio, float least, int *nodes) {
   int count = 0;
   for (int node = 0; node < node_count; node += kLanes) {
     const float *at = sums + node;
+    const Mask at_sea = (land ? load(land + node) : Floats(0.0f)) < Floats(0.1f);
+    if (!any(at_sea)) continue;
     const Floats here = load(at), ceiling = 2.0f * lower(here * (1 / ratio), here - least);
     const Mask above = (load(at - kFlankNodes) + load(at + 1 - kFlankNodes) < ceiling) |
                        (load(at + kFlankNodes) + load(at - 1 + kFlankNodes) < ceiling);
-    const Mask peak = above & !((load(at - 1) > here) | (load(at + 1) > here));
+    const Mask peak = at_sea & above & !((load(at - 1) > here) | (load(at + 1) > here));
     if (!any(peak)) continue;
     float found[kLanes];
     store(found, or_zero(peak, 1.0f));

@@ -10,8 +10,6 @@ namespace {
 
 // At a front half the neighbours agree. bench/fits/quality_limits.py shows what this limit trades.
 constexpr float kLeastSupport = 0.42f;
-// A lone wind has nothing to disagree with, and nothing to confirm it.
-constexpr float kLoneSupport = 0.7f;
 
 /// The trusted winds, with a border of NaN around each swath.
 struct Surroundings {
@@ -70,46 +68,6 @@ bool fits_as_a_whole(const simd::WindsAround &around, int at, float limit) {
          turn < limit * (simd::kTurnVariance[0] + simd::kTurnVariance[1] * squared);
 }
 
-/// The log odds of a right direction are a weighted sum of these. bench/fits/probability.py fits
-/// the weights.
-float log_odds_of_pick(const Guided &field, int i, int j, float support, float direct_support,
-                       const float *weights) {
-  const int rank = field.picks.ranks[i][j];
-  const Wind wind = field.picks.wind(i, j);
-  const float speed_ms = wind.speed();
-  const auto unlike = [&](Wind other) {
-    return other.known() ? (wind - other).speed() / (speed_ms + other.speed() + kCalmMs) : 0.5f;
-  };
-  const float fit = field.cells.rows[i].ambiguities.probability[j * kAmbiguities + rank];
-  const float calm = 1 / (1 + speed_ms / 3), steady = 1 - calm;
-  const float from_analysis = unlike(field.guide[i][j]), from_prior = unlike(field.prior[i][j]);
-  // Rain spoils the fit all around, and passes for a wind along the track.
-  const float uneven = field.around.gustiness(i, j), gusty = uneven * uneven * steady,
-              misfit = field.around.misfit[i][j];
-  const float spoilt = gusty * misfit / (misfit + 2), along = wind.y * wind.y / wind.dot(wind);
-  const bool is_fine = field.flags.columns > 120; // where a calm's direction is noisier
-  const float terms[] = {1,
-                         calm,
-                         calm * calm,
-                         support,
-                         direct_support,
-                         direct_support * steady,
-                         from_analysis,
-                         from_prior,
-                         from_prior * steady,
-                         fit > 0 ? fit : 0,
-                         gusty,
-                         gusty * steady,
-                         spoilt,
-                         spoilt * steady,
-                         gusty * along * along,
-                         calm * is_fine};
-  static_assert(std::size(terms) == kPickTerms);
-  float sum = 0;
-  for (int k = 0; k < kPickTerms; ++k) sum += weights[k] * terms[k];
-  return sum;
-}
-
 } // namespace
 
 void judge_picks(Guided &field, int first, int end, const SelectionOptions &options,
@@ -120,7 +78,7 @@ void judge_picks(Guided &field, int first, int end, const SelectionOptions &opti
   const Surroundings around(field, radius);
   const int count = width + radius;
   const float limit = float(options.variational_limit);
-  std::vector<float> support(simd::padded(count)), direct(support.size());
+  std::vector<float> support(simd::padded(count)), direct(support.size()), fits(support.size());
   std::vector<int> offsets;
   std::pair<int, int> reach{-1, -1};
   for (int i = first; i < end; ++i, probability += width) {
@@ -135,17 +93,20 @@ void judge_picks(Guided &field, int first, int end, const SelectionOptions &opti
                                  around.speed[row] + radius, offsets.data(), int(offsets.size())};
     kernels.support(near, count, limit, support.data(), direct.data());
     for (int j = 0; j < width; ++j) {
-      probability[j] = kNoValue;
-      if (field.picks.ranks[i][j] < 0) continue;
-      const int at = around.place(j) - radius;
+      const int rank = field.picks.ranks[i][j], at = around.place(j) - radius;
+      if (rank < 0) continue;
       if (support[at] < kLeastSupport && !fits_as_a_whole(near, at, limit))
         field.flags[i][j] |= flag::kVariationalQc;
-      const bool lone = std::isnan(support[at]);
-      probability[j] =
-          log_odds_of_pick(field, i, j, lone ? kLoneSupport : support[at],
-                           lone ? kLoneSupport : direct[at], tuning.pick_weights.data());
+      fits[j] = field.cells.rows[i].ambiguities.probability[j * kAmbiguities + rank];
     }
-    kernels.logistic(probability, width);
+    const bool is_fine = width > 120;
+    for (const auto &[j, end_cell] : {std::pair{0, around.first_right}, {around.first_right, width}}) {
+      const int at = around.place(j) - radius;
+      kernels.pick_probabilities(
+          {end_cell - j, is_fine, near.x + at, near.y + at, &support[at], &direct[at], &fits[j],
+           &field.guide[i][j].x, &field.prior[i][j].x, field.around.gustiness[i] + j, field.around.misfit[i] + j},
+          tuning.pick_weights.data(), probability + j);
+    }
     for (int j = 0; j < width; ++j) probability[j] *= field.area_probability[i][j];
   }
 }

@@ -79,10 +79,7 @@ Increments::Increments(const std::vector<const Analysis *> &analyses, Index bloc
     }
     Part &part = parts.emplace_back(Part{analysis, {basis, basis}});
     for (int axis = 0; axis < 2; ++axis)
-      for (int term = 0; term < size; ++term)
-        simd::loops<simd::WindLoops>().combine_rows(
-            basis[0], basis.columns, &analysis->coefficients[(axis * size + term) * size], size,
-            basis.columns, part.across[axis][term]);
+      simd::loops<simd::WindLoops>().multiply({&analysis->coefficients[axis * size * size], basis[0], part.across[axis][0], size, basis.columns, basis.columns, size, size});
   }
 }
 
@@ -91,14 +88,14 @@ void Increments::add(double y_km, Span<Wind> winds) {
   // the nearer batch stands alone.
   const double way = std::clamp(y_km / kBlockKm - double(block), 0.0, 1.0);
   const double later = std::pow(std::sin(kPi / 2 * way), 2);
+  const auto &kernels = simd::loops<simd::WindLoops>();
   for (const Part &part : parts) {
     const float weight = float(part.analysis->block == block ? 1 - later : later);
     fourier_terms(y_km - double(part.analysis->block) * kBlockKm, part.analysis->spectrum,
                   terms.data());
     for (int axis = 0; axis < 2; ++axis) {
       const Plane<float> &across = part.across[axis];
-      simd::loops<simd::WindLoops>().combine_rows(across[0], across.columns, terms.data(),
-                                                  across.rows, across.columns, sum.data());
+      kernels.multiply({terms.data(), across[0], sum.data(), across.rows, across.columns, across.columns});
       for (Index i = 0; i < winds.size; ++i) (axis ? winds[i].y : winds[i].x) += weight * sum[i];
     }
   }

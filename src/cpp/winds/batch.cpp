@@ -44,29 +44,26 @@ class BatchCost {
   Matrix y_basis, y_adjoint, x_adjoint, x_basis;
   Matrix increment_x, increment_y, penalty;
   std::vector<Matrix> spectra, mixed, fields; // each for the x and the y component
+  Matrix along{4 * errors.modes, 2 * errors.modes}, across = along; // the derivatives of each control
 
   void multiply(const Matrix &left, const Matrix &right, Matrix &out) const {
-    for (int row = 0; row < left.rows; ++row)
-      kernels.combine_rows(right[0], right.stride, left[row], left.columns, right.columns,
-                           out[row]);
+    kernels.multiply({left[0], right[0], out[0], left.columns, right.columns, right.stride,
+ left.rows, left.stride});
   }
 
-  /// Visit each term of (x, y) = (-d psi/dy + d chi/dx, d psi/dx + d chi/dy). A derivative
+  /// Visit each row of terms of (x, y) = (-d psi/dy + d chi/dx, d psi/dx + d chi/dy). A derivative
   /// turns a cosine into minus a sine, and a sine into a cosine.
   template <class Visit> void for_each_term(const Visit &visit) {
-    const Index half = batch.control_size() / 2;
-    for (int i = 0; i < 2 * errors.modes; ++i) {
-      const float d_dy = float(2 * kPi) * float(i / 2) / errors.period_km * (i % 2 ? 1.0f : -1.0f);
-      for (int j = 0; j < 2 * errors.modes; ++j) {
-        const float d_dx =
-            float(2 * kPi) * float(j / 2) / errors.period_km * (j % 2 ? 1.0f : -1.0f);
-        const int mode = i / 2 * errors.modes + j / 2, control = i * 2 * errors.modes + j;
-        visit(control, -d_dy * errors.stream_spread[mode], spectra[0][i ^ 1][j]);
-        visit(control, d_dx * errors.stream_spread[mode], spectra[1][i][j ^ 1]);
-        visit(half + control, d_dx * errors.potential_spread[mode], spectra[0][i][j ^ 1]);
-        visit(half + control, d_dy * errors.potential_spread[mode], spectra[1][i ^ 1][j]);
+    const int size = 2 * errors.modes;
+    for (int i = 0; i < size; ++i)
+      for (int part = 0; part < 2; ++part) {
+        const int first = (part * size + i) * size;
+        const float *__restrict by_y = along[part * size + i], *__restrict by_x = across[part * size + i];
+        float *__restrict turned_y = spectra[part][i ^ 1], *__restrict turned_x = spectra[1 - part][i];
+        for (int j = 0; j < size; ++j) visit(first + j, by_y[j], turned_y[j]);
+        for (int j = 0; j < size; j += 2)
+          visit(first + j, by_x[j], turned_x[j + 1]), visit(first + j + 1, by_x[j + 1], turned_x[j]);
       }
-    }
   }
 
 public:
@@ -80,6 +77,16 @@ public:
         spectra(2, Matrix(2 * errors.modes, 2 * errors.modes)),
         mixed(2, Matrix(2 * errors.modes, batch.x_km.size())),
         fields(2, Matrix(batch.y_km.size(), batch.x_km.size())) {
+    const auto slope = [&](int term) {
+      return float(2 * kPi) * float(term / 2) / errors.period_km * (term % 2 ? 1.0f : -1.0f);
+    };
+    for (int i = 0, size = along.columns; i < size; ++i)
+      for (int j = 0; j < size; ++j) {
+        const int mode = i / 2 * errors.modes + j / 2;
+        const float stream = errors.stream_spread[mode], potential = errors.potential_spread[mode];
+        along[i][j] = -slope(i) * stream, along[size + i][j] = slope(i) * potential;
+        across[i][j] = slope(j) * stream, across[size + i][j] = slope(j) * potential;
+      }
     for (int row = 0, at = 0; row < penalty.rows; ++row)
       for (int column = 0; column < penalty.columns; ++column, ++at) {
         const float x = batch.increment_x_ms[at], y = batch.increment_y_ms[at];

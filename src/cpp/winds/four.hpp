@@ -5,7 +5,7 @@
 #include <cstring>
 #include <limits>
 
-#include "inversion/invert.hpp"
+#include "winds/winds_loops.hpp"
 
 namespace pyascat {
 
@@ -53,8 +53,6 @@ struct Wind {
   bool known() const { return std::abs(x) + std::abs(y) < 1e4f; }
 };
 inline constexpr Wind kNoWind{kNoValue, kNoValue};
-/// Added to speeds that a difference is held against, since in a calm no difference matters.
-inline constexpr float kCalmMs = 2;
 
 /// A cell's ambiguities in the same frame. NaN where there is none.
 struct Choices {

@@ -4,6 +4,9 @@
 
 #include "winds/labelling.hpp"
 
+#include <array>
+#include <numeric>
+
 namespace pyascat {
 namespace {
 
@@ -11,9 +14,7 @@ constexpr float kNoSuchPick = 1e3f, kNoSuchStep = 2;
 
 using Ranks = std::vector<std::int8_t>; // [site]
 
-struct Link {
-  Four onward[kAmbiguities], back[kAmbiguities]; // the pair costs, by the sender's pick
-};
+using Link = std::array<Four, kAmbiguities>; // the pair costs, by the earlier end's pick
 
 /// The links of a site are those to its right and below. Site 0 stands for none.
 struct Site {
@@ -22,9 +23,19 @@ struct Site {
   float share, speed_ms;
 };
 
-Four sent(Four belief, const Four *pair_costs) {
+Four sent_onward(Four belief, const Link &pair_costs) {
   const Four message = lesser(lesser(belief[0] + pair_costs[0], belief[1] + pair_costs[1]),
                               lesser(belief[2] + pair_costs[2], belief[3] + pair_costs[3]));
+  return message - message[0];
+}
+
+Four sent_back(Four belief, const Link &pair_costs) {
+  // The least of each of four sums, by halves.
+  const auto halves = [](Four a, Four b) {
+    return lesser(Four{a[0], a[2], b[0], b[2]}, Four{a[1], a[3], b[1], b[3]});
+  };
+  const Four message = halves(halves(belief + pair_costs[0], belief + pair_costs[1]),
+                              halves(belief + pair_costs[2], belief + pair_costs[3]));
   return message - message[0];
 }
 
@@ -53,18 +64,15 @@ Four step_cost(Wind from, float from_ms, const Choices &to, Four to_ms, float ca
 
 Link link_between(const Choices &first, Four first_ms, const Choices &second,
                   const LabellingRules &rules, const Step &step) {
-  Link link;
-  Four *costs = link.onward;
+  Link costs;
   const Four second_ms = second.speeds();
   for (int k = 0; k < kAmbiguities; ++k)
     costs[k] = std::isnan(first_ms[k])
                    ? four_of(kNoSuchStep)
                    : step_cost(first[k], first_ms[k], second, second_ms, rules.cap, step);
   const float closest = least(lesser(lesser(costs[0], costs[1]), lesser(costs[2], costs[3])));
-  for (Four &cost : link.onward) cost *= 1 / (1 + rules.contrast * closest);
-  for (int l = 0; l < kAmbiguities; ++l)
-    link.back[l] = Four{costs[0][l], costs[1][l], costs[2][l], costs[3][l]};
-  return link;
+  for (Four &cost : costs) cost *= 1 / (1 + rules.contrast * closest);
+  return costs;
 }
 
 class MessagePassing {
@@ -126,7 +134,7 @@ public:
       const Four own = belief(site) * site.share;
       for (const int way : {0, 1})
         if (site.after[way])
-          site.messages[way] = sent(own - site.messages[way], links[2 * at + way].onward);
+          site.messages[way] = sent_onward(own - site.messages[way], links[2 * at + way]);
     }
     for (std::size_t at = sites.size() - 1; at > 0; --at) {
       const Site &site = sites[at];
@@ -134,7 +142,7 @@ public:
       for (const int way : {0, 1})
         if (const int other = site.before[way]) {
           Four &message = sites[other].messages[way];
-          message = sent(own - message, links[2 * other + way].back);
+          message = sent_back(own - message, links[2 * other + way]);
         }
     }
   }
@@ -146,7 +154,7 @@ public:
       const Site &site = sites[at];
       Four cost = site.cost + site.messages[0] + site.messages[1];
       for (const int way : {0, 1})
-        cost += links[2 * site.before[way] + way].onward[ranks[site.before[way]]];
+        cost += links[2 * site.before[way] + way][ranks[site.before[way]]];
       ranks[at] = std::int8_t(place_of_least(cost));
     }
     return ranks;
@@ -162,7 +170,7 @@ public:
     for (int start = 1; start < int(sites.size()); ++start) {
       float gain = 0, fastest_ms = 0;
       const auto compare = [&](int first, int way, int second) {
-        const Four *costs = links[2 * first + way].onward;
+        const Link &costs = links[2 * first + way];
         gain += costs[old[first]][old[second]] - costs[ranks[first]][ranks[second]];
       };
       patch.clear(), meet(start);
@@ -185,14 +193,24 @@ public:
 
 } // namespace
 
-void relabel(Picks &picks, const std::vector<Doubt> &doubts, const LabellingRules &rules) {
-  MessagePassing passing(picks, doubts, rules);
-  for (int sweep = 0; sweep < rules.sweeps; ++sweep) passing.sweep();
-  Ranks old{0}, ranks = passing.decide();
-  for (const Doubt &doubt : doubts) old.push_back(picks.ranks[doubt.row][doubt.column]);
-  passing.undo_small_gains(old, ranks, rules.least_gain);
-  for (std::size_t i = 0; i < doubts.size(); ++i)
-    picks.ranks[doubts[i].row][doubts[i].column] = ranks[i + 1];
+void relabel(Picks &picks, const std::vector<Doubt> &all, const LabellingRules &rules) {
+  // No link joins the swaths. Along a diagonal no site waits for another, so their work overlaps.
+  for (const bool is_right : {false, true}) {
+    std::vector<int> starts(picks.ranks.rows + picks.ranks.columns + 1);
+    const auto is_own = [&](const Doubt &doubt) { return (doubt.column >= picks.first_right) == is_right; };
+    for (const Doubt &doubt : all) starts[doubt.row + doubt.column + 1] += is_own(doubt);
+    std::partial_sum(starts.begin(), starts.end(), starts.begin());
+    std::vector<Doubt> doubts(starts.back());
+    for (const Doubt &doubt : all)
+      if (is_own(doubt)) doubts[starts[doubt.row + doubt.column]++] = doubt;
+    MessagePassing passing(picks, doubts, rules);
+    for (int sweep = 0; sweep < rules.sweeps; ++sweep) passing.sweep();
+    Ranks old{0}, ranks = passing.decide();
+    for (const Doubt &doubt : doubts) old.push_back(picks.ranks[doubt.row][doubt.column]);
+    passing.undo_small_gains(old, ranks, rules.least_gain);
+    for (std::size_t i = 0; i < doubts.size(); ++i)
+      picks.ranks[doubts[i].row][doubts[i].column] = ranks[i + 1];
+  }
 }
 
 } // namespace pyascat

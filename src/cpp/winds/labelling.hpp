@@ -49,7 +49,7 @@ struct LabellingRules {
   int sweeps;
 };
 
-/// Change the picks in doubt, which come in raster order, to make small
+/// Change the picks in doubt to make small
 ///   the sum of their costs + the sum over neighbours of the step between their picks.
 /// A reversed patch then pays along its whole edge, while a true front pays the same wherever the
 /// forecast put it.

@@ -20,13 +20,13 @@ void Pool::sum_in_place(Plane<float> &values) const {
   for (int i = 0; i < values.rows; ++i) {
     std::copy_n(values[i], half, &spaced[radius]);
     std::copy_n(values[i] + half, width - half, &spaced[half + 2 * radius]);
-    kernels.combine_rows(spaced.data(), 1, ones.data(), 2 * radius + 1, count, across[i]);
+    kernels.multiply({ones.data(), spaced.data(), across[i], 2 * radius + 1, count, 1});
   }
   for (int i = 0; i < values.rows; ++i) {
     int first = i, end = i + 1;
     while (first > i - radius && joined[first]) --first;
     while (end <= i + radius && end < values.rows && joined[end]) ++end;
-    kernels.combine_rows(across[first], stride, ones.data(), end - first, count, sums.data());
+    kernels.multiply({ones.data(), across[first], sums.data(), end - first, count, stride});
     std::copy_n(sums.data(), half, values[i]);
     std::copy_n(sums.data() + half + radius, width - half, values[i] + half);
   }

@@ -180,7 +180,7 @@ void label_cells(Guided &field, const LabelledPilots &pilots) {
       const Square &square = squares[pilot_column[j]];
       // A coarse grid shows no gust fronts. Beside land, noise passes for them.
       const bool may_gust = spacing < 1 && !(field.flags[i][j] & flag::kLand);
-      const float gustiness = may_gust ? field.around.gustiness(i, j) : 0;
+      const float gustiness = may_gust ? field.around.gustiness[i][j] : 0;
       const bool is_settled = square.smooth && (gustiness < kMostSettledGustiness ||
                                                 field.around.deviation_ms[i][j] < kLeastGustMs);
       if (const int rank = is_settled ? clear_pick(choices, square.mean) : -1; rank >= 0) {

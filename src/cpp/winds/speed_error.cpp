@@ -13,11 +13,10 @@ static simd::SeenCells seen_in(const CellRows &cells, int number) {
 }
 
 Neighbourhoods::Neighbourhoods(const CellRows &cells, const Picks &picks)
-    : speed_ms(picks.ranks.rows, picks.ranks.columns), deviation_ms(speed_ms), misfit(speed_ms),
-      most_echo(speed_ms) {
+    : deviation_ms(picks.ranks.rows, picks.ranks.columns), misfit(deviation_ms), most_echo(misfit) {
   PYASCAT_PHASE("neighbourhoods");
   constexpr float kMostMisfit = 10; // lest one wild cell speak for all
-  Plane<float> counted = speed_ms;
+  Plane<float> counted = misfit, speed_ms = misfit;
   for (int i = 0; i < counted.rows; ++i) {
     const auto &found = cells.rows[i].ambiguities;
     for (int j = 0; j < counted.columns; ++j) {
@@ -33,10 +32,12 @@ Neighbourhoods::Neighbourhoods(const CellRows &cells, const Picks &picks)
   const Pool near(std::move(counted), picks.joined, radius);
   for (Plane<float> *plane : {&speed_ms, &deviation_ms, &misfit})
     *plane = near.mean(std::move(*plane));
-  for (std::size_t at = 0; at < speed_ms.values.size(); ++at) {
-    const float mean_ms = speed_ms.values[at];
-    deviation_ms.values[at] =
-        std::sqrt(std::max(deviation_ms.values[at] - mean_ms * mean_ms, 0.0f));
+  gustiness = std::move(speed_ms);
+  for (std::size_t at = 0; at < gustiness.values.size(); ++at) {
+    const float mean_ms = gustiness.values[at], usual_ms = 0.15f * (mean_ms + kCalmMs);
+    const float variance = std::max(deviation_ms.values[at] - mean_ms * mean_ms, 0.0f);
+    deviation_ms.values[at] = std::sqrt(variance);
+    gustiness.values[at] = variance / (variance + usual_ms * usual_ms);
   }
 }
 

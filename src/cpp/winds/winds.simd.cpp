@@ -4,27 +4,33 @@
 namespace pyascat::simd::PYASCAT_ISA {
 namespace {
 
-/// Several vectors at once, since each sum must wait for its last term.
-template <int kVectors>
-void combine_vectors(const float *rows, Index stride, const float *weights, int row_count,
-                     float *out) {
-  Floats sums[kVectors];
+/// Several vectors and rows at once, since each sum must wait for its last term.
+template <int kRows, int kVectors>
+void multiply_tile(const Product &product, int first_row, int first_column) {
+  const float *const weights = product.left + first_row * product.left_stride;
+  const float *right = product.right + first_column;
+  Floats sums[kRows * kVectors];
   for (Floats &sum : sums) sum = Floats(0.0f);
-  for (int row = 0; row < row_count; ++row, rows += stride) {
-#pragma GCC unroll 8
-    for (int k = 0; k < kVectors; ++k) sums[k] += weights[row] * load(rows + k * kLanes);
+  for (int term = 0; term < product.terms; ++term, right += product.stride) {
+#pragma GCC unroll 12
+    for (int k = 0; k < kRows * kVectors; ++k)
+      sums[k] += weights[k / kVectors * product.left_stride + term] * load(right + k % kVectors * kLanes);
   }
-  for (int k = 0; k < kVectors; ++k) store(out + k * kLanes, sums[k]);
+#pragma GCC unroll 12
+  for (int k = 0; k < kRows * kVectors; ++k)
+    store(product.out + (first_row + k / kVectors) * product.stride + first_column + k % kVectors * kLanes, sums[k]);
 }
 
-void combine_rows(const float *rows, Index stride, const float *weights, int row_count, int count,
-                  float *out) {
-  constexpr decltype(&combine_vectors<1>) kByWidth[] = {
-      combine_vectors<1>, combine_vectors<2>, combine_vectors<3>, combine_vectors<4>,
-      combine_vectors<5>, combine_vectors<6>, combine_vectors<7>, combine_vectors<8>};
-  for (int i = 0; i < count; i += 8 * kLanes) {
-    const int more = (count - i - 1) / kLanes;
-    kByWidth[more < 7 ? more : 7](rows + i, stride, weights, row_count, out + i);
+void multiply(const Product &product) {
+  constexpr decltype(&multiply_tile<1, 1>) kBySize[2][4] = {
+      {multiply_tile<1, 1>, multiply_tile<1, 2>, multiply_tile<1, 3>, multiply_tile<1, 4>},
+      {multiply_tile<3, 1>, multiply_tile<3, 2>, multiply_tile<3, 3>, multiply_tile<3, 4>}};
+  for (int row = 0, rows; row < product.rows; row += rows) {
+    rows = row + 3 <= product.rows ? 3 : 1;
+    for (int column = 0; column < product.columns; column += 4 * kLanes) {
+      const int more = (product.columns - column - 1) / kLanes;
+      kBySize[rows / 3][more < 3 ? more : 3](product, row, column);
+    }
   }
 }
 
@@ -100,11 +106,41 @@ void logarithms(const float *values, float floor, float scale, int count, float 
   }
 }
 
-void logistic(float *values, int count) {
-  for (int i = 0; i < count; i += kLanes) {
-    const Floats value = load_up_to(values + i, count - i);
-    const Floats found = 1.0f / (1.0f + exp2(clamp(value, -40.0f, 40.0f) * -1.442695f));
-    store_up_to(values + i, where(value == value, found, kNaN), count - i);
+// The log odds of a right direction are a weighted sum of the terms. bench/fits/probability.py fits
+// the weights.
+void pick_probabilities(const PickEvidence &seen, const float *weights, float *out) {
+  // A lone wind has nothing to disagree with, and nothing to confirm it.
+  constexpr float kLoneSupport = 0.7f;
+  for (int i = 0; i < seen.count; i += kLanes) {
+    const auto take = [&](const float *values) { return load_up_to(values + i, seen.count - i); };
+    const Floats x = take(seen.x), y = take(seen.y), squared = x * x + y * y, speed_ms = sqrt(squared);
+    if (!any(x == x)) {
+      store_up_to(out + i, kNaN, seen.count - i);
+      continue;
+    }
+    const PairPlaces cells(truncate(lower(lane_numbers() + float(i), float(seen.count - 1))) * 2);
+    const auto unlike = [&](const float *winds) {
+      Floats its_y;
+      const Floats its_x = cells.fetch(winds, its_y), dx = x - its_x, dy = y - its_y;
+      const Floats scale_ms = speed_ms + sqrt(its_x * its_x + its_y * its_y) + kCalmMs;
+      return where(scale_ms < Floats(1e4f), sqrt(dx * dx + dy * dy) / scale_ms, 0.5f);
+    };
+    const Mask has_company = take(seen.support) == take(seen.support);
+    const Floats support = where(has_company, take(seen.support), kLoneSupport);
+    const Floats direct = where(has_company, take(seen.direct_support), kLoneSupport);
+    const Floats calm = 3.0f / (3.0f + speed_ms), steady = 1.0f - calm, from_prior = unlike(seen.prior);
+    // Rain spoils the fit all around, and passes for a wind along the track.
+    const Floats gusty = take(seen.gustiness) * take(seen.gustiness) * steady, misfit = take(seen.misfit);
+    const Floats spoilt = gusty * misfit / (misfit + 2.0f), along = y * y / squared;
+    const Floats terms[] = {1.0f, calm, calm * calm, support, direct, direct * steady, unlike(seen.guide),
+      from_prior, from_prior * steady, clamp(take(seen.fit), 0.0f, kHuge), gusty, gusty * steady, spoilt, spoilt * steady,
+      gusty * along * along, calm * float(seen.is_fine)};
+    static_assert(sizeof terms == kPickTerms * sizeof(Floats));
+    Floats log_odds(0.0f);
+#pragma GCC unroll 16
+    for (int k = 0; k < kPickTerms; ++k) log_odds += weights[k] * terms[k];
+    const Floats found = 1.0f / (1.0f + exp2(clamp(log_odds, -40.0f, 40.0f) * -1.442695f));
+    store_up_to(out + i, where(log_odds == log_odds, found, kNaN), seen.count - i);
   }
 }
 
@@ -149,7 +185,7 @@ void support(const WindsAround &around, int count, float limit, float *helped, f
 
 } // namespace
 
-const WindLoops kWindLoops{combine_rows,    observation_cost, heading,  components,
-                           speed_direction, logarithms,       logistic, support};
+const WindLoops kWindLoops{multiply,    observation_cost, heading,  components,
+                           speed_direction, logarithms,       pick_probabilities, support};
 
 } // namespace pyascat::simd::PYASCAT_ISA

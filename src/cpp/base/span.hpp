@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <stdexcept>
 #include <string>
+#include <vector>
 
 namespace pyascat {
 
@@ -21,6 +22,20 @@ template <class T> struct Span {
 inline void require(bool condition, const char *message) {
   if (!condition) throw std::invalid_argument(message);
 }
+
+/// Values that start a cache line, so that no whole vector straddles two.
+template <class T> struct LineAllocator {
+  using value_type = T;
+  LineAllocator() = default;
+  template <class Other> LineAllocator(const LineAllocator<Other> &) {}
+  T *allocate(std::size_t count) {
+    return static_cast<T *>(::operator new(count * sizeof(T), std::align_val_t{64}));
+  }
+  void deallocate(T *first, std::size_t) { ::operator delete(first, std::align_val_t{64}); }
+  bool operator==(const LineAllocator &) const { return true; }
+  bool operator!=(const LineAllocator &) const { return false; }
+};
+using AlignedFloats = std::vector<float, LineAllocator<float>>;
 
 /// Start to fetch values that will soon be read.
 template <class T> inline __attribute__((always_inline)) void prefetch(const T *first, Index count) {

@@ -26,7 +26,7 @@ using CoastalCell = std::array<CoastalView, instrument::kViews>;
 struct LandScratch {
   Samples samples;
   std::vector<simd::Run> runs;
-  std::vector<float> own, around;
+  AlignedFloats own, around;
 };
 
 /// A view with this much land is not worth trying to correct.

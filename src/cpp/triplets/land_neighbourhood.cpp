@@ -6,14 +6,14 @@ namespace {
 // A cell on the shore needs this much to hold footprints that are clear of land.
 constexpr float kNeighbourhoodKm = 24;
 
-simd::Columns columns_in(std::vector<float> &storage, int count) {
-  const std::size_t size = count + simd::kWidest;
+simd::Columns columns_in(AlignedFloats &storage, int count) {
+  const std::size_t size = simd::padded(count) + simd::kWidest;
   if (storage.size() < 4 * size) storage.resize(8 * size);
   float *const first = storage.data();
   return {count, first, first + size, first + 2 * size, first + 3 * size};
 }
 
-simd::Columns own_columns(const CoastalView &view, std::vector<float> &storage) {
+simd::Columns own_columns(const CoastalView &view, AlignedFloats &storage) {
   const Beam &beam = *view.beam;
   if (view.stencil) {
     simd::Columns own = columns_in(storage, view.stencil->vector_count * simd::kWidest);

@@ -9,7 +9,7 @@
 /// A sampler says which measurements belong to each cell in one row of one swath.
 namespace pyascat {
 
-using Padded = std::vector<float>;
+using Padded = AlignedFloats;
 
 /// The cells of a row, and their places among each beam's measurements.
 class RowPlaces {

@@ -92,14 +92,10 @@ CompiledPattern::CompiledPattern(const Pattern &pattern, int node_count, int lan
                  (corner / 2 ? along : 1 - along) * (corner % 2 ? range : 1 - range), entries);
       add_runs(phases.emplace_back(compile(entries)), node_count, lanes);
     }
-  // The weights are moved up to the start of a cache line.
-  run_weights.reserve(run_weights.size() + simd::kWidest);
-  const std::size_t gap = -reinterpret_cast<std::uintptr_t>(run_weights.data()) % 64 / sizeof(float);
-  run_weights.insert(run_weights.begin(), gap, 0.0f);
   std::size_t first = 0;
   for (Phase &phase : phases) {
     phase.stencil.offsets = &run_offsets[first / std::min(lanes, simd::kLongestRun)];
-    phase.stencil.weights = &run_weights[gap + first];
+    phase.stencil.weights = &run_weights[first];
     first += phase.stencil.vector_count * lanes;
   }
 }

@@ -19,7 +19,7 @@ struct alignas(64) Phase {
 /// A pattern whose stored phases are blended into finer ones.
 class CompiledPattern {
   std::vector<std::int32_t> run_offsets; // of all phases
-  std::vector<float> run_weights;
+  AlignedFloats run_weights;
 
   void add_runs(Phase &phase, int node_count, int lanes);
 

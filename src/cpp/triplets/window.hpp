@@ -13,7 +13,10 @@ using Swath = std::array<Beam, instrument::kViews>;
 /// vectors. It is small enough to stay in cache, and lines may come from several pieces.
 class SwathWindow {
   static constexpr int kFields = 7;
-  std::unique_ptr<float[]> values;
+  struct alignas(64) CacheLine {
+    float floats[simd::kWidest];
+  };
+  std::unique_ptr<CacheLine[]> values;
   Index capacity = 0, origin = 0, pass_lines = 0;
   Reaches reaches{};
   std::array<std::vector<int>, instrument::kViews> lines_with_land;
@@ -26,7 +29,7 @@ public:
   void load(Span<const Lines> pieces, int side, const Reaches &reaches, Index first_row,
             Index last_row);
 
-  float *sigma0(int view) { return values.get() + (swath[view].sigma0 - values.get()); }
+  float *sigma0(int view) { return const_cast<float *>(swath[view].sigma0); }
 
   /// Limit each beam to the reach of one row, so that no cell depends on the stretch that it came
   /// in. Returns that row's line as the window counts them.

@@ -15,7 +15,7 @@ namespace {
 /// Rows are padded for the vector kernels.
 struct Matrix {
   int rows, columns, stride;
-  std::vector<float> values;
+  AlignedFloats values;
 
   Matrix(Index rows, Index columns, float value = 0)
       : rows(int(rows)), columns(int(columns)), stride(int(simd::padded(columns))),

@@ -8,6 +8,8 @@ import logging
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -60,13 +62,20 @@ def run_pass(
         return source_of(pieces, settings)
 
     with Workers(thread_count(settings.threads)) as workers:
-        tables = workers.submit(partial(Chain, settings))
         reading = workers.submit(read_source)
-        workers.submit(lambda chain: to_winds and chain.gmf, [tables])
+        tables = workers.submit(partial(Chain, settings))
+        # While the input is indexed, what would be needed next. A fault in it shows then.
+        if to_winds:
+            workers.submit(attrgetter("gmf"), [tables])
+        if to_winds and settings.nwp:
+            workers.submit(attrgetter("catalogue"), [tables])
+        if output is not None and Path(output).suffix.lower() != ".bufr":
+            workers.submit(partial(import_module, "h5py"))
         chain, source = workers.wait(tables), workers.wait(reading)
-    winds_only = not (collect or output is None or stores_backscatter(output, settings.full))
-    engine = Engine(chain, source, to_winds, winds_only)
-    deliver(engine, source, output, protected=protected, collect=collect).summary.log()
+        winds_only = not (collect or output is None or stores_backscatter(output, settings.full))
+        engine = Engine(chain, source, to_winds, winds_only)
+        made = deliver(engine, source, output, protected=protected, collect=collect, started=workers)
+    made.summary.log()
 
 
 def _run(inputs: Paths, output: PathLike | None, settings: Settings, to_winds: bool) -> Any:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache, cached_property, partial
+from functools import cache, cached_property, lru_cache, partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from .. import _core
@@ -13,7 +13,6 @@ from ..io.inputs import names_of
 from ..io.tables.gmf_table import Gmf
 from ..io.tables.grid_table import load_grid
 from ..io.tables.mask_cache import land_mask
-from ..io.tables.small_tables import read_calibration, read_correlation, read_residual_limits
 from ..io.tables.srf_table import load_srf
 from ..model import clock
 from ..model.errors import InputError, blaming
@@ -46,10 +45,33 @@ from .summary import Summary
 if TYPE_CHECKING:
     from ..io.nwp.catalogue import Catalogue
     from ..io.nwp.entries import Entry
+    from ..model.tables import Calibration, Correlation
 
 _Cells = TypeVar("_Cells", Winds, Triplets)
 _BLOCKS_PER_RELEASE = 3
 _PRODUCER = ("institution", "centre", "sub_centre")
+
+
+def _small_tables(
+    settings: Settings,
+) -> tuple["Calibration | None", "Correlation | None", Floats | None]:
+    calibration, correlation = settings.calibration, settings.correlation
+    if not (calibration or correlation is not None or settings.residual_table):
+        return None, None, None
+    from ..io.tables.small_tables import read_calibration, read_correlation, read_residual_limits
+
+    return (
+        read_calibration(calibration) if calibration else None,
+        correlation if correlation is None or callable(correlation) else read_correlation(correlation),
+        read_residual_limits(settings.residual_table) if settings.residual_table else None,
+    )
+
+
+@lru_cache(maxsize=1)
+def _named(used: frozenset["Entry"]) -> tuple[str, str]:
+    from ..io.nwp.entries import describe, kind_of_winds
+
+    return describe(used), kind_of_winds(used)
 
 
 class Chain:
@@ -65,17 +87,11 @@ class Chain:
         self.period = start_s, end_s + 1e-3
         self.grid: Grid = load_grid(settings.grid, settings.radius_km, settings.libration)
         self.srf = load_srf(settings.srf)
-        self.calibration = read_calibration(settings.calibration) if settings.calibration else None
+        self.calibration, self.correlation, self.residual_limits = _small_tables(settings)
         self._corrections = kernel_calibration(self.calibration) if self.calibration else None
         self.made_for = made_for
         if self.calibration is not None:
             self.made_for = MadeFor(f"{settings.calibration}: the table", self.calibration.gmf)
-        correlation = settings.correlation
-        if correlation is not None and not callable(correlation):
-            correlation = read_correlation(correlation)
-        self.correlation = correlation
-        table = settings.residual_table
-        self.residual_limits = read_residual_limits(table) if table else None
         self._described = cache(partial(described, settings))
         self._mask: _core.LandMask | None = None
         self._steps: dict[bool, list[Step]] = {}
@@ -211,10 +227,7 @@ class Chain:
 
     def with_background_named(self, winds: _Cells, used: set["Entry"]) -> _Cells:
         """`used` holds the fields of the rows before these, and is added to."""
-        from ..io.nwp.entries import describe, kind_of_winds
-
         used |= self.catalogue.used(winds.time_s, winds.lat_deg, winds.lon_deg)
-        origin = replace(
-            winds.origin, background=describe(used), background_kind=kind_of_winds(used)
-        )
+        text, kind = _named(frozenset(used))
+        origin = replace(winds.origin, background=text, background_kind=kind)
         return replace(winds, origin=origin)

@@ -58,10 +58,12 @@ def deliver(
     suffix: str = SUFFIXES[0],
     protected: Iterable[PathLike | None] = (),
     collect: Callable[[Any], None] | None = None,
+    started: Workers | None = None,
 ) -> Delivered:
     """Make the rows within a span, hand each block to `collect`, and write them to `output`.
 
     `own` is the file that the product stands for, where the source holds its neighbours too.
+    Workers that have `started` on preparations carry on with the rows.
     """
     own, summary = own or source.origin, Summary(engine.chain.settings)
 
@@ -72,7 +74,7 @@ def deliver(
                 collect(record)
             yield record
 
-    with Workers(engine.chain.threads) as workers:
+    with started or Workers(engine.chain.threads) as workers:
         records = watched(engine.rows(source, workers, summary, [span], upcoming))
         if (first := next(records, None)) is None:
             raise no_rows(engine.chain, own)

@@ -1,6 +1,7 @@
 """The table of readers. A new format is one file and one row."""
 
 from collections.abc import Callable
+from importlib import import_module
 from typing import Any, NamedTuple
 
 from ..model.records import Triplets, Winds
@@ -8,9 +9,8 @@ from .base.netcdf_file import open_netcdf
 from .base.sniff import Kind
 from .base.source import Source
 from .base.stored_rows import StoredRows
-from .level1 import eps, szf, szf_hdf5, szr
+from .level1 import eps, szf
 from .level1.szf import SzfRecords
-from .products import bufr_read, netcdf_read
 
 Piece = SzfRecords | StoredRows
 
@@ -21,6 +21,11 @@ class Reader(NamedTuple):
     read: Callable[[Source, bool], Piece]  # the second argument asks to salvage a cut file
 
 
+def _from(module: str, name: str) -> Callable[..., Any]:
+    """A function whose module is imported only when a file needs it."""
+    return lambda *arguments: getattr(import_module(f".{module}", __package__), name)(*arguments)
+
+
 def _is_szf(source: Source) -> bool:
     return eps.parse_main_header(bytes(source.data[:3307])).get("PRODUCT_TYPE") == "SZF"
 
@@ -29,7 +34,7 @@ def _native(read: Callable[[eps.EpsFile, str], Piece]) -> Callable[[Source, bool
     return lambda source, salvage: read(eps.EpsFile.open(source, salvage), source.name)
 
 
-def _netcdf(marks: tuple[str, ...], module: Any) -> Reader:
+def _netcdf(marks: tuple[str, ...], module: str) -> Reader:
     """For files with one of the variables `marks`. `module` has `index_rows` and `read_rows`."""
 
     def recognises(source: Source) -> bool:
@@ -38,11 +43,11 @@ def _netcdf(marks: tuple[str, ...], module: Any) -> Reader:
 
     def index(source: Source, salvage: bool) -> Piece:
         with open_netcdf(source) as dataset:
-            origin, time_s, *facts = module.index_rows(dataset, source.name)
+            origin, time_s, *facts = _from(module, "index_rows")(dataset, source.name)
 
         def read(rows: slice) -> Triplets | Winds:
             with open_netcdf(source) as dataset:
-                return module.read_rows(dataset, rows, time_s[rows], origin)
+                return _from(module, "read_rows")(dataset, rows, time_s[rows], origin)
 
         return StoredRows(origin, time_s, facts[0], facts[1], read).read_by_lots()
 
@@ -52,11 +57,11 @@ def _netcdf(marks: tuple[str, ...], module: Any) -> Reader:
 # The first row that recognises the content reads it.
 READERS = (
     Reader(("eps",), _is_szf, _native(szf.read_native)),
-    Reader(("eps",), lambda source: True, _native(szr.read_native)),
-    Reader(("bufr",), lambda source: True, bufr_read.read_bufr),
-    Reader(("hdf5",), szf_hdf5.is_szf, szf_hdf5.read_hdf5),
-    _netcdf(("sigma0_trip",), szr),
-    _netcdf(("wvc_quality_flag", "wind_speed"), netcdf_read),
+    Reader(("eps",), lambda source: True, _native(_from("level1.szr", "read_native"))),
+    Reader(("bufr",), lambda source: True, _from("products.bufr_read", "read_bufr")),
+    Reader(("hdf5",), _from("level1.szf_hdf5", "is_szf"), _from("level1.szf_hdf5", "read_hdf5")),
+    _netcdf(("sigma0_trip",), "level1.szr"),
+    _netcdf(("wvc_quality_flag", "wind_speed"), "products.netcdf_read"),
 )
 
 
@@ -75,5 +80,5 @@ def read_source(source: Source, salvage: bool) -> Piece:
     with open_netcdf(source) as dataset:
         raise ValueError(
             "is netCDF or HDF5, but holds neither ASCAT backscatter nor ASCAT winds"
-            + netcdf_read.resemblance(dataset)
+            + _from("products.netcdf_read", "resemblance")(dataset)
         )

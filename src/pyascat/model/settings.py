@@ -1,6 +1,5 @@
 """Every processing option, once. The command line and the settings file are made from this."""
 
-import difflib
 import math
 import os
 from collections.abc import Callable, Mapping, Sequence
@@ -207,6 +206,8 @@ def updated(settings: Settings | PathLike | None, options: Mapping[str, Any]) ->
     names = [option.name for option in fields(Settings)]
     for key in options:
         if key.replace("-", "_") not in names:
+            import difflib
+
             hint = "".join(
                 f"; did you mean '{n}'?" for n in difflib.get_close_matches(key, names, 1)
             )

@@ -38,6 +38,18 @@ def _interpolated(
     return [totals[number] for number in range(len(layers))]
 
 
+def _stacked(layers: list[Layer], values: list[Floats], cells: Triplets, locate: Locate) -> Floats:
+    if len(layers) == 1 and layers[0].cells.all():
+        return values[0]
+    below = np.full(cells.lat_deg.shape, np.nan, np.float32)
+    for layer, own in zip(layers, values, strict=True):
+        if layer.nest:
+            faded = below + locate(layer.nest).inwardness * (own - below)
+            own = np.where(np.isnan(below), own, np.where(np.isnan(faded), below, faded))
+        np.copyto(below, own, where=layer.cells)
+    return below
+
+
 def interpolate_background(series: FieldSeries, cells: Triplets, threads: int) -> Background:
     locate = cache(lambda mesh: mesh.locate(cells.lat_deg, cells.lon_deg))
     layers = [layer for own in series.values() for layer in own]
@@ -48,13 +60,7 @@ def interpolate_background(series: FieldSeries, cells: Triplets, threads: int) -
             at, x, y = locate(layer.fields[0].mesh), values["u"][number], values["v"][number]
             values["u"][number] = x * at.x_east - y * at.x_north
             values["v"][number] = x * at.x_north + y * at.x_east
-    found = {name: np.full(cells.lat_deg.shape, np.nan, np.float32) for name in series}
-    for name, below in found.items():
-        for layer, own in zip(series[name], values[name], strict=True):
-            if layer.nest:
-                faded = below + locate(layer.nest).inwardness * (own - below)
-                own = np.where(np.isnan(below), own, np.where(np.isnan(faded), below, faded))
-            np.copyto(below, own, where=layer.cells)
+    found = {name: _stacked(series[name], own, cells, locate) for name, own in values.items()}
     return Background(
         u_ms=found["u"], v_ms=found["v"], sst_k=found.get("sst"), ice_cover=found.get("ice")
     )

@@ -47,10 +47,10 @@ def parse_main_header(head: bytes) -> dict[str, str]:
 
 
 def header_time_s(header: dict[str, str], key: str) -> float | None:
+    text = header.get(key, "")
     try:
-        return clock.from_datetime(datetime.strptime(header.get(key, "")[:12], "%Y%m%d%H%M")) + int(
-            header[key][12:14]
-        )
+        minute = datetime(int(text[:4]), *(int(text[at : at + 2]) for at in (4, 6, 8, 10)))  # type: ignore[arg-type]
+        return clock.from_datetime(minute) + int(text[12:14])
     except ValueError:
         return None
 

@@ -3,6 +3,7 @@
 The choice for a row depends on its own time and places alone, so on no cut of the pass.
 """
 
+import math
 from collections.abc import Callable, Iterable, Iterator
 from itertools import groupby, product
 from typing import NamedTuple
@@ -175,10 +176,10 @@ def _time_weights(steps_s: Floats, time_s: Floats, hold_s: float, quadratic: boo
         # The third step depends only on the interval, so the wind never jumps along the track.
         third = [step + 1] if close(step) else [step - 2] if close(step - 2) else []
         used = [step - 1, step, *third[:quadratic]]
+        own_s = time_s[rows]
         for i in used:
-            others = steps_s[[j for j in used if j != i]]
-            weights[rows, i] = np.prod(
-                (time_s[rows, None] - others) / (steps_s[i] - others), axis=1
+            weights[rows, i] = math.prod(
+                (own_s - steps_s[j]) / (steps_s[i] - steps_s[j]) for j in used if j != i
             )
     return weights
 
@@ -231,8 +232,10 @@ class Chooser:
         self, names: tuple[str, ...], time_s: Floats, places: Places | None, agree: Agree | None
     ) -> Iterator[Use]:
         near_s = (time_s.min() - _SURFACE_HOLD_S, time_s.max() + _SURFACE_HOLD_S + 1)
-        courses = [c for c in self._courses[names] if np.ptp(c.steps_s.searchsorted(near_s))]
-        served = np.zeros((len(time_s), places[0].shape[1] if places else 1), bool)
+        courses = [c for c in self._courses[names] if len(set(c.steps_s.searchsorted(near_s))) > 1]
+        # Global models serve whole rows, so one column can stand for all.
+        is_global = all(course.model.extent == known.GLOBE for course in courses)
+        served = np.zeros((len(time_s), 1 if is_global or not places else places[0].shape[1]), bool)
         for number, tier in enumerate(_tiers(courses)):
             for use in list(self._tier_uses(tier, time_s, places, agree, served)):
                 extent = use.steps[0].chosen[0].model.extent
@@ -251,7 +254,7 @@ class Chooser:
         """A model of the wrong time does not cover cells that are `served` by the tiers below."""
         all_terms = _WIND_TERMS if len(courses[0].steps[0].chosen) > 1 else _SURFACE_TERMS
         for rows, ordered in _orders(courses, time_s):
-            open_cells = np.repeat(rows[:, None], places[0].shape[1] if places else 1, axis=1)
+            open_cells = np.repeat(rows[:, None], served.shape[1], axis=1)
             taken: dict[known.Extent, NDArray] = {}  # without places, a region hides only its like
             for terms, course in product(all_terms, ordered):
                 if not open_cells.any():

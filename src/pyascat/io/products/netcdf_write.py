@@ -3,9 +3,10 @@
 import io
 import math
 import os
-from collections.abc import Iterable, Mapping, Sequence
+import weakref
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
-from tempfile import SpooledTemporaryFile
+from functools import lru_cache
 from typing import IO, Any
 
 import numpy as np
@@ -21,7 +22,7 @@ from .packing import as_column
 from .product import FILL, Variable
 
 _CHUNK_CELLS = 1 << 16
-_HELD_BYTES = 24 << 20  # more than an orbit's winds; beyond it, chunks wait on disk
+_HELD_BYTES = 16 << 20  # more than an orbit's winds; beyond it, chunks wait on disk
 Shape = tuple[int, ...]
 
 
@@ -49,10 +50,23 @@ def _compressed(variable: Variable, parts: Sequence[NDArray], chunk_rows: int) -
     return isal_zlib.compress(shuffled.data, 1)
 
 
+@lru_cache(maxsize=512)
+def _type_and_space(dtype: np.dtype, shape: Shape) -> tuple[Any, Any]:
+    from h5py import h5s, h5t
+
+    return h5t.py_create(dtype), h5s.create_simple(shape)
+
+
 def _set_attributes(owner: Any, attributes: Mapping[str, Any]) -> None:
-    # Fixed-length text is the character type that older netCDF programs expect.
+    """`owner.attrs` takes four times as long, which shows in the small files of a stream."""
+    from h5py import h5a
+
+    target = owner.id
     for key, value in attributes.items():
-        owner.attrs[key] = np.bytes_(value.encode() or b" ") if isinstance(value, str) else value
+        # Fixed-length text is the character type that older netCDF programs expect.
+        data = np.asarray(value.encode() or b" " if isinstance(value, str) else value, order="C")
+        kind, space = _type_and_space(data.dtype, data.shape)
+        h5a.create(target, key.encode(), kind, space).write(data, kind)
 
 
 def _storage_attributes(variable: Variable) -> dict[str, Any]:
@@ -84,11 +98,11 @@ class _Dimensions:
             if name not in self._scales:
                 scale = self._file.create_dataset(name, (size,), ">f4", track_order=True)
                 scale.make_scale(f"This is a netCDF dimension but not a netCDF variable.{size:10}")
-                scale.attrs["_Netcdf4Dimid"] = np.int32(len(self._scales))
+                _set_attributes(scale, {"_Netcdf4Dimid": np.int32(len(self._scales))})
                 self._scales[name] = scale
             dataset.dims[axis].attach_scale(self._scales[name])
         numbers = [list(self._scales).index(name) for name in names[: dataset.ndim]]
-        dataset.attrs["_Netcdf4Coordinates"] = np.array(numbers, np.int32)
+        _set_attributes(dataset, {"_Netcdf4Coordinates": np.array(numbers, np.int32)})
 
 
 def _write_file(
@@ -123,7 +137,7 @@ def _write_file(
             scales.attach(dataset, dimensions)
             units = "seconds since 2000-01-01 00:00:00"
             _set_attributes(dataset, {"long_name": "time of the row, unrounded", "units": units})
-        _set_attributes(stored, attributes)
+        _set_attributes(stored["/"], attributes)
         targets = [(each.id, (0,) * (each.ndim - 1)) for each in datasets]
         for number, data in enumerate(chunks):
             target, corner = targets[number % len(targets)]
@@ -151,6 +165,32 @@ def encode_variables(
     return buffer.getbuffer()
 
 
+class _Waiting:
+    """Chunks in their order: the first in memory, and the rest in a file without a name."""
+
+    def __init__(self, folder: str) -> None:
+        self._folder, self._held, self._sizes = folder, list[bytes](), list[int]()
+        self._spill: IO[bytes] | None = None
+
+    def extend(self, chunks: list[bytes]) -> None:
+        if self._spill is None and sum(map(len, self._held)) > _HELD_BYTES:
+            import tempfile
+
+            self._spill = tempfile.TemporaryFile(dir=self._folder)  # noqa: SIM115
+            weakref.finalize(self, self._spill.close)
+        if self._spill is None:
+            self._held += chunks
+        else:
+            self._spill.writelines(chunks)
+            self._sizes += map(len, chunks)
+
+    def __iter__(self) -> Iterator[bytes]:
+        yield from self._held
+        if self._spill is not None:
+            self._spill.seek(0)
+            yield from map(self._spill.read, self._sizes)
+
+
 class NetcdfEncoder:
     """HDF5 must know the number of rows first, so the chunks wait, compressed, for the last."""
 
@@ -158,8 +198,7 @@ class NetcdfEncoder:
         self._file, self._full, self._has_winds = file, full, isinstance(first, Winds)
         self._shapes = {variable: a.shape[1:] for variable, a in product.contents(first, full)}
         self.piece_rows = max(_CHUNK_CELLS // first.lat_deg.shape[1], 1)
-        self._spool = SpooledTemporaryFile(_HELD_BYTES, dir=os.path.dirname(file.name))  # noqa: SIM115
-        self._sizes: list[int] = []
+        self._chunks = _Waiting(os.path.dirname(file.name))
         self._outlines: list[SwathGrid] = []
 
     def encode(self, parts: Sequence[Winds | Triplets], is_all: bool) -> Any:
@@ -169,8 +208,7 @@ class NetcdfEncoder:
         return chunks, [product.outline(part) for part in parts]
 
     def append(self, encoded: Any) -> None:
-        self._spool.writelines(encoded[0])
-        self._sizes += map(len, encoded[0])
+        self._chunks.extend(encoded[0])
         self._outlines += encoded[1]
 
     def finish(self, origin: Origin, name: str) -> None:
@@ -184,9 +222,6 @@ class NetcdfEncoder:
         # Whole seconds cannot tell rows apart, and triplets may be joined and processed again.
         row_time_s = rows.time_s if self._full or not self._has_winds else None
         chunk_rows, file = min(self.piece_rows, len(rows.time_s)), ForgivingFile(self._file)
-        with self._spool:
-            self._spool.seek(0)
-            chunks = map(self._spool.read, self._sizes)
-            _write_file(file, shapes, product.CELLS, attributes, row_time_s, chunk_rows, chunks)
+        _write_file(file, shapes, product.CELLS, attributes, row_time_s, chunk_rows, self._chunks)
         if file.error:
             raise file.error

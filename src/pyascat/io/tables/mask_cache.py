@@ -1,11 +1,9 @@
 """The land mask is built on first use, and kept in the user's cache folder."""
 
 import fcntl
-import hashlib
 import logging
 import os
 import sys
-import tempfile
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import lru_cache
@@ -34,6 +32,8 @@ def cache_folders() -> Iterator[Path]:
     usual = "~/Library/Caches" if sys.platform == "darwin" else "~/.cache"
     home = Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser(usual), "pyascat")
     yield Path(os.environ.get("PYASCAT_CACHE") or home)
+    import tempfile
+
     with suppress(OSError):
         spare = Path(tempfile.gettempdir(), f"pyascat-{os.getuid()}")
         spare.mkdir(mode=0o700, exist_ok=True)
@@ -42,6 +42,8 @@ def cache_folders() -> Iterator[Path]:
 
 
 def _file_name(coastline: PathLike | None) -> str:
+    import hashlib
+
     path = coastline or gshhg.packaged_path()
     with blaming(path):
         data = map_file(path)

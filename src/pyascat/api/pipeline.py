@@ -6,6 +6,7 @@
 
 import logging
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
@@ -18,6 +19,7 @@ import numpy as np
 from ..engine.chain import Chain
 from ..engine.delivery import deliver, no_rows
 from ..engine.engine import Engine, joined_blocks
+from ..engine.head_start import HeadStart, begun
 from ..engine.model_choice import model_behind
 from ..engine.sources import Inverted, Measured, Source, source_of
 from ..engine.subset import rows_wanted
@@ -56,12 +58,21 @@ def run_pass(
     if output is not None:
         check_destination(output, protected)
 
-    def read_source() -> Source:
-        with timed("read"):
-            pieces = read_pieces(paths, settings.salvage)
-        return source_of(pieces, settings)
+    head_start, threads = HeadStart(), thread_count(settings.threads)
+    # What has been collected could not be taken back, should the head prove misleading.
+    show_head = head_start.offer if threads > 1 and len(paths) == 1 and not collect else None
 
-    with Workers(thread_count(settings.threads)) as workers:
+    def read_source() -> Source:
+        try:
+            with timed("read"):
+                pieces = read_pieces(paths, settings.salvage, show_head)
+            return source_of(pieces, settings)
+        finally:
+            head_start.offer(None)
+
+    winds_only = not (collect or output is None or stores_backscatter(output, settings.full))
+    run = partial(deliver, output=output, protected=protected, collect=collect)
+    with Workers(threads) as workers:
         reading = workers.submit(read_source)
         tables = workers.submit(partial(Chain, settings))
         # While the input is indexed, what would be needed next. A fault in it shows then.
@@ -71,11 +82,16 @@ def run_pass(
             workers.submit(attrgetter("catalogue"), [tables])
         if output is not None and Path(output).suffix.lower() != ".bufr":
             workers.submit(partial(import_module, "h5py"))
-        chain, source = workers.wait(tables), workers.wait(reading)
-        winds_only = not (collect or output is None or stores_backscatter(output, settings.full))
-        engine = Engine(chain, source, to_winds, winds_only)
-        made = deliver(engine, source, output, protected=protected, collect=collect, started=workers)
-    made.summary.log()
+        head = workers.submit(head_start.next_records)
+        chain = workers.wait(tables)
+        if records := workers.wait(head):
+            # Any fault is met again below, after those of the file as a whole.
+            with suppress(ValueError):
+                engine = Engine(chain, None, to_winds, winds_only)
+                source = begun(engine, records, head_start, partial(workers.wait, reading))
+                return run(engine, source, workers=workers).summary.log()
+        source = workers.wait(reading)
+        run(Engine(chain, source, to_winds, winds_only), source, workers=workers).summary.log()
 
 
 def _run(inputs: Paths, output: PathLike | None, settings: Settings, to_winds: bool) -> Any:

@@ -62,7 +62,9 @@ def _small_tables(
 
     return (
         read_calibration(calibration) if calibration else None,
-        correlation if correlation is None or callable(correlation) else read_correlation(correlation),
+        correlation
+        if correlation is None or callable(correlation)
+        else read_correlation(correlation),
         read_residual_limits(settings.residual_table) if settings.residual_table else None,
     )
 

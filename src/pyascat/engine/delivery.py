@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -58,12 +59,12 @@ def deliver(
     suffix: str = SUFFIXES[0],
     protected: Iterable[PathLike | None] = (),
     collect: Callable[[Any], None] | None = None,
-    started: Workers | None = None,
+    workers: Workers | None = None,
 ) -> Delivered:
     """Make the rows within a span, hand each block to `collect`, and write them to `output`.
 
     `own` is the file that the product stands for, where the source holds its neighbours too.
-    Workers that have `started` on preparations carry on with the rows.
+    `workers` may already be busy with preparations.
     """
     own, summary = own or source.origin, Summary(engine.chain.settings)
 
@@ -74,7 +75,7 @@ def deliver(
                 collect(record)
             yield record
 
-    with started or Workers(engine.chain.threads) as workers:
+    with nullcontext(workers) if workers else Workers(engine.chain.threads) as workers:
         records = watched(engine.rows(source, workers, summary, [span], upcoming))
         if (first := next(records, None)) is None:
             raise no_rows(engine.chain, own)

@@ -4,11 +4,12 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from math import inf
 from typing import Any, NamedTuple
 
 from ..model.records import Triplets, Winds, join_rows, take_rows
 from ..model.settings import nwp_paths
-from ..model.spans import ALWAYS, Span, block_span, blocks_in, merged, within
+from ..model.spans import ALWAYS, BLOCK_S, Span, block_span, blocks_in, merged, within
 from ..model.timing import timed
 from ..model.workers import Task, Workers
 from ..stages.steps import CELLS, Block, Cells, Step
@@ -121,6 +122,24 @@ class Engine:
         upcoming: Sequence[Span] = (),
     ) -> Iterator[Any]:
         """Finished rows within `spans` and the settings' subset, a block at a time."""
+        make = partial(self._rows, workers, summary, set())
+        while source.sequel:
+            change_s, following = source.sequel
+            earlier, spans = (within(spans, [part]) for part in ((-inf, change_s), (change_s, inf)))
+            yield from make(source, earlier, [(change_s, change_s + BLOCK_S)])
+            source = following()
+        yield from make(source, spans, upcoming)
+
+    def _rows(
+        self,
+        workers: Workers,
+        summary: Summary,
+        fields: set[Any],
+        source: Source,
+        spans: Sequence[Span],
+        upcoming: Sequence[Span],
+    ) -> Iterator[Any]:
+        """`fields` gathers those of the background that were used."""
         chain, blocks = self.chain, self._blocks
         job = _Job(chain, source, Work(chain, summary, self._winds_only))
         spans = within(within(spans, [chain.period]), source.spans(chain.region))
@@ -131,7 +150,7 @@ class Engine:
             for n in blocks_in(span)
             for part in within([span], [block_span(n)])
         ]
-        pending, fields = deque[Task](), set[Any]()
+        pending = deque[Task]()
         ahead = min(workers.threads + _BLOCKS_AHEAD * (workers.threads > 1), _MOST_BLOCKS_AHEAD)
         try:
             for number, span in enumerate(wanted):

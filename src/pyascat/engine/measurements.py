@@ -64,6 +64,22 @@ class Measurements:
         time_s = self.timeline.time_s[self.timeline.record >= 0]
         return min(float(time_s.min()), self.span[0]), max(float(time_s.max()) + 1e-3, self.span[1])
 
+    def begins_as(self, head: "Measurements", count: int) -> bool:
+        """Whether its first lines are those of `head`, which is the start of its only file."""
+        ours, theirs = self.timeline, head.timeline
+        pairs = (
+            (ours.record, theirs.record),
+            (ours.time_s, theirs.time_s),
+            (ours.mirrored, theirs.mirrored),
+        )
+        end_s = head.timeline.row_time_s[count]
+        grids = {np.count_nonzero(own._pieces[0].grid.time_s < end_s) for own in (self, head)}
+        return (
+            self.origin == head.origin
+            and len(grids) == 1
+            and all(np.array_equal(a[..., :count], b[..., :count]) for a, b in pairs)
+        )
+
     def warn_of_wild_records(self) -> None:
         if self.timeline.wild_count:
             log.warning(

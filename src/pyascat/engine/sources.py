@@ -2,7 +2,7 @@
 
 import logging
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -43,6 +43,8 @@ class Work(NamedTuple):
 class Source(ABC):
     origin: Origin
     complete: Sequence[Span] = (ALWAYS,)  # where no more input can come
+    # From this time on, rows come from another source, which may have to be waited for.
+    sequel: "tuple[float, Callable[[], Source]] | None" = None
     gmf = ""  # labels the model function behind ambiguities that it brings
 
     @abstractmethod

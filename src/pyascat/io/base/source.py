@@ -31,6 +31,9 @@ class Source:
             yield
 
 
+ShowHead = Callable[[Source], None] | None  # is given the starts of a large packed file
+
+
 def _is_zarr(path: PathLike) -> bool:
     return any(os.path.isfile(os.path.join(path, name)) for name in (".zgroup", "zarr.json"))
 
@@ -65,11 +68,18 @@ def _members(path: PathLike, kind: Kind) -> Iterator[tuple[str, Kind, IO[bytes]]
         yield from members(os.fspath(path), kind, file)
 
 
+def _unpacked(name: str, kind: Kind, stream: IO[bytes], salvage: bool, show: ShowHead) -> Source:
+    if show is None:
+        return Source(name, kind, hold(stream, salvage))
+    return Source(name, kind, hold(stream, salvage, lambda head: show(Source(name, kind, head))))
+
+
 def find_sources(
     path: PathLike,
     wanted: Callable[[str, Kind], bool],
     salvage: bool = False,
     largest_bytes: int = LARGEST_FILE_BYTES,
+    show_head: ShowHead = None,
 ) -> list[Source]:
     """The file itself, or the files packed in it, whose name and kind are `wanted`."""
     if _is_zarr(path):
@@ -81,7 +91,7 @@ def find_sources(
         try:
             for name, inner_kind, stream in _members(path, kind):
                 if wanted(name, inner_kind):
-                    sources.append(Source(name, inner_kind, hold(stream, salvage)))
+                    sources.append(_unpacked(name, inner_kind, stream, salvage, show_head))
                 else:  # damage may have disguised it, which the first block's checksum shows
                     stream.read(1 << 20)
         except CutError as error:
@@ -91,9 +101,9 @@ def find_sources(
         return sources
 
 
-def open_sources(path: PathLike, salvage: bool = False) -> list[Source]:
+def open_sources(path: PathLike, salvage: bool = False, show_head: ShowHead = None) -> list[Source]:
     """The data files at `path`, which are one or more."""
-    sources = find_sources(path, lambda _, kind: kind != "other", salvage)
+    sources = find_sources(path, lambda _, kind: kind != "other", salvage, show_head=show_head)
     with blaming(path):
         if not sources:
             verb = "holds no" if sniff(map_file(path)[:HEAD_BYTES]) in PACKED else "is not a"

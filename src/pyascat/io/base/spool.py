@@ -1,7 +1,7 @@
 """Content that is made piece by piece, kept where it takes little memory."""
 
 import mmap
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, suppress
 from functools import partial
 from typing import IO, Any
@@ -9,7 +9,8 @@ from typing import IO, Any
 from ...model.workers import Workers
 
 Buffer = bytes | bytearray | mmap.mmap
-LARGEST_HELD_BYTES = 32 << 20  # what is larger goes to a temporary file
+LARGEST_HELD_BYTES = 8 << 20  # what is larger goes to a temporary file
+HEAD_STEP_BYTES = 24 << 20  # an eighth of an orbit, of which half settles rows
 _LOT_BYTES = 2 << 20
 
 
@@ -30,15 +31,18 @@ def _write(file: IO[bytes], lot: bytearray) -> None:
             del lot[: file.write(lot)]
 
 
-def spool(chunks: Iterator[Any]) -> Buffer:
-    """If large, mapped from a file without a name, whose pages can be dropped."""
+def spool(chunks: Iterator[Any], show_head: Callable[[Buffer], None] | None = None) -> Buffer:
+    """If large, mapped from a file without a name, whose pages can be dropped.
+
+    `show_head` is given the start of large content, each time that has grown by a step.
+    """
     data = _take(chunks, LARGEST_HELD_BYTES)
     if len(data) <= LARGEST_HELD_BYTES:
         return data
     import tempfile
 
     with ExitStack() as stack, Workers(2) as workers:
-        file = None
+        file, shown_bytes = None, 0
         with suppress(OSError):
             file = stack.enter_context(tempfile.TemporaryFile(buffering=0))
         while data and file:
@@ -53,6 +57,9 @@ def spool(chunks: Iterator[Any]) -> Buffer:
                 data = bytearray(file.readall()) + data + following
                 break
             data = following
+            if show_head and data and file.tell() >= shown_bytes + HEAD_STEP_BYTES:
+                shown_bytes = file.tell()
+                show_head(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
         if file and not data:
             return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
     for chunk in chunks:

@@ -17,7 +17,7 @@ from .spool import spool
 LARGEST_UNPACKED_BYTES = 1 << 30
 MOST_MEMBERS = 1000
 _DEEPEST_NESTING = 4  # a gzipped file in a zip in a gzipped tar
-_CHUNK_BYTES = 1 << 16
+_CHUNK_BYTES = 1 << 19  # few enough that waiting for the interpreter costs little
 _CODECS = {"gzip": "isal.igzip", "bzip2": "bz2", "xz": "lzma"}
 PACKED = (*_CODECS, "zip", "tar")
 
@@ -104,8 +104,10 @@ def _chunks(stream: Any, salvage: bool) -> Iterator[bytes]:
             raise
 
 
-def hold(stream: IO[bytes], salvage: bool = False) -> Buffer:
-    return spool(_chunks(stream, salvage))
+def hold(
+    stream: IO[bytes], salvage: bool = False, show_head: Callable[[Buffer], None] | None = None
+) -> Buffer:
+    return spool(_chunks(stream, salvage), show_head)
 
 
 class _Inflating:

@@ -105,7 +105,8 @@ class EpsFile:
     leads: NDArray  # kept so that indexing a file reads it only once
 
     @classmethod
-    def open(cls, source: Source, salvage: bool) -> "EpsFile":
+    def walked(cls, source: Source) -> "EpsFile":
+        """As far as its records are whole."""
         data = np.frombuffer(source.data, np.uint8)
         head = bytes(data[:3307])  # before the walk, which lets go of the pages that it has read
         ends, headers, leads = _walk(data)
@@ -113,9 +114,13 @@ class EpsFile:
         if header.get("PRODUCT_TYPE") not in ("SZF", *layouts.TRIPLET_CELLS):
             product = f"{header.get('INSTRUMENT_ID', '?')} {header.get('PRODUCT_TYPE', '?')}"
             raise ValueError(f"holds the product {product}, not ASCAT SZF, SZR or SZO")
-        file = cls(data, header, format_version(header), ends[:-1], headers, leads)
-        if file._is_cut(int(ends[-1])):
-            cause = f"the file is cut or damaged after byte {ends[-1]}"
+        return cls(data, header, format_version(header), ends[:-1], headers, leads)
+
+    @classmethod
+    def open(cls, source: Source, salvage: bool) -> "EpsFile":
+        file = cls.walked(source)
+        if file._is_cut(end := int(file.offsets[-1] + file.record_headers["size"][-1])):
+            cause = f"the file is cut or damaged after byte {end}"
             if not salvage:
                 raise ValueError(f"{cause}; --salvage uses the records before that")
             log.warning("%s: %s; using the records before that", source.name, cause)

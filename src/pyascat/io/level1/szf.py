@@ -11,6 +11,7 @@ from ... import _core
 from ...model.instrument import NODES, SWATH_GRID_NODES
 from ...model.records import Floats, Lines, Origin, SwathGrid
 from ..base.mapped import release_pages, unchanged
+from ..base.source import Source
 from ..base.spool import spool
 from . import eps
 from . import eps_layouts as layouts
@@ -145,6 +146,14 @@ def read_native(file: eps.EpsFile, name: str) -> SzfRecords:
     offsets = file.measurement_offsets(layouts.SZF[file.version].record)
     fields = file.lead(offsets, _LINE_FIELDS)
     return SzfRecords(file.data, offsets, fields, grid, file.version, origin)
+
+
+def read_head(head: Source) -> SzfRecords | None:
+    """The start of a file, if its records can be decoded as they are."""
+    file = eps.EpsFile.walked(head) if head.kind == "eps" else None
+    if file and file.header["PRODUCT_TYPE"] == "SZF" and file.version in layouts.SZF:
+        return read_native(file, head.name)
+    return None
 
 
 def _first_swath_node(incidence_deg: Floats, view: int) -> int:

@@ -101,5 +101,6 @@ void init_select(py::module_ &);
 void init_maps(py::module_ &);
 void init_bus_errors(py::module_ &);
 void init_grib(py::module_ &);
+void init_heap(py::module_ &);
 
 } // namespace pyascat

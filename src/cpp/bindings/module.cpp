@@ -16,5 +16,6 @@ PYBIND11_MODULE(_core, m) {
   pyascat::init_maps(m);
   pyascat::init_grib(m);
   pyascat::init_bus_errors(m);
+  pyascat::init_heap(m);
   pyascat::prepare_to_throw();
 }

@@ -109,7 +109,8 @@ int copy_stencil(const Stencil &stencil, const float *sigma0, const float *land,
   for (int part = 0, at = 0; part < stencil.vector_count; ++part, at += kLanes) {
     const Floats weight = load(stencil.weights + at);
     const auto take = [&](const float *values) {
-      return or_zero(weight != Floats(0.0f), load_runs(values, stencil.offsets + part * kRunsInVector));
+      return or_zero(weight != Floats(0.0f),
+                     load_runs(values, stencil.offsets + part * kRunsInVector));
     };
     store(to.weight + at, weight), store(to.sigma0 + at, take(sigma0));
     store(to.land + at, take(land)), store(to.incidence_deg + at, take(incidence_deg));
@@ -117,30 +118,36 @@ int copy_stencil(const Stencil &stencil, const float *sigma0, const float *land,
   return stencil.vector_count * kLanes;
 }
 
-bool estimate_sea(const Neighbourhood &near, const Columns &all, const Columns &own,
-                  const LandErrors &errors, SeaEstimate &out) {
-  constexpr int kFits = 3;
-  constexpr float kMostLeastLand = 0.75f;
+constexpr int kFits = 3;
+
+/// The three steps above, for one view.
+class SeaFit {
+  static constexpr float kMostLeastLand = 0.75f;
   // The weights, in measurements, of the usual land in the first guess and of rho's last value.
-  constexpr float kUsualWeight = 0.3f, kRoughnessWeight = 10;
-  const int count = copy_neighbourhood(near, all);
-
-  // The first guess takes the sea from the cleanest measurements, and the land from the others.
-  Floats clean(0.0f), clean_x(0.0f), ff(0.0f), fx(0.0f), least(1.0f);
-  for (int i = 0; i < count; i += kLanes) {
-    const Floats k = load(all.weight + i), x = load(all.sigma0 + i), f = load(all.land + i);
-    const Floats seaward = k * rough_inverse(f * f + 1e-4f);
-    clean += seaward, clean_x += seaward * x, ff += k * f * f, fx += k * f * x;
-    least = lower(least, f);
-  }
-  LandFit &fit = out.fit;
-  fit.least_fraction = smallest(least);
-  if (!(fit.least_fraction <= kMostLeastLand)) return false;
-  fit.sea = sum(clean_x) / sum(clean);
-  fit.slope = (sum(fx) + kUsualWeight * near.usual_land) / (sum(ff) + kUsualWeight) - fit.sea;
-
+  static constexpr float kUsualWeight = 0.3f, kRoughnessWeight = 10;
+  int count = 0;
+  LandFit fit{};
   float roughness = 1, mean_fraction = 0, mean_incidence_deg = 0;
-  for (int pass = 0; pass < kFits; ++pass) {
+
+public:
+  void guess(const SeaProblem &problem) {
+    const auto &[near, all, own] = problem;
+    count = copy_neighbourhood(near, all);
+    // The first guess takes the sea from the cleanest measurements, and the land from the others.
+    Floats clean(0.0f), clean_x(0.0f), ff(0.0f), fx(0.0f), least(1.0f);
+    for (int i = 0; i < count; i += kLanes) {
+      const Floats k = load(all.weight + i), x = load(all.sigma0 + i), f = load(all.land + i);
+      const Floats seaward = k * rough_inverse(f * f + 1e-4f);
+      clean += seaward, clean_x += seaward * x, ff += k * f * f, fx += k * f * x;
+      least = lower(least, f);
+    }
+    fit.least_fraction = smallest(least);
+    fit.sea = sum(clean_x) / sum(clean);
+    fit.slope = (sum(fx) + kUsualWeight * near.usual_land) / (sum(ff) + kUsualWeight) - fit.sea;
+  }
+
+  void refit(const SeaProblem &problem, const LandErrors &errors, int pass) {
+    const auto &[near, all, own] = problem;
     const Shore shore(fit.sea, fit.slope, roughness, near.usual_land, errors);
     Floats w1(0.0f), wf(0.0f), wff(0.0f), wr(0.0f), wfr(0.0f), wrr(0.0f), w_angle(0.0f);
     Floats seen(0.0f), expected(0.0f);
@@ -163,37 +170,52 @@ bool estimate_sea(const Neighbourhood &near, const Columns &all, const Columns &
     fit.slope += float((m1 * mfr - mf * mr) * inverse);
     if (pass > 0) // the first guess's residuals say more of the guess than of the land
       roughness *= (at_least(sum(seen), 0) + kRoughnessWeight) / (sum(expected) + kRoughnessWeight);
-    if (pass < kFits - 1) continue;
+    if (pass < kFits - 1) return;
     fit.sea_variance = float(mff * inverse), fit.slope_variance = float(m1 * inverse);
     fit.error_variance = sum(wrr) / total;
     mean_fraction = landward / total, mean_incidence_deg = sum(w_angle) / total;
   }
 
-  const Shore shore(fit.sea, fit.slope, roughness, near.usual_land, errors);
-  const Floats open_sea = shore.noise_variance(0.0f);
-  Floats plain(0.0f), kept(0.0f), excess(0.0f), noisy(0.0f), angle(0.0f), doubt(0.0f);
-  for (int i = 0; i < own.count; i += kLanes) {
-    const Floats x = load(own.sigma0 + i), f = clamp(load(own.land + i), 0.0f, 1.0f);
-    const Floats noise = shore.noise_variance(f), spoilt = shore.land_variance(x, f);
-    const Floats w = load(own.weight + i);
-    const Floats wg = 2.0f * w * open_sea / (open_sea + noise + errors.caution * spoilt);
-    plain += w, kept += wg, excess += wg * shore.residual(x, f), noisy += wg * wg * noise;
-    angle += wg * (load(own.incidence_deg + i) - mean_incidence_deg);
-    doubt += abs(wg) * sqrt(spoilt);
+  void finish(const SeaProblem &problem, const LandErrors &errors, SeaEstimate &out) const {
+    const auto &[near, all, own] = problem;
+    const Shore shore(fit.sea, fit.slope, roughness, near.usual_land, errors);
+    const Floats open_sea = shore.noise_variance(0.0f);
+    Floats plain(0.0f), kept(0.0f), excess(0.0f), noisy(0.0f), angle(0.0f), doubt(0.0f);
+    for (int i = 0; i < own.count; i += kLanes) {
+      const Floats x = load(own.sigma0 + i), f = clamp(load(own.land + i), 0.0f, 1.0f);
+      const Floats noise = shore.noise_variance(f), spoilt = shore.land_variance(x, f);
+      const Floats w = load(own.weight + i);
+      const Floats wg = 2.0f * w * open_sea / (open_sea + noise + errors.caution * spoilt);
+      plain += w, kept += wg, excess += wg * shore.residual(x, f), noisy += wg * wg * noise;
+      angle += wg * (load(own.incidence_deg + i) - mean_incidence_deg);
+      doubt += abs(wg) * sqrt(spoilt);
+    }
+    const float unit = 1 / sum(plain), lean = std::abs(1 - sum(kept) * unit);
+    const float around = smallest(sqrt(shore.land_variance(0.0f, mean_fraction)));
+    const float shared = errors.shared * (sum(doubt) * unit + lean * around);
+    const float elsewhere = errors.variability * shore.level;
+    out.sigma0 = fit.sea + sum(excess) * unit;
+    out.incidence_deg = mean_incidence_deg + sum(angle) * unit;
+    out.variance = (1 + 2 * instrument::kLineCorrelation) * sum(noisy) * unit * unit +
+                   lean * lean * (fit.sea_variance + elsewhere * elsewhere) + shared * shared;
+    out.fit = fit;
+    out.is_sound =
+        fit.least_fraction <= kMostLeastLand && std::abs(out.sigma0 + out.variance) < kHuge;
   }
-  const float unit = 1 / sum(plain), lean = std::abs(1 - sum(kept) * unit);
-  const float around = smallest(sqrt(shore.land_variance(0.0f, mean_fraction)));
-  const float shared = errors.shared * (sum(doubt) * unit + lean * around);
-  const float elsewhere = errors.variability * shore.level;
-  out.sigma0 = fit.sea + sum(excess) * unit;
-  out.incidence_deg = mean_incidence_deg + sum(angle) * unit;
-  out.variance = (1 + 2 * instrument::kLineCorrelation) * sum(noisy) * unit * unit +
-                 lean * lean * (fit.sea_variance + elsewhere * elsewhere) + shared * shared;
-  return std::abs(out.sigma0 + out.variance) < kHuge;
+};
+
+// Each step waits for the one before, so the views take their steps in turn.
+void estimate_seas(const SeaProblem *problems, int count, const LandErrors &errors,
+                   SeaEstimate *out) {
+  SeaFit fits[instrument::kViews];
+  for (int i = 0; i < count; ++i) fits[i].guess(problems[i]);
+  for (int pass = 0; pass < kFits; ++pass)
+    for (int i = 0; i < count; ++i) fits[i].refit(problems[i], errors, pass);
+  for (int i = 0; i < count; ++i) fits[i].finish(problems[i], errors, out[i]);
 }
 
 } // namespace
 
-const LandLoops kLandLoops{cross_circle, copy_stencil, estimate_sea};
+const LandLoops kLandLoops{cross_circle, copy_stencil, estimate_seas};
 
 } // namespace pyascat::simd::PYASCAT_ISA

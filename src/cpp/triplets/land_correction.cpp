@@ -9,10 +9,9 @@ namespace pyascat {
 namespace {
 
 using instrument::kViews;
-using Means = std::array<ViewMean, kViews>;
 constexpr float kCleanFraction = float(flag::kMostUncorrectedLand);
 
-bool complete(const Means &means) {
+bool complete(const ViewMeans &means) {
   return std::all_of(means.begin(), means.end(),
                      [](const ViewMean &mean) { return mean.count > 0; });
 }
@@ -23,8 +22,8 @@ void keep_below(const CoastalView &view, float most_land, Samples &kept) {
     if (view.beam->land[sample.at] <= most_land) kept.push_back(sample);
 }
 
-Means screen(const CoastalCell &cell, Samples &scratch) {
-  Means means;
+ViewMeans screen(const CoastalCell &cell, Samples &scratch) {
+  ViewMeans means;
   for (int i = 0; i < kViews; ++i) {
     keep_below(cell[i], kCleanFraction, scratch);
     if (scratch.size() == cell[i].samples.size()) {
@@ -85,9 +84,9 @@ ViewMean regress_within_cell(const LandOptions &options, CoastalView &view, Samp
   return mean;
 }
 
-std::int32_t follow_report(const LandOptions &options, CoastalCell &cell, Means &means,
+std::int32_t follow_report(const LandOptions &options, CoastalCell &cell, ViewMeans &means,
                            Spot &centre, Samples &scratch) {
-  const Means screened = means = screen(cell, scratch);
+  const ViewMeans screened = means = screen(cell, scratch);
   bool rejected_any = false, trusted = true;
   for (int i = 0; i < kViews; ++i) {
     keep_below(cell[i], kCleanFraction, scratch);
@@ -113,15 +112,15 @@ std::int32_t follow_report(const LandOptions &options, CoastalCell &cell, Means 
 
 std::int32_t treat_land(const LandOptions &options, CoastalCell &cell, Spot &centre,
                         LandScratch &scratch) {
-  Means means;
+  ViewMeans means;
   std::int32_t flags = flag::kLand;
   if (options.method == LandMethod::screen) {
     means = screen(cell, scratch.samples);
   } else if (options.method == LandMethod::report) {
     flags |= follow_report(options, cell, means, centre, scratch.samples);
   } else {
+    means = regress_over_neighbourhoods(cell, options.errors, scratch);
     for (int i = 0; i < kViews; ++i) {
-      if (!(means[i] = regress_over_neighbourhood(cell[i], options.errors, scratch)).count) break;
       // Quality control allows much Kp in a calm, but this calm may be the correction's doing.
       if (cell[i].fit && !(means[i].sigma0 > 0 && means[i].kp < options.errors.most_kp))
         flags |= flag::kNoisyBeam;

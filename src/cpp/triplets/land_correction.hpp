@@ -21,12 +21,15 @@ struct CoastalView {
 };
 
 using CoastalCell = std::array<CoastalView, instrument::kViews>;
+using ViewMeans = std::array<ViewMean, instrument::kViews>;
 
 /// Kept from cell to cell, to save allocations.
 struct LandScratch {
   Samples samples;
-  std::vector<simd::Run> runs;
-  AlignedFloats own, around;
+  struct View {
+    std::vector<simd::Run> runs;
+    AlignedFloats own, around;
+  } views[instrument::kViews];
 };
 
 /// A view with this much land is not worth trying to correct.
@@ -45,8 +48,8 @@ inline bool needs_samples(LandMethod method, const ViewMean &mean) {
 float usual_land(float incidence_deg);
 
 /// The default correction, whose equations are in land.simd.cpp.
-ViewMean regress_over_neighbourhood(CoastalView &view, const LandErrors &errors,
-                                    LandScratch &scratch);
+ViewMeans regress_over_neighbourhoods(CoastalCell &cell, const LandErrors &errors,
+                                      LandScratch &scratch);
 
 /// Correct or screen a cell, and return its flags. The report's method also moves `centre`.
 /// If no sea triplet can be had, the plain means stay.

@@ -52,7 +52,14 @@ struct Columns {
   float *weight, *sigma0, *land, *incidence_deg;
 };
 
+/// One view of a cell with the measurements `own`. `scratch` is for those of the neighbourhood.
+struct SeaProblem {
+  Neighbourhood near;
+  Columns scratch, own;
+};
+
 struct SeaEstimate {
+  bool is_sound; // not if the neighbourhood shows too little sea
   float sigma0, variance, incidence_deg;
   LandFit fit;
 };
@@ -60,13 +67,12 @@ struct SeaEstimate {
 struct LandLoops {
   /// Returns how many lines cross it. `runs` has room for all lines.
   int (*cross_circle)(const Circle &, Run *runs);
-  /// The measurements under a stencil, whose offsets count from the arrays' starts. Returns how many.
+  /// The measurements under a stencil, whose offsets count from the arrays' starts. Returns how
+  /// many.
   int (*copy_stencil)(const Stencil &, const float *sigma0, const float *land,
                       const float *incidence_deg, const Columns &);
-  /// The sea's backscatter in a cell with the measurements `own`. `scratch` is for those of the
-  /// neighbourhood. False if that shows too little sea.
-  bool (*estimate_sea)(const Neighbourhood &, const Columns &scratch, const Columns &own,
-                       const LandErrors &, SeaEstimate &);
+  /// The sea's backscatter in up to three views.
+  void (*estimate_seas)(const SeaProblem *, int count, const LandErrors &, SeaEstimate *);
 };
 PYASCAT_DECLARE_LOOPS(LandLoops)
 

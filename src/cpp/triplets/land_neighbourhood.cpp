@@ -17,8 +17,9 @@ simd::Columns own_columns(const CoastalView &view, AlignedFloats &storage) {
   const Beam &beam = *view.beam;
   if (view.stencil) {
     simd::Columns own = columns_in(storage, view.stencil->vector_count * simd::kWidest);
-    own.count = beam.loops->copy_stencil(*view.stencil, beam.sigma0 + view.anchor, beam.land + view.anchor,
-                             beam.incidence_deg + view.anchor, own);
+    own.count =
+        beam.loops->copy_stencil(*view.stencil, beam.sigma0 + view.anchor, beam.land + view.anchor,
+                                 beam.incidence_deg + view.anchor, own);
     return own;
   }
   const simd::Columns own = columns_in(storage, int(view.samples.size()));
@@ -41,30 +42,45 @@ float usual_land(float incidence_deg) {
   return kAt40Deg * std::exp(kNepersPerDb * kDbPerDeg * (incidence_deg - 40));
 }
 
-ViewMean regress_over_neighbourhood(CoastalView &view, const LandErrors &errors,
-                                    LandScratch &scratch) {
-  const Beam &beam = *view.beam;
-  const float usual = usual_land(view.mean.incidence_deg);
-  ViewMean mean = view.mean;
-  if (!needs_samples(LandMethod::neighbourhood, mean)) {
-    mean.sigma0 -= (usual - mean.sigma0) * mean.land;
-    return mean;
+ViewMeans regress_over_neighbourhoods(CoastalCell &cell, const LandErrors &errors,
+                                      LandScratch &scratch) {
+  ViewMeans means;
+  simd::SeaProblem problems[instrument::kViews];
+  int views[instrument::kViews], fitted = 0;
+  for (int i = 0; i < instrument::kViews; ++i) {
+    const CoastalView &view = cell[i];
+    const Beam &beam = *view.beam;
+    const float usual = usual_land(view.mean.incidence_deg);
+    means[i] = view.mean;
+    if (!needs_samples(LandMethod::neighbourhood, view.mean)) {
+      means[i].sigma0 -= (usual - view.mean.sigma0) * view.mean.land;
+      continue;
+    }
+    auto &[runs, own, around] = scratch.views[i];
+    const float radius_km = std::max(kNeighbourhoodKm, view.window_km);
+    const float step_km = find_runs(beam, view.target, radius_km, runs);
+    int count = 0;
+    for (const simd::Run &run : runs) count += run.count;
+    if (count < 3) {
+      means[i] = {};
+      break;
+    }
+    problems[fitted] = {{beam.sigma0, beam.land, beam.incidence_deg, runs.data(), int(runs.size()),
+                         step_km, radius_km, usual, kUsualLandSpread * usual},
+                        columns_in(around, count),
+                        own_columns(view, own)};
+    views[fitted++] = i;
   }
-  const simd::Columns own = own_columns(view, scratch.own);
-  const float radius_km = std::max(kNeighbourhoodKm, view.window_km);
-  const float step_km = find_runs(beam, view.target, radius_km, scratch.runs);
-  int count = 0;
-  for (const simd::Run &run : scratch.runs) count += run.count;
-  simd::SeaEstimate sea;
-  if (count < 3 || !beam.loops->estimate_sea({beam.sigma0, beam.land, beam.incidence_deg,
-                                              scratch.runs.data(), int(scratch.runs.size()),
-                                              step_km, radius_km, usual, kUsualLandSpread * usual},
-                                             columns_in(scratch.around, count), own, errors, sea))
-    return {};
-  mean.sigma0 = sea.sigma0, mean.incidence_deg = sea.incidence_deg;
-  mean.kp = std::sqrt(sea.variance) / std::abs(sea.sigma0);
-  view.fit = sea.fit;
-  return mean;
+  simd::SeaEstimate seas[instrument::kViews];
+  cell[0].beam->loops->estimate_seas(problems, fitted, errors, seas);
+  for (int i = 0; i < fitted; ++i) {
+    ViewMean &mean = means[views[i]];
+    if (!seas[i].is_sound) return {};
+    mean.sigma0 = seas[i].sigma0, mean.incidence_deg = seas[i].incidence_deg;
+    mean.kp = std::sqrt(seas[i].variance) / std::abs(seas[i].sigma0);
+    cell[views[i]].fit = seas[i].fit;
+  }
+  return means;
 }
 
 } // namespace pyascat

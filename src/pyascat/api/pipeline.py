@@ -9,8 +9,6 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from importlib import import_module
-from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -75,13 +73,8 @@ def run_pass(
     with Workers(threads) as workers:
         reading = workers.submit(read_source)
         tables = workers.submit(partial(Chain, settings))
-        # While the input is indexed, what would be needed next. A fault in it shows then.
-        if to_winds:
-            workers.submit(attrgetter("gmf"), [tables])
-        if to_winds and settings.nwp:
-            workers.submit(attrgetter("catalogue"), [tables])
-        if output is not None and Path(output).suffix.lower() != ".bufr":
-            workers.submit(partial(import_module, "h5py"))
+        workers.submit(lambda chain: to_winds and chain.gmf, [tables])
+        workers.submit(lambda chain: to_winds and settings.nwp and chain.catalogue, [tables])
         head = workers.submit(head_start.next_records)
         chain = workers.wait(tables)
         if records := workers.wait(head):

@@ -72,7 +72,7 @@ def write_geotiff(winds: MeanMap, path: PathLike) -> None:
             copy_src_overviews=True,
             compress="deflate",
             zlevel=1,
-            predictor=3,
+            predictor=2,  # packs these as tightly as the floating-point one, and sooner
             num_threads=thread_count(None),
             interleave="pixel",  # or GDAL does not call it cloud-optimised
             **_TILED,

@@ -8,6 +8,7 @@ from references import assert_same_rows
 import pyascat
 from pyascat import _core
 from pyascat.io.base import stored_rows
+from pyascat.io.products import netcdf_write
 from pyascat.io.tables.grid_table import load_grid
 
 
@@ -52,3 +53,11 @@ def test_triplets_are_read_in_lots_of_any_size(madeira, suffix, monkeypatch, tmp
     monkeypatch.setattr(stored_rows, "_LOT_CELLS", 42 * 53)
     assert_same_rows(pyascat.process(path), whole)
     assert_same_rows(pyascat.process([path, path]), whole)
+
+
+def test_chunks_that_wait_on_disk_give_the_same_product(granules, monkeypatch, tmp_path):
+    winds = pyascat.process(granules.whole, tmp_path / "held.nc")
+    assert winds.lat_deg.size > 3 * netcdf_write._CHUNK_CELLS
+    monkeypatch.setattr(netcdf_write, "_HELD_BYTES", 0)
+    pyascat.write(winds, tmp_path / "spilt.nc")
+    assert_same_rows(*(pyascat.read_winds(tmp_path / name) for name in ("held.nc", "spilt.nc")))

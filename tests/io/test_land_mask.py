@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import zlib
 from dataclasses import replace
 
 import netCDF4
@@ -14,9 +15,11 @@ from references import rms, turn_deg, xyz_km
 from scipy.spatial import cKDTree
 
 import pyascat
+from pyascat import _core
 from pyascat.geometry.orbit import Orbit
 from pyascat.geometry.viewing import nominal_lines
 from pyascat.io.tables import mask_cache as cache
+from pyascat.io.tables.srf_table import load_srf
 
 SQUARE = [(179, 10), (181, 10), (181, 12), (179, 12)]
 
@@ -142,6 +145,26 @@ def test_the_cache_is_built_once_by_rivals_and_rebuilt_when_damaged(tmp_path):
         file.seek(path.stat().st_size // 2)
         file.write(b"\7")
     assert builds(1) == 1
+
+
+def test_a_mask_without_its_rasters_gives_the_same_fractions(simulated):
+    whole = cache.land_mask()
+    assert whole.own_bytes < len(whole.data) < 400e6
+    bare, srf = _core.LandMask(whole.data[: whole.own_bytes]), load_srf(None)
+    fractions = whole.land_fraction(srf, simulated.lines, 2)
+    assert ((fractions > 0.1) & (fractions < 0.9)).sum() > 1000
+    assert np.array_equal(bare.land_fraction(srf, simulated.lines, 2), fractions, equal_nan=True)
+    with pytest.raises(ValueError, match="damaged"):
+        _core.LandMask(whole.data[:-8])
+
+
+def test_the_cache_of_an_earlier_release_is_completed(tmp_path, monkeypatch):
+    samples.write_gshhg(tmp_path / "gshhs.b", [(1, SQUARE)])
+    monkeypatch.setenv("PYASCAT_CACHE", str(tmp_path))
+    whole = cache.mask_bytes(tmp_path / "gshhs.b").copy()
+    bare, (path,) = whole[: _core.LandMask(whole).own_bytes], tmp_path.glob("*.bin")
+    path.write_bytes(bare.tobytes() + zlib.crc32(bare).to_bytes(4))
+    assert np.array_equal(cache.mask_bytes(tmp_path / "gshhs.b"), whole)
 
 
 def test_a_cache_that_cannot_be_written(tmp_path, monkeypatch, caplog):

@@ -62,15 +62,17 @@ class _Job(NamedTuple):
     def finish(self, span: Span, record: Triplets | Winds | None) -> Triplets | Winds | None:
         if record is None:
             return None
-        wanted = rows_wanted(record, self.chain.region, span)
-        if not wanted.any():
+        wanted = rows_wanted(record, self.chain.region, span).nonzero()[0]
+        if not len(wanted):
             return None
-        if not wanted.all():
-            record = take_rows(record, wanted)  # type: ignore[type-var]
+        run = slice(wanted[0], wanted[-1] + 1)  # which needs no copy
+        record = take_rows(record, run if run.stop - run.start == len(wanted) else wanted)  # type: ignore[type-var]
         if isinstance(record, Winds):
             record = self.chain.stamped_winds(record, self.source.gmf or self.chain.gmf.label)
         with timed("quality control"):
             self.work.summary.add(record)
+        if isinstance(record, Winds) and self.work.winds_only and not self.chain.settings.land_fit:
+            return replace(record, triplets=None, ambiguities=None)
         return record
 
 

@@ -17,7 +17,8 @@ from .spool import spool
 LARGEST_UNPACKED_BYTES = 1 << 30
 MOST_MEMBERS = 1000
 _DEEPEST_NESTING = 4  # a gzipped file in a zip in a gzipped tar
-_CHUNK_BYTES = 1 << 19  # few enough that waiting for the interpreter costs little
+# Each chunk waits for the interpreter; but a cut loses the last one.
+_CHUNK_BYTES, _SALVAGED_CHUNK_BYTES = 1 << 19, 1 << 16
 _CODECS = {"gzip": "isal.igzip", "bzip2": "bz2", "xz": "lzma"}
 PACKED = (*_CODECS, "zip", "tar")
 
@@ -97,7 +98,7 @@ def as_file(data: Buffer) -> IO[bytes]:
 
 def _chunks(stream: Any, salvage: bool) -> Iterator[bytes]:
     try:
-        while chunk := stream.read1(_CHUNK_BYTES):
+        while chunk := stream.read1(_SALVAGED_CHUNK_BYTES if salvage else _CHUNK_BYTES):
             yield chunk
     except CutError as error:
         if not (salvage and error.is_early_end):

@@ -68,6 +68,12 @@ def test_weather_that_no_forecast_has_or_rain_spoils(kind, least_right, most_wro
     assert right.min() > least_right and wrong.max() < most_wrong
 
 
+def test_the_rules_for_outflow_spare_a_front_that_the_forecast_has():
+    case = simulated_case("front", 225)
+    right, wrong = case.score(case.select())
+    assert right > 0.915 and wrong < 0.033
+
+
 def test_the_probability_holds_under_an_independent_simulators_showers(data):
     case = independent_case(data, "showers")
     winds = case.select(gmf="cmod5n")

@@ -225,9 +225,9 @@ template <int kHarmonics> class Inverter {
     return variance / length + 1e-14f;
   }
 
-  void polish(Solution &solution) {
+  void polish(Solution &solution, float widest_turn = 0.7f * kScanStep) {
     Mask moving = solution.cost < Floats(kHuge);
-    Floats interval(-1.0f), limit(0.7f * kScanStep), last_turn(0.0f);
+    Floats interval(-1.0f), limit(widest_turn), last_turn(0.0f);
     solution.direction = where(moving, solution.direction, 0.0f);
     for (int iteration = 0; iteration < 16 && any(moving); ++iteration) {
       // A cubic still holds a little beyond its interval, which saves most second fetches.
@@ -274,6 +274,44 @@ template <int kHarmonics> class Inverter {
     }
   }
 
+  /// In a storm the model barely depends on direction, so noise places the minima, and the true
+  /// direction may lie far from all of them. A free rank then takes the best speed in the middle of
+  /// the widest gap, if that fits too (after Portabella and Stoffelen 2004).
+  void fill_gaps(Solution *best) {
+    // Chosen on simulated cyclones. The excess is three standard deviations.
+    constexpr float kLeastMs = 25, kLeastGapDeg = 100, kMostExcess = 9;
+    const auto found = [&](int rank) { return best[rank].cost < Floats(kHuge); };
+    const Mask is_storm = found(0) & (speed_at(best[0].knot) > Floats(kLeastMs));
+    if (!any(is_storm)) return;
+    for (int free = 1; free < kAmbiguities; ++free) {
+      Solution added;
+      Floats widest_deg(0.0f);
+      for (int rank = 0; rank < free; ++rank) {
+        Floats gap_deg(360.0f);
+        for (int other = 0; other < free; ++other)
+          if (other != rank)
+            gap_deg = lower(
+                gap_deg, wrap_360((best[other].direction - best[rank].direction) * (1 / kDegree)));
+        added.direction = where(gap_deg > widest_deg,
+                                best[rank].direction + 0.5f * kDegree * gap_deg, added.direction);
+        widest_deg = higher(gap_deg, widest_deg);
+      }
+      const Mask wanted =
+          is_storm & found(free - 1) & !found(free) & (widest_deg > Floats(kLeastGapDeg));
+      added.cost = where(wanted, 0.0f, Floats(kHuge)), added.knot = best[0].knot;
+      polish(added, 0);
+      added.cost = where(added.cost - best[0].cost < kMostExcess * best[0].variance,
+                         higher(added.cost, best[0].cost), kHuge);
+      order<true>(best[free], added);
+    }
+    sort(best);
+  }
+
+  static void sort(Solution *best) {
+    for (int rank = 1; rank < kAmbiguities; ++rank)
+      for (int at = rank; at > 0; --at) order<true>(best[at - 1], best[at]);
+  }
+
 public:
   Inverter(const ModelView &model, const View *views) : model(model), views(views) {}
 
@@ -286,8 +324,7 @@ public:
         const Mask same = abs(wrap_360(apart_deg + 180.0f) - 180.0f) < Floats(3.0f);
         best[rank].cost = where(same & (best[other].cost < Floats(kHuge)), kHuge, best[rank].cost);
       }
-    for (int rank = 1; rank < kAmbiguities; ++rank)
-      for (int at = rank; at > 0; --at) order<true>(best[at - 1], best[at]);
+    sort(best), fill_gaps(best);
   }
 };
 

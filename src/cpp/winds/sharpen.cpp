@@ -22,30 +22,34 @@ void add_misfits(std::vector<Doubt> &doubts, std::vector<Four> probabilities, fl
     doubts[i].cost += lesser(-weight * probabilities[i], four_of(1));
 }
 
-/// The unlikeness to the best fitting of the forecast's winds within 180 km. Where the forecast is
-/// uniform this rules a reversal out; where it has a front or a storm, it leaves open where that
-/// is.
-Four unlike_all_nearby(const Plane<Wind> &prior, const Axes &axes, int row, int column,
-                       const Choices &choices) {
+/// The unlikeness to the best fitting of the forecast's winds within 180 km, and the most that
+/// those differ from its wind here, in m/s. Where the forecast is uniform this rules a reversal
+/// out; where it has a front or a storm, it leaves open where that is.
+std::pair<Four, float> forecast_nearby(const Plane<Wind> &prior, const Axes &axes, int row,
+                                       int column, const Choices &choices) {
   constexpr int kSteps[][2] = {{0, 0},  {8, 0},   {-8, 0}, {0, 8},  {0, -8}, {6, 6}, {6, -6},
                                {-6, 6}, {-6, -6}, {4, 0},  {-4, 0}, {0, 4},  {0, -4}};
   const int half = prior.columns / 2;
   const int low = column < half ? 0 : half, high = (column < half ? half : prior.columns) - 1;
   const Four speeds_ms = choices.speeds();
   Four best = four_of(1); // squared
+  float widest = 0;       // the same
   for (const auto &[down, right] : kSteps) {
     const int i = std::clamp(row + down, 0, prior.rows - 1);
     if (std::abs(axes.y_km[i] - axes.y_km[row]) > kPilotMarginKm) continue;
     const Wind wind = prior[i][std::clamp(column + right, low, high)];
     const Four scale = speeds_ms + (wind.speed() + kCalmMs);
+    const Wind step = wind - prior[row][column];
+    widest = std::max(widest, step.dot(step));
     best = lesser(choices.squared_distance(wind) / (scale * scale), best);
   }
-  return roots(best);
+  return {roots(best), std::sqrt(widest)};
 }
 
 struct LabelledPilots {
   Axes axes;
   Plane<Wind> winds; // not known where a pilot has no trusted wind
+  Plane<float> outflow_share{std::size_t(winds.rows), std::size_t(winds.columns), 1};
 };
 
 // The cost of a pilot's pick is its misfit, plus its capped unlikeness to the forecast nearby, less
@@ -54,6 +58,8 @@ LabelledPilots label_pilots(const Earlier &earlier, Increments &increments, Inde
   PYASCAT_PHASE("pilot labelling");
   constexpr float kFitWeight = 0.1f, kForecastWeight = 0.5f, kForecastCap = 0.35f;
   constexpr float kAnalysisBonus = 0.2f, kBonusFadeMs = 4;
+  // Beside a front or a storm of the forecast, an uneven speed is less often a sign of outflow.
+  constexpr float kOutflowShare[][2] = {{6, 1}, {10, 0.4f}};
   constexpr LabellingRules kRules{/*cap*/ 0.58f,  kCyclonic,  /*convergent*/ 0,
                                   /*contrast*/ 2, /*gain*/ 3,
                                   /*sweeps*/ 8};
@@ -85,8 +91,9 @@ LabelledPilots label_pilots(const Earlier &earlier, Increments &increments, Inde
       const int rank = picks.ranks[i][j] = std::int8_t(choices.nearest(analysis[j]));
       Four cost{};
       if (analysis[j].known()) {
-        cost += kForecastWeight *
-                lesser(unlike_all_nearby(prior, pilots.axes, i, j, choices), four_of(kForecastCap));
+        const auto [unlike, change_ms] = forecast_nearby(prior, pilots.axes, i, j, choices);
+        cost += kForecastWeight * lesser(unlike, four_of(kForecastCap));
+        pilots.outflow_share[i][j] = on_curve(kOutflowShare, change_ms);
         const float off =
             choices.squared_distance(prior[i][j])[rank] / (kBonusFadeMs * kBonusFadeMs);
         cost[rank] -= kAnalysisBonus / (1 + off * off);
@@ -180,7 +187,9 @@ void label_cells(Guided &field, const LabelledPilots &pilots) {
       const Square &square = squares[pilot_column[j]];
       // A coarse grid shows no gust fronts. Beside land, noise passes for them.
       const bool may_gust = spacing < 1 && !(field.flags[i][j] & flag::kLand);
-      const float gustiness = may_gust ? field.around.gustiness[i][j] : 0;
+      const float gustiness =
+          may_gust ? field.around.gustiness[i][j] * pilots.outflow_share[above][pilot_column[j]]
+                   : 0;
       const bool is_settled = square.smooth && (gustiness < kMostSettledGustiness ||
                                                 field.around.deviation_ms[i][j] < kLeastGustMs);
       if (const int rank = is_settled ? clear_pick(choices, square.mean) : -1; rank >= 0) {

@@ -68,7 +68,7 @@ def test_residuals_average_about_one_when_kp_is_the_noise():
 
 
 def test_a_storm_has_an_ambiguity_near_every_direction_that_fits():
-    rng, incidence = np.random.default_rng(2), np.array([37.0, 28.0, 37.0])
+    rng, incidence = np.random.default_rng(2), np.array([50.0, 40.0, 50.0])
     direction = rng.uniform(0, 360, (3000, 1))
 
     def inverted(speed_ms, noise):
@@ -77,13 +77,15 @@ def test_a_storm_has_an_ambiguity_near_every_direction_that_fits():
         return sigma0, pyascat.invert(sigma0, incidence, AZIMUTH_DEG, kp=noise)
 
     sigma0, storm = inverted(42, 0.06)
-    assert (turn_deg(storm.direction_deg, direction) < 45).any(axis=1).mean() > 0.97
+    assert (turn_deg(storm.direction_deg, direction) < 45).any(axis=1).mean() > 0.98
     # Each has the best speed for its direction.
     last = storm.speed_ms[:, 3] < 49
     speed_ms = storm.speed_ms[last, 3, None] + np.array([-0.3, 0, 0.3])[:, None, None]
     modelled = pyascat.cmod7(speed_ms, storm.direction_deg[last, 3, None] - AZIMUTH_DEG, incidence)
     cost = ((modelled**0.625 - sigma0[last] ** 0.625) ** 2).sum(axis=-1)
     assert last.mean() > 0.5 and (cost.argmin(axis=0) == 1).mean() > 0.99
+    saturating = pyascat.cmod7(30, direction - AZIMUTH_DEG, incidence - 13)
+    assert np.nanmax(pyascat.invert(saturating, incidence - 13, AZIMUTH_DEG).speed_ms) < 45
     assert np.isnan(inverted(18, 0.06)[1].speed_ms[:, 2]).mean() > 0.5
 
 

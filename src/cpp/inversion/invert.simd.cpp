@@ -279,7 +279,7 @@ template <int kHarmonics> class Inverter {
   /// the widest gap, if that fits too (after Portabella and Stoffelen 2004).
   void fill_gaps(Solution *best) {
     // Chosen on simulated cyclones. The excess is three standard deviations.
-    constexpr float kLeastMs = 25, kLeastGapDeg = 100, kMostExcess = 9;
+    constexpr float kLeastMs = 25, kLeastGapDeg = 100, kMostExcess = 9, kMostFaster = 1.25f;
     const auto found = [&](int rank) { return best[rank].cost < Floats(kHuge); };
     const Mask is_storm = found(0) & (speed_at(best[0].knot) > Floats(kLeastMs));
     if (!any(is_storm)) return;
@@ -300,8 +300,10 @@ template <int kHarmonics> class Inverter {
           is_storm & found(free - 1) & !found(free) & (widest_deg > Floats(kLeastGapDeg));
       added.cost = where(wanted, 0.0f, Floats(kHuge)), added.knot = best[0].knot;
       polish(added, 0);
-      added.cost = where(added.cost - best[0].cost < kMostExcess * best[0].variance,
-                         higher(added.cost, best[0].cost), kHuge);
+      // Where the model saturates, a speed far above the best one fits too, and says nothing.
+      const Mask fits = (added.cost - best[0].cost < kMostExcess * best[0].variance) &
+                        (speed_at(added.knot) < kMostFaster * speed_at(best[0].knot));
+      added.cost = where(fits, higher(added.cost, best[0].cost), kHuge);
       order<true>(best[free], added);
     }
     sort(best);

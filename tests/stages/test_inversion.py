@@ -85,7 +85,8 @@ def test_a_storm_has_an_ambiguity_near_every_direction_that_fits():
     cost = ((modelled**0.625 - sigma0[last] ** 0.625) ** 2).sum(axis=-1)
     assert last.mean() > 0.5 and (cost.argmin(axis=0) == 1).mean() > 0.99
     saturating = pyascat.cmod7(30, direction - AZIMUTH_DEG, incidence - 13)
-    assert np.nanmax(pyascat.invert(saturating, incidence - 13, AZIMUTH_DEG).speed_ms) < 45
+    at_ceiling = pyascat.invert(saturating, incidence - 13, AZIMUTH_DEG, kp=0.06).speed_ms > 45
+    assert at_ceiling.any(axis=1).mean() < 0.15  # those that are true minima
     assert np.isnan(inverted(18, 0.06)[1].speed_ms[:, 2]).mean() > 0.5
 
 

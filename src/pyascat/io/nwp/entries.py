@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from ...geometry.sphere import EARTH_RADIUS_KM
 from ...model import clock
 from ...model.fields import Field
 from ...model.gmf import MIXED, NEUTRAL, REAL, STRESS_EQUIVALENT
@@ -80,7 +81,9 @@ class Extent(NamedTuple):
     def area_km2(self) -> float:
         rise = np.sin(np.radians(self.north_deg)) - np.sin(np.radians(self.south_deg))
         return (
-            self.mesh.kernel.area_km2 if self.mesh else 6371**2 * np.radians(self.width_deg) * rise
+            self.mesh.kernel.area_km2
+            if self.mesh
+            else EARTH_RADIUS_KM**2 * np.radians(self.width_deg) * rise
         )
 
     @classmethod
@@ -188,7 +191,7 @@ def describe(entries: Iterable[Entry], most_parts: int = 12) -> str:
         own = groups[model, fault, quantity]
         runs = list_times(entry.run_s for entry in own if entry.run_s not in (None, entry.valid_s))
         facts = "; ".join(
-            filter(None, (model.described("grid that" not in fault), runs and f"run {runs}", fault))
+            filter(None, (model.described(fault != OTHER_GRID), runs and f"run {runs}", fault))
         )
         times = list_times(entry.valid_s for entry in own)
         parts.setdefault(f"at {times} ({facts})", []).append(quantity)

@@ -85,7 +85,8 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
     commands = parser.add_subparsers(
         prog="pyascat", metavar="COMMAND", required=True, help=argparse.SUPPRESS
     )
-    for name, (module, text) in COMMANDS.items():
+    for name in [command] if command in COMMANDS else COMMANDS:
+        module, text = COMMANDS[name]
         # Abbreviated options would stop working as soon as a similar one was added.
         own = commands.add_parser(
             name, description=f"{text[0].upper()}{text[1:]}.", allow_abbrev=False

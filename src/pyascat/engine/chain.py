@@ -30,7 +30,7 @@ from ..model.records import (
     join_rows,
 )
 from ..model.settings import Settings, described, nwp_paths
-from ..model.spans import Span, block_numbers
+from ..model.spans import Span
 from ..model.timing import timed
 from ..stages.aggregation import average_lines, with_land_rule
 from ..stages.background import interpolate_background
@@ -48,7 +48,6 @@ if TYPE_CHECKING:
     from ..model.tables import Calibration, Correlation
 
 _Cells = TypeVar("_Cells", Winds, Triplets)
-_BLOCKS_PER_RELEASE = 3
 _PRODUCER = ("institution", "centre", "sub_centre")
 
 
@@ -175,7 +174,7 @@ class Chain:
             return None
         triplets = join_rows(parts)
         # Or an orbit would map most of the mask. Each time, the pages still in use come back.
-        if mask and block_numbers(triplets.time_s[:1]).sum() % _BLOCKS_PER_RELEASE == 0:
+        if mask:
             release_pages(mask.data)
         origin = self.stamped(triplets.origin, "aggregation", "land")
         return replace(triplets, origin=self._with_calibration_named(origin))

@@ -38,7 +38,8 @@ template <class T> struct LineAllocator {
 using AlignedFloats = std::vector<float, LineAllocator<float>>;
 
 /// Start to fetch values that will soon be read.
-template <class T> inline __attribute__((always_inline)) void prefetch(const T *first, Index count) {
+template <class T>
+inline __attribute__((always_inline)) void prefetch(const T *first, Index count) {
   for (Index at = 0; at < count * Index(sizeof(T)); at += 64)
     __builtin_prefetch(reinterpret_cast<const char *>(first) + at);
 }

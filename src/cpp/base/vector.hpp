@@ -74,8 +74,10 @@ using xsimd::abs, xsimd::any, xsimd::atan2, xsimd::exp2, xsimd::floor, xsimd::lo
 inline Floats load(const float *from) { return Floats::load_unaligned(from); }
 inline Ints load(const std::int32_t *from) { return Ints::load_unaligned(from); }
 template <int kStep = 1> inline Ints running_sums(Ints values) {
-  if constexpr (kStep == kLanes) return values;
-  else return running_sums<2 * kStep>(values + xsimd::slide_left<4 * kStep>(values));
+  if constexpr (kStep == kLanes)
+    return values;
+  else
+    return running_sums<2 * kStep>(values + xsimd::slide_left<4 * kStep>(values));
 }
 inline void store(float *to, Floats value) { value.store_unaligned(to); }
 inline void store(std::int32_t *to, Ints value) { value.store_unaligned(to); }
@@ -283,7 +285,9 @@ struct Views {
 #if defined(__AVX512F__) && !defined(PYASCAT_PLAIN)
     Floats parts[3];
     for (int i = 0; i < 3; ++i)
-      parts[i] = 3 * cells_left > i * kLanes ? load_up_to(from + i * kLanes, 3 * cells_left - i * kLanes) : 0.0f;
+      parts[i] = 3 * cells_left > i * kLanes
+                     ? load_up_to(from + i * kLanes, 3 * cells_left - i * kLanes)
+                     : 0.0f;
     for (int view = 0; view < 3; ++view) {
       const __m512i at = truncate(3.0f * lane_numbers() + float(view));
       views[view] = _mm512_mask_permutexvar_ps(_mm512_permutex2var_ps(parts[0], at, parts[1]),

@@ -6,10 +6,11 @@
 namespace pyascat {
 
 simd::ModelView simd::view_of(const Model &model) {
-  return {
-      model.harmonics,     model.stride,      model.incidence_count,   model.first_incidence_deg,
-      model.fine.data(),   model.wide.data(), model.means.data(), model.wide_below.data(), model.wide_above.data(),
-      model.scatter.data()};
+  return {model.harmonics,         model.stride,
+          model.incidence_count,   model.first_incidence_deg,
+          model.fine.data(),       model.wide.data(),
+          model.means.data(),      model.wide_below.data(),
+          model.wide_above.data(), model.scatter.data()};
 }
 
 void invert(const Model &model, const Observations &observations,

@@ -24,7 +24,7 @@ struct Rasters {
   /// high. It has a row and a column more.
   const std::int32_t *contents;
   float column_km[3]; // the fine raster's step, as a parabola from -1 at its first row to 1
-  float bend_per_km; // of the parallels: tan(lat) / 2R
+  float bend_per_km;  // of the parallels: tan(lat) / 2R
 };
 
 /// Consecutive measurements of one line.

@@ -212,7 +212,8 @@ public:
     heights = height, widths = width;
     const Floats slant = (shape.x_east * shape.x_north + shape.y_east * shape.y_north) /
                          ((shape.x_east * shape.x_east + shape.y_east * shape.y_east) * column_km);
-    // A parallel is its tangent in the band's middle, and a bow, which counts across the short axis.
+    // A parallel is its tangent in the band's middle, and a bow, which counts across the short
+    // axis.
     const float bend = rasters.bend_per_km;
     x_bows = bend * column_km * column_km * shape.x_north;
     const Floats middle = 0.5f * (width - 1.0f);
@@ -272,11 +273,13 @@ void land_shares(const Sightline &line, const Rasters &rasters, float *out) {
                  lon_deg = load_up_to(line.lon_deg + first, left);
     const Centres on_fine(fine, lat_deg, lon_deg), on_coarse(coarse, lat_deg, lon_deg);
     const Floats up = on_fine.row * (2.0f / float(fine.row_count - 1)) - 1.0f;
-    const Floats column_km = rasters.column_km[0] + up * (rasters.column_km[1] + up * rasters.column_km[2]);
+    const Floats column_km =
+        rasters.column_km[0] + up * (rasters.column_km[1] + up * rasters.column_km[2]);
 
     // Most footprints see only sea or only land.
-    const Ints held = contents_around(rasters, on_coarse, outlines.tall_km * (1 / coarse.row_step_km),
-                                      0.5f * outlines.wide_km / column_km);
+    const Ints held =
+        contents_around(rasters, on_coarse, outlines.tall_km * (1 / coarse.row_step_km),
+                        0.5f * outlines.wide_km / column_km);
     const Mask sees_land = to_floats(held & 0xFFFF) > Floats(0.0f),
                sees_sea = to_floats(held >> 16) > Floats(0.0f);
     const Mask known = abs(shape.x_east) < Floats(2.0f);
@@ -292,7 +295,8 @@ void land_shares(const Sightline &line, const Rasters &rasters, float *out) {
       centres.row = where(is_coarse, on_coarse.row, on_fine.row);
       centres.column = where(is_coarse, on_coarse.column, on_fine.column);
       const Floats step_km = where(is_coarse, 2.0f * column_km, column_km);
-      const Floats found = Sweeps(rasters, outlines, centres, step_km, is_coarse, swept).land_shares();
+      const Floats found =
+          Sweeps(rasters, outlines, centres, step_km, is_coarse, swept).land_shares();
       const Floats kept = where(found > Floats(1 - kLeastFraction), 1.0f,
                                 or_zero(found > Floats(kLeastFraction), found));
       share = where(swept, kept, share);
@@ -317,7 +321,8 @@ void count_contents(const Raster &raster, std::int32_t *out) {
     out += columns + 1, *out = 0;
     for (int i = 0, before = 0; i < columns; i += kLanes) {
       const Floats share = load(raster.land + row * columns + i);
-      const Ints along = running_sums(truncate(or_zero(share != Floats(0.0f), 1.0f) + or_zero(share != Floats(1.0f), 65536.0f)));
+      const Ints along = running_sums(truncate(or_zero(share != Floats(0.0f), 1.0f) +
+                                               or_zero(share != Floats(1.0f), 65536.0f)));
       std::int32_t sums[kLanes];
       store(sums, along);
       store(out + 1 + i, along + before + load(out + i - columns));
@@ -328,7 +333,7 @@ void count_contents(const Raster &raster, std::int32_t *out) {
 
 } // namespace
 
-const FootprintLoops kFootprintLoops{first_footprint, srf_response, land_shares, decode_shares, count_contents,
-                                     square_degrees};
+const FootprintLoops kFootprintLoops{first_footprint, srf_response,   land_shares,
+                                     decode_shares,   count_contents, square_degrees};
 
 } // namespace pyascat::simd::PYASCAT_ISA

@@ -53,8 +53,10 @@ LandMask::Spot LandMask::spot(double lat_deg, double lon_deg) const {
   const unsigned row = std::min(int((lat_deg + 90) * kRowsPerDeg), kRows - 1);
   const double east_deg =
       lon_deg >= -180 && lon_deg < 180 ? lon_deg + 180 : wrap_360(lon_deg + 180);
-  const unsigned pixel_row = row / (kRowsPerDeg / kPixelsPerDeg), column = int(east_deg * kPixelsPerDeg);
-  const std::int32_t state = tiles[pixel_row / kTilePixels * kTileColumns + column / kTilePixels % kTileColumns];
+  const unsigned pixel_row = row / (kRowsPerDeg / kPixelsPerDeg),
+                 column = int(east_deg * kPixelsPerDeg);
+  const std::int32_t state =
+      tiles[pixel_row / kTilePixels * kTileColumns + column / kTilePixels % kTileColumns];
   const std::uint8_t *const share =
       state < 0 ? &kShares[state - kLandTile]
                 : tile_pixels(state) + pixel_row % kTilePixels * kTilePixels + column % kTilePixels;

@@ -73,8 +73,8 @@ public:
   /// For nearest_coast(): whether each square degree is far from every shore, once that is known.
   mutable std::vector<std::atomic<std::uint8_t>> remoteness =
       std::vector<std::atomic<std::uint8_t>>(180 * 360);
-  Span<const Box> boxes; // a binary heap; each node halves its parent's stretches
-  Index own_bytes;       // without what follows
+  Span<const Box> boxes;                // a binary heap; each node halves its parent's stretches
+  Index own_bytes;                      // without what follows
   Span<const std::uint8_t> resampled{}; // see Patches; it may be left out
 };
 

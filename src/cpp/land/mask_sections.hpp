@@ -8,7 +8,7 @@ namespace pyascat {
 /// After them may come the second magic number, a size, and the resampled patches.
 struct MaskHeader {
   static constexpr std::uint64_t kResampledMagic = 0x31'54'53'41'52'41'59'50; // "PYARAST1"
-  static constexpr std::uint64_t kMagic = 0x31'4b'53'41'4d'41'59'50; // "PYAMASK1"
+  static constexpr std::uint64_t kMagic = 0x31'4b'53'41'4d'41'59'50;          // "PYAMASK1"
   std::uint64_t magic;
   std::uint64_t section_bytes[7];
 };

@@ -67,7 +67,8 @@ void join(const Patches &patches, int patch, std::uint8_t (Resampled::*codes)[kR
           simd::Raster &raster, std::vector<float> &shares) {
   std::uint8_t joined[kRows][3][kColumns];
   for (int part = 0, west = patch % 360; part < 3; ++part) {
-    const int other = patch - west + (west + (part - 1) * patches.bands[patch / 360].width_deg + 360) % 360;
+    const int other =
+        patch - west + (west + (part - 1) * patches.bands[patch / 360].width_deg + 360) % 360;
     const Resampled *own = patches.resampled(other);
     const int uniform = patches.contents[other] == kLand ? simd::kLandCode : simd::kSeaCode;
     for (int row = 0; row < kRows; ++row)
@@ -132,7 +133,8 @@ const simd::Rasters &PatchRasters::load(const Patches &patches, int patch) {
   rasters.bend_per_km = float(std::tan((band.south_deg + 0.5) * kRadian) / (2 * kEarthRadiusKm));
   const int margin = std::min(8 * int(kFootprintReachKm / (16 * std::min(south, north)) + 1),
                               Resampled::kCoarseColumns);
-  rasters.fine = laid_out(band, west, 1, 2 * margin), rasters.coarse = laid_out(band, west, 2, margin);
+  rasters.fine = laid_out(band, west, 1, 2 * margin),
+  rasters.coarse = laid_out(band, west, 2, margin);
 
   join(patches, patch, &Resampled::fine, rasters.fine, fine);
   join(patches, patch, &Resampled::coarse, rasters.coarse, coarse);

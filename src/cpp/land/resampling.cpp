@@ -60,7 +60,8 @@ Image halved(const Image &from) {
     const float *const first = &from.values[2 * row * from.columns];
     float *__restrict across = mixed.data();
     for (int i = 0; i < from.columns; ++i) across[i] = filtered(first + i, from.columns);
-    for (int i = 0; i < to.columns; ++i) to.values[row * to.columns + i] = filtered(&mixed[2 * i], 1);
+    for (int i = 0; i < to.columns; ++i)
+      to.values[row * to.columns + i] = filtered(&mixed[2 * i], 1);
   }
   return to;
 }
@@ -69,7 +70,8 @@ template <int kRows, int kColumns>
 void encode(const Image &image, std::uint8_t (&codes)[kRows][kColumns]) {
   constexpr float kZero = simd::kSeaCode + 0.5f, kSteps = simd::kLandCode - simd::kSeaCode;
   for (int row = 0; row < kRows; ++row) {
-    const float *__restrict shares = &image.values[row * image.columns + (image.columns - kColumns) / 2];
+    const float *__restrict shares =
+        &image.values[row * image.columns + (image.columns - kColumns) / 2];
     for (int i = 0; i < kColumns; ++i)
       codes[row][i] = std::uint8_t(std::clamp(int(kZero + kSteps * shares[i]), 0, 255));
   }
@@ -83,8 +85,8 @@ Band::Band(int number) : south_deg(number - 90) {
   polar = equatorward_deg >= kPolarLatDeg;
   while (width_deg < 8 && 2 * width_deg * std::cos(equatorward_deg * kRadian) <= 1.001)
     width_deg *= 2;
-  const double tile_km =
-      kEarthRadiusKm * kRadian / LandMask::kTilesPerDeg * std::cos((equatorward_deg + 1.3) * kRadian);
+  const double tile_km = kEarthRadiusKm * kRadian / LandMask::kTilesPerDeg *
+                         std::cos((equatorward_deg + 1.3) * kRadian);
   margin_columns = polar ? LandMask::kTileColumns / 2 : int((kFootprintReachKm + 4) / tile_km) + 1;
 }
 

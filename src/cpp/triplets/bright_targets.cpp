@@ -99,7 +99,8 @@ void BrightTargets::search(const Swath &swath, int view) {
     loops.ridge_sums(beam.sigma0 + line * nodes, nodes, slant, sums(line));
     if (line < first + 2) continue;
     const int count =
-        loops.ridge_peaks(sums(line - 1), beam.land ? beam.land + (line - 1) * nodes : nullptr, nodes, kLeastRatio, kLeastExcess, peaks.data());
+        loops.ridge_peaks(sums(line - 1), beam.land ? beam.land + (line - 1) * nodes : nullptr,
+                          nodes, kLeastRatio, kLeastExcess, peaks.data());
     for (int i = 0; i < count; ++i) {
       const float *here = sums(line - 1) + peaks[i];
       const float flank = std::fmin(here[-simd::kFlankNodes], here[simd::kFlankNodes]);

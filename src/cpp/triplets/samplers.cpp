@@ -55,8 +55,8 @@ TableSampler::Shared TableSampler::prepare(const TableGrid &grid, const Lines &l
 TableSampler::TableSampler(const Swath &swath, int side, const TableGrid &grid, Shared patterns)
     : RowPlaces(swath, side, row_cells(grid)), grid(grid), patterns(patterns),
       cells(&grid.table->cells[first_cell]), node_shift(grid.node_shift[side]),
-      anchors(simd::padded(count)), centroid_lines(padded()),
-      centroid_nodes(padded()), noise_shares(padded()), unsigned_means(padded()) {
+      anchors(simd::padded(count)), centroid_lines(padded()), centroid_nodes(padded()),
+      noise_shares(padded()), unsigned_means(padded()) {
   rounded.fill(anchors), stencils.fill(std::vector<simd::Stencil>(anchors.size()));
   for (int view = 0; view < kViews; ++view) {
     Starts &start = starts[view] = {padded(), padded(), padded(), padded(), padded(), padded(), {}};
@@ -137,8 +137,7 @@ void TableSampler::quick_means(int view, RowMeans &means) {
     at_node[cell] = float(node) + phase->centroid_node;
     noise_share[cell] = phase->noise_share;
   }
-  kernels.apply_stencils(beam.sigma0, beam.land_in_focus(), cell_stencils, anchors.data(),
-                         located,
+  kernels.apply_stencils(beam.sigma0, beam.land_in_focus(), cell_stencils, anchors.data(), located,
                          {means.sigma0.data(), means.kp.data(), means.land.data(),
                           signed_weights ? unsigned_means.data() : nullptr});
   // Angles are as good as linear across a cell, so their mean is their value at the centroid.

@@ -114,7 +114,9 @@ public:
   float window_km() const { return grid.reach_km * (grid.hamming ? 1.25f : 1); }
   bool has_negative_weights() const { return false; }
   void gather(int view, int cell, Samples &samples, bool = false) const;
-  void gather_whole(int view, int cell, bool, CoastalView &to) const { gather(view, cell, to.samples); }
+  void gather_whole(int view, int cell, bool, CoastalView &to) const {
+    gather(view, cell, to.samples);
+  }
 };
 
 } // namespace pyascat

@@ -68,7 +68,8 @@ void CompiledPattern::add_runs(Phase &phase, int node_count, int lanes) {
   };
   const Entry *start = nullptr;
   for (const Entry &entry : phase.entries) {
-    if (!start || entry.line != start->line || entry.node >= start->node + width) add(*(start = &entry));
+    if (!start || entry.line != start->line || entry.node >= start->node + width)
+      add(*(start = &entry));
     run_weights[run_weights.size() - width + entry.node - start->node] = entry.weight;
   }
   while (run_weights.size() % lanes) add(*start);

@@ -23,8 +23,10 @@ struct TargetLoops {
   /// `sums` gets the sum along a footprint's ridge at each node of a line but the first and last
   /// two. `slant` is the sign of the ridge's step in nodes from one line to the next.
   void (*ridge_sums)(const float *line, int node_count, int slant, float *sums);
-  /// The nodes at sea whose sum is a peak, `ratio` times and `least` above a flank. Returns how many.
-  int (*ridge_peaks)(const float *sums, const float *land, int node_count, float ratio, float least, int *nodes);
+  /// The nodes at sea whose sum is a peak, `ratio` times and `least` above a flank. Returns how
+  /// many.
+  int (*ridge_peaks)(const float *sums, const float *land, int node_count, float ratio, float least,
+                     int *nodes);
   /// The lower triangle of the normal equations of one Gauss-Newton step, row by row, and then
   /// their right side. Returns the mean square residual, over what noise alone would give.
   float (*echo_equations)(const Patch &, const PointEcho &, float *sums);

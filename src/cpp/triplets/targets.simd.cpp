@@ -17,7 +17,8 @@ void ridge_sums(const float *line, int node_count, int slant, float *sums) {
   }
 }
 
-int ridge_peaks(const float *sums, const float *land, int node_count, float ratio, float least, int *nodes) {
+int ridge_peaks(const float *sums, const float *land, int node_count, float ratio, float least,
+                int *nodes) {
   int count = 0;
   for (int node = 0; node < node_count; node += kLanes) {
     const float *at = sums + node;

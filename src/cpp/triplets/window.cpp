@@ -27,11 +27,13 @@ void SwathWindow::load(Span<const Lines> pieces, int side, const Reaches &view_r
   // out of each other's cache sets.
   const Index size = ((end + 1 - origin) * nodes + simd::kWidest) / 1024 * 1024 + 1024 + 144;
   require(size < 1 << 30, "the rows lie too far apart");
-  if (capacity < size) values.reset(new CacheLine[kFields * kViews * size / simd::kWidest]), capacity = size;
+  if (capacity < size)
+    values.reset(new CacheLine[kFields * kViews * size / simd::kWidest]), capacity = size;
 
   const auto &kernels = simd::loops<simd::LatticeLoops>();
   for (int view = 0; view < kViews; ++view) {
-    float *const x = values[0].floats + view * kFields * size, *const y = x + size, *const z = y + size;
+    float *const x = values[0].floats + view * kFields * size, *const y = x + size,
+                 *const z = y + size;
     float *const sigma0 = z + size, *const incidence_deg = sigma0 + size;
     float *const azimuth_deg = incidence_deg + size;
     float *const land = pieces[0].land_fraction ? azimuth_deg + size : nullptr;

@@ -100,12 +100,13 @@ void judge_picks(Guided &field, int first, int end, const SelectionOptions &opti
       fits[j] = field.cells.rows[i].ambiguities.probability[j * kAmbiguities + rank];
     }
     const bool is_fine = width > 120;
-    for (const auto &[j, end_cell] : {std::pair{0, around.first_right}, {around.first_right, width}}) {
+    for (const auto &[j, end_cell] :
+         {std::pair{0, around.first_right}, {around.first_right, width}}) {
       const int at = around.place(j) - radius;
-      kernels.pick_probabilities(
-          {end_cell - j, is_fine, near.x + at, near.y + at, &support[at], &direct[at], &fits[j],
-           &field.guide[i][j].x, &field.prior[i][j].x, field.around.gustiness[i] + j, field.around.misfit[i] + j},
-          tuning.pick_weights.data(), probability + j);
+      kernels.pick_probabilities({end_cell - j, is_fine, near.x + at, near.y + at, &support[at],
+                                  &direct[at], &fits[j], &field.guide[i][j].x, &field.prior[i][j].x,
+                                  field.around.gustiness[i] + j, field.around.misfit[i] + j},
+                                 tuning.pick_weights.data(), probability + j);
     }
     for (int j = 0; j < width; ++j) probability[j] *= field.area_probability[i][j];
   }

@@ -79,7 +79,9 @@ Increments::Increments(const std::vector<const Analysis *> &analyses, Index bloc
     }
     Part &part = parts.emplace_back(Part{analysis, {basis, basis}});
     for (int axis = 0; axis < 2; ++axis)
-      simd::loops<simd::WindLoops>().multiply({&analysis->coefficients[axis * size * size], basis[0], part.across[axis][0], size, basis.columns, basis.columns, size, size});
+      simd::loops<simd::WindLoops>().multiply({&analysis->coefficients[axis * size * size],
+                                               basis[0], part.across[axis][0], size, basis.columns,
+                                               basis.columns, size, size});
   }
 }
 
@@ -95,7 +97,8 @@ void Increments::add(double y_km, Span<Wind> winds) {
                   terms.data());
     for (int axis = 0; axis < 2; ++axis) {
       const Plane<float> &across = part.across[axis];
-      kernels.multiply({terms.data(), across[0], sum.data(), across.rows, across.columns, across.columns});
+      kernels.multiply(
+          {terms.data(), across[0], sum.data(), across.rows, across.columns, across.columns});
       for (Index i = 0; i < winds.size; ++i) (axis ? winds[i].y : winds[i].x) += weight * sum[i];
     }
   }

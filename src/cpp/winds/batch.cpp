@@ -44,11 +44,12 @@ class BatchCost {
   Matrix y_basis, y_adjoint, x_adjoint, x_basis;
   Matrix increment_x, increment_y, penalty;
   std::vector<Matrix> spectra, mixed, fields; // each for the x and the y component
-  Matrix along{4 * errors.modes, 2 * errors.modes}, across = along; // the derivatives of each control
+  Matrix along{4 * errors.modes, 2 * errors.modes},
+      across = along; // the derivatives of each control
 
   void multiply(const Matrix &left, const Matrix &right, Matrix &out) const {
     kernels.multiply({left[0], right[0], out[0], left.columns, right.columns, right.stride,
- left.rows, left.stride});
+                      left.rows, left.stride});
   }
 
   /// Visit each row of terms of (x, y) = (-d psi/dy + d chi/dx, d psi/dx + d chi/dy). A derivative
@@ -58,11 +59,14 @@ class BatchCost {
     for (int i = 0; i < size; ++i)
       for (int part = 0; part < 2; ++part) {
         const int first = (part * size + i) * size;
-        const float *__restrict by_y = along[part * size + i], *__restrict by_x = across[part * size + i];
-        float *__restrict turned_y = spectra[part][i ^ 1], *__restrict turned_x = spectra[1 - part][i];
+        const float *__restrict by_y = along[part * size + i], *__restrict by_x =
+                                                                   across[part * size + i];
+        float *__restrict turned_y = spectra[part][i ^ 1], *__restrict turned_x =
+                                                               spectra[1 - part][i];
         for (int j = 0; j < size; ++j) visit(first + j, by_y[j], turned_y[j]);
         for (int j = 0; j < size; j += 2)
-          visit(first + j, by_x[j], turned_x[j + 1]), visit(first + j + 1, by_x[j + 1], turned_x[j]);
+          visit(first + j, by_x[j], turned_x[j + 1]),
+              visit(first + j + 1, by_x[j + 1], turned_x[j]);
       }
   }
 

@@ -197,7 +197,9 @@ void relabel(Picks &picks, const std::vector<Doubt> &all, const LabellingRules &
   // No link joins the swaths. Along a diagonal no site waits for another, so their work overlaps.
   for (const bool is_right : {false, true}) {
     std::vector<int> starts(picks.ranks.rows + picks.ranks.columns + 1);
-    const auto is_own = [&](const Doubt &doubt) { return (doubt.column >= picks.first_right) == is_right; };
+    const auto is_own = [&](const Doubt &doubt) {
+      return (doubt.column >= picks.first_right) == is_right;
+    };
     for (const Doubt &doubt : all) starts[doubt.row + doubt.column + 1] += is_own(doubt);
     std::partial_sum(starts.begin(), starts.end(), starts.begin());
     std::vector<Doubt> doubts(starts.back());

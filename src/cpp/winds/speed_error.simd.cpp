@@ -70,8 +70,8 @@ Floats chance_of_rain(Floats misfit, Floats excess_share, Floats likeness) {
   return 1.0f / (1.0f + exp2(log_odds * -1.442695f));
 }
 
-__attribute__((flatten)) void speed_errors(const ModelView &model, const SeenCells &cells, const WindsSeen &winds,
-                  float *error_ms) {
+__attribute__((flatten)) void speed_errors(const ModelView &model, const SeenCells &cells,
+                                           const WindsSeen &winds, float *error_ms) {
   constexpr float kVariabilityPerKm = 0.005f, kHeaviestEcho = 0.03f /* 40 mm/h */, kMostMs = 20;
   for (int i = 0; i < cells.count; i += kLanes) {
     const auto take = [&](const float *values) { return load_up_to(values + i, cells.count - i); };
@@ -86,7 +86,9 @@ __attribute__((flatten)) void speed_errors(const ModelView &model, const SeenCel
     Floats pooled(0.0f), land(0.0f), cross(0.0f), turning(1e-20f), most_echo(1.0f);
 #pragma GCC unroll 3
     for (int view = 0; view < kViews; ++view) {
-      const auto seen = [&](const float *values) { return Views(values + i * kViews, cells.count - i)[view]; };
+      const auto seen = [&](const float *values) {
+        return Views(values + i * kViews, cells.count - i)[view];
+      };
       const Floats incidence_deg = seen(cells.incidence_deg), kp = abs(seen(cells.kp));
       const Floats relative_deg = take(winds.direction_deg) - seen(cells.azimuth_deg);
       const Slopes &own =

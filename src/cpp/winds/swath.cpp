@@ -58,7 +58,8 @@ std::vector<Index> CellRows::blocks() const {
 
 void CellRows::prefetch_row(int number) const {
   const CellRow &row = rows[number];
-  for (const float *views : {row.sigma0, row.kp, row.incidence_deg, row.azimuth_deg, row.land_fraction})
+  for (const float *views :
+       {row.sigma0, row.kp, row.incidence_deg, row.azimuth_deg, row.land_fraction})
     if (views) prefetch(views, cell_count * instrument::kViews);
 }
 

@@ -14,11 +14,14 @@ void multiply_tile(const Product &product, int first_row, int first_column) {
   for (int term = 0; term < product.terms; ++term, right += product.stride) {
 #pragma GCC unroll 12
     for (int k = 0; k < kRows * kVectors; ++k)
-      sums[k] += weights[k / kVectors * product.left_stride + term] * load(right + k % kVectors * kLanes);
+      sums[k] +=
+          weights[k / kVectors * product.left_stride + term] * load(right + k % kVectors * kLanes);
   }
 #pragma GCC unroll 12
   for (int k = 0; k < kRows * kVectors; ++k)
-    store(product.out + (first_row + k / kVectors) * product.stride + first_column + k % kVectors * kLanes, sums[k]);
+    store(product.out + (first_row + k / kVectors) * product.stride + first_column +
+              k % kVectors * kLanes,
+          sums[k]);
 }
 
 void multiply(const Product &product) {
@@ -113,7 +116,8 @@ void pick_probabilities(const PickEvidence &seen, const float *weights, float *o
   constexpr float kLoneSupport = 0.7f;
   for (int i = 0; i < seen.count; i += kLanes) {
     const auto take = [&](const float *values) { return load_up_to(values + i, seen.count - i); };
-    const Floats x = take(seen.x), y = take(seen.y), squared = x * x + y * y, speed_ms = sqrt(squared);
+    const Floats x = take(seen.x), y = take(seen.y), squared = x * x + y * y,
+                 speed_ms = sqrt(squared);
     if (!any(x == x)) {
       store_up_to(out + i, kNaN, seen.count - i);
       continue;
@@ -128,13 +132,28 @@ void pick_probabilities(const PickEvidence &seen, const float *weights, float *o
     const Mask has_company = take(seen.support) == take(seen.support);
     const Floats support = where(has_company, take(seen.support), kLoneSupport);
     const Floats direct = where(has_company, take(seen.direct_support), kLoneSupport);
-    const Floats calm = 3.0f / (3.0f + speed_ms), steady = 1.0f - calm, from_prior = unlike(seen.prior);
+    const Floats calm = 3.0f / (3.0f + speed_ms), steady = 1.0f - calm,
+                 from_prior = unlike(seen.prior);
     // Rain spoils the fit all around, and passes for a wind along the track.
-    const Floats gusty = take(seen.gustiness) * take(seen.gustiness) * steady, misfit = take(seen.misfit);
+    const Floats gusty = take(seen.gustiness) * take(seen.gustiness) * steady,
+                 misfit = take(seen.misfit);
     const Floats spoilt = gusty * misfit / (misfit + 2.0f), along = y * y / squared;
-    const Floats terms[] = {1.0f, calm, calm * calm, support, direct, direct * steady, unlike(seen.guide),
-      from_prior, from_prior * steady, clamp(take(seen.fit), 0.0f, kHuge), gusty, gusty * steady, spoilt, spoilt * steady,
-      gusty * along * along, calm * float(seen.is_fine)};
+    const Floats terms[] = {1.0f,
+                            calm,
+                            calm * calm,
+                            support,
+                            direct,
+                            direct * steady,
+                            unlike(seen.guide),
+                            from_prior,
+                            from_prior * steady,
+                            clamp(take(seen.fit), 0.0f, kHuge),
+                            gusty,
+                            gusty * steady,
+                            spoilt,
+                            spoilt * steady,
+                            gusty * along * along,
+                            calm * float(seen.is_fine)};
     static_assert(sizeof terms == kPickTerms * sizeof(Floats));
     Floats log_odds(0.0f);
 #pragma GCC unroll 16
@@ -185,7 +204,7 @@ void support(const WindsAround &around, int count, float limit, float *helped, f
 
 } // namespace
 
-const WindLoops kWindLoops{multiply,    observation_cost, heading,  components,
-                           speed_direction, logarithms,       pick_probabilities, support};
+const WindLoops kWindLoops{multiply,   observation_cost,   heading, components, speed_direction,
+                           logarithms, pick_probabilities, support};
 
 } // namespace pyascat::simd::PYASCAT_ISA

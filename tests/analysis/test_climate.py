@@ -170,9 +170,6 @@ def test_the_table_and_the_page_of_a_site(archive, tmp_path):
     assert "&lt;b&gt;Rig" in page and "<b>" not in page and page.count("data:image/png") == 1
     for value in (SPEEDS_MS.mean(), SPEEDS_MS[::2].mean(), SPEEDS_MS[1::2].mean()):
         assert f"<td>{value:.2f}</td>" in page
-    sites.write_text("name,lat,lon\nRig,20,-45\nRig,20.5,-45\n")
-    with pytest.raises(pyascat.InputError, match="Rig twice"):
-        pyascat.export(archive, tmp_path / "page.html", sites=sites)
 
 
 @pytest.mark.parametrize("suffix", [".nc", ".tif"])

@@ -13,6 +13,7 @@ from pyascat.engine.head_start import HeadStart
 from pyascat.io.base import spool
 from pyascat.io.base.source import Source
 from pyascat.io.level1 import eps, szf
+from pyascat.model.workers import Workers
 from pyascat.simulate import szf_writer
 
 
@@ -20,13 +21,19 @@ from pyascat.simulate import szf_writer
 def instalments(monkeypatch):
     """Unpacking waits for each head to be taken. Gives the number of blocks from each source."""
     monkeypatch.setattr(spool, "HEAD_STEP_BYTES", 8 << 20)
-    offer, rows, counts = HeadStart.offer, Engine._rows, []
+    offer, submit, rows, counts = HeadStart.offer, Workers.submit, Engine._rows, []
 
     def patiently(heads, head):
         offer(heads, head)
         deadline = time.monotonic() + 5
         while heads._head and time.monotonic() < deadline:
             time.sleep(0.001)
+
+    def to_a_helper(workers, run, *arguments, **options):
+        task = submit(workers, run, *arguments, **options)
+        while getattr(run, "__name__", "") == "read_source" and workers._ready:
+            time.sleep(0.001)  # or a busy machine may leave the unpacking to the main thread
+        return task
 
     def counted(*arguments):
         counts.append(0)
@@ -35,6 +42,7 @@ def instalments(monkeypatch):
             yield block
 
     monkeypatch.setattr(HeadStart, "offer", patiently)
+    monkeypatch.setattr(Workers, "submit", to_a_helper)
     monkeypatch.setattr(Engine, "_rows", counted)
     return counts
 

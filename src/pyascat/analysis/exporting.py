@@ -1,7 +1,6 @@
 """Accepted winds as points: all in a region, or the nearest to some sites."""
 
 import logging
-from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -164,12 +163,6 @@ def export(
         import_extra("matplotlib", "plot")
         if sites is None:
             raise InputError(f"{output}: a page needs --sites")
-    places = None if sites is None else read_sites(sites)
-    names = Counter(site.name for site in places or [])
-    if is_page and (repeated := [name for name, count in names.items() if count > 1]):
-        raise InputError(
-            f"{sites}: a page needs a name for each site, but has {_listed(repeated)} twice"
-        )
     count = 0
 
     def counted(parts: Iterator[Columns]) -> Iterator[Columns]:
@@ -181,7 +174,9 @@ def export(
             raise choice.nothing_found()
 
     parts = counted(
-        _in_region(choice, quiet) if places is None else _at_sites(choice, places, radius_km, quiet)
+        _in_region(choice, quiet)
+        if sites is None
+        else _at_sites(choice, read_sites(sites), radius_km, quiet)
     )
     if output is None:
         return _table(parts)

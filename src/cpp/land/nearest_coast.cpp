@@ -80,7 +80,8 @@ void nearest_coast(const LandMask &mask, Span<const float> lat_deg, Span<const f
                           (limit_km < kRemoteKm && is_remote(mask, shore, square));
             last = square;
           }
-          if (!passed_over) near.emplace_back(i, mask.spot(lat_deg[i], lon_deg[i]));
+          if (passed_over) continue;
+          near.emplace_back(i, sea_only ? mask.spot(lat_deg[i], lon_deg[i]) : LandMask::Spot{});
         }
     for (const auto &[i, spot] : near) {
       if (sea_only && mask.is_land(spot)) continue;

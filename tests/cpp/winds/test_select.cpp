@@ -87,13 +87,13 @@ TEST(select_fuzz) {
   });
 }
 
-// For one certain observation, the increment is its departure times B / (B + O) times the
-// correlation of that wind component, which follows from the Gaussians of the two potentials.
 static Analysis analyse(const Earlier &earlier, Index batch, const SelectionOptions &options) {
   return analyse_batch(earlier, batch, options,
                        {error_spectrum(options, true), error_spectrum(options, false)});
 }
 
+// For one certain observation, the increment is its departure times B / (B + O) times the
+// correlation of that wind component, which follows from the Gaussians of the two potentials.
 TEST(one_observation_gives_the_analytic_increment) {
   Crossing crossing(41);
   const int observed = 20 * Crossing::kCells + 12;

@@ -40,7 +40,7 @@ def landmarks(content):
     found = [0, max(len(content) - 100, 0)]
     found += [match.start() for match in re.finditer(MARKERS, content)]
     if content[20:32] == b"PRODUCT_NAME":
-        found += _core.walk_records(np.frombuffer(content, np.uint8), 0, len(content)).tolist()
+        found += _core.walk_records(np.frombuffer(content, np.uint8), 0, len(content))[0].tolist()
         keys = rb"(_TYPE|_ID|SENSING_END|FORMAT_MAJOR_VERSION|ORBIT_START|PRODUCT_SIZE) *= "
         found += [match.end() for match in re.finditer(keys, content[:3307])] * 2
     return found

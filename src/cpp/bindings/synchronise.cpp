@@ -12,7 +12,8 @@ void pyascat::init_synchronise(py::module_ &m) {
   m.attr("LONGEST_PASS_S") = kLongestPassS;
 
   m.def("walk_records", [](const Bytes &file, Index start, Index stop) {
-    return adopt(without_gil([&] { return walk_records(view(file), start, stop); }));
+    Walk walk = without_gil([&] { return walk_records(view(file), start, stop); });
+    return py::make_tuple(adopt(std::move(walk.offsets)), adopt(std::move(walk.starts)));
   });
 
   m.def("synchronise", [](const Ints &day, const Ints &millisecond, const Ints &beam) {

@@ -18,15 +18,16 @@ constexpr float kLastKnot = Model::kIntervals;
 constexpr float kProbabilityOctaves = 1.442695f / 1.4f;
 
 struct View {
-  Floats z, kp, incidence_deg, cos_azimuth, sin_azimuth;
+  Floats z, kp, cos_azimuth, sin_azimuth;
   Floats incidence_part; // the way from one tabulated incidence to the next
   Ints table_row, scatter_row;
 };
 
 struct Solution {
   Floats cost = Floats(kHuge), knot = Floats(0.0f), direction = Floats(0.0f);
-  Floats inside = Floats(0.0f);   // positive inside the cone
-  Floats variance = Floats(1.0f); // the expected cost
+  Floats inside = Floats(0.0f); // positive inside the cone
+  // The expected cost is the first, plus the second times the model's scatter.
+  Floats noise = Floats(1.0f), per_scatter = Floats(0.0f);
 };
 
 inline void swap_where(Mask mask, Floats &a, Floats &b) {
@@ -42,7 +43,7 @@ template <bool kPolished> inline void order(Solution &a, Solution &b) {
   swap_where(swap, a.direction, b.direction);
   if (kPolished) {
     swap_where(swap, a.inside, b.inside);
-    swap_where(swap, a.variance, b.variance);
+    swap_where(swap, a.noise, b.noise), swap_where(swap, a.per_scatter, b.per_scatter);
   }
 }
 
@@ -50,6 +51,17 @@ inline Floats speed_at(Floats knot) {
   const Floats root =
       kRootLowestSpeed + knot * ((kRootHighestSpeed - kRootLowestSpeed) / kLastKnot);
   return clamp(root * root, float(kLowestSpeedMs), float(kHighestSpeedMs));
+}
+
+Floats expected_cost(const ModelView &model, const View *views, const Solution &solution) {
+  const Floats below = clamp(floor(solution.knot), 0.0f, kLastKnot - 1),
+               speed_ms = speed_at(solution.knot);
+  Floats faster;
+  const Floats slower = PairPlaces(views[instrument::kMidView].scatter_row + truncate(below))
+                            .fetch(model.scatter, faster);
+  const Floats scatter =
+      (slower + (faster - slower) * (solution.knot - below)) / (speed_ms * speed_ms);
+  return solution.noise + solution.per_scatter * scatter + 1e-14f;
 }
 
 template <int kHarmonics> class Inverter {
@@ -84,13 +96,16 @@ template <int kHarmonics> class Inverter {
   /// The interval where the mean over directions matches the measured sum of z.
   Floats isotropic_interval() const {
     const Floats measured = views[0].z + views[1].z + views[2].z;
+    // The side beams see a cell at nearly one incidence, and this is only a start.
+    const Ints side_row =
+        truncate(to_floats(views[0].table_row + views[2].table_row) * (0.5f / kLastKnot) + 0.25f) *
+        Model::kIntervals;
     Floats interval(0.0f);
     for (float step = 32; step >= 1; step /= 2) {
       const Floats trial = lower(interval + step, kLastKnot - 1);
-      Floats modelled(0.0f);
-      for (int view = 0; view < kViews; ++view)
-        modelled += gather(model.means, views[view].table_row + truncate(trial));
-      interval = where(modelled < measured, trial, interval);
+      const auto mean = [&](Ints row) { return gather(model.means, row + truncate(trial)); };
+      interval =
+          where(mean(views[1].table_row) + 2.0f * mean(side_row) < measured, trial, interval);
     }
     return interval;
   }
@@ -206,30 +221,28 @@ template <int kHarmonics> class Inverter {
   }
 
   /// Noise moves a triplet off the cone only by its component along the cone's normal.
-  Floats expected_cost(const Local *local, Floats knot) const {
-    const Floats below = lower(floor(knot), kLastKnot - 1), speed_ms = speed_at(knot);
-    const Ints at = views[instrument::kMidView].scatter_row + truncate(below);
-    const Floats slower = gather(model.scatter, at), faster = gather(model.scatter + 1, at);
-    const Floats shared = (slower + (faster - slower) * (knot - below)) / (speed_ms * speed_ms);
+  void note_noise(const Local *local, Mask wanted, Solution &solution) const {
     // Kp comes from few measurements on the fine grids; sharing it among views steadies it.
-    Floats pooled(0.0f), length(1e-30f), variance(0.0f);
+    Floats pooled(0.0f), length(1e-30f), noise(0.0f), per_scatter(0.0f);
     for (int view = 0; view < kViews; ++view) pooled += views[view].kp * views[view].kp;
     for (int view = 0; view < kViews; ++view) {
       const Local &a = local[(view + 1) % kViews], &b = local[(view + 2) % kViews];
       const Floats normal = 1e4f * (a.s * b.d - a.d * b.s), weight = normal * normal + 1e-20f;
       const Floats level = float(kZExponent / 2) * (abs(views[view].z) + local[view].z);
       const Floats share = 0.5f * (views[view].kp * views[view].kp + pooled * (1.0f / kViews));
-      variance += weight * level * level * (share + shared);
+      noise += weight * level * level * share, per_scatter += weight * level * level;
       length += weight;
     }
-    return variance / length + 1e-14f;
+    solution.noise = where(wanted, noise / length, solution.noise);
+    solution.per_scatter = where(wanted, per_scatter / length, solution.per_scatter);
   }
 
   void polish(Solution &solution, float widest_turn = 0.7f * kScanStep) {
+    constexpr int kMostSteps = 16;
     Mask moving = solution.cost < Floats(kHuge);
     Floats interval(-1.0f), limit(widest_turn), last_turn(0.0f);
     solution.direction = where(moving, solution.direction, 0.0f);
-    for (int iteration = 0; iteration < 16 && any(moving); ++iteration) {
+    for (int iteration = 0; iteration < kMostSteps && any(moving); ++iteration) {
       // A cubic still holds a little beyond its interval, which saves most second fetches.
       const Mask strayed = moving & (abs(solution.knot - interval - 0.5f) > Floats(0.7f));
       if (iteration == 0 || any(strayed)) {
@@ -268,9 +281,11 @@ template <int kHarmonics> class Inverter {
       solution.knot = where(moving, knot, solution.knot);
       solution.direction = where(moving, solution.direction + turn, solution.direction);
       solution.inside = where(moving, inside, solution.inside);
-      solution.variance = where(moving, expected_cost(local, knot), solution.variance);
       last_turn = turn;
-      moving = moving & ((abs(turn) > Floats(0.5f * kDegree)) | (abs(step) > Floats(0.05f)));
+      const Mask goes_on = ((abs(turn) > Floats(0.5f * kDegree)) | (abs(step) > Floats(0.05f))) &
+                           Mask(iteration + 1 < kMostSteps);
+      if (any(moving & !goes_on)) note_noise(local, moving, solution);
+      moving = moving & goes_on;
     }
   }
 
@@ -301,8 +316,9 @@ template <int kHarmonics> class Inverter {
       added.cost = where(wanted, 0.0f, Floats(kHuge)), added.knot = best[0].knot;
       polish(added, 0);
       // Where the model saturates, a speed far above the best one fits too, and says nothing.
-      const Mask fits = (added.cost - best[0].cost < kMostExcess * best[0].variance) &
-                        (speed_at(added.knot) < kMostFaster * speed_at(best[0].knot));
+      const Mask fits =
+          (added.cost - best[0].cost < kMostExcess * expected_cost(model, views, best[0])) &
+          (speed_at(added.knot) < kMostFaster * speed_at(best[0].knot));
       added.cost = where(fits, higher(added.cost, best[0].cost), kHuge);
       order<true>(best[free], added);
     }
@@ -330,17 +346,15 @@ public:
   }
 };
 
-View load_view(const ModelView &model, const Observations &observations, Ints at) {
+View view_from(const ModelView &model, Floats sigma0, Floats kp, Floats incidence_deg,
+               Floats azimuth_deg) {
   View view;
-  const Floats sigma0 = gather(observations.sigma0, at);
-  const Floats size = exp2(float(kZExponent * 1.442695041) * log(abs(sigma0) + 1e-20f));
+  static_assert(kZExponent == 0.5 + 0.125);
+  const Floats root = sqrt(abs(sigma0) + 1e-20f), size = root * sqrt(sqrt(root));
   view.z = where(sigma0 < Floats(0.0f), -size, size);
-  const Floats kp = observations.kp ? abs(gather(observations.kp, at)) : Floats(kDefaultKp);
-  view.kp = where(kp == kp, lower(kp, 2.0f), kDefaultKp);
-  sine_cosine(gather(observations.azimuth_deg, at) * kDegree, view.sin_azimuth, view.cos_azimuth);
-  view.incidence_deg = gather(observations.incidence_deg, at);
-  const Floats place =
-      (view.incidence_deg - model.first_incidence_deg) * (1 / Model::kIncidenceStepDeg);
+  view.kp = where(kp == kp, lower(abs(kp), 2.0f), kDefaultKp);
+  sine_cosine(azimuth_deg * kDegree, view.sin_azimuth, view.cos_azimuth);
+  const Floats place = (incidence_deg - model.first_incidence_deg) * (1 / Model::kIncidenceStepDeg);
   const Floats below = clamp(floor(place), 0.0f, float(model.incidence_count - 2));
   view.incidence_part = place - below;
   view.table_row = truncate(below) * Model::kIntervals;
@@ -349,11 +363,24 @@ View load_view(const ModelView &model, const Observations &observations, Ints at
   return view;
 }
 
-void invert_cells(const ModelView &model, const Observations &observations, const float *cells,
+void invert_cells(const ModelView &model, const Observations &observations, const int *cells,
                   int count, const BasicAmbiguities<float> &out) {
+  const auto load_views = [&](const float *values) {
+    if (count == kLanes && cells[kLanes - 1] - cells[0] == kLanes - 1)
+      return Views(values + cells[0] * kViews, kLanes);
+    float own[kLanes * kViews];
+    for (int lane = 0; lane < kLanes; ++lane)
+      std::memcpy(own + lane * kViews, values + cells[lane] * kViews, kViews * sizeof(float));
+    return Views(own, kLanes);
+  };
+  const Views sigma0 = load_views(observations.sigma0),
+              incidence_deg = load_views(observations.incidence_deg),
+              azimuth_deg = load_views(observations.azimuth_deg),
+              kp = load_views(observations.kp ? observations.kp : observations.sigma0);
   View views[kViews];
   for (int view = 0; view < kViews; ++view)
-    views[view] = load_view(model, observations, truncate(load(cells)) * kViews + view);
+    views[view] = view_from(model, sigma0[view], observations.kp ? kp[view] : kNaN,
+                            incidence_deg[view], azimuth_deg[view]);
   Solution best[kAmbiguities];
   if (model.harmonics == 3) {
     Inverter<3>(model, views).solve(best);
@@ -361,7 +388,7 @@ void invert_cells(const ModelView &model, const Observations &observations, cons
     Inverter<Model::kMostHarmonics>(model, views).solve(best);
   }
 
-  const Floats scale = 1.0f / best[0].variance;
+  const Floats scale = 1.0f / expected_cost(model, views, best[0]);
   Floats odds[kAmbiguities], total(0.0f);
   for (int rank = 0; rank < kAmbiguities; ++rank) {
     const Floats excess = clamp((best[rank].cost - best[0].cost) * scale, 0.0f, 60.0f);
@@ -386,7 +413,7 @@ void invert_cells(const ModelView &model, const Observations &observations, cons
   }
   for (int lane = 0; lane < count; ++lane)
     for (int output = 0; output < 4; ++output)
-      std::memcpy(outputs[output] + int(cells[lane]) * kAmbiguities,
+      std::memcpy(outputs[output] + cells[lane] * kAmbiguities,
                   by_cell[lane] + output * kAmbiguities, kAmbiguities * sizeof(float));
 }
 
@@ -415,8 +442,7 @@ void invert(const ModelView &model, const Observations &all, const BasicAmbiguit
   const BasicAmbiguities<float> out{all_out.speed_ms + to, all_out.direction_deg + to,
                                     all_out.residual + to, all_out.probability + to};
   // Only cells that can be inverted take a lane.
-  float cells[kLanes];
-  int count = 0;
+  int cells[kLanes], count = 0;
   for (int cell = 0; cell < observations.cell_count; ++cell) {
     if (!invertible(model, observations, cell)) {
       constexpr float kNone[kAmbiguities] = {kNaN, kNaN, kNaN, kNaN};
@@ -424,7 +450,7 @@ void invert(const ModelView &model, const Observations &all, const BasicAmbiguit
         std::memcpy(to + cell * kAmbiguities, kNone, sizeof kNone);
       continue;
     }
-    cells[count++] = float(cell);
+    cells[count++] = cell;
     if (count == kLanes) invert_cells(model, observations, cells, count, out), count = 0;
   }
   if (count == 0) return;

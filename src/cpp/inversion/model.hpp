@@ -37,7 +37,7 @@ public:
   int incidence_count = 0;
   /// [incidence][interval][harmonic][power]. `fine` holds within its interval; `wide` is a
   /// rougher cubic that spans the speeds met in a whole turn of the wind direction.
-  std::vector<float> fine, wide;
+  AlignedFloats fine, wide;
   std::vector<float> means; // [incidence][interval]: the first of `fine`, packed for searching
   std::vector<float> wide_below, wide_above; // [interval]: the span of `wide`, in intervals
   /// [incidence][interval's ends]: `cone_variance` times the speed squared, which is nearly linear.

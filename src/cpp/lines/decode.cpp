@@ -8,17 +8,22 @@
 
 namespace pyascat {
 
-std::vector<Index> walk_records(Span<const std::uint8_t> file, Index start, Index stop) {
+Walk walk_records(Span<const std::uint8_t> file, Index start, Index stop) {
   require(start >= 0, "the walk starts outside the file");
   constexpr Index kHeaderSize = 20;
-  std::vector<Index> offsets{start};
+  Walk walk{{start}, {}};
   for (Index at = start; at <= file.size - kHeaderSize && at <= stop;) {
     Index size = 0;
     for (int byte = 4; byte < 8; ++byte) size = size * 256 + file[at + byte];
     if (size < kHeaderSize || at + size > file.size) break;
-    offsets.push_back(at += size);
+    // Most records are as long as the one before.
+    if (const Index ahead = at + 8 * size; ahead < file.size) __builtin_prefetch(&file[ahead]);
+    walk.starts.resize(walk.starts.size() + Walk::kStartBytes);
+    std::copy_n(&file[at], std::min(Walk::kStartBytes, file.size - at),
+                walk.starts.end() - Walk::kStartBytes);
+    walk.offsets.push_back(at += size);
   }
-  return offsets;
+  return walk;
 }
 
 FlagCounts decode_records(Span<const std::uint8_t> file, const RecordLayout &layout,

@@ -7,10 +7,15 @@
 
 namespace pyascat {
 
-/// Offsets of the whole records in an EPS native file from `start` on, and last the offset where
-/// they end. The walk stops after the first record that ends beyond `stop`.
-std::vector<Index> walk_records(Span<const std::uint8_t> file, Index start = 0,
-                                Index stop = INT64_MAX);
+struct Walk {
+  static constexpr Index kStartBytes = 32;
+  std::vector<Index> offsets;       // of the records, and last the offset where they end
+  std::vector<std::uint8_t> starts; // each one's header and what follows, lest it be fetched again
+};
+
+/// The whole records in an EPS native file from `start` on. The walk stops after the first record
+/// that ends beyond `stop`.
+Walk walk_records(Span<const std::uint8_t> file, Index start = 0, Index stop = INT64_MAX);
 
 /// Byte offsets of the big-endian node arrays in a measurement record.
 struct RecordLayout {

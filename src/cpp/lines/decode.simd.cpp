@@ -1,4 +1,5 @@
 #include "base/instrument.hpp"
+#include "base/sphere.hpp"
 #include "base/vector.hpp"
 #include "lines/decode_loops.hpp"
 
@@ -107,8 +108,36 @@ bool is_smooth(const float *values_deg, float tolerance_deg) {
   return true;
 }
 
+// The nadir lies behind a beam's inner end, by the arc theta - asin(R sin(theta) / r).
+void find_nadirs(const MutableLines &lines, int beam, float *out) {
+  const Index count = lines.line_count;
+  for (Index first = 0; first < count; first += kLanes) {
+    const Ints at = truncate(lower(lane_numbers(), float(count - 1 - first))) * lines.node_count;
+    const auto angle = [&](const float *field_deg, int node, Floats &sine, Floats &cosine) {
+      sine_cosine(gather(field_deg + lines.offset(beam, first) + node, at) * kDegree, sine, cosine);
+    };
+    const auto place = [&](int node, Floats *axes) {
+      Floats cos_lat;
+      angle(lines.lat_deg, node, axes[2], cos_lat), angle(lines.lon_deg, node, axes[1], axes[0]);
+      axes[0] *= cos_lat, axes[1] *= cos_lat;
+    };
+    Floats near[3], far[3], back[3], sine, cosine;
+    place(lines.node_count / 8, near), place(lines.node_count / 2, far);
+    angle(lines.incidence_deg, lines.node_count / 8, sine, cosine);
+    const Floats sin_look = sine * float(kEarthRadiusKm / instrument::kOrbitRadiusKm),
+                 cos_look = sqrt(1.0f - sin_look * sin_look);
+    const Floats along = near[0] * far[0] + near[1] * far[1] + near[2] * far[2];
+    for (int axis = 0; axis < 3; ++axis) back[axis] = near[axis] * along - far[axis];
+    const Floats length = sqrt(back[0] * back[0] + back[1] * back[1] + back[2] * back[2]);
+    for (int axis = 0; axis < 3; ++axis)
+      store(out + axis * padded(count) + first,
+            near[axis] * (cosine * cos_look + sine * sin_look) +
+                back[axis] * (sine * cos_look - cosine * sin_look) / length);
+  }
+}
+
 } // namespace
 
-const DecodeLoops kDecodeLoops{decode_line, runs_inward, is_smooth};
+const DecodeLoops kDecodeLoops{decode_line, runs_inward, is_smooth, find_nadirs};
 
 } // namespace pyascat::simd::PYASCAT_ISA

@@ -12,6 +12,8 @@ struct DecodeLoops {
   bool (*runs_inward)(const float *incidence_deg);
   /// Whether none of a line's angles is missing or bends by more than this.
   bool (*is_smooth)(const float *values_deg, float tolerance_deg);
+  /// Where each line of a beam puts the nadir, as [x, y, z][padded lines]. NaN if it does not tell.
+  void (*find_nadirs)(const MutableLines &, int beam, float *out);
 };
 PYASCAT_DECLARE_LOOPS(DecodeLoops)
 

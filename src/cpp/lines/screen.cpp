@@ -36,19 +36,8 @@ bool runs_on(const float *values, int count, int node, float tolerance_deg) {
   return !judged;
 }
 
-/// The nadir lies behind a beam's inner end, by the arc theta - asin(R sin(theta) / r).
-bool find_nadir(const MutableLines &lines, Index offset, Point &nadir) {
-  const Index inner = offset + lines.node_count / 8, outer = offset + lines.node_count / 2;
-  const Point near = point_at(lines.lat_deg[inner], lines.lon_deg[inner]);
-  const Point far = point_at(lines.lat_deg[outer], lines.lon_deg[outer]);
-  const double incidence = lines.incidence_deg[inner] * kRadian;
-  const double arc = incidence - std::asin(std::sin(incidence) * kEarthRadiusKm / kOrbitRadiusKm);
-  nadir = near * std::cos(arc) + (near * near.dot(far) - far).unit() * std::sin(arc);
-  return std::isfinite(nadir.x);
-}
-
 /// The mid beams lie on one great circle through the nadir. The arc between two of its nodes gives
-/// the orbit's radius, which find_nadir() has to assume.
+/// the orbit's radius, which find_nadirs() has to assume.
 void mirror_line(const MutableLines &lines, Index from, Index to) {
   const Index inner = from + lines.node_count / 8, outer = from + lines.node_count * 7 / 8;
   const Point near = point_at(lines.lat_deg[inner], lines.lon_deg[inner]);
@@ -114,11 +103,17 @@ void screen_nodes(const MutableLines &lines, Index offset) {
 void screen_beams(const MutableLines &lines, const std::int8_t *mirrored) {
   // The altitude is not known here, which alone parts the beams' nadirs by up to 15 km.
   constexpr double kApart = 40 / kEarthRadiusKm;
+  const Index stride = simd::padded(lines.line_count);
+  std::vector<float> found(kBeams * 3 * stride);
+  for (int beam = 0; beam < kBeams; ++beam)
+    simd::loops<simd::DecodeLoops>().find_nadirs(lines, beam, found.data() + beam * 3 * stride);
   for (Index line = 0; line < lines.line_count; ++line) {
     std::array<Point, kBeams> nadirs;
     std::array<bool, kBeams> known;
-    for (int beam = 0; beam < kBeams; ++beam)
-      known[beam] = find_nadir(lines, lines.offset(beam, line), nadirs[beam]);
+    for (int beam = 0; beam < kBeams; ++beam) {
+      const float *const x = &found[beam * 3 * stride + line];
+      nadirs[beam] = {*x, x[stride], x[2 * stride]}, known[beam] = std::isfinite(*x);
+    }
     std::array<int, kBeams> agreeing{};
     for (int beam = 0; beam < kBeams; ++beam)
       for (const Point &other : nadirs)

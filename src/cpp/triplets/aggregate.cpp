@@ -57,6 +57,8 @@ void for_each_stretch(Span<const Lines> pieces, const Grid &grid, Span<const Ind
 
 /// Fills the output for one swath's half of a row.
 template <class Sampler> class RowWriter {
+  static constexpr std::int32_t kInland = flag::kLand | flag::kNotEnoughSigma0, kCoastal = -1,
+                                kBroken = -2;
   const simd::LatticeLoops &kernels = simd::loops<simd::LatticeLoops>();
   Sampler &sampler;
   const LandOptions &land;
@@ -130,12 +132,25 @@ template <class Sampler> class RowWriter {
     return flags;
   }
 
+  /// Open sea and land are done with. The other cells are marked for finish_cell().
+  void flag_plain_cells(std::int32_t *__restrict flags) const {
+    const bool ignores_land = land.method == LandMethod::ignore;
+    const auto &[fore, mid, aft] = quick;
+    for (int cell = 0, end = count; cell < end; ++cell) {
+      const float most_land = std::max(std::max(fore.land[cell], mid.land[cell]), aft.land[cell]);
+      const bool whole = (fore.count[cell] != 0) & (mid.count[cell] != 0) & (aft.count[cell] != 0);
+      const std::int32_t by_land = most_land >= hopeless_land ? kInland : kCoastal;
+      flags[cell] = whole ? (most_land == 0) | ignores_land ? 0 : by_land : kBroken;
+    }
+  }
+
   void average_views() {
     PYASCAT_PHASE("aggregation: locating and averaging");
     sampler.place(kMidView), sampler.quick_means(kMidView, quick[kMidView]);
     if (land.winds_only) pass_over_land();
     for (const int view : {0, kViews - 1}) sampler.place(view);
     for (const int view : {0, kViews - 1}) sampler.quick_means(view, quick[view]);
+    for (int view = 0; view < kViews; ++view) sampler.fetch_ahead(view);
   }
 
   /// One view with too much land bars a cell, whatever the others hold.
@@ -159,8 +174,13 @@ public:
   }
 
   void write_row(Index first) {
-    sampler.write_positions(out.lat_deg + first, out.lon_deg + first);
+    for (const float *to :
+         {out.sigma0, out.kp, out.incidence_deg, out.azimuth_deg, out.land_fraction})
+      prefetch(to + first * kViews, count * kViews);
+    prefetch(out.count + first * kViews, count * kViews), prefetch(out.flags + first, count);
+    prefetch(out.lat_deg + first, count), prefetch(out.lon_deg + first, count);
     average_views();
+    sampler.write_positions(out.lat_deg + first, out.lon_deg + first);
     PYASCAT_PHASE("aggregation: coasts, gaps and output");
     const auto interleave = [&](Padded RowMeans::*field, float *to) {
       kernels.interleave((quick[0].*field).data(), (quick[1].*field).data(),
@@ -172,20 +192,14 @@ public:
     interleave(&RowMeans::land, out.land_fraction);
     kernels.interleave_counts(quick[0].count.data(), quick[1].count.data(), quick[2].count.data(),
                               count, out.count + first * kViews);
-    for (int cell = 0; cell < count; ++cell) {
-      const bool whole = quick[0].count[cell] && quick[1].count[cell] && quick[2].count[cell];
-      const float most_land =
-          std::max({quick[0].land[cell], quick[1].land[cell], quick[2].land[cell]});
-      if (sampler.unwanted[cell / simd::kWidest]) {
-        out.flags[first + cell] = flag::kLand | flag::kNotEnoughSigma0;
-      } else if (whole && (most_land == 0 || land.method == LandMethod::ignore)) {
-        out.flags[first + cell] = 0;
-      } else if (whole && most_land >= hopeless_land) {
-        out.flags[first + cell] = flag::kLand | flag::kNotEnoughSigma0;
-      } else {
-        finish_cell(cell, first + cell, whole);
-      }
-    }
+    std::int32_t *const flags = out.flags + first;
+    flag_plain_cells(flags);
+    for (int start = 0; start < count; start += simd::kWidest)
+      for (int cell = start; cell < std::min(start + simd::kWidest, count); ++cell)
+        if (sampler.unwanted[start / simd::kWidest])
+          flags[cell] = kInland;
+        else if (flags[cell] < 0)
+          finish_cell(cell, first + cell, flags[cell] == kCoastal);
   }
 };
 

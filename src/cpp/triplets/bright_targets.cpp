@@ -116,6 +116,11 @@ void BrightTargets::examine(const Swath &swath, int seen_view, int seen_line, in
   const Beam &beam = swath[seen_view];
   const Spot peak = beam.position(seen_line * beam.lattice.node_count + seen_node);
   const int other = kAft - seen_view;
+  // The side beams' lines reach far beyond the rows, and what lies out there shines into none.
+  if (int line = seen_line, node = seen_node;
+      !find_in(swath[kMidView], kMidView, peak, seen_view, line, node) &&
+      (line < swath[kMidView].lattice.first_line || line >= swath[kMidView].lattice.line_count))
+    return;
   if (int line = seen_line, node = seen_node;
       !glaring && !(find_in(swath[other], other, peak, seen_view, line, node) &&
                     shows_peak(swath[other], other, line, node)))

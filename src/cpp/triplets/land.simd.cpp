@@ -146,7 +146,7 @@ public:
     fit.slope = (sum(fx) + kUsualWeight * near.usual_land) / (sum(ff) + kUsualWeight) - fit.sea;
   }
 
-  void refit(const SeaProblem &problem, const LandErrors &errors, int pass) {
+  template <int kPass> void refit(const SeaProblem &problem, const LandErrors &errors) {
     const auto &[near, all, own] = problem;
     const Shore shore(fit.sea, fit.slope, roughness, near.usual_land, errors);
     Floats w1(0.0f), wf(0.0f), wff(0.0f), wr(0.0f), wfr(0.0f), wrr(0.0f), w_angle(0.0f);
@@ -168,9 +168,9 @@ public:
     const double mr = sum(wr) + pull, mfr = sum(wfr) + pull, inverse = 1 / (m1 * mff - mf * mf);
     fit.sea += float((mff * mr - mf * mfr) * inverse);
     fit.slope += float((m1 * mfr - mf * mr) * inverse);
-    if (pass > 0) // the first guess's residuals say more of the guess than of the land
+    if (kPass > 0) // the first guess's residuals say more of the guess than of the land
       roughness *= (at_least(sum(seen), 0) + kRoughnessWeight) / (sum(expected) + kRoughnessWeight);
-    if (pass < kFits - 1) return;
+    if (kPass < kFits - 1) return;
     fit.sea_variance = float(mff * inverse), fit.slope_variance = float(m1 * inverse);
     fit.error_variance = sum(wrr) / total;
     mean_fraction = landward / total, mean_incidence_deg = sum(w_angle) / total;
@@ -209,8 +209,9 @@ void estimate_seas(const SeaProblem *problems, int count, const LandErrors &erro
                    SeaEstimate *out) {
   SeaFit fits[instrument::kViews];
   for (int i = 0; i < count; ++i) fits[i].guess(problems[i]);
-  for (int pass = 0; pass < kFits; ++pass)
-    for (int i = 0; i < count; ++i) fits[i].refit(problems[i], errors, pass);
+  for (int i = 0; i < count; ++i) fits[i].refit<0>(problems[i], errors);
+  for (int i = 0; i < count; ++i) fits[i].refit<1>(problems[i], errors);
+  for (int i = 0; i < count; ++i) fits[i].refit<kFits - 1>(problems[i], errors);
   for (int i = 0; i < count; ++i) fits[i].finish(problems[i], errors, out[i]);
 }
 

@@ -29,6 +29,25 @@ RowPlaces::RowPlaces(const Swath &swath, int side, int row_cells)
   lines.fill(x), nodes.fill(x);
 }
 
+// A row crosses a side beam's lines diagonally, which the processor cannot foresee.
+void RowPlaces::fetch_ahead(int view) const {
+  constexpr int kLinesAhead = 7, kCellsInCacheLine = 4;
+  const Beam &beam = swath[view];
+  const simd::Lattice &lattice = beam.lattice;
+  const float *const fields[] = {lattice.x,           lattice.y,          lattice.z,
+                                 beam.sigma0,         beam.incidence_deg, beam.azimuth_deg,
+                                 beam.land_in_focus()};
+  const int field_count = 6 + !!fields[6];
+  for (int cell = 0; cell < count; cell += kCellsInCacheLine) {
+    const float line = lines[view][cell], node = nodes[view][cell];
+    if ((view != kMidView && unwanted[cell / simd::kWidest]) ||
+        !(std::abs(line) + std::abs(node) < 1e3f))
+      continue;
+    const int at = (row_line + int(line) + kLinesAhead) * lattice.node_count + int(node);
+    for (int i = 0; i < field_count; ++i) __builtin_prefetch(fields[i] + at, 0, 2);
+  }
+}
+
 const std::vector<CompiledPattern> &ReadyTable::compiled(int threads) const {
   const int lanes = simd::lanes();
   const std::lock_guard<std::mutex> guard(lock);

@@ -41,6 +41,8 @@ public:
                  std::int32_t *flags) const {
     targets.mark_row({row_line, count, x.data(), y.data(), z.data(), sigma0, kp, flags});
   }
+  /// Start to fetch what the rows soon after this one will be the first to read.
+  void fetch_ahead(int view) const;
   void write_positions(float *lat_deg, float *lon_deg) const {
     kernels.lat_lon(x.data(), y.data(), z.data(), count, lat_deg, lon_deg);
   }

@@ -58,9 +58,11 @@ float correlated_square(const Samples &samples, int node_count);
 /// Kp from the weighted variance of the samples, where `noise_share` is the variance of their
 /// mean over that of one of them.
 inline float estimate_kp(float mean, float variance, float noise_share, int count) {
-  if (count < 3 || noise_share > 0.9f)
-    return instrument::kMeasurementNoise * std::sqrt(noise_share);
-  return std::sqrt(std::max(variance, 0.0f) * noise_share / (1 - noise_share)) / std::abs(mean);
+  // Without a branch, so that a loop over cells is vectorised.
+  const bool is_measured = (count >= 3) & !(noise_share > 0.9f);
+  const float measured = (variance < 0 ? 0 : variance) * noise_share / (1 - noise_share);
+  return std::sqrt(is_measured ? measured : noise_share) /
+         (is_measured ? std::abs(mean) : 1 / instrument::kMeasurementNoise);
 }
 
 /// The weighted mean of sigma0 - land_slope * land fraction, and of the geometry.

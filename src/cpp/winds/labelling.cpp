@@ -49,8 +49,8 @@ struct Step {
 
 /// The cost of a step from a wind to each of a neighbour's: their capped unlikeness, times a factor
 /// for the way in which the wind changes.
-Four step_cost(Wind from, float from_ms, const Choices &to, Four to_ms, float cap,
-               const Step &step) {
+inline __attribute__((always_inline)) Four step_cost(Wind from, float from_ms, const Choices &to,
+                                                     Four to_ms, float cap, const Step &step) {
   constexpr float kLeastFactor = 0.05f;
   const Four dx = to.x - from.x, dy = to.y - from.y, size = roots(dx * dx + dy * dy) + 1e-6f;
   const Four unlike = size / (to_ms + (from_ms + kCalmMs)), per_size = 1 / size;

@@ -4,18 +4,12 @@
 #include <deque>
 #include <vector>
 
+#include "winds/winds_loops.hpp"
+
 namespace pyascat {
 
 inline float dot(const std::vector<float> &a, const std::vector<float> &b) {
-  // Separate partial sums let the compiler vectorise without reordering anything.
-  float sums[16] = {};
-  std::size_t i = 0;
-  for (; i + 16 <= a.size(); i += 16)
-    for (int lane = 0; lane < 16; ++lane) sums[lane] += a[i + lane] * b[i + lane];
-  for (; i < a.size(); ++i) sums[0] += a[i] * b[i];
-  float total = 0;
-  for (const float sum : sums) total += sum;
-  return total;
+  return simd::loops<simd::WindLoops>().dot(a.data(), b.data(), int(a.size()));
 }
 
 inline void add_scaled(std::vector<float> &to, float factor, const std::vector<float> &from) {

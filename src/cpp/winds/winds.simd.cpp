@@ -37,6 +37,13 @@ void multiply(const Product &product) {
   }
 }
 
+float dot(const float *a, const float *b, int count) {
+  Floats total(0.0f);
+  for (int i = 0; i < count; i += kLanes)
+    total += load_up_to(a + i, count - i) * load_up_to(b + i, count - i);
+  return sum(total);
+}
+
 // A cell's cost is (sum of D^-4)^(-1/4) over its ambiguities, with
 // D = |increment - the ambiguity's increment|^2 / variance - 2 ln p (Vogelzang et al. 2009).
 float observation_cost(const ObservationRow &row, float inverse_variance, float *x, float *y) {
@@ -46,9 +53,10 @@ float observation_cost(const ObservationRow &row, float inverse_variance, float 
     Floats powers(0.0f), pull_x(0.0f), pull_y(0.0f);
     for (int rank = 0; rank < kAmbiguities; ++rank) {
       const int at = rank * row.column_count + i;
+      const Floats penalty = load(row.penalty + at);
+      if (!any(penalty < Floats(kHuge))) continue; // few cells have over two ambiguities
       const Floats dx = here_x - load(row.increment_x + at),
                    dy = here_y - load(row.increment_y + at);
-      const Floats penalty = load(row.penalty + at);
       const Floats term = (dx * dx + dy * dy) * inverse_variance + penalty + kLeastTerm;
       const Floats inverse = where(penalty < Floats(kHuge), 1.0f / term, 0.0f);
       const Floats fourth = (inverse * inverse) * (inverse * inverse);
@@ -56,8 +64,8 @@ float observation_cost(const ObservationRow &row, float inverse_variance, float 
       pull_x += fourth * inverse * dx, pull_y += fourth * inverse * dy;
     }
     const Mask observed = powers > Floats(1e-28f);
-    const Floats cost = where(observed, 1.0f / sqrt(sqrt(powers)), 0.0f);
-    const Floats factor = where(observed, 2 * inverse_variance * cost / powers, 0.0f);
+    const Floats cost = any(observed) ? where(observed, 1.0f / sqrt(sqrt(powers)), 0.0f) : 0.0f;
+    const Floats factor = 2 * inverse_variance * cost * (cost * cost) * (cost * cost);
     total += cost;
     store(x + i, factor * pull_x);
     store(y + i, factor * pull_y);
@@ -204,7 +212,7 @@ void support(const WindsAround &around, int count, float limit, float *helped, f
 
 } // namespace
 
-const WindLoops kWindLoops{multiply,   observation_cost,   heading, components, speed_direction,
-                           logarithms, pick_probabilities, support};
+const WindLoops kWindLoops{multiply,        dot,        observation_cost,   heading, components,
+                           speed_direction, logarithms, pick_probabilities, support};
 
 } // namespace pyascat::simd::PYASCAT_ISA

@@ -53,6 +53,7 @@ struct PickEvidence {
 
 struct WindLoops {
   void (*multiply)(const Product &);
+  float (*dot)(const float *, const float *, int count);
   /// Returns the row's cost, and replaces the increments `x` and `y` by its gradient.
   float (*observation_cost)(const ObservationRow &, float inverse_variance, float *x, float *y);
   /// The east and north components of the vector `axis` at each position.

@@ -95,13 +95,13 @@ class Measurements:
         with blaming(self.name):
             lines, counts = self._decode(numbers, threads)
             counts[MEASURED] = NODES * int(lines.present.sum())
-            counts[DROPPED] = int(np.count_nonzero(np.isnan(lines.sigma0))) - NODES * int(
-                (~lines.present).sum()
-            )
+            # A measurement without its geometry has no backscatter either.
+            lacking = int(np.count_nonzero(np.isnan(lines.sigma0)))
+            counts[DROPPED] = lacking - NODES * int((~lines.present).sum())
             counts.update(_lines_lost_alone(lines))
-            if len(numbers) and _is_whole(lines, [0, -1])[self._seen].all():
+            if lacking and _is_whole(lines, [0, -1])[self._seen].all():
                 _core.bridge_gaps(lines, numbers, threads)
-            elif len(numbers):
+            elif lacking:
                 lines = self._bridged_from_outside(lines, first, end, threads)
         if with_grid:
             stored = join_rows([piece.grid.within(*span) for piece in self._pieces])

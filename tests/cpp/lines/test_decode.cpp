@@ -25,7 +25,7 @@ static Bytes szf_records(int count) {
 }
 
 static Pass decoded(const Bytes &file, int threads) {
-  std::vector<Index> offsets = walk_records(in(file)), slots;
+  std::vector<Index> offsets = walk_records(in(file)).offsets, slots;
   offsets.pop_back();
   while (slots.size() < offsets.size()) slots.push_back(Index(slots.size()));
   Pass pass(Index(slots.size() + 5) / 6, instrument::kNodes);
@@ -36,8 +36,8 @@ static Pass decoded(const Bytes &file, int threads) {
 TEST(walk_records_stops_at_a_cut) {
   Bytes file = szf_records(3);
   file.pop_back();
-  CHECK(walk_records(in(file)) == std::vector<Index>{0, 4256, 8512});
-  CHECK(walk_records({}) == std::vector<Index>{0});
+  CHECK(walk_records(in(file)).offsets == std::vector<Index>{0, 4256, 8512});
+  CHECK(walk_records({}).offsets == std::vector<Index>{0});
 }
 
 TEST(decode_scales_flags_and_turns_lines_outward) {

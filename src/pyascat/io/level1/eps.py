@@ -77,22 +77,20 @@ def format_version(header: dict[str, str], known: tuple[int, ...] = VERSIONS) ->
 
 def _walk(data: NDArray[np.uint8]) -> tuple[NDArray[np.int64], NDArray, NDArray]:
     """The records' offsets and then their end, their headers, and the bytes after each header."""
-    ends, headers, leads = [np.zeros(1, np.int64)], [], []
-    while len(found := _core.walk_records(data, start := ends[-1][-1], start + _WALK_BYTES)) > 1:
+    ends, starts = [np.zeros(1, np.int64)], []
+    while True:
+        found, first_bytes = _core.walk_records(data, start := ends[-1][-1], start + _WALK_BYTES)
+        if len(found) < 2:
+            break
         ends.append(found[1:])
+        starts.append(first_bytes)
         if sum(map(len, ends)) > _MOST_RECORDS:
             raise ValueError("more than two million records")
-        after = np.minimum(found[:-1] + layouts.HEADER.itemsize, len(data) - _LEAD.itemsize)
-        headers.append(gather(data, found[:-1], layouts.HEADER))
-        leads.append(gather(data, after, _LEAD))
         release_pages(data, start, found[-1])
-    if not headers:
+    if not starts:
         raise ValueError("the file is cut or damaged within its header")
-    return (
-        np.concatenate(ends),
-        np.concatenate(headers, dtype=layouts.HEADER),
-        np.concatenate(leads),
-    )
+    records = np.concatenate(starts).view([("header", layouts.HEADER), ("lead", _LEAD)])
+    return np.concatenate(ends), records["header"], records["lead"]
 
 
 @dataclass(frozen=True)
@@ -155,8 +153,8 @@ class EpsFile:
 
     def lead(self, offsets: NDArray, dtype: np.dtype) -> NDArray:
         """The first fields after the header of some records."""
-        leads = self.leads[np.searchsorted(self.offsets, offsets)]
-        return gather(leads.view(np.uint8), np.arange(len(leads)) * _LEAD.itemsize, dtype)
+        leads = self.leads.getfield(np.dtype(f"V{dtype.itemsize}"))
+        return leads[np.searchsorted(self.offsets, offsets)].view(dtype)
 
     def grid_offsets(self) -> NDArray[np.int64]:
         headers = self.record_headers

@@ -1,5 +1,7 @@
 """Work that is left out, or done in lots, changes no result."""
 
+import h5netcdf.legacyapi
+import netCDF4
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -55,9 +57,11 @@ def test_triplets_are_read_in_lots_of_any_size(madeira, suffix, monkeypatch, tmp
     assert_same_rows(pyascat.process([path, path]), whole)
 
 
-def test_chunks_that_wait_on_disk_give_the_same_product(granules, monkeypatch, tmp_path):
-    winds = pyascat.process(granules.whole, tmp_path / "held.nc")
+def test_a_product_that_grew_by_chunks_has_fixed_dimensions(granules, tmp_path):
+    winds = pyascat.process(granules.whole, path := tmp_path / "w.nc")
     assert winds.lat_deg.size > 3 * netcdf_write._CHUNK_CELLS
-    monkeypatch.setattr(netcdf_write, "_HELD_BYTES", 0)
-    pyascat.write(winds, tmp_path / "spilt.nc")
-    assert_same_rows(*(pyascat.read_winds(tmp_path / name) for name in ("held.nc", "spilt.nc")))
+    for reader in (netCDF4, h5netcdf.legacyapi):
+        with reader.Dataset(path) as file:
+            sizes = {name: (own.size, own.isunlimited()) for name, own in file.dimensions.items()}
+            assert sizes == {"NUMROWS": (len(winds.time_s), False), "NUMCELLS": (200, False)}
+    np.testing.assert_allclose(pyascat.read_winds(path).speed_ms, winds.speed_ms, atol=0.0051)

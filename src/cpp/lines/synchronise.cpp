@@ -24,6 +24,11 @@ struct Record {
 
 using Records = std::vector<Record>;
 
+/// Most files are in order already.
+template <class Before> void sort_by(Records &records, const Before &before) {
+  if (!std::is_sorted(records.begin(), records.end(), before)) std::stable_sort(records.begin(), records.end(), before);
+}
+
 double phase_error_s(double interval_s, double period_s) {
   return std::abs(interval_s - period_s * std::round(interval_s / period_s));
 }
@@ -36,6 +41,7 @@ void drop_outliers(Records &records) {
   std::size_t jumps = 0;
   for (std::size_t i = 1; i < records.size(); ++i) jumps += apart(i - 1, i);
   if (jumps > 2 + records.size() / 4) return; // in no order, so neighbours say nothing
+  if (jumps == 0) return;
   Records kept;
   for (std::size_t i = 0; i < records.size(); ++i) {
     const bool inner = i > 0 && i + 1 < records.size();
@@ -51,6 +57,7 @@ void drop_islands(Records &records) {
   for (std::size_t begin = 0, end; begin < records.size(); begin = end) {
     for (end = begin + 1; end < records.size(); ++end)
       if (records[end].time_s - records[end - 1].time_s > 60) break;
+    if (end - begin == records.size()) return;
     if (end - begin > 2 * kBeams) kept.insert(kept.end(), &records[begin], records.data() + end);
   }
   if (!kept.empty()) records = kept;
@@ -120,6 +127,7 @@ Index synchronise(Span<const std::int32_t> day, Span<const std::int32_t> millise
   require(day.size == line.size && millisecond.size == line.size && beam.size == line.size,
           "array shapes disagree");
   Records records;
+  records.reserve(line.size);
   for (Index i = 0; i < line.size; ++i) {
     line[i] = kWildRecord;
     if (beam[i] >= 1 && beam[i] <= kBeams && day[i] >= 0 && day[i] < 65535 && millisecond[i] >= 0 &&
@@ -129,7 +137,7 @@ Index synchronise(Span<const std::int32_t> day, Span<const std::int32_t> millise
   }
   drop_outliers(records);
   if (records.empty()) return 0;
-  std::stable_sort(records.begin(), records.end(), [](const Record &a, const Record &b) {
+  sort_by(records, [](const Record &a, const Record &b) {
     return a.day != b.day ? a.day < b.day : a.millisecond < b.millisecond;
   });
   drop_islands(records);
@@ -140,8 +148,7 @@ Index synchronise(Span<const std::int32_t> day, Span<const std::int32_t> millise
   const double period_s = measure_period_s(records);
   const auto delays_s = measure_delays_s(records, period_s);
   for (Record &record : records) record.time_s -= delays_s[record.beam];
-  std::stable_sort(records.begin(), records.end(),
-                   [](const Record &a, const Record &b) { return a.time_s < b.time_s; });
+  sort_by(records, [](const Record &a, const Record &b) { return a.time_s < b.time_s; });
 
   // Counting from the previous line, not from the first, keeps clock drift from adding up.
   Index current = 0;

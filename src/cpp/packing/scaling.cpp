@@ -45,6 +45,18 @@ std::vector<float> as_floats(const Column &column) {
   return values;
 }
 
+/// The same values, in columns that pass through the nearest cache.
+std::vector<Column> in_lots(const std::vector<Column> &columns) {
+  std::vector<Column> lots;
+  for (const Column &column : columns)
+    for (Index row = 0, step = 2048 / (column.cell_count + 1) + 1; row < column.row_count; row += step) {
+      Column &lot = lots.emplace_back(column);
+      lot.data = static_cast<const char *>(column.data) + row * column.row_stride_bytes;
+      lot.row_count = std::min(step, column.row_count - row);
+    }
+  return lots;
+}
+
 } // namespace
 
 void scale_column(const Column &column, const Scaling &scaling, std::int32_t *out) {
@@ -63,7 +75,7 @@ std::vector<std::uint8_t> shuffled_chunk(const std::vector<Column> &columns, con
   std::vector<std::uint8_t> planes(size * value_bytes);
   std::vector<std::int32_t> numbers;
   Index done = 0;
-  for (const Column &column : columns) {
+  for (const Column &column : in_lots(columns)) {
     const Index count = column.row_count * column.cell_count;
     require(done + count <= size, "the values do not fit the chunk");
     numbers.resize(count);

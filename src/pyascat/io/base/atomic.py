@@ -2,8 +2,9 @@
 
 import os
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import IO
 
 from ...model.errors import InputError, PathLike
 
@@ -45,6 +46,16 @@ def atomic_output(path: PathLike) -> Iterator[Path]:
         if partial.exists():
             partial.unlink()
         _unfinished.discard(partial)
+
+
+@contextmanager
+def flushing_early(file: IO[bytes]) -> Iterator[None]:
+    """Start what the block adds on its way to the disk, so that the last flush has little to do."""
+    start = os.fstat(file.fileno()).st_size
+    yield
+    with suppress(AttributeError, OSError):
+        # Linux begins to write these pages, and keeps them since they are not written yet.
+        os.posix_fadvise(file.fileno(), start, 0, os.POSIX_FADV_DONTNEED)
 
 
 def remove_unfinished() -> None:

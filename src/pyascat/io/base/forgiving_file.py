@@ -2,6 +2,8 @@
 
 import io
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import IO, Any
 
 
@@ -11,6 +13,15 @@ class ForgivingFile(io.RawIOBase):
     def __init__(self, file: IO[bytes]) -> None:
         self.file, self.place, self.size = file, 0, 0
         self.error: OSError | None = None
+
+    @contextmanager
+    def confessing(self) -> Iterator[None]:
+        """Raises a failed write after the block, in place of whatever else it made go wrong."""
+        try:
+            yield
+        finally:
+            if self.error:
+                raise self.error
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
         self.place = offset + (0, self.place, self.size)[whence]

@@ -191,7 +191,7 @@ class BufrEncoder:
         self._file, self._message_rows = file, max(_CELLS_IN_MESSAGE // count, 1)
         self.piece_rows = _MESSAGES_IN_PIECE * self._message_rows
 
-    def encode(self, parts: Sequence[Winds | Triplets], is_all: bool) -> Any:
+    def encode(self, parts: Sequence[Winds | Triplets]) -> Any:
         record = join_rows(parts)  # type: ignore[type-var]
         (rows, cells), values = record.lat_deg.shape, element_values(record)
         elements = [
@@ -213,3 +213,6 @@ class BufrEncoder:
 
     def finish(self, origin: Origin, name: str) -> None:
         """Each message stands alone."""
+
+    def close(self) -> None:
+        """It holds nothing open."""

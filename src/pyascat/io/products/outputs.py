@@ -3,6 +3,7 @@
 import os
 from collections import deque
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 from functools import partial
 from importlib import import_module
 from itertools import chain
@@ -13,7 +14,7 @@ from ...model.errors import InputError, PathLike, blaming
 from ...model.records import Triplets, Winds, take_rows
 from ...model.timing import timed
 from ...model.workers import Task, Workers
-from ..base.atomic import atomic_output, check_output
+from ..base.atomic import atomic_output, check_output, flushing_early
 from . import product
 
 SUFFIXES = (".nc", ".bufr")
@@ -39,20 +40,20 @@ def product_path(output: PathLike, first: Winds | Triplets, suffix: str = SUFFIX
     return Path(output, product.file_name(first, suffix))
 
 
-def _pieces(records: Iterable[Any], row_count: int) -> Iterator[tuple[list[Any], bool]]:
-    """The rows in lots of a fixed number, however they came, and whether a lot is all."""
-    parts, held, is_first = [], 0, True
+def _pieces(records: Iterable[Any], row_count: int) -> Iterator[list[Any]]:
+    """The rows in lots of a fixed number, however they came."""
+    parts, held = [], 0
     for record in records:
         first, end = 0, len(record.time_s)
         while first < end:
             taken = min(row_count - held, end - first)
-            parts.append(take_rows(record, slice(first, first + taken)))
+            parts.append(record if taken == end else take_rows(record, slice(first, first + taken)))
             first, held = first + taken, held + taken
             if held == row_count:
-                yield parts, False
-                parts, held, is_first = [], 0, False
+                yield parts
+                parts, held = [], 0
     if parts:
-        yield parts, is_first
+        yield parts
 
 
 def write_rows(
@@ -81,15 +82,17 @@ def write_rows(
         encode, pending = timed("write")(blaming(path)(encoder.encode)), deque[Task]()
         records = chain([first], later)
         del first
-        for parts, is_all in _pieces(records, encoder.piece_rows):
-            origin = parts[-1].origin
-            pending.append(workers.submit(partial(encode, parts, is_all), urgent=True))
-            while pending and (pending[0].is_done or len(pending) >= workers.threads + 1):
-                encoder.append(workers.wait(pending.popleft()))
-        for task in pending:
-            encoder.append(workers.wait(task))
-        with timed("write"):
-            encoder.finish(origin, name)
+        with closing(encoder):
+            for parts in _pieces(records, encoder.piece_rows):
+                origin = parts[-1].origin
+                pending.append(workers.submit(partial(encode, parts), urgent=True))
+                while pending and (pending[0].is_done or len(pending) >= workers.threads + 1):
+                    with flushing_early(file):
+                        encoder.append(workers.wait(pending.popleft()))
+            for task in pending:
+                encoder.append(workers.wait(task))
+            with timed("write"):
+                encoder.finish(origin, name)
 
 
 def stores_backscatter(output: PathLike, full: bool, suffix: str = SUFFIXES[0]) -> bool:

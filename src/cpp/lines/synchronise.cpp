@@ -26,7 +26,8 @@ using Records = std::vector<Record>;
 
 /// Most files are in order already.
 template <class Before> void sort_by(Records &records, const Before &before) {
-  if (!std::is_sorted(records.begin(), records.end(), before)) std::stable_sort(records.begin(), records.end(), before);
+  if (!std::is_sorted(records.begin(), records.end(), before))
+    std::stable_sort(records.begin(), records.end(), before);
 }
 
 double phase_error_s(double interval_s, double period_s) {

@@ -49,7 +49,8 @@ std::vector<float> as_floats(const Column &column) {
 std::vector<Column> in_lots(const std::vector<Column> &columns) {
   std::vector<Column> lots;
   for (const Column &column : columns)
-    for (Index row = 0, step = 2048 / (column.cell_count + 1) + 1; row < column.row_count; row += step) {
+    for (Index row = 0, step = 2048 / (column.cell_count + 1) + 1; row < column.row_count;
+         row += step) {
       Column &lot = lots.emplace_back(column);
       lot.data = static_cast<const char *>(column.data) + row * column.row_stride_bytes;
       lot.row_count = std::min(step, column.row_count - row);

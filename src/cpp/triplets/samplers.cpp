@@ -1,5 +1,7 @@
 #include "triplets/samplers.hpp"
 
+#include <utility>
+
 #include "base/parallel.hpp"
 #include "base/phases.hpp"
 
@@ -74,17 +76,23 @@ TableSampler::Shared TableSampler::prepare(const TableGrid &grid, const Lines &l
 TableSampler::TableSampler(const Swath &swath, int side, const TableGrid &grid, Shared patterns)
     : RowPlaces(swath, side, row_cells(grid)), grid(grid), patterns(patterns),
       cells(&grid.table->cells[first_cell]), node_shift(grid.node_shift[side]),
-      anchors(simd::padded(count)), centroid_lines(padded()), centroid_nodes(padded()),
-      noise_shares(padded()), unsigned_means(padded()) {
-  rounded.fill(anchors), stencils.fill(std::vector<simd::Stencil>(anchors.size()));
+      unsigned_means(padded()) {
+  const std::vector<std::int32_t> zeros(simd::padded(count));
+  rounded.fill(zeros);
   for (int view = 0; view < kViews; ++view) {
+    laid[view] = {{},       std::vector<simd::Stencil>(zeros.size()),
+                  zeros,    zeros,
+                  padded(), padded(),
+                  padded(), rounded,
+                  {1, -1}};
+    laid[view].rounded[2].assign(zeros.size(), INT32_MIN);
     Starts &start = starts[view] = {padded(), padded(), padded(), padded(), padded(), padded(), {}};
     for (int cell = 0; cell < count; ++cell) {
       const auto &[number, line, node] = cells[cell].views[view];
       const CompiledPattern &pattern = patterns[number];
       signed_weights |= pattern.fallback >= 0;
       const Phase *first = start.phases.emplace_back(pattern.phases.data());
-      placed[view].push_back({first, line, node + (view == kMidView ? node_shift : 0)});
+      laid[view].placed.push_back({first, line, node + (view == kMidView ? node_shift : 0)});
       start.lines[cell] = float(line), start.nodes[cell] = float(node);
       start.centroid_lines[cell] = first->centroid_line,
       start.centroid_nodes[cell] = first->centroid_node;
@@ -107,67 +115,80 @@ void TableSampler::start_row(Index, int line) {
   kernels.interpolate(mid, places(kMidView), axes, 3);
 }
 
+void TableSampler::lay(int view, int cell) {
+  Laid &own = laid[view];
+  const auto [phase, line, node] = own.placed[cell];
+  const int node_count = swath[view].lattice.node_count;
+  if (!phase || line + phase->first_line < own.edges.first ||
+      line + phase->last_line > own.edges.second || node + phase->first_node < 0 ||
+      node + phase->last_node >= node_count) {
+    own.stencils[cell] = {}, own.counts[cell] = 0;
+    return;
+  }
+  prefetch(phase->stencil.weights, 4 * simd::kWidest), prefetch(phase->stencil.offsets, 1);
+  own.stencils[cell] = phase->stencil, own.counts[cell] = phase->count;
+  own.anchors[cell] = line * node_count + node;
+  own.centroid_lines[cell] = float(line) + phase->centroid_line;
+  own.centroid_nodes[cell] = float(node) + phase->centroid_node;
+  own.noise_shares[cell] = phase->noise_share;
+}
+
 void TableSampler::place(int view) {
   const Starts &start = starts[view];
-  Placed *const result = placed[view].data();
+  const simd::Lattice &lattice = swath[view].lattice;
+  Laid &own = laid[view];
+  // A run is read as a whole vector, which may reach past the end of its line.
+  const int spare_lines = (simd::kWidest + lattice.node_count - 1) / lattice.node_count;
+  const std::pair edges{lattice.first_line - row_line,
+                        lattice.line_count - 1 - spare_lines - row_line};
+  if (std::exchange(own.edges, edges) != edges)
+    for (int cell = 0; cell < count; ++cell) lay(view, cell);
   if (view != kMidView) lines[view] = start.lines, nodes[view] = start.nodes;
   if (view == kMidView || !grid.correct_libration) return;
   locate(view);
-  kernels.round_places(places(view),
+  const simd::Places located = places(view);
+  auto &[line, node, phase] = rounded;
+  kernels.round_places(located,
                        {start.centroid_lines.data(), start.centroid_nodes.data(),
                         start.line_phases.data(), start.node_phases.data()},
-                       rounded[0].data(), rounded[1].data(), rounded[2].data());
-  for (int cell = 0; cell < count; ++cell) {
-    result[cell] = {rounded[2][cell] < 0 ? nullptr : start.phases[cell] + rounded[2][cell],
-                    rounded[0][cell], rounded[1][cell]};
-    __builtin_prefetch(result[cell].phase);
+                       line.data(), node.data(), phase.data());
+  for (int first = 0; first < count; first += simd::kWidest) {
+    if (located.skips(first)) continue;
+    int moved[simd::kWidest], moved_count = 0;
+    for (int cell = first, end = std::min(first + simd::kWidest, count); cell < end; ++cell) {
+      moved[moved_count] = cell;
+      moved_count += ((line[cell] ^ own.rounded[0][cell]) | (node[cell] ^ own.rounded[1][cell]) |
+                      (phase[cell] ^ own.rounded[2][cell])) != 0;
+    }
+    for (const int cell : Span<int>{moved, moved_count}) {
+      for (int i = 0; i < 3; ++i) own.rounded[i][cell] = rounded[i][cell];
+      own.placed[cell] = {phase[cell] < 0 ? nullptr : start.phases[cell] + phase[cell], line[cell],
+                          node[cell]};
+      lay(view, cell);
+    }
   }
 }
 
 void TableSampler::quick_means(int view, RowMeans &means) {
   const Beam &beam = swath[view];
-  const int node_count = beam.lattice.node_count;
-  // A run is read as a whole vector, which may reach past the end of its line.
-  const int last_line = beam.lattice.line_count - 1 - (simd::kWidest + node_count - 1) / node_count;
+  Laid &own = laid[view];
   const simd::Places located = places(view);
-  // Copies, since the compiler must assume that each store below changes a member.
-  const int cell_count = count, row = row_line, first_line = beam.lattice.first_line;
-  const Placed *__restrict where = placed[view].data();
-  simd::Stencil *__restrict cell_stencils = stencils[view].data();
-  std::int32_t *__restrict cell_anchors = anchors.data();
-  float *__restrict at_line = centroid_lines.data(), *__restrict at_node = centroid_nodes.data();
-  float *__restrict noise_share = noise_shares.data();
-  int *__restrict used = means.count.data();
-  for (int cell = 0; cell < cell_count; ++cell) {
-    const auto [phase, line, node] = where[cell];
-    // One test for all four edges: each margin's sign bit is clear inside.
-    if (!phase || located.skips(cell) ||
-        ((row + line + phase->first_line - first_line) |
-         (last_line - row - line - phase->last_line) | (node + phase->first_node) |
-         (node_count - 1 - node - phase->last_node)) < 0) {
-      cell_stencils[cell] = {}, used[cell] = 0;
-      continue;
-    }
-    if (cell_stencils[cell].weights != phase->stencil.weights)
-      prefetch(phase->stencil.weights, 4 * simd::kWidest), prefetch(phase->stencil.offsets, 1);
-    cell_stencils[cell] = phase->stencil, used[cell] = phase->count;
-    cell_anchors[cell] = (row + line) * node_count + node;
-    at_line[cell] = float(line) + phase->centroid_line;
-    at_node[cell] = float(node) + phase->centroid_node;
-    noise_share[cell] = phase->noise_share;
-  }
-  kernels.apply_stencils(beam.sigma0, beam.land_in_focus(), cell_stencils, anchors.data(), located,
+  const int row_start = row_line * beam.lattice.node_count;
+  const float *const land = beam.land_in_focus();
+  means.count = own.counts;
+  kernels.apply_stencils(beam.sigma0 + row_start, land ? land + row_start : nullptr,
+                         own.stencils.data(), own.anchors.data(), located,
                          {means.sigma0.data(), means.kp.data(), means.land.data(),
                           signed_weights ? unsigned_means.data() : nullptr});
   // Angles are as good as linear across a cell, so their mean is their value at the centroid.
-  const simd::Places centroids{row_line, count, centroid_lines.data(), centroid_nodes.data(),
-                               located.unwanted};
+  const simd::Places centroids{row_line, count, own.centroid_lines.data(),
+                               own.centroid_nodes.data(), located.unwanted};
   const simd::Interpolated angles[] = {
       {beam.incidence_deg, means.incidence_deg.data(), false, true},
       {beam.azimuth_deg, means.azimuth_deg.data(), true}};
   kernels.interpolate(beam.lattice, centroids, angles, 2);
   if (signed_weights) return finish_signed(view, means);
-  finish_means(noise_shares, count, means);
+  finish_means(own.noise_shares, count, means);
 }
 
 bool TableSampler::keeps_centroid(int cell) const {
@@ -182,7 +203,7 @@ void TableSampler::finish_signed(int view, RowMeans &means) const {
   constexpr float kLeastShare = 0.25f;
   for (int cell = 0; cell < count; ++cell) {
     if (means.count[cell] == 0) continue;
-    const Phase &phase = *placed[view][cell].phase;
+    const Phase &phase = *laid[view].placed[cell].phase;
     const float broad = unsigned_means[cell] * phase.per_magnitude, sigma0 = means.sigma0[cell];
     const float scatter = means.kp[cell] * phase.per_magnitude - broad * broad;
     means.land[cell] *= phase.per_magnitude;
@@ -213,13 +234,13 @@ bool TableSampler::collect(int view, Placed where, Samples &samples) const {
 
 void TableSampler::gather_whole(int view, int cell, bool is_listed, CoastalView &to) const {
   if (is_listed) return gather(view, cell, to.samples, true);
-  const Placed &where = placed[view][cell];
+  const Placed &where = laid[view].placed[cell];
   to.stencil = &where.phase->stencil;
   to.anchor = (row_line + where.line) * swath[view].lattice.node_count + where.node;
 }
 
 void TableSampler::gather(int view, int cell, Samples &samples, bool allow_negative) const {
-  Placed where = placed[view][cell];
+  Placed where = laid[view].placed[cell];
   if (!where.phase) return samples.clear();
   const CompiledPattern &pattern = patterns[cells[cell].views[view].pattern];
   if (pattern.fallback >= 0) {

@@ -64,18 +64,26 @@ class TableSampler : public RowPlaces {
     Padded lines, nodes, centroid_lines, centroid_nodes, line_phases, node_phases;
     std::vector<const Phase *> phases;
   };
+  /// One view's patterns as they lie, cell by cell. From one row to the next, few of them move.
+  struct Laid {
+    std::vector<Placed> placed;
+    std::vector<simd::Stencil> stencils;
+    std::vector<std::int32_t> anchors, counts; // counts are zero where a pattern meets an edge
+    Padded centroid_lines, centroid_nodes, noise_shares;
+    std::array<std::vector<std::int32_t>, 3> rounded; // line, node and phase
+    std::pair<int, int> edges;                        // the first and last line, from the row's
+  };
   const TableGrid &grid;
   const std::vector<CompiledPattern> &patterns;
   const TableCell *cells;
   int node_shift;
-  std::array<std::vector<Placed>, instrument::kViews> placed;
-  std::array<std::vector<simd::Stencil>, instrument::kViews> stencils;
-  std::vector<std::int32_t> anchors;
+  std::array<Laid, instrument::kViews> laid;
   std::array<Starts, instrument::kViews> starts;
-  std::array<std::vector<std::int32_t>, 3> rounded; // line, node and phase
-  Padded centroid_lines, centroid_nodes, noise_shares, unsigned_means;
+  std::array<std::vector<std::int32_t>, 3> rounded; // as in Laid, for the row in hand
+  Padded unsigned_means;
   bool signed_weights = false;
 
+  void lay(int view, int cell);
   void finish_signed(int view, RowMeans &means) const;
   bool collect(int view, Placed where, Samples &samples) const;
 

@@ -9,10 +9,10 @@ from references import assert_same_rows
 
 import pyascat
 from pyascat.engine.engine import Engine
-from pyascat.engine.head_start import HeadStart
 from pyascat.io.base import spool
 from pyascat.io.base.source import Source
 from pyascat.io.level1 import eps, szf
+from pyascat.io.level1.head_start import HeadStart
 from pyascat.model.workers import Workers
 from pyascat.simulate import szf_writer
 

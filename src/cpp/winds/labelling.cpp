@@ -47,10 +47,11 @@ struct Step {
   Step back() const { return {way * -1, cyclonic, convergent, shear}; }
 };
 
-/// The cost of a step from a wind to each of a neighbour's: their capped unlikeness, times a factor
-/// for the way in which the wind changes.
-inline __attribute__((always_inline)) Four step_cost(Wind from, float from_ms, const Choices &to,
-                                                     Four to_ms, float cap, const Step &step) {
+/// The cost of a step from each of four winds to its match among a neighbour's: their capped
+/// unlikeness, times a factor for the way in which the wind changes.
+inline __attribute__((always_inline)) Four step_cost(const Choices &from, Four from_ms,
+                                                     const Choices &to, Four to_ms, float cap,
+                                                     const Step &step) {
   constexpr float kLeastFactor = 0.05f;
   const Four dx = to.x - from.x, dy = to.y - from.y, size = roots(dx * dx + dy * dy) + 1e-6f;
   const Four unlike = size / (to_ms + (from_ms + kCalmMs)), per_size = 1 / size;
@@ -62,14 +63,28 @@ inline __attribute__((always_inline)) Four step_cost(Wind from, float from_ms, c
                 four_of(kNoSuchStep));
 }
 
+Choices repeated(Wind wind) { return {four_of(wind.x), four_of(wind.y)}; }
+
 Link link_between(const Choices &first, Four first_ms, const Choices &second,
                   const LabellingRules &rules, const Step &step) {
   Link costs;
   const Four second_ms = second.speeds();
+  if (std::isnan(first_ms[2]) & std::isnan(first_ms[3]) & std::isnan(second_ms[2]) &
+      std::isnan(second_ms[3])) {
+    // Most cells have two ambiguities, whose four pairs fill one vector.
+    const auto slow = [](Four a) { return Four{a[0], a[0], a[1], a[1]}; };
+    const auto fast = [](Four a) { return Four{a[0], a[1], a[0], a[1]}; };
+    const Four pairs =
+        step_cost({slow(first.x), slow(first.y)}, slow(first_ms), {fast(second.x), fast(second.y)},
+                  fast(second_ms), rules.cap, step);
+    const float scale = 1 / (1 + rules.contrast * least(pairs)), none = kNoSuchStep * scale;
+    const Four own = pairs * scale;
+    return {Four{own[0], own[1], none, none}, Four{own[2], own[3], none, none}, four_of(none),
+            four_of(none)};
+  }
   for (int k = 0; k < kAmbiguities; ++k)
-    costs[k] = std::isnan(first_ms[k])
-                   ? four_of(kNoSuchStep)
-                   : step_cost(first[k], first_ms[k], second, second_ms, rules.cap, step);
+    costs[k] =
+        step_cost(repeated(first[k]), four_of(first_ms[k]), second, second_ms, rules.cap, step);
   const float closest = least(lesser(lesser(costs[0], costs[1]), lesser(costs[2], costs[3])));
   for (Four &cost : costs) cost *= 1 / (1 + rules.contrast * closest);
   return costs;
@@ -107,7 +122,7 @@ public:
         if (!joined || picks.ranks[row][column] < 0) return 0;
         if (numbers[row][column]) return numbers[row][column];
         const Wind wind = picks.wind(row, column);
-        cost += step_cost(wind, wind.speed(), own, speeds_ms, rules.cap, step);
+        cost += step_cost(repeated(wind), four_of(wind.speed()), own, speeds_ms, rules.cap, step);
         return 0;
       };
       site.before[0] = neighbour(j > 0 && j != picks.first_right, i, j - 1, across);

@@ -5,10 +5,8 @@
 """
 
 import logging
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -17,74 +15,25 @@ import numpy as np
 from ..engine.chain import Chain
 from ..engine.delivery import deliver, no_rows
 from ..engine.engine import Engine, joined_blocks
-from ..engine.head_start import HeadStart, begun
 from ..engine.model_choice import model_behind
-from ..engine.sources import Inverted, Measured, Source, source_of
+from ..engine.sources import Inverted, Measured, source_of
 from ..engine.subset import rows_wanted
 from ..engine.summary import Summary
 from ..io.base.stored_rows import StoredRows
-from ..io.inputs import Paths, as_paths, names_of, read_pieces
-from ..io.products.outputs import check_destination, product_path, stores_backscatter, write_rows
+from ..io.inputs import Paths, names_of, read_pieces
+from ..io.products.outputs import check_destination, product_path, write_rows
 from ..model.errors import InputError, PathLike
 from ..model.gmf import family, in_words
 from ..model.parallel import thread_count
 from ..model.records import Ambiguities, Background, Lines, Triplets, Winds, take_rows
-from ..model.settings import Settings, files_named, nwp_paths, updated
+from ..model.settings import Settings, updated
 from ..model.spans import ALWAYS
-from ..model.timing import timed
 from ..model.workers import Workers
 from ..stages.synchronise import check_lines
+from .passes import run_pass
 
 log = logging.getLogger(__name__)
 SettingsLike = Settings | PathLike | None
-
-
-def files_read(paths: list[str], settings: Settings) -> list[str]:
-    return [*paths, *nwp_paths(settings), *files_named(settings).values()]
-
-
-def run_pass(
-    inputs: Paths,
-    output: PathLike | None,
-    settings: Settings,
-    to_winds: bool,
-    collect: Callable[[Any], None] | None = None,
-) -> None:
-    """Without `collect`, no more of the pass is in memory than the engine is working on."""
-    paths = as_paths(inputs)
-    protected = files_read(paths, settings)
-    if output is not None:
-        check_destination(output, protected)
-
-    head_start, threads = HeadStart(), thread_count(settings.threads)
-    # What has been collected could not be taken back, should the head prove misleading.
-    show_head = head_start.offer if threads > 1 and len(paths) == 1 and not collect else None
-
-    def read_source() -> Source:
-        try:
-            with timed("read"):
-                pieces = read_pieces(paths, settings.salvage, show_head)
-            return source_of(pieces, settings)
-        finally:
-            head_start.offer(None)
-
-    winds_only = not (collect or output is None or stores_backscatter(output, settings.full))
-    run = partial(deliver, output=output, protected=protected, collect=collect)
-    with Workers(threads) as workers:
-        reading = workers.submit(read_source)
-        tables = workers.submit(partial(Chain, settings))
-        workers.submit(lambda chain: to_winds and chain.gmf, [tables])
-        workers.submit(lambda chain: to_winds and settings.nwp and chain.catalogue, [tables])
-        head = workers.submit(head_start.next_records)
-        chain = workers.wait(tables)
-        if records := workers.wait(head):
-            # Any fault is met again below, after those of the file as a whole.
-            with suppress(ValueError):
-                engine = Engine(chain, None, to_winds, winds_only)
-                source = begun(engine, records, head_start, partial(workers.wait, reading))
-                return run(engine, source, workers=workers).summary.log()
-        source = workers.wait(reading)
-        run(Engine(chain, source, to_winds, winds_only), source, workers=workers).summary.log()
 
 
 def _run(inputs: Paths, output: PathLike | None, settings: Settings, to_winds: bool) -> Any:

@@ -105,7 +105,7 @@ def _settings(arguments: argparse.Namespace) -> Settings:
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    from ..api.pipeline import files_read
+    from ..api.passes import files_read
     from ..engine.chain import Chain
     from ..engine.delivery import deliver
     from ..engine.engine import Engine

@@ -2,7 +2,7 @@
 
 import argparse
 
-from ..api.pipeline import files_read
+from ..api.passes import files_read
 from ..model.settings import updated
 from ..validate.check.run import check_report
 from ..validate.outputs import deliver

@@ -33,7 +33,7 @@ def add_aggregate(parser: argparse.ArgumentParser) -> None:
 
 def _run(arguments: argparse.Namespace) -> None:
     start = time.perf_counter()
-    from ..api.pipeline import run_pass
+    from ..api.passes import run_pass
 
     with collect_timings() as seconds:
         settings = settings_from(arguments)

@@ -1,13 +1,11 @@
 """Beginning on a pass while the rest of its file is still being unpacked."""
 
 from collections.abc import Callable
-from contextlib import suppress
-from threading import Condition
 
 import numpy as np
 
-from ..io.base.source import Source as Content
-from ..io.level1.szf import SzfRecords, read_head
+from ..io.level1.head_start import HeadStart
+from ..io.level1.szf import SzfRecords
 from ..model.spans import block_span, blocks_in
 from .engine import Engine
 from .measurements import Measurements, dropping_flags
@@ -16,30 +14,6 @@ from .sources import Measured, Source
 
 class MisledError(ValueError):
     """The whole input puts other records at the times that were worked on."""
-
-
-class HeadStart:
-    """Passes ever longer starts of an input from the thread that unpacks it to another."""
-
-    def __init__(self) -> None:
-        self._changed = Condition()
-        self._head: Content | None = None
-        self._is_over = False
-
-    def offer(self, head: Content | None) -> None:
-        """None says that the whole is there, or will never be."""
-        with self._changed:
-            self._head, self._is_over = head, head is None
-            self._changed.notify()
-
-    def next_records(self) -> SzfRecords | None:
-        """Waits for an offer. What is wrong with it is for the reader of the whole to say."""
-        with self._changed:
-            self._changed.wait_for(lambda: self._head or self._is_over)
-            head, self._head = self._head, None
-        with suppress(ValueError):
-            return read_head(head) if head else None
-        return None
 
 
 def begun(

@@ -12,7 +12,7 @@ from samples import write_gshhg
 import pyascat
 from pyascat.io.level1.eps import seconds
 from pyascat.io.tables.grid_table import TABLE_FOLDER
-from pyascat.io.tables.mask_cache import mask_bytes
+from pyascat.io.tables.mask_cache import cached_mask
 from pyascat.simulate import szf_writer
 from pyascat.simulate.passes import Pass
 from pyascat.simulate.surface import Target
@@ -97,7 +97,7 @@ def case(tmp_path_factory):
         header="beam,incidence_deg,correction_db",
         comments="",
     )
-    mask_bytes().tofile(folder / "mask.bin")
+    cached_mask().data.tofile(folder / "mask.bin")
     land, kept = made("land_open", "land", bytes(folder / "mask.bin"), ffi.NULL), []
     (folder / "mask.bin").unlink()
     records = filled(ffi.new("pyascat_records *"), kept, **given)

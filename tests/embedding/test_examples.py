@@ -11,7 +11,7 @@ import pytest
 from c_library import HEADER, layouts
 
 import pyascat
-from pyascat.io.tables.mask_cache import mask_bytes
+from pyascat.io.tables.mask_cache import cached_mask
 from pyascat.io.tables.srf_table import PACKAGED_SRF
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "embedding"
@@ -34,7 +34,7 @@ def folder(simulated, tmp_path_factory):
     folder = tmp_path_factory.mktemp("embedding")
     simulated.write_szf(folder, gaps_s=[(200, 4)])
     call(sys.executable, EXAMPLES / "write_records.py", "szf.nat", "records.bin", folder=folder)
-    mask_bytes().tofile(folder / "mask.bin")
+    cached_mask().data.tofile(folder / "mask.bin")
     yield folder
     shutil.rmtree(folder)
 

@@ -161,10 +161,10 @@ def test_a_mask_without_its_rasters_gives_the_same_fractions(simulated):
 def test_the_cache_of_an_earlier_release_is_completed(tmp_path, monkeypatch):
     samples.write_gshhg(tmp_path / "gshhs.b", [(1, SQUARE)])
     monkeypatch.setenv("PYASCAT_CACHE", str(tmp_path))
-    whole = cache.mask_bytes(tmp_path / "gshhs.b").copy()
+    whole = cache.cached_mask(tmp_path / "gshhs.b").data.copy()
     bare, (path,) = whole[: _core.LandMask(whole).own_bytes], tmp_path.glob("*.bin")
     path.write_bytes(bare.tobytes() + zlib.crc32(bare).to_bytes(4))
-    assert np.array_equal(cache.mask_bytes(tmp_path / "gshhs.b"), whole)
+    assert np.array_equal(cache.cached_mask(tmp_path / "gshhs.b").data, whole)
 
 
 def test_a_cache_that_cannot_be_written(tmp_path, monkeypatch, caplog):
@@ -175,7 +175,7 @@ def test_a_cache_that_cannot_be_written(tmp_path, monkeypatch, caplog):
     assert pyascat.is_land(11, 180, coastline=tmp_path / "gshhs.b")
     assert list(tmp_path.glob("pyascat-*/landmask*.bin"))
     monkeypatch.setattr("tempfile.tempdir", str(blocked))
-    assert len(cache.mask_bytes(tmp_path / "gshhs.b")) > 0 and "PYASCAT_CACHE" in caplog.text
+    assert len(cache.cached_mask(tmp_path / "gshhs.b").data) > 0 and "PYASCAT_CACHE" in caplog.text
 
 
 def test_the_files_lcr_is_used_unless_ours_is_asked_for(simulated):

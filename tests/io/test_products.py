@@ -1,3 +1,5 @@
+import errno
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -10,6 +12,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from references import turn_deg
 
 import pyascat
+from pyascat.io.base.forgiving_file import ForgivingFile
 from pyascat.io.base.wmo import eccodes
 from pyascat.model.records import take_rows
 
@@ -157,3 +160,18 @@ def test_h5netcdf_reads_the_same_as_the_netcdf_library(products):
     )
     xarray.testing.assert_identical(ours, theirs)
     assert ours.wind_speed.dims == ("NUMROWS", "NUMCELLS") and not theirs.encoding["unlimited_dims"]
+
+
+def test_a_full_disk_stays_hidden_from_hdf5_until_its_call_returns(monkeypatch, tmp_path):
+    def refuse(*_):
+        raise OSError(errno.ENOSPC, "full")
+
+    with open(tmp_path / "out", "w+b") as file:
+        target = ForgivingFile(file)
+        with pytest.raises(OSError, match="full"), target.confessing():
+            target.write(b"written")
+            monkeypatch.setattr(os, "pwrite", refuse)
+            target.write(b" and lost")
+            target.seek(3)
+            held = target.read(9)
+    assert held == b"tten and "

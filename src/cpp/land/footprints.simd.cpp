@@ -315,14 +315,17 @@ void decode_shares(const std::uint8_t *__restrict codes, int stride, const Raste
 }
 
 void count_contents(const Raster &raster, std::int32_t *out) {
+  // The filter's ripple reaches far from a shore. Inland, where no wind is made, its last step is
+  // nothing.
+  constexpr float kSolidLand = 1 - 1.5f / (kLandCode - kSeaCode);
   const int columns = raster.column_count;
   std::memset(out, 0, (columns + 1) * sizeof *out);
   for (int row = 0; row < raster.row_count; ++row) {
     out += columns + 1, *out = 0;
     for (int i = 0, before = 0; i < columns; i += kLanes) {
       const Floats share = load(raster.land + row * columns + i);
-      const Ints along = running_sums(truncate(or_zero(share != Floats(0.0f), 1.0f) +
-                                               or_zero(share != Floats(1.0f), 65536.0f)));
+      const Ints along = running_sums(truncate(or_zero(share > Floats(0.0f), 1.0f) +
+                                               or_zero(share < Floats(kSolidLand), 65536.0f)));
       std::int32_t sums[kLanes];
       store(sums, along);
       store(out + 1 + i, along + before + load(out + i - columns));

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, cached_property, lru_cache, partial
-from itertools import count
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from .. import _core
@@ -49,7 +48,6 @@ if TYPE_CHECKING:
     from ..model.tables import Calibration, Correlation
 
 _Cells = TypeVar("_Cells", Winds, Triplets)
-_BLOCKS_ON_MASK = 3  # each maps some 10 MB of it, much of which the next one needs too
 _PRODUCER = ("institution", "centre", "sub_centre")
 
 
@@ -97,7 +95,6 @@ class Chain:
             self.made_for = MadeFor(f"{settings.calibration}: the table", self.calibration.gmf)
         self._described = cache(partial(described, settings))
         self._mask: _core.LandMask | None = None
-        self._averagings = count(1)
         self._steps: dict[bool, list[Step]] = {}
 
     @cached_property
@@ -177,7 +174,7 @@ class Chain:
             return None
         triplets = join_rows(parts)
         # Or an orbit would map most of the mask. Each time, the pages still in use come back.
-        if mask and next(self._averagings) % _BLOCKS_ON_MASK == 0:
+        if mask:
             release_pages(mask.data)
         origin = self.stamped(triplets.origin, "aggregation", "land")
         return replace(triplets, origin=self._with_calibration_named(origin))

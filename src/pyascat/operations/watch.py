@@ -10,8 +10,9 @@ import os
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -35,6 +36,13 @@ _HELD = ".held"
 _UNFINISHED = (".tmp", ".temp", ".part", PARTIAL_SUFFIX, ".filepart")
 _RATED_FLAGS = (Flag.KNMI_QC, Flag.VARIATIONAL_QC, Flag.LAND, Flag.NO_BACKGROUND)
 Event = dict[str, Any]
+
+
+class _Step(NamedTuple):
+    event: Event
+    made: list[Winds]
+    state: dict[str, Any]  # once they are given
+    seconds: dict[str, float]
 
 
 def _summary(made: list[Winds]) -> Event:
@@ -72,9 +80,9 @@ class Watcher:
         self.feed = Feed(
             settings, patience_s, not stores_backscatter(f"winds{suffix}", settings.full)
         )
-        self.seen: dict[
-            str, list[int]
-        ] = {}  # a file is read again only if its size or time changes
+        self._threads = thread_count(settings.threads)
+        # A file is read again only if its size or time changes.
+        self.seen: dict[str, list[int]] = {}
         self.settling: dict[str, list[int]] = {}
         self.last_arrival_s = time.monotonic()
         self.stalled = ""  # why rows that are due cannot be made
@@ -114,36 +122,36 @@ class Watcher:
             if (held := self.output / f".{name}{_HELD}").exists():
                 held.replace(self.output / name)
 
-    def _commit(self, made: list[Winds]) -> list[str]:
+    def _commit(self, step: _Step) -> None:
         names: list[str] = []
-        for winds in made:
-            name = product.file_name(winds, self.suffix)
-            # Rows are under a second apart, so two stretches can start in the same second.
-            while name in names or (self.output / name).exists():
-                name = name.replace(".l2", "+.l2")
-            with Workers(thread_count(self.settings.threads)) as workers:
-                write_rows(
-                    winds, (), self.output / f".{name}{_HELD}", self.settings.full, workers, name
-                )
-            names.append(name)
+        with collect_timings() as seconds, Workers(self._threads) as workers:
+            for winds in step.made:
+                name = product.file_name(winds, self.suffix)
+                # Rows are under a second apart, so two stretches can start in the same second.
+                while name in names or (self.output / name).exists():
+                    name = name.replace(".l2", "+.l2")
+                held = self.output / f".{name}{_HELD}"
+                write_rows(winds, (), held, self.settings.full, workers, name)
+                names.append(name)
+        write_atomically(self.output / STATE_NAME, json.dumps(step.state | {"pending": names}))
+        self._publish(names)
+        spent_s = {stage: round(own, 3) for stage, own in (step.seconds | seconds).items()}
+        self.report(step.event | _summary(step.made) | {"products": names, "seconds": spent_s})
+
+    def _state(self) -> dict[str, Any]:
         states = self.feed.satellites
-        saved = {
+        return {
             "version": _STATE_VERSION,
-            "pending": names,
-            "seen": self.seen,
+            "seen": dict(self.seen),
             "held": sorted(
                 {Path(g.path).name for state in states.values() for g in state.granules}
             ),
             "satellites": {name: {"emitted": s.emitted} for name, s in states.items()},
         }
-        write_atomically(self.output / STATE_NAME, json.dumps(saved))
-        self._publish(names)
-        return names
 
-    def _step(self, name: str | None, flush: bool = False) -> None:
+    def _step(self, name: str | None, flush: bool = False) -> _Step:
         event: Event = {"granule": name, "status": "flushed" if flush else "resumed"}
         made: list[Winds] = []
-        stalled = self.stalled
         with collect_timings() as seconds:
             try:
                 if name is not None:
@@ -154,20 +162,18 @@ class Watcher:
                     del self.seen[name]  # to be read again, even if its size and time are put back
             else:
                 made, summary, obstacle = self.feed.release(flush)
-                event |= (
-                    {"summary": summary.line_with_background(), "warnings": summary.warnings()}
-                    if made
-                    else {}
-                )
+                if made:
+                    event["summary"] = summary.line_with_background()
+                    event["warnings"] = summary.warnings()
                 self.stalled = str(obstacle or "")
                 if obstacle:
                     event |= {"status": "waiting", "cause": self.stalled}
-            if name is None and not made and self.stalled in ("", stalled):
-                return
-            event |= _summary(made) | {"products": self._commit(made)}
-        self.report(
-            event | {"seconds": {stage: round(spent, 3) for stage, spent in seconds.items()}}
-        )
+        return _Step(event, made, self._state(), seconds)
+
+    def _go_on(self, flush: bool) -> None:
+        stalled, step = self.stalled, self._step(None, flush)
+        if step.made or self.stalled not in ("", stalled):
+            self._commit(step)
 
     def _listing(self) -> dict[str, list[int]]:
         listing = {}
@@ -189,12 +195,21 @@ class Watcher:
         ready = [name for name in fresh if not settle or self.settling.get(name) == listing[name]]
         self.settling = listing
         # A backlog is taken in the order of sensing, so that no granule in it comes too late.
-        for name in sorted(ready, key=lambda name: (sensing_start_s(self.folder / name), name)):
-            self.seen[name] = listing[name]
-            self._step(name)
+        ready.sort(key=lambda name: (sensing_start_s(self.folder / name), name))
+        with Workers(min(self._threads, 2)) as workers:
+            step = None
+            for name in ready:
+                self.seen[name] = listing[name]
+                # Writing a small file keeps one core busy, so the next granule is begun meanwhile.
+                following = workers.submit(partial(self._step, name))
+                if step:
+                    self._commit(step)
+                step = workers.wait(following)
+        if step:
+            self._commit(step)
             self.last_arrival_s = time.monotonic()
-        if not ready:
-            self._step(None, flush=time.monotonic() - self.last_arrival_s > self.patience_s)
+        else:
+            self._go_on(flush=time.monotonic() - self.last_arrival_s > self.patience_s)
 
     def flush(self) -> None:
-        self._step(None, flush=True)
+        self._go_on(flush=True)

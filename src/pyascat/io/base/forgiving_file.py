@@ -13,6 +13,7 @@ class ForgivingFile(io.RawIOBase):
     def __init__(self, file: IO[bytes]) -> None:
         self.file, self.place, self.size = file, 0, 0
         self.error: OSError | None = None
+        self._unwritten: list[tuple[int, bytes]] = []  # which HDF5 may yet read back
 
     @contextmanager
     def confessing(self) -> Iterator[None]:
@@ -33,6 +34,10 @@ class ForgivingFile(io.RawIOBase):
     def readinto(self, buffer: Any) -> int:
         data = os.pread(self.file.fileno(), len(buffer), self.place)
         buffer[:] = data.ljust(len(buffer), b"\0")
+        for place, lost in self._unwritten:
+            start = max(place - self.place, 0)
+            part = lost[max(self.place - place, 0) :][: max(len(buffer) - start, 0)]
+            buffer[start : start + len(part)] = part
         self.place += len(buffer)
         return len(buffer)
 
@@ -43,6 +48,8 @@ class ForgivingFile(io.RawIOBase):
                 done += os.pwrite(self.file.fileno(), view[done:], self.place + done)
         except OSError as error:
             self.error = error
+        if done < len(view):
+            self._unwritten.append((self.place, bytes(view)))
         self.place += len(view)
         self.size = max(self.size, self.place)
         return len(view)

@@ -14,21 +14,22 @@ HEAD_STEP_BYTES = 24 << 20  # an eighth of an orbit, of which half settles rows
 _LOT_BYTES = 2 << 20
 
 
-def _take(chunks: Iterator[Any], size_bytes: int) -> bytearray:
+def _take(chunks: Iterator[Any], size_bytes: int) -> list[Any]:
     """More than so many bytes, unless the chunks run out."""
-    data = bytearray()
+    lot = []
     for chunk in chunks:
-        data += chunk
-        if len(data) > size_bytes:
+        lot.append(chunk)
+        if (size_bytes := size_bytes - len(chunk)) < 0:
             break
-    return data
+    return lot
 
 
-def _write(file: IO[bytes], lot: bytearray) -> None:
+def _write(file: IO[bytes], lot: list[Any]) -> None:
     """Leaves in `lot` what a full disk did not take."""
     with suppress(OSError):
         while lot:
-            del lot[: file.write(lot)]
+            rest = lot[0][file.write(lot[0]) :]
+            lot[:1] = [rest] if rest else []
 
 
 def spool(chunks: Iterator[Any], show_head: Callable[[Buffer], None] | None = None) -> Buffer:
@@ -37,8 +38,8 @@ def spool(chunks: Iterator[Any], show_head: Callable[[Buffer], None] | None = No
     `show_head` is given the start of large content, each time that has grown by a step.
     """
     data = _take(chunks, LARGEST_HELD_BYTES)
-    if len(data) <= LARGEST_HELD_BYTES:
-        return data
+    if sum(map(len, data)) <= LARGEST_HELD_BYTES:
+        return bytearray().join(data)
     import tempfile
 
     with ExitStack() as stack, Workers(2) as workers:
@@ -54,7 +55,7 @@ def spool(chunks: Iterator[Any], show_head: Callable[[Buffer], None] | None = No
             workers.wait(writing)
             if data:  # the disk is full, so memory has to do
                 file.seek(0)
-                data = bytearray(file.readall()) + data + following
+                data = [file.readall(), *data, *following]
                 break
             data = following
             if show_head and data and file.tell() >= shown_bytes + HEAD_STEP_BYTES:
@@ -62,6 +63,8 @@ def spool(chunks: Iterator[Any], show_head: Callable[[Buffer], None] | None = No
                 show_head(mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ))
         if file and not data:
             return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    held = bytearray().join(data)
+    del data
     for chunk in chunks:
-        data += chunk
-    return data
+        held += chunk
+    return held

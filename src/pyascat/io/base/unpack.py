@@ -49,7 +49,7 @@ def _unpacking() -> Iterator[None]:
         raise
 
 
-class _Metered(io.RawIOBase):
+class _Metered(io.BufferedIOBase):
     """A stream whose start has been looked at, and whose length is charged to `spend`."""
 
     def __init__(self, stream: Any, spend: Callable[[int], None]) -> None:
@@ -60,13 +60,20 @@ class _Metered(io.RawIOBase):
     def readable(self) -> bool:
         return True
 
-    def readinto(self, buffer: Any) -> int:
-        chunk, self._unread = self._unread[: len(buffer)], self._unread[len(buffer) :]
+    def read1(self, size: int = -1) -> bytes:
+        size = _CHUNK_BYTES if size < 0 else size
+        chunk, self._unread = self._unread[:size], self._unread[size:]
         with _unpacking():
-            chunk = chunk or self._read(len(buffer))
+            chunk = chunk or self._read(size)
         self._spend(len(chunk))
-        buffer[: len(chunk)] = chunk
-        return len(chunk)
+        return bytes(chunk)
+
+    def read(self, size: int | None = -1) -> bytes:
+        chunks, left = [], LARGEST_UNPACKED_BYTES + 1 if size is None or size < 0 else size
+        while left and (chunk := self.read1(min(left, _CHUNK_BYTES))):
+            chunks.append(chunk)
+            left -= len(chunk)
+        return b"".join(chunks)
 
 
 class _Window(io.RawIOBase):
@@ -155,8 +162,8 @@ class _Unpacker:
             raise ValueError(f"the archive has more than {MOST_MEMBERS} members")
 
     def look(self, name: str, packed: Any, depth: int) -> Iterator[Member]:
-        metered = _Metered(packed, lambda size_bytes: self.spend(depth, size_bytes))
-        yield from self.walk(name, sniff(metered.head), io.BufferedReader(metered), depth)
+        metered: Any = _Metered(packed, lambda size_bytes: self.spend(depth, size_bytes))
+        yield from self.walk(name, sniff(metered.head), metered, depth)
 
     def walk(self, name: str, kind: Kind, stream: IO[bytes], depth: int) -> Iterator[Member]:
         if kind not in PACKED:

@@ -128,14 +128,14 @@ def _tiers(courses: list[Course]) -> list[list[Course]]:
     """The large-scale models, and then the regional ones that lie on them, the finest last."""
 
     def tier(course: Course) -> float:
-        extent, is_member = course.model.extent, course.rank[2] == 3
+        if (extent := course.model.extent) == known.GLOBE or course.rank[2] == 3:
+            return -np.inf
         is_finer = any(
             course.spacing_km < _FINER * other.spacing_km
             and extent.area_km2 < other.model.extent.area_km2
             for other in courses
         )
-        is_nest = extent != known.GLOBE and (extent.mesh or is_finer) and not is_member
-        return -round(2 * np.log2(course.spacing_km)) if is_nest else -np.inf
+        return -round(2 * np.log2(course.spacing_km)) if extent.mesh or is_finer else -np.inf
 
     return [list(own) for _, own in groupby(sorted(courses, key=tier), tier)]
 
@@ -176,11 +176,11 @@ def _time_weights(steps_s: Floats, time_s: Floats, hold_s: float, quadratic: boo
         # The third step depends only on the interval, so the wind never jumps along the track.
         third = [step + 1] if close(step) else [step - 2] if close(step - 2) else []
         used = [step - 1, step, *third[:quadratic]]
-        own_s = time_s[rows]
+        own_s, at_s = time_s[rows], steps_s.tolist()
+        since_s = {j: own_s - at_s[j] for j in used}
         for i in used:
-            weights[rows, i] = math.prod(
-                (own_s - steps_s[j]) / (steps_s[i] - steps_s[j]) for j in used if j != i
-            )
+            shares = (since_s[j] / (at_s[i] - at_s[j]) for j in used if j != i)
+            weights[rows, i] = math.prod(shares)
     return weights
 
 

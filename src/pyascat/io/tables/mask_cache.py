@@ -65,14 +65,14 @@ def _is_whole(path: Path, size_bytes: int, checksum: bytes) -> bool:
     return True
 
 
-def _read(path: Path) -> NDArray[np.uint8] | None:
+def _read(path: Path) -> _core.LandMask | None:
     with suppress(OSError, ValueError):
         data = map_file(path)
         size_bytes = len(data) - _CHECKSUM_BYTES
         if size_bytes > 0 and _is_whole(path, size_bytes, data[size_bytes:]):
-            held = np.frombuffer(data, np.uint8)[:size_bytes]
+            mask = _CachedMask(np.frombuffer(data, np.uint8)[:size_bytes])
             # Earlier releases share the file, but leave out the resampled patches.
-            return held if _core.LandMask(held).own_bytes < size_bytes else None
+            return mask if mask.own_bytes < size_bytes else None
     return None
 
 
@@ -89,7 +89,7 @@ def _store(path: Path, built: NDArray[np.uint8], threads: int | None) -> None:
         file.write(isal_zlib.crc32(patches, isal_zlib.crc32(built.data)).to_bytes(_CHECKSUM_BYTES))
 
 
-def mask_bytes(coastline: PathLike | None = None, threads: int | None = None) -> NDArray[np.uint8]:
+def cached_mask(coastline: PathLike | None = None, threads: int | None = None) -> _core.LandMask:
     name, built = _file_name(coastline), None
     for folder in cache_folders():
         if (cached := _read(folder / name)) is not None:
@@ -106,10 +106,10 @@ def mask_bytes(coastline: PathLike | None = None, threads: int | None = None) ->
                 built = _build(coastline, threads) if built is None else built
                 _store(folder / name, built, threads)
                 # Mapped, so that what a run does not need leaves its memory.
-                return built if (cached := _read(folder / name)) is None else cached
+                return _read(folder / name) or _CachedMask(built)
     built = _build(coastline, threads) if built is None else built
     log.warning("no folder can hold the land mask, so each run builds it; set PYASCAT_CACHE")
-    return built
+    return _CachedMask(built)
 
 
 def _guarded(method: Any) -> Any:
@@ -128,7 +128,7 @@ class _CachedMask(_core.LandMask):
 
 @lru_cache(maxsize=2)
 def _load(coastline: str | None, changed_ns: int) -> _core.LandMask:
-    return _CachedMask(mask_bytes(coastline))
+    return cached_mask(coastline)
 
 
 def land_mask(coastline: PathLike | None = None) -> _core.LandMask:

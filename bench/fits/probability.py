@@ -73,6 +73,8 @@ def fit(cases, alone):
         (pick_weights, CERTAIN * AREA_UNITS[0]),
         *((CERTAIN * PICK_UNITS[0], unit) for unit in AREA_UNITS),
     )
+    is_open = np.min(given, axis=0) < 1  # a vortex settles its core, whatever the weights
+    own, given, right = own[is_open], np.array(given)[:, is_open], right[is_open]
     # Under a ceiling there are several optima. From zero it finds one that rests on a few areas.
     area_weights = most_likely(logit(given), right, [0, 0, 4, 4], own)
     for name, weights in (("pick_weights = ", pick_weights), ("area_weights = ", area_weights)):
@@ -98,7 +100,7 @@ def main():
     longer = [simulated_case("plain", seed, "25", 5000) for seed in range(24)]
     # Short passes through storms and fronts are rare, and would make every area seem doubtful.
     usual = [case for n, case in enumerate(cases) if n % 4 == 0 or not case.name.startswith(SHARP)]
-    cases += [simulated_case("cold pool", seed) for seed in range(2)]
+    cases += [simulated_case(kind, seed) for kind in ("cold pool", "polar low") for seed in (0, 1)]
     cases += [simulated_case("shower", seed, length_km=800) for seed in range(24)]
     fit(cases, [case.alone() for case in usual + longer])
 

@@ -10,6 +10,8 @@ namespace {
 
 // At a front half the neighbours agree. bench/fits/quality_limits.py shows what this limit trades.
 constexpr float kLeastSupport = 0.42f;
+// Beyond this, the noise that neighbours share can turn them all, so their agreement proves little.
+constexpr float kSaturatingMs = 30;
 
 /// The trusted winds, with a border of NaN around each swath.
 struct Surroundings {
@@ -49,8 +51,10 @@ std::vector<int> neighbour_offsets(int radius, int rows_above, int rows_below, i
 
 /// In a storm's core all winds are noisy and the speed changes fast, so few agree one by one. A
 /// wind still fits if it has their mean direction, and a third of them are as fast and a third as
-/// slow.
-bool fits_as_a_whole(const simd::WindsAround &around, int at, float limit) {
+/// slow. A vortex gives the direction better, and its eyewall is a ridge of speed, so a sixth will
+/// do.
+bool fits_as_a_whole(const simd::WindsAround &around, int at, float limit, const Swirl &swirl) {
+  constexpr float kVortexSlack = 1.2f; // for the storm's lack of symmetry
   const Wind own{around.x[at], around.y[at]};
   const float squared = own.dot(own), speed_ms = std::sqrt(squared);
   const float slack_ms =
@@ -63,8 +67,9 @@ bool fits_as_a_whole(const simd::WindsAround &around, int at, float limit) {
     ways += Wind{around.x[at + offset], around.y[at + offset]} * (1 / its_ms);
     ++count, as_fast += its_ms > speed_ms - slack_ms, as_slow += its_ms < speed_ms + slack_ms;
   }
+  if (swirl.is_core()) ways = swirl.way, limit *= kVortexSlack;
   const float turn = 2 * speed_ms * (speed_ms - own.dot(ways) / ways.speed());
-  return 3 * std::min(as_fast, as_slow) >= count &&
+  return (swirl.is_core() ? 6 : 3) * std::min(as_fast, as_slow) >= count &&
          turn < limit * (simd::kTurnVariance[0] + simd::kTurnVariance[1] * squared);
 }
 
@@ -95,7 +100,10 @@ void judge_picks(Guided &field, int first, int end, const SelectionOptions &opti
     for (int j = 0; j < width; ++j) {
       const int rank = field.picks.ranks[i][j], at = around.place(j) - radius;
       if (rank < 0) continue;
-      if (support[at] < kLeastSupport && !fits_as_a_whole(near, at, limit))
+      const Swirl swirl = field.swirl(i, j);
+      const bool is_doubted = support[at] < kLeastSupport ||
+                              (swirl.is_core() && field.picks.wind(i, j).speed() > kSaturatingMs);
+      if (is_doubted && !fits_as_a_whole(near, at, limit, swirl))
         field.flags[i][j] |= flag::kVariationalQc;
       fits[j] = field.cells.rows[i].ambiguities.probability[j * kAmbiguities + rank];
     }

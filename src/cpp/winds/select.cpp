@@ -179,6 +179,7 @@ Selected Selector::select(const Known &known, const Screened &own) const {
   Selected out(end - first, field.cells.cell_count);
   if (options.method == SelectionMethod::labelling) {
     Increments at_pilots(known.analyses, block, own.axes.x_km);
+    field.x_km = own.x_km;
     sharpen(field, known.earlier, at_pilots, block);
     judge_picks(field, first, end, options, model.tuning, out.fields[out.kProbability][0]);
   } else if (options.analyses()) {

@@ -50,10 +50,12 @@ struct LabelledPilots {
   Axes axes;
   Plane<Wind> winds; // not known where a pilot has no trusted wind
   Plane<float> outflow_share{std::size_t(winds.rows), std::size_t(winds.columns), 1};
+  std::vector<Vortex> vortices{};
 };
 
 // The cost of a pilot's pick is its misfit, plus its capped unlikeness to the forecast nearby, less
-// a bonus for 2DVAR's pick, which fades as that departs from the forecast.
+// a bonus for 2DVAR's pick, which fades as that departs from the forecast. A vortex takes the
+// place of those two.
 LabelledPilots label_pilots(const Earlier &earlier, Increments &increments, Index block) {
   PYASCAT_PHASE("pilot labelling");
   constexpr float kFitWeight = 0.1f, kForecastWeight = 0.5f, kForecastCap = 0.35f;
@@ -72,6 +74,7 @@ LabelledPilots label_pilots(const Earlier &earlier, Increments &increments, Inde
   const auto y_km = lattice.axes.y_km.begin() + first;
   LabelledPilots pilots{{{y_km, y_km + height}, lattice.axes.x_km},
                         Plane<Wind>(height, width, kNoWind)};
+  pilots.vortices = find_vortices(lattice, first, pilots.axes);
   Plane<Wind> prior(height, width);
   for (int i = 0; i < height; ++i)
     for (int j = 0; j < width; ++j) prior[i][j] = lattice.prior(first + i, j);
@@ -98,6 +101,8 @@ LabelledPilots label_pilots(const Earlier &earlier, Increments &increments, Inde
             choices.squared_distance(prior[i][j])[rank] / (kBonusFadeMs * kBonusFadeMs);
         cost[rank] -= kAnalysisBonus / (1 + off * off);
       }
+      if (const Swirl swirl(pilots.vortices, y_km[i], float(pilots.axes.x_km[j])); swirl.hold > 0)
+        cost += swirl.hold * (swirl.against(choices) - cost);
       doubts.push_back({i, j, cost, hemisphere(row[j].lat_deg)});
       probabilities.push_back(lattice.probability(first + i, j));
     }
@@ -148,10 +153,11 @@ int clear_pick(const Choices &choices, Wind wind) {
 
 // A cell is in doubt unless the speed is even, the pilots around it agree, and one ambiguity is
 // clearly theirs. Its cost is its misfit plus its unlikeness to those pilots, or where there are
-// none to the analysis. Neither can follow a cold pool, so they count less as it gets gusty.
+// none to the analysis. Neither can follow a cold pool, so they count less as it gets gusty. A
+// vortex takes their place, and that of the rules for outflow.
 void label_cells(Guided &field, const LabelledPilots &pilots) {
   PYASCAT_PHASE("cell labelling");
-  constexpr float kFitWeight = 0.25f, kPilotWeight = 0.5f;
+  constexpr float kFitWeight = 0.25f, kPilotWeight = 0.5f, kVortexWeight = 3;
   constexpr float kAnalysisWeight = 0.05f, kLoneAnalysisWeight = 0.5f;
   constexpr float kMostSettledGustiness = 0.25f, kLeastGustMs = 0.9f;
   constexpr LabellingRules kRules{/*cap*/ 0.9f,   kCyclonic,  /*convergent*/ 1,
@@ -187,11 +193,14 @@ void label_cells(Guided &field, const LabelledPilots &pilots) {
       const Square &square = squares[pilot_column[j]];
       // A coarse grid shows no gust fronts. Beside land, noise passes for them.
       const bool may_gust = spacing < 1 && !(field.flags[i][j] & flag::kLand);
-      const float gustiness =
-          may_gust ? field.around.gustiness[i][j] * pilots.outflow_share[above][pilot_column[j]]
-                   : 0;
-      const bool is_settled = square.smooth && (gustiness < kMostSettledGustiness ||
-                                                field.around.deviation_ms[i][j] < kLeastGustMs);
+      const Swirl swirl = field.swirl(i, j);
+      const float gustiness = may_gust ? field.around.gustiness[i][j] *
+                                             pilots.outflow_share[above][pilot_column[j]] *
+                                             (1 - swirl.hold)
+                                       : 0;
+      const bool is_settled =
+          !swirl.is_core() && square.smooth &&
+          (gustiness < kMostSettledGustiness || field.around.deviation_ms[i][j] < kLeastGustMs);
       if (const int rank = is_settled ? clear_pick(choices, square.mean) : -1; rank >= 0) {
         picks.ranks[i][j] = std::int8_t(rank);
         continue;
@@ -205,7 +214,13 @@ void label_cells(Guided &field, const LabelledPilots &pilots) {
       if (const Wind guide = field.guide[i][j]; guide.known())
         cost += (square.mean.known() ? kAnalysisWeight : kLoneAnalysisWeight) * spacing *
                 unlikeness(choices, choices.speeds(), guide, guide.speed());
-      doubts.push_back({i, j, cost * (1 - gustiness), hemisphere(row.lat_deg[j]), gustiness});
+      cost *= 1 - gustiness;
+      if (swirl.hold > 0) cost += swirl.hold * (kVortexWeight * swirl.against(choices) - cost);
+      if (swirl.is_core()) {
+        field.prior[i][j] = field.guide[i][j] = swirl.way * choices[0].speed();
+        field.area_probability[i][j] = 1;
+      }
+      doubts.push_back({i, j, cost, hemisphere(row.lat_deg[j]), gustiness});
     }
   }
   add_misfits(doubts, std::move(probabilities), kFitWeight * spacing);
@@ -221,7 +236,9 @@ std::vector<bool> joined_rows(const std::vector<double> &y_km) {
 }
 
 void sharpen(Guided &field, const Earlier &earlier, Increments &pilot_increments, Index block) {
-  label_cells(field, label_pilots(earlier, pilot_increments, block));
+  const LabelledPilots pilots = label_pilots(earlier, pilot_increments, block);
+  field.vortices = pilots.vortices;
+  label_cells(field, pilots);
 }
 
 } // namespace pyascat

@@ -2,6 +2,7 @@
 
 #include "winds/analysis.hpp"
 #include "winds/speed_error.hpp"
+#include "winds/vortex.hpp"
 
 namespace pyascat {
 
@@ -20,10 +21,17 @@ struct Guided {
   Plane<float> area_probability;
   Plane<std::int32_t> flags;
   Neighbourhoods around;
+  std::vector<float> x_km{}; // [cell]
+  std::vector<Vortex> vortices{};
+
+  Swirl swirl(int row, int column) const {
+    return vortices.empty() ? Swirl{} : Swirl(vortices, cells.rows[row].y_km(), x_km[column]);
+  }
 };
 
 /// Replace the picks by a labelling, which can follow eyewalls and fronts that the smooth analysis
-/// cannot. All pilots are labelled, and then the cells where that leaves doubt.
+/// cannot. All pilots are labelled, and then the cells where that leaves doubt. In the core
+/// of a vortex, that becomes the prior and the guide.
 void sharpen(Guided &field, const Earlier &earlier, Increments &pilot_increments, Index block);
 
 } // namespace pyascat

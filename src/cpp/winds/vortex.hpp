@@ -1,0 +1,37 @@
+#pragma once
+
+#include "winds/screen.hpp"
+
+namespace pyascat {
+
+/// A cyclone, in the frame of the track.
+struct Vortex {
+  double y_km;
+  float x_km;
+  float turn;   // 1 if anticlockwise, else -1
+  Wind heading; // the unit vector of its wind: around it, and inward
+
+  Wind way(Wind offset_km) const;
+};
+
+/// What the vortices say of the wind at one place.
+struct Swirl {
+  Wind way;
+  float hold = 0; // from 0 far away, and in the eye, to nearly 1 around it
+
+  Swirl() = default;
+  Swirl(const std::vector<Vortex> &vortices, double y_km, float x_km);
+
+  /// Here it is a better guide than a forecast, or than the neighbours' noisy directions.
+  bool is_core() const { return hold > 0.3f; }
+  /// From 0 for an ambiguity that blows its way to 1 for the opposite.
+  Four against(const Choices &choices) const {
+    return 0.5f - 0.5f * (choices.x * way.x + choices.y * way.y) / (choices.speeds() + 1e-6f);
+  }
+};
+
+/// The places around which the axes of strong winds circle, whichever way they point.
+/// `axes` are those of the lattice's rows from `first_row` on.
+std::vector<Vortex> find_vortices(const PilotLattice &lattice, int first_row, const Axes &axes);
+
+} // namespace pyascat

@@ -56,7 +56,6 @@ def run_pass(
         reading = workers.submit(partial(source_of, settings=settings), [pieces])
         tables = workers.submit(partial(Chain, settings))
         workers.submit(lambda chain: to_winds and chain.gmf, [tables])
-        workers.submit(lambda source, chain: source.prepare(chain), [reading, tables])
         head = workers.submit(head_start.next_records)
         chain = workers.wait(tables)
         run = partial(deliver, output=output, protected=protected, collect=collect, workers=workers)

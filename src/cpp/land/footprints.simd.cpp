@@ -315,8 +315,8 @@ void decode_shares(const std::uint8_t *__restrict codes, int stride, const Raste
 }
 
 void count_contents(const Raster &raster, std::int32_t *out) {
-  // The filter's ripple reaches far from a shore. Inland, where no wind is made, its last step is
-  // nothing.
+  // The filter's ripple reaches far from a shore. A pixel one step short of land counts as land,
+  // which spares sweeps inland and errs by less than that step.
   constexpr float kSolidLand = 1 - 1.5f / (kLandCode - kSeaCode);
   const int columns = raster.column_count;
   std::memset(out, 0, (columns + 1) * sizeof *out);

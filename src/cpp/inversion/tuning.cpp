@@ -46,15 +46,15 @@ Tuning tuning_of(BuiltIn function) {
   if (function == BuiltIn::cmod5n) {
     tuning.cone_variance = cmod5n_variance;
     tuning.corrected_noise = 0.025f, tuning.corrected_variability_ms = 0.25f;
-    tuning.pick_weights = {0.61f,  -3.38f, -7.44f, 1.99f,  6.28f,   -2.31f, 0.00f,  -0.33f,
-                           -5.04f, 4.31f,  1.36f,  13.17f, -17.27f, 1.45f,  -8.04f, -0.70f};
-    tuning.area_weights = {-0.43f, -0.02f, 2.60f, 5.28f};
+    tuning.pick_weights = {-1.36f, 4.64f, -9.89f, 2.29f,  3.61f,   1.43f,  -0.66f, -1.37f,
+                           -1.96f, 3.12f, 0.64f,  16.03f, -28.96f, 15.65f, -8.78f, -0.99f};
+    tuning.area_weights = {-0.46f, 0.14f, 2.90f, 4.64f};
   } else {
     tuning.cone_variance = cmod7_variance;
     tuning.corrected_noise = 0.034f, tuning.corrected_variability_ms = 0.19f;
-    tuning.pick_weights = {1.88f,  -5.50f, -6.90f, 1.42f, 7.88f,   -3.26f, 1.06f,  -0.67f,
-                           -6.63f, 2.88f,  2.74f,  9.23f, -11.79f, -1.98f, -7.70f, -0.82f};
-    tuning.area_weights = {-0.82f, 0.04f, 2.93f, 5.61f};
+    tuning.pick_weights = {0.91f,  -1.90f, -8.09f, 1.91f,  6.89f,   -2.44f, 0.93f,  -1.29f,
+                           -5.22f, 2.63f,  2.50f,  11.45f, -19.85f, 7.49f,  -8.87f, -1.19f};
+    tuning.area_weights = {-0.81f, 0.18f, 3.12f, 5.01f};
   }
   return tuning;
 }

@@ -32,6 +32,8 @@ using std::abs, std::atan2, std::exp2, std::floor, std::log, std::sqrt;
 
 inline Floats load(const float *from) { return *from; }
 inline Ints load(const std::int32_t *from) { return *from; }
+inline Ints load(const std::uint8_t *from) { return *from; }
+inline unsigned bits_of(Mask mask) { return mask; }
 inline Ints running_sums(Ints values) { return values; }
 inline void store(float *to, Floats value) { *to = value; }
 inline void store(std::int32_t *to, Ints value) { *to = value; }
@@ -49,10 +51,10 @@ inline Floats float_bits(Ints bits) {
   std::memcpy(&value, &bits, sizeof value);
   return value;
 }
-inline Ints exponent_from(Floats low_bits) {
+template <int kPlaces> Ints shifted_bits(Floats value) {
   std::uint32_t bits;
-  std::memcpy(&bits, &low_bits, sizeof bits);
-  return Ints(bits << 23);
+  std::memcpy(&bits, &value, sizeof bits);
+  return Ints(bits << kPlaces);
 }
 inline float sum(Floats value) { return value; }
 inline float smallest(Floats value) { return value; }
@@ -73,6 +75,17 @@ using xsimd::abs, xsimd::any, xsimd::atan2, xsimd::exp2, xsimd::floor, xsimd::lo
 
 inline Floats load(const float *from) { return Floats::load_unaligned(from); }
 inline Ints load(const std::int32_t *from) { return Ints::load_unaligned(from); }
+inline Ints load(const std::uint8_t *from) {
+#if defined(__AVX512F__)
+  return _mm512_cvtepu8_epi32(_mm_loadu_si128(reinterpret_cast<const __m128i *>(from)));
+#elif defined(__AVX2__)
+  return _mm256_cvtepu8_epi32(_mm_loadu_si64(from));
+#else
+  return Ints(from[0], from[1], from[2], from[3]);
+#endif
+}
+/// The first lane's is the lowest.
+inline unsigned bits_of(Mask mask) { return unsigned(mask.mask()); }
 template <int kStep = 1> inline Ints running_sums(Ints values) {
   if constexpr (kStep == kLanes)
     return values;
@@ -107,8 +120,8 @@ inline Floats higher(Floats a, Floats b) { return xsimd::max(a, b); }
 inline Ints truncate(Floats value) { return xsimd::to_int(value); }
 inline Floats to_floats(Ints value) { return xsimd::to_float(value); }
 inline Floats float_bits(Ints bits) { return xsimd::bitwise_cast<float>(bits); }
-inline Ints exponent_from(Floats low_bits) {
-  return xsimd::bitwise_cast<std::int32_t>(low_bits) << 23;
+template <int kPlaces> Ints shifted_bits(Floats value) {
+  return xsimd::bitwise_cast<std::int32_t>(value) << kPlaces;
 }
 inline float sum(Floats value) { return xsimd::reduce_add(value); }
 inline float smallest(Floats value) { return xsimd::reduce_min(value); }
@@ -231,7 +244,7 @@ inline Floats times_two_to(Floats value, Floats whole_power) {
   return _mm512_scalef_ps(value, whole_power);
 #else
   // Adding 2^23 + 127 leaves the biased power in the lowest bits, from where it is shifted up.
-  return value * float_bits(exponent_from(whole_power + 8388735.0f));
+  return value * float_bits(shifted_bits<23>(whole_power + 8388735.0f));
 #endif
 }
 

@@ -11,7 +11,8 @@ inline constexpr int kSeaCode = 64, kLandCode = 192;
 
 /// Land shares on a lattice of latitude and longitude. A vector past each array can be read.
 struct Raster {
-  const float *land;
+  float *land;
+  std::uint8_t *differs[2]; // a bit for each pixel that is not all sea, and not all land
   int row_count, column_count;
   float south_deg, west_deg, rows_per_deg, columns_per_deg; // of the first pixel's centre
   float row_step_km;
@@ -42,7 +43,7 @@ struct FootprintLoops {
                        float *out);
   void (*land_shares)(const Sightline &, const Rasters &, float *out);
   /// A raster's shares, from codes whose rows lie `stride` apart. Its rows are padded.
-  void (*decode_shares)(const std::uint8_t *codes, int stride, const Raster &, float *out);
+  void (*decode_shares)(const std::uint8_t *codes, int stride, const Raster &);
   /// Rasters::contents.
   void (*count_contents)(const Raster &, std::int32_t *out);
   /// The square degree of each place, as latitude * 360 + longitude from the south pole and the

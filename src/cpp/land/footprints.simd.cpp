@@ -14,15 +14,14 @@ inline Floats rough_exp2(Floats power) {
   return times_two_to(mantissa, whole);
 }
 
-/// The same to 3e-3, for weights that are summed by the hundred. Beyond 126 it gives anything.
-inline Floats rougher_exp2(Floats power) {
-#if defined(__AVX512DQ__) && !defined(PYASCAT_PLAIN)
-  const Floats part = _mm512_reduce_ps(power, _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC),
-               whole = power;
-#else
-  const Floats whole = floor(power), part = power - whole;
-#endif
-  return times_two_to(1.0f + part * (0.66023f + part * 0.33977f), whole);
+/// Two to a power within 60 of zero, times kRougherScale, to 1 %: for weights that are summed by
+/// the hundred. The power comes with kPowerBias added, which puts it where a shift makes it a
+/// float's exponent. That is linear between whole powers, and a copy half a power on evens out the
+/// kinks.
+constexpr float kPowerBias = 256 + 127, kRougherScale = -2 * 1.04068f;
+inline Floats rougher_exp2(Floats biased_power) {
+  const Ints bits = shifted_bits<8>(biased_power);
+  return float_bits(bits) + 0.70710678f * float_bits(bits + (1 << 22));
 }
 
 template <int kOrder> Floats surface(const float *coefficients, Floats range, Floats latitude) {
@@ -190,13 +189,13 @@ class Sweeps {
     std::int32_t first_pixel[kLanes];
   };
   Row rows[kHighestRaster];
-  const float *pixels[2];
+  const Raster *rasters[2];
   Lanes a2, a4, b2, b4, is_coarse, heights{0.0f}, widths{0.0f}, x_bows{0.0f};
 
 public:
   Sweeps(const Rasters &rasters, const Outlines &shape, const Centres &centres, Floats column_km,
          Mask coarse, Mask wanted)
-      : pixels{rasters.fine.land, rasters.coarse.land}, a2(shape.a2), a4(shape.a4), b2(shape.b2),
+      : rasters{&rasters.fine, &rasters.coarse}, a2(shape.a2), a4(shape.a4), b2(shape.b2),
         b4(shape.b4), is_coarse(or_zero(coarse, 1.0f)) {
     const auto either = [&](auto Raster::*part) {
       return where(coarse, Floats(float(rasters.coarse.*part)), Floats(float(rasters.fine.*part)));
@@ -229,36 +228,71 @@ public:
       store(row.y, east_km * shape.y_east + north_km * shape.y_north);
       store(row.x_step, step_km * (shape.x_east + 2.0f * tilt * shape.x_north));
       store(row.y_step, step_km * (shape.y_east + 2.0f * tilt * shape.y_north));
-      store(row.area, narrowing * 1.442695f); // in octaves
+      store(row.area, narrowing * 1.442695f + kPowerBias); // in octaves
       store(row.first_pixel, truncate(own * columns + start));
     }
   }
 
-  // LCR = sum of response x area x land / sum of response x area (Lindsley et al. 2016, equation 3)
-  Floats land_shares() const {
-    Floats totals[kLanes], lands[kLanes];
+  /// The sum of response x area x (land - `usual`), in pixels. Most add nothing, and are left out.
+  Floats excesses(const Lanes &usual) const {
+    constexpr int kMostRows = 64, kMostColumns = 48; // at once, with a bit for each
+    Floats sums[kLanes];
     for (int lane = 0; lane < kLanes; ++lane) {
-      Floats total(0.0f), land(0.0f);
-      const Row *const end = rows + int(heights[lane]);
-      for (int column = 0; end > rows && column < int(widths[lane]); column += kLanes) {
-        const float *const shares = pixels[int(is_coarse[lane])] + column;
-        const Floats along = lane_numbers() + (float(column) - 0.5f * (widths[lane] - 1));
-        const Floats edge = where(along < Floats(0.5f * widths[lane]), Floats(1.0f), -1.0f);
-        const Floats x_bow = along * along * x_bows[lane];
-        for (const Row *row = rows; row < end; ++row) {
-          const Floats x = along * row->x_step[lane] + (x_bow + row->x[lane]), xx = x * x;
-          const Floats y = along * row->y_step[lane] + row->y[lane], yy = y * y;
-          const Floats octaves =
-              xx * (a2[lane] + xx * a4[lane]) + (yy * (b2[lane] + yy * b4[lane]) + row->area[lane]);
-          const Floats weight = or_zero(higher(xx, yy) <= edge, rougher_exp2(octaves));
-          total += weight, land += weight * load(shares + row->first_pixel[lane]);
-        }
-      }
-      totals[lane] = total, lands[lane] = land;
+      sums[lane] = 0.0f;
+      const int height = int(heights[lane]), width = int(widths[lane]);
+      for (int row = 0; row < height; row += kMostRows)
+        for (int column = 0; column < width; column += kMostColumns)
+          sums[lane] += excess(lane, usual[lane], rows + row, fewer(height - row, kMostRows),
+                               column, fewer(width - column, kMostColumns));
     }
-    return sum_each(lands) / sum_each(totals);
+    return sum_each(sums) * (1 / kRougherScale);
+  }
+
+private:
+  static int fewer(int a, int b) { return a < b ? a : b; }
+
+  Floats excess(int lane, float usual, const Row *first, int height, int left, int width) const {
+    const Raster &raster = *rasters[int(is_coarse[lane])];
+    const std::uint8_t *const unusual = raster.differs[int(usual)];
+    std::uint64_t rows = 0, columns = 0;
+    for (const Row *row = first + height; row-- > first;) {
+      const unsigned at = row->first_pixel[lane] + left;
+      std::uint64_t bits;
+      std::memcpy(&bits, unusual + at / 8, sizeof bits);
+      bits = bits >> at % 8 & ((std::uint64_t{1} << width) - 1);
+      columns |= bits, rows += rows + (bits != 0);
+    }
+    Floats sum(0.0f);
+    if (!columns) return sum;
+    const int end = left + 64 - __builtin_clzll(columns);
+    for (int column = left + __builtin_ctzll(columns); column < end; column += kLanes) {
+      const Floats along = lane_numbers() + (float(column) - 0.5f * (widths[lane] - 1));
+      const Floats edge = where(lane_numbers() < Floats(float(end - column)), Floats(1.0f), -1.0f);
+      const Floats x_bow = along * along * x_bows[lane];
+      for (std::uint64_t rest = rows; rest; rest &= rest - 1) {
+        const Row *const row = first + __builtin_ctzll(rest);
+        const Floats x = along * row->x_step[lane] + (x_bow + row->x[lane]), xx = x * x;
+        const Floats y = along * row->y_step[lane] + row->y[lane], yy = y * y;
+        const Floats octaves =
+            xx * (a2[lane] + xx * a4[lane]) + (yy * (b2[lane] + yy * b4[lane]) + row->area[lane]);
+        sum += rougher_exp2(where(higher(xx, yy) <= edge, octaves, kPowerBias - 60)) *
+               (load(raster.land + column + row->first_pixel[lane]) - usual);
+      }
+    }
+    return sum;
   }
 };
+
+/// The integral of a response along one axis, in half widths.
+Floats integral(Floats second, Floats fourth) {
+  constexpr int kSteps = 6;
+  Floats sum(0.0f);
+  for (int i = 0; i < kSteps; ++i) {
+    const float square = (i + 0.5f) * (i + 0.5f) / (kSteps * kSteps);
+    sum += rough_exp2(clamp(square * (second + square * fourth), -60.0f, 60.0f));
+  }
+  return sum * (2.0f / kSteps);
+}
 
 void land_shares(const Sightline &line, const Rasters &rasters, float *out) {
   // The coarse raster holds a footprint whose short axis has a standard deviation of 2.7 km.
@@ -280,8 +314,8 @@ void land_shares(const Sightline &line, const Rasters &rasters, float *out) {
     const Ints held =
         contents_around(rasters, on_coarse, outlines.tall_km * (1 / coarse.row_step_km),
                         0.5f * outlines.wide_km / column_km);
-    const Mask sees_land = to_floats(held & 0xFFFF) > Floats(0.0f),
-               sees_sea = to_floats(held >> 16) > Floats(0.0f);
+    const Floats with_land = to_floats(held & 0xFFFF), with_sea = to_floats(held >> 16);
+    const Mask sees_land = with_land > Floats(0.0f), sees_sea = with_sea > Floats(0.0f);
     const Mask known = abs(shape.x_east) < Floats(2.0f);
     const Mask swept = sees_land & sees_sea & known & (lane_numbers() < Floats(float(left)));
     Floats share = where(known, or_zero(sees_land, Floats(1.0f)), kNaN);
@@ -295,8 +329,16 @@ void land_shares(const Sightline &line, const Rasters &rasters, float *out) {
       centres.row = where(is_coarse, on_coarse.row, on_fine.row);
       centres.column = where(is_coarse, on_coarse.column, on_fine.column);
       const Floats step_km = where(is_coarse, 2.0f * column_km, column_km);
+      // LCR = sum of response x area x land / sum of response x area (Lindsley et al. 2016,
+      // equation 3)
+      const Floats usual = or_zero(with_land > with_sea, 1.0f);
+      const Floats total =
+          integral(outlines.a2, outlines.a4) * integral(outlines.b2, outlines.b4) *
+          shape.half_x_km * shape.half_y_km /
+          (step_km * where(is_coarse, Floats(coarse.row_step_km), fine.row_step_km));
       const Floats found =
-          Sweeps(rasters, outlines, centres, step_km, is_coarse, swept).land_shares();
+          usual +
+          Sweeps(rasters, outlines, centres, step_km, is_coarse, swept).excesses(usual) / total;
       const Floats kept = where(found > Floats(1 - kLeastFraction), 1.0f,
                                 or_zero(found > Floats(kLeastFraction), found));
       share = where(swept, kept, share);
@@ -305,13 +347,20 @@ void land_shares(const Sightline &line, const Rasters &rasters, float *out) {
   }
 }
 
-// A plain loop, which the compiler vectorises.
-void decode_shares(const std::uint8_t *__restrict codes, int stride, const Raster &to,
-                   float *__restrict out) {
+void decode_shares(const std::uint8_t *codes, int stride, const Raster &to) {
   constexpr float kPerCode = 1.0f / (kLandCode - kSeaCode);
-  for (int row = 0; row < to.row_count; ++row, codes += stride, out += to.column_count)
-    for (int i = 0; i < to.column_count; i += kWidest)
-      for (int j = i; j < i + kWidest; ++j) out[j] = float(codes[j] - kSeaCode) * kPerCode;
+  for (int row = 0, at = 0; row < to.row_count; ++row, codes += stride)
+    for (int i = 0; i < to.column_count; i += kWidest, at += kWidest) {
+      std::uint16_t differs[2] = {};
+      for (int j = 0; j < kWidest; j += kLanes) {
+        const Floats share = to_floats(load(codes + i + j) - kSeaCode) * kPerCode;
+        store(to.land + at + j, share);
+        for (int usual = 0; usual < 2; ++usual)
+          differs[usual] |= std::uint16_t(bits_of(share != Floats(float(usual))) << j);
+      }
+      for (int usual = 0; usual < 2; ++usual)
+        std::memcpy(to.differs[usual] + at / 8, &differs[usual], sizeof differs[usual]);
+    }
 }
 
 void count_contents(const Raster &raster, std::int32_t *out) {

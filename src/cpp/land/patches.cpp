@@ -64,7 +64,7 @@ simd::Raster laid_out(const Band &band, int west_from_date_line_deg, int halving
 /// Decode a patch's codes, between those of its neighbours to the west and east.
 template <int kRows, int kColumns>
 void join(const Patches &patches, int patch, std::uint8_t (Resampled::*codes)[kRows][kColumns],
-          simd::Raster &raster, std::vector<float> &shares) {
+          simd::Raster &raster, RasterStorage &storage) {
   std::uint8_t joined[kRows][3][kColumns];
   for (int part = 0, west = patch % 360; part < 3; ++part) {
     const int other =
@@ -75,10 +75,14 @@ void join(const Patches &patches, int patch, std::uint8_t (Resampled::*codes)[kR
       own ? std::memcpy(joined[row][part], (own->*codes)[row], kColumns)
           : std::memset(joined[row][part], uniform, kColumns);
   }
-  shares.resize(sizeof joined + simd::kWidest);
-  raster.land = shares.data();
+  storage.land.resize(sizeof joined + simd::kWidest);
+  raster.land = storage.land.data();
+  for (const int usual : {0, 1}) {
+    storage.differs[usual].resize(sizeof joined / 8 + sizeof(std::uint64_t));
+    raster.differs[usual] = storage.differs[usual].data();
+  }
   simd::loops<simd::FootprintLoops>().decode_shares(
-      joined[0][0] + (3 * kColumns - raster.column_count) / 2, 3 * kColumns, raster, shares.data());
+      joined[0][0] + (3 * kColumns - raster.column_count) / 2, 3 * kColumns, raster);
 }
 
 } // namespace

@@ -30,9 +30,14 @@ public:
   std::vector<std::uint8_t> resample_all(int threads) const;
 };
 
+struct RasterStorage {
+  std::vector<float> land;
+  std::vector<std::uint8_t> differs[2];
+};
+
 /// The rasters of one patch at a time, with as much of its neighbours' as its footprints reach.
 class PatchRasters {
-  std::vector<float> fine, coarse;
+  RasterStorage fine, coarse;
   std::vector<std::int32_t> contents;
   simd::Rasters rasters{};
 

@@ -1,16 +1,61 @@
+// Memory settings for a process that is ours alone. Each fresh page costs a fault, and with small
+// pages those take a tenth of an orbit's time.
+
 #include "arrays.hpp"
 
 #ifdef __GLIBC__
 #include <malloc.h>
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <thread>
 #endif
 
 namespace pyascat {
 
-void init_heap(py::module_ &m) {
-  // Each block frees as much as the next one takes, and fresh pages cost a fault each.
-  m.def("keep_freed_memory", [] {
 #ifdef __GLIBC__
-    mallopt(M_MMAP_THRESHOLD, 16 << 20), mallopt(M_TRIM_THRESHOLD, 64 << 20);
+namespace {
+
+void tune_malloc() {
+  // Each block frees as much as the next one takes.
+  constexpr int kHeapBytes = 160 << 20, kUsualPadBytes = 128 << 10;
+  mallopt(M_MMAP_THRESHOLD, 16 << 20), mallopt(M_TRIM_THRESHOLD, kHeapBytes + (64 << 20));
+  // Only the first arena gets huge pages. A few threads can share it without waiting.
+  mallopt(M_ARENA_MAX, int(std::thread::hardware_concurrency() / 4 + 1));
+  // Growing the heap takes no memory until it is used.
+  const auto heap_end = [] { return reinterpret_cast<std::uintptr_t>(sbrk(0)) & ~0xFFFFul; };
+  const std::uintptr_t start = heap_end();
+  mallopt(M_TOP_PAD, kHeapBytes);
+  void *volatile block = malloc(8 << 20);
+  free(block);
+  mallopt(M_TOP_PAD, kUsualPadBytes);
+  madvise(reinterpret_cast<void *>(start), heap_end() - start, MADV_HUGEPAGE);
+}
+
+/// Python maps its arenas one by one. Those that imports fill come from the heap instead, for good.
+void tune_python() {
+  constexpr std::size_t kLotBytes = 12 << 20, kLeastArenaBytes = 256 << 10;
+  static PyObjectArenaAllocator usual;
+  static char *first, *next;
+  if (first || !(first = next = static_cast<char *>(malloc(kLotBytes)))) return;
+  const auto take = [](void *, std::size_t size) -> void * {
+    const bool fits = size >= kLeastArenaBytes && size <= kLotBytes - (next - first);
+    return fits ? (next += size) - size : usual.alloc(usual.ctx, size);
+  };
+  const auto give_back = [](void *, void *arena, std::size_t size) {
+    if (arena < first || arena >= next) usual.free(usual.ctx, arena, size);
+  };
+  PyObjectArenaAllocator own{nullptr, take, give_back};
+  PyObject_GetArenaAllocator(&usual), PyObject_SetArenaAllocator(&own);
+}
+
+} // namespace
+#endif
+
+void init_heap(py::module_ &m) {
+  m.def("tune_memory", [] {
+#ifdef __GLIBC__
+    tune_malloc(), tune_python();
 #endif
   });
 }

@@ -36,15 +36,13 @@ inline void swap_where(Mask mask, Floats &a, Floats &b) {
   b = where(mask, was_a, b);
 }
 
-template <bool kPolished> inline void order(Solution &a, Solution &b) {
+inline void order(Solution &a, Solution &b) {
   const Mask swap = b.cost < a.cost;
   swap_where(swap, a.cost, b.cost);
   swap_where(swap, a.knot, b.knot);
   swap_where(swap, a.direction, b.direction);
-  if (kPolished) {
-    swap_where(swap, a.inside, b.inside);
-    swap_where(swap, a.noise, b.noise), swap_where(swap, a.per_scatter, b.per_scatter);
-  }
+  swap_where(swap, a.inside, b.inside);
+  swap_where(swap, a.noise, b.noise), swap_where(swap, a.per_scatter, b.per_scatter);
 }
 
 inline Floats speed_at(Floats knot) {
@@ -164,28 +162,46 @@ template <int kHarmonics> class Inverter {
       previous[view] = cosine[view] * cos_step - views[view].sin_azimuth * sin_step;
     }
     constexpr int kHalf = kScanSteps / 2;
-    Floats costs[kScanSteps], offsets[kScanSteps], offset[2] = {0.5f, 0.5f}, cost[2];
+    Floats costs[1 + kScanSteps + 1], offsets[kScanSteps], offset[2] = {0.5f, 0.5f}, cost[2];
     for (int warm_up = 0; warm_up < 2; ++warm_up) fit_speeds(previous, low, high, offset, cost);
     for (int step = 0; step < kHalf; ++step) {
       fit_speeds(cosine, low, high, offset, cost);
-      costs[step] = cost[0], costs[step + kHalf] = cost[1];
+      costs[1 + step] = cost[0], costs[1 + step + kHalf] = cost[1];
       offsets[step] = offset[0], offsets[step + kHalf] = offset[1];
       for (int view = 0; view < kViews; ++view) {
         const Floats next = 2 * cos_step * cosine[view] - previous[view];
         previous[view] = cosine[view], cosine[view] = next;
       }
     }
-    for (int step = 0; step < kScanSteps; ++step) {
-      const Floats before = costs[(step + kScanSteps - 1) % kScanSteps] - costs[step];
-      const Floats after = costs[(step + 1) % kScanSteps] - costs[step];
-      const Mask minimum = (before > Floats(0.0f)) & (after >= Floats(0.0f));
-      if (!any(minimum)) continue;
-      const Floats vertex = 0.5f * (before - after) / (before + after);
-      Solution found;
-      found.cost = where(minimum, costs[step] - 0.25f * (before - after) * vertex, kHuge);
-      found.knot = interval + offsets[step];
-      found.direction = (float(step) + vertex) * kScanStep;
-      for (int rank = 0; rank < kAmbiguities; ++rank) order<false>(best[rank], found);
+    costs[0] = costs[kScanSteps], costs[kScanSteps + 1] = costs[1];
+    // Each minimum carries its step in its cost's last bits. Of two neighbours, only one can be
+    // one.
+    Floats lowest[kAmbiguities] = {kHuge, kHuge, kHuge, kHuge};
+    const auto minimum_at = [&](int step) {
+      const Mask minimum = (costs[step] > costs[step + 1]) & (costs[step + 2] >= costs[step + 1]);
+      return where(minimum, float_bits((shifted_bits<0>(costs[step + 1]) & ~63) | step), kHuge);
+    };
+    for (int step = 0; step < kScanSteps; step += 2) {
+      Floats found = lower(minimum_at(step), minimum_at(step + 1));
+#pragma GCC unroll 4
+      for (Floats &kept : lowest) {
+        const Floats was = kept;
+        kept = lower(was, found), found = higher(was, found);
+      }
+    }
+    for (int rank = 0; rank < kAmbiguities && any(lowest[rank] < Floats(kHuge)); ++rank) {
+      const Mask found = lowest[rank] < Floats(kHuge);
+      const Ints step = shifted_bits<0>(or_zero(found, lowest[rank])) & 63;
+      const auto at_step = [&](const Floats *values) {
+        return gather(reinterpret_cast<const float *>(values),
+                      step * kLanes + truncate(lane_numbers()));
+      };
+      const Floats here = at_step(costs + 1), before = at_step(costs) - here,
+                   after = at_step(costs + 2) - here;
+      best[rank].cost = lowest[rank];
+      best[rank].knot = or_zero(found, interval + at_step(offsets));
+      best[rank].direction =
+          (to_floats(step) + 0.5f * (before - after) / (before + after)) * kScanStep;
     }
   }
 
@@ -320,14 +336,14 @@ template <int kHarmonics> class Inverter {
           (added.cost - best[0].cost < kMostExcess * expected_cost(model, views, best[0])) &
           (speed_at(added.knot) < kMostFaster * speed_at(best[0].knot));
       added.cost = where(fits, higher(added.cost, best[0].cost), kHuge);
-      order<true>(best[free], added);
+      order(best[free], added);
     }
     sort(best);
   }
 
   static void sort(Solution *best) {
     for (int rank = 1; rank < kAmbiguities; ++rank)
-      for (int at = rank; at > 0; --at) order<true>(best[at - 1], best[at]);
+      for (int at = rank; at > 0; --at) order(best[at - 1], best[at]);
   }
 
 public:

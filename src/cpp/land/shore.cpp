@@ -11,7 +11,8 @@ using Stretch = LandMask::Stretch;
 
 constexpr double kTolerance = 0.05 / kEarthRadiusKm;
 constexpr double kLongestEdgeDeg = 0.1; // keeps a chord within metres of its edge
-constexpr std::size_t kStretchEdges = 12;
+// With fewer, GSHHG would need another level of boxes.
+constexpr std::size_t kStretchEdges = 13;
 constexpr float kFar = 100;
 
 template <class T>
@@ -107,6 +108,14 @@ ShoreIndex index_shores(const Polygons &polygons) {
   }
   index.boxes.resize(box_count(Index(index.stretches.size())));
   bound(index, 0, index.stretches.data(), index.stretches.data() + index.stretches.size());
+  // Shores that lie close together then share pages, which a search must map.
+  std::vector<float> in_order;
+  for (Stretch &stretch : index.stretches) {
+    const auto first = index.xyz.begin() + 3 * Index{stretch.first};
+    stretch.first = std::uint32_t(in_order.size() / 3);
+    in_order.insert(in_order.end(), first, first + 3 * stretch.count);
+  }
+  index.xyz = std::move(in_order);
   return index;
 }
 

@@ -164,7 +164,7 @@ def program() -> int:
     sys.setswitchinterval(2e-4)
     # Imports make many objects and little garbage, and at exit the system frees them faster.
     gc.set_threshold(100_000)
-    _core.keep_freed_memory()
+    _core.tune_memory()
     code = main()
     gc.freeze()
     return code

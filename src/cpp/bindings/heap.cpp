@@ -16,6 +16,8 @@ namespace pyascat {
 #ifdef __GLIBC__
 namespace {
 
+Span<char> heap{};
+
 void tune_malloc() {
   // Each block frees as much as the next one takes.
   constexpr int kHeapBytes = 160 << 20, kUsualPadBytes = 128 << 10;
@@ -29,7 +31,15 @@ void tune_malloc() {
   void *volatile block = malloc(8 << 20);
   free(block);
   mallopt(M_TOP_PAD, kUsualPadBytes);
-  madvise(reinterpret_cast<void *>(start), heap_end() - start, MADV_HUGEPAGE);
+  heap = {reinterpret_cast<char *>(start), Index(heap_end() - start)};
+  madvise(heap.data, heap.size, MADV_HUGEPAGE);
+}
+
+/// In steps, since each holds up the libraries that are being loaded.
+void clear_pages(Index bytes) {
+  constexpr int kPopulateWrite = 23, kStepBytes = 2 << 20; // older headers lack the name
+  for (Index at = 0; at + kStepBytes <= std::min(bytes, heap.size); at += kStepBytes)
+    madvise(heap.data + at, kStepBytes, kPopulateWrite);
 }
 
 /// Python maps its arenas one by one. Those that imports fill come from the heap instead, for good.
@@ -56,6 +66,14 @@ void init_heap(py::module_ &m) {
   m.def("tune_memory", [] {
 #ifdef __GLIBC__
     tune_malloc(), tune_python();
+#endif
+  });
+  m.def("prepare_memory", []([[maybe_unused]] Index bytes) {
+#ifdef __GLIBC__
+    try {
+      std::thread(clear_pages, bytes).detach();
+    } catch (const std::system_error &) { // it would only have saved time
+    }
 #endif
   });
 }

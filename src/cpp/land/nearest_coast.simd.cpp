@@ -33,6 +33,7 @@ struct ShoreSearch {
   bool scan(const LandMask::Stretch &stretch) {
     if (Index{stretch.first} + stretch.count > shore.vertex_count) return false;
     const float *a = shore.xyz + 3 * Index{stretch.first};
+    Floats least(kHuge), own[3] = {0.0f, 0.0f, 0.0f};
     for (std::uint32_t i = 1; i < stretch.count; ++i, a += 3) {
       const float edge[3] = {a[3] - a[0], a[4] - a[1], a[5] - a[2]};
       const float scale = -1 / (edge[0] * edge[0] + edge[1] * edge[1] + edge[2] * edge[2] + 1e-30f);
@@ -41,12 +42,15 @@ struct ShoreSearch {
       const Floats part = lower(higher(along, 0.0f), 1.0f);
       for (int axis = 0; axis < 3; ++axis) off[axis] += part * edge[axis];
       const Floats square = off[0] * off[0] + off[1] * off[1] + off[2] * off[2];
-      const Mask nearer =
-          (square < best) |
-          ((square == best) & (off[0] + off[1] + off[2] < offset[0] + offset[1] + offset[2]));
-      best = lower(square, best);
-      for (int axis = 0; axis < 3; ++axis) offset[axis] = where(nearer, off[axis], offset[axis]);
+      const Mask nearer = square < least;
+      least = lower(square, least);
+      for (int axis = 0; axis < 3; ++axis) own[axis] = where(nearer, off[axis], own[axis]);
     }
+    const Mask nearer =
+        (least < best) |
+        ((least == best) & (own[0] + own[1] + own[2] < offset[0] + offset[1] + offset[2]));
+    best = lower(least, best);
+    for (int axis = 0; axis < 3; ++axis) offset[axis] = where(nearer, own[axis], offset[axis]);
     tighten();
     return true;
   }

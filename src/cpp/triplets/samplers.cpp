@@ -75,7 +75,7 @@ TableSampler::Shared TableSampler::prepare(const TableGrid &grid, const Lines &l
 
 TableSampler::TableSampler(const Swath &swath, int side, const TableGrid &grid, Shared patterns)
     : RowPlaces(swath, side, row_cells(grid)), grid(grid), patterns(patterns),
-      cells(&grid.table->cells[first_cell]), node_shift(grid.node_shift[side]),
+      cells(&grid.table->cells[first_cell]), node_shift(grid.node_shift[side]), moved(count),
       unsigned_means(padded()) {
   const std::vector<std::int32_t> zeros(simd::padded(count));
   rounded.fill(zeros);
@@ -152,21 +152,22 @@ void TableSampler::place(int view) {
                        {start.centroid_lines.data(), start.centroid_nodes.data(),
                         start.line_phases.data(), start.node_phases.data()},
                        line.data(), node.data(), phase.data());
+  int moved_count = 0;
   for (int first = 0; first < count; first += simd::kWidest) {
     if (located.skips(first)) continue;
-    int moved[simd::kWidest], moved_count = 0;
     for (int cell = first, end = std::min(first + simd::kWidest, count); cell < end; ++cell) {
       moved[moved_count] = cell;
       moved_count += ((line[cell] ^ own.rounded[0][cell]) | (node[cell] ^ own.rounded[1][cell]) |
                       (phase[cell] ^ own.rounded[2][cell])) != 0;
     }
-    for (const int cell : Span<int>{moved, moved_count}) {
-      for (int i = 0; i < 3; ++i) own.rounded[i][cell] = rounded[i][cell];
-      own.placed[cell] = {phase[cell] < 0 ? nullptr : start.phases[cell] + phase[cell], line[cell],
-                          node[cell]};
-      lay(view, cell);
-    }
   }
+  for (const int cell : Span<int>{moved.data(), moved_count}) {
+    for (int i = 0; i < 3; ++i) own.rounded[i][cell] = rounded[i][cell];
+    own.placed[cell] = {phase[cell] < 0 ? nullptr : start.phases[cell] + phase[cell], line[cell],
+                        node[cell]};
+    __builtin_prefetch(own.placed[cell].phase);
+  }
+  for (const int cell : Span<int>{moved.data(), moved_count}) lay(view, cell);
 }
 
 void TableSampler::quick_means(int view, RowMeans &means) {

@@ -80,6 +80,7 @@ class TableSampler : public RowPlaces {
   std::array<Laid, instrument::kViews> laid;
   std::array<Starts, instrument::kViews> starts;
   std::array<std::vector<std::int32_t>, 3> rounded; // as in Laid, for the row in hand
+  std::vector<int> moved;
   Padded unsigned_means;
   bool signed_weights = false;
 

@@ -93,6 +93,7 @@ void Increments::add(double y_km, Span<Wind> winds) {
   const auto &kernels = simd::loops<simd::WindLoops>();
   for (const Part &part : parts) {
     const float weight = float(part.analysis->block == block ? 1 - later : later);
+    if (weight == 0) continue;
     fourier_terms(y_km - double(part.analysis->block) * kBlockKm, part.analysis->spectrum,
                   terms.data());
     for (int axis = 0; axis < 2; ++axis) {

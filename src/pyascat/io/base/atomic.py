@@ -4,11 +4,13 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from threading import Event, Thread
 from typing import IO
 
 from ...model.errors import InputError, PathLike
 
 PARTIAL_SUFFIX = ".partial"
+_FLUSH_PERIOD_S = 0.15
 _unfinished: set[Path] = set()
 
 
@@ -50,12 +52,27 @@ def atomic_output(path: PathLike) -> Iterator[Path]:
 
 @contextmanager
 def flushing_early(file: IO[bytes]) -> Iterator[None]:
-    """Start what the block adds on its way to the disk, so that the last flush has little to do."""
-    start = os.fstat(file.fileno()).st_size
-    yield
-    with suppress(AttributeError, OSError):
-        # Linux begins to write these pages, and keeps them since they are not written yet.
-        os.posix_fadvise(file.fileno(), start, 0, os.POSIX_FADV_DONTNEED)
+    """Send what the block writes to the disk as it goes, so that the last flush has little to do."""
+    has_ended, errors = Event(), list[OSError]()
+
+    def flush() -> None:
+        try:
+            while not has_ended.wait(_FLUSH_PERIOD_S):
+                os.fsync(file.fileno())
+        except OSError as error:
+            errors.append(error)  # the system reports it only once
+
+    flusher = Thread(target=flush, daemon=True)
+    with suppress(RuntimeError):
+        flusher.start()
+    try:
+        yield
+    finally:
+        has_ended.set()
+        if flusher.is_alive():
+            flusher.join()
+    if errors:
+        raise errors[0]
 
 
 def remove_unfinished() -> None:

@@ -82,13 +82,12 @@ def write_rows(
         encode, pending = timed("write")(blaming(path)(encoder.encode)), deque[Task]()
         records = chain([first], later)
         del first
-        with closing(encoder):
+        with flushing_early(file), closing(encoder):
             for parts in _pieces(records, encoder.piece_rows):
                 origin = parts[-1].origin
                 pending.append(workers.submit(partial(encode, parts), urgent=True))
                 while pending and (pending[0].is_done or len(pending) >= workers.threads + 1):
-                    with flushing_early(file):
-                        encoder.append(workers.wait(pending.popleft()))
+                    encoder.append(workers.wait(pending.popleft()))
             for task in pending:
                 encoder.append(workers.wait(task))
             with timed("write"):

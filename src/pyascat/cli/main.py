@@ -8,7 +8,6 @@ import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from itertools import pairwise
 from typing import Any
 
 from .. import __version__, _core
@@ -16,7 +15,6 @@ from ..model.degrees import OPTION_WORD, fields_of
 from ..model.errors import MissingExtraError
 
 BAD_INPUT, BAD_USAGE, CANNOT_WRITE, SOME_FAILED, MISSING_EXTRA, INTERNAL = 1, 2, 3, 4, 5, 70
-_ORBIT_HEAP_BYTES = 100 << 20
 
 # Each command's module has `add_NAME(parser)`, which sets `run`. Only the one in use is imported.
 _GROUPS = {
@@ -160,24 +158,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         log.removeHandler(handler)
 
 
-def _prepare_memory(words: list[str]) -> None:
-    """While the options are imported, an idle core can clear the pages that a pass will need."""
-    from ..model.parallel import thread_count
-
-    is_serial = "--threads=1" in (*words, *map("=".join, pairwise(words)))
-    if words[:1] in (["process"], ["aggregate"]) and not is_serial and thread_count(None) > 1:
-        size_bytes = sum(map(os.path.getsize, filter(os.path.isfile, words)))
-        _core.prepare_memory(min(size_bytes, _ORBIT_HEAP_BYTES))
-
-
 def program() -> int:
     """`main`, in a process that is ours to tune."""
     # A thread that returns from a kernel should not wait 5 ms for one that is importing.
     sys.setswitchinterval(2e-4)
     # Imports make many objects and little garbage, and at exit the system frees them faster.
     gc.set_threshold(100_000)
-    _core.tune_memory()
-    _prepare_memory(sys.argv[1:])
+    _core.keep_freed_memory()
     code = main()
     gc.freeze()
     return code

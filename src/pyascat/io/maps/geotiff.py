@@ -15,6 +15,7 @@ from . import layout
 
 _TILE = 256
 _TILED = {"tiled": True, "blockxsize": _TILE, "blockysize": _TILE, "bigtiff": "if_safer"}
+_TILED["predictor"] = 2  # packs these as tightly as the floating-point one, and sooner
 
 
 def _fill(image: Any, winds: MeanMap) -> None:
@@ -71,8 +72,7 @@ def write_geotiff(winds: MeanMap, path: PathLike) -> None:
             driver="GTiff",
             copy_src_overviews=True,
             compress="deflate",
-            zlevel=1,
-            predictor=2,  # packs these as tightly as the floating-point one, and sooner
+            zlevel=2,  # sooner than the first level, on empty tiles
             num_threads=thread_count(None),
             interleave="pixel",  # or GDAL does not call it cloud-optimised
             **_TILED,

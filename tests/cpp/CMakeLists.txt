@@ -1,7 +1,6 @@
 file(GLOB test_sources CONFIGURE_DEPENDS *.cpp */*.cpp)
 add_executable(pyascat_tests ${test_sources} ${capi_sources})
 target_include_directories(pyascat_tests PRIVATE .)
-set_target_properties(pyascat_tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_compile_definitions(pyascat_tests
                            PRIVATE PYASCAT_DATA_FOLDER="${PROJECT_SOURCE_DIR}/src/pyascat/data")
 # The time goes into the kernels, so optimising the tests would only slow their build.

@@ -157,10 +157,10 @@ def coast_polygons(lat_deg, lon_deg, reach_deg=4):
     return found
 
 
-def lcr_errors(place, count=12):
+def lcr_errors(place, count=12, srf=None):
     """Our LCR less a sum over points 125 m apart, each tested against the polygons."""
     lines = nominal_lines(orbit_viewing(*place, True, 0.0), -130.0, 306)
-    ours, polygons = pyascat.land_fraction(lines), coast_polygons(*place)
+    ours, polygons = pyascat.land_fraction(lines, srf=srf), coast_polygons(*place)
     tree, geod = shapely.STRtree([polygon for _, polygon in polygons]), pyproj.Geod(ellps="WGS84")
     near = np.linalg.norm(xyz_km(lines.lat_deg, lines.lon_deg) - xyz_km(*place), axis=-1) < 250
     coastal = np.argwhere(near & (ours > 0.01) & (ours < 0.99))
@@ -171,7 +171,7 @@ def lcr_errors(place, count=12):
             name: getattr(lines, name)[at] for name in ("lat_deg", "incidence_deg", "azimuth_deg")
         }
         weight = pyascat.parameterised_srf(
-            east_km, north_km, beam=at[0] + 1, ascending=lines.ascending[at[:2]], **where
+            east_km, north_km, beam=at[0] + 1, ascending=lines.ascending[at[:2]], srf=srf, **where
         )
         used = weight > 1e-4
         start = (

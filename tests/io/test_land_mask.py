@@ -3,6 +3,7 @@ import subprocess
 import sys
 import zlib
 from dataclasses import replace
+from pathlib import Path
 
 import netCDF4
 import numpy as np
@@ -57,6 +58,20 @@ def test_the_mask_follows_the_polygons_to_100_m():
 @pytest.mark.parametrize("name", COASTS)
 def test_lcr_against_integration_over_the_polygons(name):
     errors = lcr_errors(COASTS[name])
+    assert len(errors) == 12 and np.abs(errors).max() < 0.005
+
+
+@pytest.mark.parametrize("stretch", [0.6, 1.6])
+def test_lcr_of_other_footprints_than_ours(stretch, tmp_path):
+    rows = []
+    for line in (Path(pyascat.__file__).parent / "data/srf.txt").read_text().splitlines():
+        if line[0].isdigit():
+            beam, direction, *numbers = line.split()
+            powers = np.repeat([0, 2, 4, 0, 2, 4], [34, 9, 9, 9, 9, 9])
+            line = " ".join([beam, direction, *map(str, np.double(numbers) / stretch**powers)])
+        rows.append(line + "\n")
+    (tmp_path / "srf.txt").write_text("".join(rows))
+    errors = lcr_errors(COASTS["Svalbard"], srf=tmp_path / "srf.txt")
     assert len(errors) == 12 and np.abs(errors).max() < 0.005
 
 

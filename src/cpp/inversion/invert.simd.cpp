@@ -174,8 +174,8 @@ template <int kHarmonics> class Inverter {
       }
     }
     costs[0] = costs[kScanSteps], costs[kScanSteps + 1] = costs[1];
-    // Each minimum carries its step in its cost's last bits. Of two neighbours, only one can be
-    // one.
+    // A minimum carries its step in its cost's last bits. No two are neighbours.
+    static_assert(kScanSteps <= 64);
     Floats lowest[kAmbiguities] = {kHuge, kHuge, kHuge, kHuge};
     const auto minimum_at = [&](int step) {
       const Mask minimum = (costs[step] > costs[step + 1]) & (costs[step + 2] >= costs[step + 1]);

@@ -52,7 +52,7 @@ def atomic_output(path: PathLike) -> Iterator[Path]:
 
 @contextmanager
 def flushing_early(file: IO[bytes]) -> Iterator[None]:
-    """Send what the block writes to the disk as it goes, so that the last flush has little to do."""
+    """Send what the block writes to the disk as it goes, to leave the last flush little to do."""
     has_ended, errors = Event(), list[OSError]()
 
     def flush() -> None:

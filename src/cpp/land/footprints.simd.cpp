@@ -20,8 +20,8 @@ inline Floats rough_exp2(Floats power) {
 /// kinks.
 constexpr float kPowerBias = 256 + 127, kRougherScale = -2 * 1.04068f;
 inline Floats rougher_exp2(Floats biased_power) {
-  const Ints bits = shifted_bits<8>(biased_power);
-  return float_bits(bits) + 0.70710678f * float_bits(bits + (1 << 22));
+  const auto kinked = [](Floats power) { return float_bits(shifted_bits<8>(power)); };
+  return kinked(biased_power) + 0.70710678f * kinked(biased_power + 0.5f);
 }
 
 template <int kOrder> Floats surface(const float *coefficients, Floats range, Floats latitude) {

@@ -2,6 +2,8 @@
 
 #ifdef __GLIBC__
 #include <malloc.h>
+
+#include <thread>
 #endif
 
 namespace pyascat {
@@ -13,6 +15,8 @@ void init_heap(py::module_ &m) {
   m.def("keep_freed_memory", [] {
 #ifdef __GLIBC__
     mallopt(M_MMAP_THRESHOLD, 16 << 20), mallopt(M_TRIM_THRESHOLD, 64 << 20);
+    // Each arena keeps its own peak. A few threads can share one without waiting.
+    mallopt(M_ARENA_MAX, int(std::thread::hardware_concurrency() / 4 + 1));
 #endif
   });
 }

@@ -18,7 +18,7 @@ from ..io.maps.geotiff import write_geotiff
 from ..io.maps.netcdf import write_netcdf
 from ..io.tables.mask_cache import land_mask
 from ..model.clock import TimeLike
-from ..model.errors import InputError, PathLike, blaming, import_extra
+from ..model.errors import InputError, PathLike, blaming
 from ..model.mean_map import MeanMap
 from ..model.spans import Span
 from ..operations.dask_client import map_on_dask
@@ -200,8 +200,6 @@ def make_maps(
     if output is not None and not per:
         check_output(output, choice.files, list(_WRITERS))
         write = _WRITERS[Path(output).suffix.lower()]
-        if write is write_geotiff:
-            import_extra("rasterio", "geotiff")
     # Maps of one kind of pass, or one satellite, get the same grid as those of the others.
     whole = (
         choice

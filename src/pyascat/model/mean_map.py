@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 
@@ -40,15 +41,10 @@ class MeanMap:
         self._satellites.add(winds.origin.satellite)
         self._gmfs.add(winds.origin.gmf)
 
-    def tiles(self, side: int, from_north: bool = False) -> Iterator[Window]:
+    def tiles(self, side: int) -> Iterator[Window]:
         rows, columns = self.shape
-        for first in range(0, rows, side):
-            own = (
-                (max(rows - first - side, 0), rows - first)
-                if from_north
-                else (first, min(first + side, rows))
-            )
-            yield from ((*own, west, min(west + side, columns)) for west in range(0, columns, side))
+        for south, west in product(range(0, rows, side), range(0, columns, side)):
+            yield south, min(south + side, rows), west, min(west + side, columns)
 
     def read(self, window: Window | None = None) -> GriddedWinds:
         window = window or (0, self.shape[0], 0, self.shape[1])

@@ -1,83 +1,66 @@
 """Regridded winds as a cloud-optimised GeoTIFF."""
 
+from html import escape
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...model import clock
 from ...model.errors import PathLike, blaming, import_extra
 from ...model.gridded import GriddedWinds
 from ...model.mean_map import MeanMap
-from ...model.parallel import thread_count
-from ..base.atomic import write_atomically
+from ..base.atomic import atomic_output
 from ..base.mapped import map_file, unchanged
 from . import layout
+from .tiff import TILE, Tag, encode_tiff, text
 
-_TILE = 256
-_TILED = {"tiled": True, "blockxsize": _TILE, "blockysize": _TILE, "bigtiff": "if_safer"}
-_TILED["predictor"] = 2  # packs these as tightly as the floating-point one, and sooner
+# GeoTIFF 1.1's three keys: a geographic model, pixels that are areas, and EPSG:4326.
+_GEO_KEYS = [[1, 1, 1, 3], [1024, 0, 1, 2], [1025, 0, 1, 1], [2048, 0, 1, 4326]]
 
 
-def _fill(image: Any, winds: MeanMap) -> None:
-    # All bands share one type, and float32 would round seconds since 1990 to a minute or two.
-    start_s, rows = float(np.floor(round(winds.period_s[0], 3))), winds.shape[0]
-    image.update_tags(**layout.attributes(outline := winds.outline(), winds.asked_s))
-    layers = layout.layers_of(outline)
-    for band, layer in enumerate(layers, 1):
-        image.set_band_description(band, layer.name)
-        since = f"seconds since {clock.describe(start_s)}"
-        image.set_band_unit(band, since if layer is layout.TIME else layer.units)
-    for window in winds.tiles(_TILE, from_north=True):
-        tile, is_empty = winds.read(window), winds.boxes.is_empty(window)
-        place = (rows - window[1], rows - window[0]), window[2:]
-        for band, layer in enumerate(layers, 1):
-            if layer is layout.COUNT or not is_empty:
-                values = getattr(tile, layer.field) - (start_s if layer is layout.TIME else 0)
-                image.write(values[::-1].astype(np.float32), band, window=place)
+def _item(name: str, value: object, place: str = "") -> str:
+    # GDAL unescapes an item once more after it has parsed the XML.
+    return f'<Item name="{name}"{place}>{escape(escape(str(value), False))}</Item>'
+
+
+def _metadata(winds: MeanMap, start_s: float) -> str:
+    items = [_item(*fact) for fact in layout.attributes(winds.outline(), winds.asked_s).items()]
+    for band, layer in enumerate(layout.layers_of(winds.outline())):
+        units = f"seconds since {clock.describe(start_s)}" if layer is layout.TIME else layer.units
+        for role, value in (("description", layer.name), ("unittype", units)):
+            items.append(_item(role.upper(), value, f' sample="{band}" role="{role}"'))
+    return "\n".join(["<GDALMetadata>", *items, "</GDALMetadata>"])
 
 
 def write_geotiff(winds: MeanMap, path: PathLike) -> None:
-    rasterio = import_extra("rasterio", "geotiff")
     step, (rows, columns) = winds.step_deg, winds.shape
     west, north = winds.lon_deg[0] - step / 2, winds.lat_deg[-1] + step / 2
-    # The cloud-optimised form is a copy. With the bands apart, the original holds no empty tiles,
-    # and its overviews take a fraction of the time and memory that GDAL's COG driver needs.
-    with (
-        rasterio.Env(GDAL_CACHEMAX=12 << 20),
-        rasterio.MemoryFile() as tiled,
-        rasterio.MemoryFile() as final,
-    ):
-        with tiled.open(
-            driver="GTiff",
-            width=columns,
-            height=rows,
-            count=len(layout.layers_of(winds.outline())),
-            dtype="float32",
-            nodata=np.nan,
-            crs="EPSG:4326",
-            transform=rasterio.Affine(step, 0, west, 0, -step, north),
-            interleave="band",
-            sparse_ok=True,
-            compress="zstd",
-            zstd_level=1,
-            **_TILED,
-        ) as image:
-            _fill(image, winds)
-            halvings = ((max(rows, columns) - 1) // _TILE).bit_length()
-            # The default takes the nearest box, since directions cannot be averaged.
-            image.build_overviews([2 << level for level in range(halvings)])
-        import_extra("rasterio.shutil", "geotiff").copy(
-            tiled.name,
-            final.name,
-            driver="GTiff",
-            copy_src_overviews=True,
-            compress="deflate",
-            zlevel=2,  # sooner than the first level, on empty tiles
-            num_threads=thread_count(None),
-            interleave="pixel",  # or GDAL does not call it cloud-optimised
-            **_TILED,
-        )
-        write_atomically(path, final.getbuffer())
+    layers = layout.layers_of(winds.outline())
+    # All bands share one type, and float32 would round seconds since 1990 to a minute or two.
+    start_s = float(np.floor(round(winds.period_s[0], 3)))
+
+    def read(row: int, column: int) -> NDArray | None:
+        top, left = rows - row * TILE, column * TILE
+        window = max(top - TILE, 0), top, left, min(left + TILE, columns)
+        if winds.boxes.is_empty(window):
+            return None
+        tile = winds.read(window)
+        bands = [
+            tile.time_s - start_s if own is layout.TIME else getattr(tile, own.field)
+            for own in layers
+        ]
+        return np.moveaxis(np.array(bands, np.float32), 0, -1)[::-1]
+
+    tags = {
+        Tag.PIXEL_SCALE: np.array([step, step, 0], "<f8"),
+        Tag.TIE_POINT: np.array([0, 0, 0, west, north, 0], "<f8"),
+        Tag.GEO_KEYS: np.array(_GEO_KEYS, "<u2"),
+        Tag.GDAL_METADATA: text(_metadata(winds, start_s)),
+    }
+    blank = np.array([0 if layer is layout.COUNT else np.nan for layer in layers])
+    with atomic_output(path) as partial, open(partial, "wb") as file:
+        file.writelines(encode_tiff(read, winds.shape, blank, tags))
 
 
 def read_geotiff(path: PathLike) -> GriddedWinds | None:

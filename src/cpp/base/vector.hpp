@@ -51,10 +51,13 @@ inline Floats float_bits(Ints bits) {
   std::memcpy(&value, &bits, sizeof value);
   return value;
 }
-template <int kPlaces> Ints shifted_bits(Floats value) {
-  std::uint32_t bits;
+inline Ints int_bits(Floats value) {
+  Ints bits;
   std::memcpy(&bits, &value, sizeof bits);
-  return Ints(bits << kPlaces);
+  return bits;
+}
+template <int kPlaces> Ints shifted_bits(Floats value) {
+  return Ints(std::uint32_t(int_bits(value)) << kPlaces);
 }
 inline float sum(Floats value) { return value; }
 inline float smallest(Floats value) { return value; }
@@ -120,9 +123,8 @@ inline Floats higher(Floats a, Floats b) { return xsimd::max(a, b); }
 inline Ints truncate(Floats value) { return xsimd::to_int(value); }
 inline Floats to_floats(Ints value) { return xsimd::to_float(value); }
 inline Floats float_bits(Ints bits) { return xsimd::bitwise_cast<float>(bits); }
-template <int kPlaces> Ints shifted_bits(Floats value) {
-  return xsimd::bitwise_cast<std::int32_t>(value) << kPlaces;
-}
+inline Ints int_bits(Floats value) { return xsimd::bitwise_cast<std::int32_t>(value); }
+template <int kPlaces> Ints shifted_bits(Floats value) { return int_bits(value) << kPlaces; }
 inline float sum(Floats value) { return xsimd::reduce_add(value); }
 inline float smallest(Floats value) { return xsimd::reduce_min(value); }
 

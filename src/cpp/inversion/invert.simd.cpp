@@ -179,7 +179,7 @@ template <int kHarmonics> class Inverter {
     Floats lowest[kAmbiguities] = {kHuge, kHuge, kHuge, kHuge};
     const auto minimum_at = [&](int step) {
       const Mask minimum = (costs[step] > costs[step + 1]) & (costs[step + 2] >= costs[step + 1]);
-      return where(minimum, float_bits((shifted_bits<0>(costs[step + 1]) & ~63) | step), kHuge);
+      return where(minimum, float_bits((int_bits(costs[step + 1]) & ~63) | step), kHuge);
     };
     for (int step = 0; step < kScanSteps; step += 2) {
       Floats found = lower(minimum_at(step), minimum_at(step + 1));
@@ -191,7 +191,7 @@ template <int kHarmonics> class Inverter {
     }
     for (int rank = 0; rank < kAmbiguities && any(lowest[rank] < Floats(kHuge)); ++rank) {
       const Mask found = lowest[rank] < Floats(kHuge);
-      const Ints step = shifted_bits<0>(or_zero(found, lowest[rank])) & 63;
+      const Ints step = int_bits(or_zero(found, lowest[rank])) & 63;
       const auto at_step = [&](const Floats *values) {
         return gather(reinterpret_cast<const float *>(values),
                       step * kLanes + truncate(lane_numbers()));
@@ -433,17 +433,23 @@ void invert_cells(const ModelView &model, const Observations &observations, cons
                   by_cell[lane] + output * kAmbiguities, kAmbiguities * sizeof(float));
 }
 
-bool invertible(const ModelView &model, const Observations &observations, int cell) {
+/// One bit for each cell of a vector, the first lowest.
+unsigned invertible(const ModelView &model, const Observations &observations, int first) {
   // The table is extended by up to two degrees, which the outermost cells can need.
   const float low = model.first_incidence_deg - 2;
   const float high = low + 4 + (model.incidence_count - 1) * Model::kIncidenceStepDeg;
-  if (observations.skip && observations.skip[cell]) return false;
-  bool usable = true;
-  for (int at = cell * kViews; at < (cell + 1) * kViews; ++at)
-    usable &= (__builtin_fabsf(observations.sigma0[at]) < 1e5f) &
-              (__builtin_fabsf(observations.azimuth_deg[at]) <= 720) &
-              (observations.incidence_deg[at] >= low) & (observations.incidence_deg[at] <= high);
-  return usable;
+  const Index left = observations.cell_count - first;
+  unsigned wanted = 0;
+  for (int lane = 0; lane < kLanes && lane < left; ++lane)
+    wanted |= unsigned(!(observations.skip && observations.skip[first + lane])) << lane;
+  if (!wanted) return 0;
+  const Views sigma0(observations.sigma0 + first * kViews, left),
+      azimuth_deg(observations.azimuth_deg + first * kViews, left),
+      incidence_deg(observations.incidence_deg + first * kViews, left);
+  for (int view = 0; view < kViews; ++view)
+    wanted &= bits_of((abs(sigma0[view]) < Floats(1e5f)) & (abs(azimuth_deg[view]) <= Floats(720)) &
+                      (incidence_deg[view] >= Floats(low)) & (incidence_deg[view] <= Floats(high)));
+  return wanted;
 }
 
 void invert(const ModelView &model, const Observations &all, const BasicAmbiguities<float> &all_out,
@@ -459,15 +465,20 @@ void invert(const ModelView &model, const Observations &all, const BasicAmbiguit
                                     all_out.residual + to, all_out.probability + to};
   // Only cells that can be inverted take a lane.
   int cells[kLanes], count = 0;
-  for (int cell = 0; cell < observations.cell_count; ++cell) {
-    if (!invertible(model, observations, cell)) {
-      constexpr float kNone[kAmbiguities] = {kNaN, kNaN, kNaN, kNaN};
-      for (float *to : {out.speed_ms, out.direction_deg, out.residual, out.probability})
-        std::memcpy(to + cell * kAmbiguities, kNone, sizeof kNone);
-      continue;
+  for (int first = 0; first < observations.cell_count; first += kLanes) {
+    // The arrays advance too slowly for the processor to fetch them ahead by itself.
+    if (const int ahead = first + 2 * kWidest; ahead + kLanes <= observations.cell_count)
+      for (const float *from : {observations.sigma0, observations.incidence_deg, observations.azimuth_deg, observations.kp})
+        if (from) prefetch(from + ahead * kViews, kLanes * kViews);
+    // Whole vectors are quickest to blank, and this brings the results' places into the cache.
+    const Index left = (observations.cell_count - first) * kAmbiguities;
+    for (float *to : {out.speed_ms, out.direction_deg, out.residual, out.probability})
+      for (int at = 0; at < kAmbiguities * kLanes && at < left; at += kLanes)
+        store_up_to(to + first * kAmbiguities + at, kNaN, left - at);
+    for (unsigned usable = invertible(model, observations, first); usable; usable &= usable - 1) {
+      cells[count++] = first + __builtin_ctz(usable);
+      if (count == kLanes) invert_cells(model, observations, cells, count, out), count = 0;
     }
-    cells[count++] = cell;
-    if (count == kLanes) invert_cells(model, observations, cells, count, out), count = 0;
   }
   if (count == 0) return;
   for (int lane = count; lane < kLanes; ++lane) cells[lane] = cells[0];

@@ -95,4 +95,4 @@ def release_pages(data: NDArray, start: int = 0, end: int | None = None) -> None
         run_bytes = 2 << 20
         start = start // run_bytes * run_bytes
         end = min((end or len(owner)) + run_bytes, len(owner))
-        owner.madvise(mmap.MADV_DONTNEED, start, end - start)
+        _core.release_pages(owner, start, end)

@@ -27,7 +27,8 @@ void init_heap(py::module_ &m) {
     const py::buffer_info bytes = mapped.request();
     require(bytes.readonly && start >= 0 && start <= end && end <= bytes.size,
             "the pages lie outside a mapped file");
-    without_gil([&] { madvise(static_cast<char *>(bytes.ptr) + start, end - start, MADV_DONTNEED); });
+    without_gil(
+        [&] { madvise(static_cast<char *>(bytes.ptr) + start, end - start, MADV_DONTNEED); });
   });
 }
 

@@ -468,7 +468,8 @@ void invert(const ModelView &model, const Observations &all, const BasicAmbiguit
   for (int first = 0; first < observations.cell_count; first += kLanes) {
     // The arrays advance too slowly for the processor to fetch them ahead by itself.
     if (const int ahead = first + 2 * kWidest; ahead + kLanes <= observations.cell_count)
-      for (const float *from : {observations.sigma0, observations.incidence_deg, observations.azimuth_deg, observations.kp})
+      for (const float *from : {observations.sigma0, observations.incidence_deg,
+                                observations.azimuth_deg, observations.kp})
         if (from) prefetch(from + ahead * kViews, kLanes * kViews);
     // Whole vectors are quickest to blank, and this brings the results' places into the cache.
     const Index left = (observations.cell_count - first) * kAmbiguities;

@@ -68,6 +68,7 @@ template <class Sampler> class RowWriter {
   std::array<RowMeans, kViews> quick;
   CoastalCell views;
   LandScratch scratch;
+  std::vector<LandMask::Spot> spots; // of the cells that finish_cell() takes
 
   void write(Index at, const ViewMean &mean) const {
     out.sigma0[at] = mean.sigma0, out.kp[at] = mean.kp, out.land_fraction[at] = mean.land;
@@ -106,7 +107,7 @@ template <class Sampler> class RowWriter {
       // bar_land_centres() will bar it. The report's method first moves the centre.
       const auto is_ashore = [&] {
         return land.winds_only && land.method != LandMethod::report &&
-               land.winds_only->is_land(out.lat_deg[at], out.lon_deg[at]);
+               land.winds_only->is_land(spots[cell]);
       };
       if (!(flags & flag::kNotEnoughSigma0) && !is_ashore()) flags = correct(cell, at);
     }
@@ -166,7 +167,7 @@ template <class Sampler> class RowWriter {
 public:
   RowWriter(Sampler &sampler, const Swath &swath, const LandOptions &land, const Triplets &out,
             int count)
-      : sampler(sampler), land(land), out(out), count(count) {
+      : sampler(sampler), land(land), out(out), count(count), spots(count) {
     const Padded zeros(simd::padded(count), 0.0f);
     quick.fill({zeros, zeros, zeros, zeros, zeros, std::vector<int>(zeros.size(), 0)});
     for (int view = 0; view < kViews; ++view)
@@ -194,6 +195,10 @@ public:
                               count, out.count + first * kViews);
     std::int32_t *const flags = out.flags + first;
     flag_plain_cells(flags);
+    // Finding a spot starts to fetch it, so these waits overlap.
+    for (int cell = 0; land.winds_only && cell < count; ++cell)
+      if (flags[cell] < 0)
+        spots[cell] = land.winds_only->spot(out.lat_deg[first + cell], out.lon_deg[first + cell]);
     for (int start = 0; start < count; start += simd::kWidest)
       for (int cell = start; cell < std::min(start + simd::kWidest, count); ++cell)
         if (sampler.unwanted[start / simd::kWidest])

@@ -41,9 +41,10 @@ struct FootprintLoops {
   Footprint (*footprint)(const Sightline &);
   void (*srf_response)(const Footprint &, const float *east_km, const float *north_km, Index count,
                        float *out);
-  void (*land_shares)(const Sightline &, const Rasters &, float *out);
+  /// False, with `out` unfinished, if it needs the fine raster and that has no `land` yet.
+  bool (*land_shares)(const Sightline &, const Rasters &, float *out);
   /// A raster's shares, from codes whose rows lie `stride` apart. Its rows are padded.
-  void (*decode_shares)(const std::uint8_t *codes, int stride, const Raster &);
+  void (*decode_shares)(const std::uint8_t *codes, int stride, Raster &);
   /// Rasters::contents.
   void (*count_contents)(const Raster &, std::int32_t *out);
   /// The square degree of each place, as latitude * 360 + longitude from the south pole and the

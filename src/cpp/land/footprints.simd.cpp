@@ -254,13 +254,13 @@ private:
   Floats excess(int lane, float usual, const Row *first, int height, int left, int width) const {
     const Raster &raster = *rasters[int(is_coarse[lane])];
     const std::uint8_t *const unusual = raster.differs[int(usual)];
-    std::uint64_t rows = 0, columns = 0;
+    std::uint64_t unusual_rows = 0, columns = 0;
     for (const Row *row = first + height; row-- > first;) {
       const unsigned at = row->first_pixel[lane] + left;
       std::uint64_t bits;
       std::memcpy(&bits, unusual + at / 8, sizeof bits);
       bits = bits >> at % 8 & ((std::uint64_t{1} << width) - 1);
-      columns |= bits, rows += rows + (bits != 0);
+      columns |= bits, unusual_rows += unusual_rows + (bits != 0);
     }
     Floats sum(0.0f);
     if (!columns) return sum;
@@ -269,7 +269,7 @@ private:
       const Floats along = lane_numbers() + (float(column) - 0.5f * (widths[lane] - 1));
       const Floats edge = where(lane_numbers() < Floats(float(end - column)), Floats(1.0f), -1.0f);
       const Floats x_bow = along * along * x_bows[lane];
-      for (std::uint64_t rest = rows; rest; rest &= rest - 1) {
+      for (std::uint64_t rest = unusual_rows; rest; rest &= rest - 1) {
         const Row *const row = first + __builtin_ctzll(rest);
         const Floats x = along * row->x_step[lane] + (x_bow + row->x[lane]), xx = x * x;
         const Floats y = along * row->y_step[lane] + row->y[lane], yy = y * y;
@@ -294,7 +294,7 @@ Floats integral(Floats second, Floats fourth) {
   return sum * (2.0f / kSteps);
 }
 
-void land_shares(const Sightline &line, const Rasters &rasters, float *out) {
+bool land_shares(const Sightline &line, const Rasters &rasters, float *out) {
   // The coarse raster holds a footprint whose short axis has a standard deviation of 2.7 km.
   // A mid beam's is narrower, or so near that limit that rounding would decide.
   constexpr float kLeastCoarseKm = 2.7f, kDbPerNeper = 4.342945f, kLeastFraction = 5e-5f;
@@ -325,6 +325,7 @@ void land_shares(const Sightline &line, const Rasters &rasters, float *out) {
           (sharpest > Floats(-kDbPerNeper / (2 * kLeastCoarseKm * kLeastCoarseKm))) &
           (higher(outlines.tall_km, outlines.wide_km) <
            Floats(line.is_mid_beam ? 0 : kFootprintReachKm - 8));
+      if (!fine.land && any(swept & !is_coarse)) return false;
       Centres centres = on_fine;
       centres.row = where(is_coarse, on_coarse.row, on_fine.row);
       centres.column = where(is_coarse, on_coarse.column, on_fine.column);
@@ -345,9 +346,10 @@ void land_shares(const Sightline &line, const Rasters &rasters, float *out) {
     }
     store_up_to(out + first, share, left);
   }
+  return true;
 }
 
-void decode_shares(const std::uint8_t *codes, int stride, const Raster &to) {
+void decode_shares(const std::uint8_t *codes, int stride, Raster &to) {
   constexpr float kPerCode = 1.0f / (kLandCode - kSeaCode);
   for (int row = 0, at = 0; row < to.row_count; ++row, codes += stride)
     for (int i = 0; i < to.column_count; i += kWidest, at += kWidest) {

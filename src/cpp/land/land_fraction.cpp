@@ -94,11 +94,14 @@ void land_fraction(const LandMask &mask, const SrfCoefficients &srf, const Lines
         for (const float *field : {lines.lat_deg, lines.lon_deg, lines.incidence_deg,
                                    lines.azimuth_deg, static_cast<const float *>(out)})
           prefetch(field + next.first, next.count + simd::kWidest - 1);
-        kernels.land_shares({srf.sets[2 * beam + bool(ascending[slot])].data(),
-                             beam % instrument::kViews == instrument::kMidView, runs[i].count,
-                             lines.lat_deg + first, lines.lon_deg + first,
-                             lines.incidence_deg + first, lines.azimuth_deg + first},
-                            *rasters, out + first);
+        const simd::Sightline line{srf.sets[2 * beam + bool(ascending[slot])].data(),
+                                   beam % instrument::kViews == instrument::kMidView,
+                                   runs[i].count,
+                                   lines.lat_deg + first,
+                                   lines.lon_deg + first,
+                                   lines.incidence_deg + first,
+                                   lines.azimuth_deg + first};
+        while (!kernels.land_shares(line, *rasters, out + first)) held.add_fine(patches, patch);
         continue;
       }
       for (Index at = first; at < first + runs[i].count; ++at) {

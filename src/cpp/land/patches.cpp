@@ -140,12 +140,15 @@ const simd::Rasters &PatchRasters::load(const Patches &patches, int patch) {
   rasters.fine = laid_out(band, west, 1, 2 * margin),
   rasters.coarse = laid_out(band, west, 2, margin);
 
-  join(patches, patch, &Resampled::fine, rasters.fine, fine);
   join(patches, patch, &Resampled::coarse, rasters.coarse, coarse);
   contents.resize((Resampled::kCoarseRows + 1) * (3 * Resampled::kCoarseColumns + 1));
   simd::loops<simd::FootprintLoops>().count_contents(rasters.coarse, contents.data());
   rasters.contents = contents.data();
   return rasters;
+}
+
+void PatchRasters::add_fine(const Patches &patches, int patch) {
+  join(patches, patch, &Resampled::fine, rasters.fine, fine);
 }
 
 const Patches &LandMask::patches() const {

@@ -42,7 +42,9 @@ class PatchRasters {
   simd::Rasters rasters{};
 
 public:
+  /// Without the fine raster, which over half of the patches never need.
   const simd::Rasters &load(const Patches &patches, int patch);
+  void add_fine(const Patches &patches, int patch);
 };
 
 } // namespace pyascat

@@ -39,7 +39,9 @@ struct EchoEquations {
   }
 
   bool solve() {
+#pragma GCC unroll 7
     for (int row = 0; row < kEchoTerms; ++row) {
+#pragma GCC unroll 7
       for (int column = 0; column <= row; ++column) {
         double rest = matrix(row, column);
         for (int k = 0; k < column; ++k) rest -= root[row][k] * root[column][k];
@@ -51,7 +53,8 @@ struct EchoEquations {
       for (int k = 0; k < row; ++k) rest -= root[row][k] * reduced[k];
       reduced[row] = rest * root[row][row];
     }
-    for (int row = kEchoTerms; row-- > 0;) {
+#pragma GCC unroll 7
+    for (int row = kEchoTerms - 1; row >= 0; --row) {
       double rest = reduced[row];
       for (int k = row + 1; k < kEchoTerms; ++k) rest -= root[k][row] * step[k];
       step[row] = rest * root[row][row];

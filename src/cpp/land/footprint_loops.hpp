@@ -5,7 +5,6 @@
 
 namespace pyascat::simd {
 
-inline constexpr int kHighestRaster = 124;
 /// Land shares are stored as bytes, with room for a filter's overshoot.
 inline constexpr int kSeaCode = 64, kLandCode = 192;
 

@@ -188,7 +188,10 @@ class Sweeps {
     float x[kLanes], y[kLanes], x_step[kLanes], y_step[kLanes], area[kLanes];
     std::int32_t first_pixel[kLanes];
   };
-  Row rows[kHighestRaster];
+  // A bit for each. The fine rows lie 1.7 km apart.
+  static constexpr int kMostRows = 64, kMostColumnsAtOnce = 48;
+  static_assert(2 * kFootprintReachKm < 1.7f * (kMostRows - 1));
+  Row rows[kMostRows];
   const Raster *rasters[2];
   Lanes a2, a4, b2, b4, is_coarse, heights{0.0f}, widths{0.0f}, x_bows{0.0f};
 
@@ -201,7 +204,7 @@ public:
       return where(coarse, Floats(float(rasters.coarse.*part)), Floats(float(rasters.fine.*part)));
     };
     const Floats row_km = either(&Raster::row_step_km), columns = either(&Raster::column_count);
-    const Floats half_rows = shape.tall_km / row_km;
+    const Floats half_rows = clamp(shape.tall_km, 0.0f, kFootprintReachKm) / row_km;
     const auto row_above = [&](Floats place) {
       return clamp(floor(place) + 1.0f, 0.0f, either(&Raster::row_count));
     };
@@ -235,27 +238,23 @@ public:
 
   /// The sum of response x area x (land - `usual`), in pixels. Most add nothing, and are left out.
   Floats excesses(const Lanes &usual) const {
-    constexpr int kMostRows = 64, kMostColumns = 48; // at once, with a bit for each
     Floats sums[kLanes];
     for (int lane = 0; lane < kLanes; ++lane) {
       sums[lane] = 0.0f;
-      const int height = int(heights[lane]), width = int(widths[lane]);
-      for (int row = 0; row < height; row += kMostRows)
-        for (int column = 0; column < width; column += kMostColumns)
-          sums[lane] += excess(lane, usual[lane], rows + row, fewer(height - row, kMostRows),
-                               column, fewer(width - column, kMostColumns));
+      for (int left = 0; heights[lane] > 0 && left < int(widths[lane]); left += kMostColumnsAtOnce)
+        sums[lane] += excess(lane, usual[lane], left);
     }
     return sum_each(sums) * (1 / kRougherScale);
   }
 
 private:
-  static int fewer(int a, int b) { return a < b ? a : b; }
-
-  Floats excess(int lane, float usual, const Row *first, int height, int left, int width) const {
+  Floats excess(int lane, float usual, int left) const {
+    const int rest = int(widths[lane]) - left,
+              width = rest < kMostColumnsAtOnce ? rest : kMostColumnsAtOnce;
     const Raster &raster = *rasters[int(is_coarse[lane])];
     const std::uint8_t *const unusual = raster.differs[int(usual)];
     std::uint64_t unusual_rows = 0, columns = 0;
-    for (const Row *row = first + height; row-- > first;) {
+    for (const Row *row = rows + int(heights[lane]); row-- > rows;) {
       const unsigned at = row->first_pixel[lane] + left;
       std::uint64_t bits;
       std::memcpy(&bits, unusual + at / 8, sizeof bits);
@@ -269,8 +268,8 @@ private:
       const Floats along = lane_numbers() + (float(column) - 0.5f * (widths[lane] - 1));
       const Floats edge = where(lane_numbers() < Floats(float(end - column)), Floats(1.0f), -1.0f);
       const Floats x_bow = along * along * x_bows[lane];
-      for (std::uint64_t rest = unusual_rows; rest; rest &= rest - 1) {
-        const Row *const row = first + __builtin_ctzll(rest);
+      for (std::uint64_t bits = unusual_rows; bits; bits &= bits - 1) {
+        const Row *const row = rows + __builtin_ctzll(bits);
         const Floats x = along * row->x_step[lane] + (x_bow + row->x[lane]), xx = x * x;
         const Floats y = along * row->y_step[lane] + row->y[lane], yy = y * y;
         const Floats octaves =

@@ -19,8 +19,7 @@ struct Band {
 /// A patch's land shares at a half and a quarter of the mask's resolution, with the rows to its
 /// north and south that its footprints reach.
 struct Resampled {
-  static constexpr int kFineRows = simd::kHighestRaster, kFineColumns = 64, kCoarseRows = 58,
-                       kCoarseColumns = 32;
+  static constexpr int kFineRows = 124, kFineColumns = 64, kCoarseRows = 58, kCoarseColumns = 32;
   std::uint8_t fine[kFineRows][kFineColumns], coarse[kCoarseRows][kCoarseColumns];
 
   Resampled(const LandMask &mask, const Band &band, int west_from_date_line_deg);

@@ -11,7 +11,7 @@ from ..base.source import Source
 from . import entries as known
 from . import grib_parts as parts
 from .eccodes_process import unpack_by_eccodes
-from .entries import Entry, Model
+from .entries import Entry
 from .grib_parts import Grid, Octets
 from .grib_projected import ProjectedGrid, projected_grid
 
@@ -150,16 +150,9 @@ def index_message(source: Source, place: slice) -> Iterator[Entry]:
     if instant is None:
         averaging = known.averaging_fault(quantity, (end - start) * unit_s)
         fault = averaging if meaning == 3 else "a statistic over time"
-    is_along_mesh = bool(grid and grid.is_along_mesh and quantity in known.WINDS)
     yield Entry(
         quantity,
-        Model(
-            known.centre_name(product.number(5)),
-            member,
-            grid.extent() if grid else known.GLOBE,
-            instant is None,
-            is_along_mesh,
-        ),
+        parts.model_on(grid, quantity, product.number(5), member, instant is None),
         run_s + unit_s * ((start + end) / 2 if instant is None else instant),
         run_s,
         grid.point_count() if grid else 0,

@@ -12,7 +12,7 @@ from ..base.source import Source
 from . import entries as known
 from . import grib_parts as parts
 from .eccodes_process import unpack_by_eccodes
-from .entries import Entry, Model
+from .entries import Entry
 from .grib_parts import Grid, Octets
 from .grib_projected import ProjectedGrid, projected_grid
 
@@ -192,16 +192,9 @@ def index_message(source: Source, place: slice) -> Iterator[Entry]:
         centre, member = identity.number(6, 2), _member(product, holds)
         if centre == parts.ECMWF and len(local := Octets(source.data[stored.local])) >= 11:
             member = parts.ecmwf_statistic(local.number(10, 2)) or member
-        is_along_mesh = bool(grid and grid.is_along_mesh and quantity in known.WINDS)
         yield Entry(
             quantity,
-            Model(
-                known.centre_name(centre),
-                member,
-                grid.extent() if grid else known.GLOBE,
-                interval > 0,
-                is_along_mesh,
-            ),
+            parts.model_on(grid, quantity, centre, member, interval > 0),
             valid_s,
             run_s,
             section.number(7, 4),

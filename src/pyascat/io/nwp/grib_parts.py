@@ -1,7 +1,7 @@
 """What the two editions of GRIB share: octets, grids, and the way from packed values to a field."""
 
 from functools import lru_cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,10 @@ from ... import _core
 from ...model.fields import Field
 from ...model.records import Floats
 from . import entries as known
-from .entries import MOST_POINTS, Extent
+from .entries import MOST_POINTS, Extent, Model
+
+if TYPE_CHECKING:
+    from .grib_projected import ProjectedGrid
 
 ECMWF, NCEP = 98, 7
 # By table and number. GRIB 2 holds the same as discipline 192.
@@ -36,6 +39,14 @@ def ecmwf_statistic(mars_type: int) -> str | None:
     if mars_type in (0, 1, 2, 3, 4, 5, 6, 9, 10, 11, 255, 65535):
         return None
     return {17: known.MEAN, 18: known.SPREAD}.get(mars_type, known.OTHER_STATISTIC)
+
+
+def model_on(
+    grid: "Grid | ProjectedGrid | None", quantity: str, centre: int, member: str, averaged: bool
+) -> Model:
+    extent = grid.extent() if grid else known.GLOBE
+    is_along_mesh = bool(grid and grid.is_along_mesh and quantity in known.WINDS)
+    return Model(known.centre_name(centre), member, extent, averaged, is_along_mesh)
 
 
 class Octets(bytes):

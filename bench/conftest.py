@@ -77,7 +77,7 @@ def compare(benchmark, note):
 @pytest.fixture
 def compare_commands(compare):
     def run(what, ours, theirs, target, least_winds=700_000):
-        compare(what, lambda: run_pyascat(*ours), lambda: run_pyascat(*theirs), target)
+        compare(what, lambda: run_pyascat(*ours), lambda: run_pyascat(*theirs), target, 11)
         output = [word for last, word in pairwise(ours) if last == "-o"][-1]
         assert wind_count(output) > least_winds
 

@@ -26,7 +26,7 @@ pytestmark = pytest.mark.skipif(not BASELINE, reason="run make bench BASELINE=CO
 def in_turn(note, tmp_path):
     """Runs a command with this tree and the baseline, and gives the two outputs."""
 
-    def run(what, words, output, most_ratio, most_mb, rounds=5):
+    def run(what, words, output, most_ratio, most_mb, rounds=11):
         outputs = [tmp_path / f"{side}_{output}" for side in ("ours", "theirs")]
 
         def measure(python, path):
@@ -100,7 +100,7 @@ def test_a_stream(orbit, in_turn, tmp_path):
     for path in orbit.granules:
         shutil.copy2(path, folder)
     outputs = in_turn(
-        "Granules by watch", ("watch", folder, "--once", "--nwp", orbit.nwp), "w", 0.7, 300, 3
+        "Granules by watch", ("watch", folder, "--once", "--nwp", orbit.nwp), "w", 0.7, 300, 7
     )
     ours, theirs = (wind_count(*output.glob("*.nc")) for output in outputs)
     assert ours > 700_000 and ours == pytest.approx(theirs, rel=0.002)

@@ -150,12 +150,12 @@ class Chain:
         span: Span,
         threads: int,
         summary: Summary,
-        sparse: bool = False,
+        sparse: Sequence[Span] = (),
         winds_only: bool = False,
     ) -> Triplets | None:
         """The rows within a span, from consecutive lines that have been given their land.
 
-        `sparse` asks only for the rows that selection takes its pilot cells from.
+        Within `sparse`, only those that selection takes its pilot cells from.
         """
         if any(piece.land_fraction is None for piece in pieces):
             pieces = [replace(piece, land_fraction=None) for piece in pieces]
@@ -163,8 +163,8 @@ class Chain:
         name = names_of([pieces[0].origin]) or "the measurements"
         with timed("aggregation"), blaming(name), unchanged(mask and mask.data):
             layouts = self.grid.lay_over(pieces, span)
-            if sparse:
-                layouts = [layout.every(_core.PILOT_KM) for layout in layouts]
+            for own in sparse:
+                layouts = [layout.thinned(own, _core.PILOT_KM) for layout in layouts]
             parts = [
                 average_lines(pieces, self.grid, each, self.settings, threads, *tables, winds_only)
                 for each in layouts
@@ -173,8 +173,9 @@ class Chain:
         if not parts:
             return None
         triplets = join_rows(parts)
-        # Or an orbit would map most of the mask. Each time, the pages still in use come back.
-        if mask:
+        # Or an orbit would map most of the mask. Each time, the pages still in use come back, and
+        # sparse rows will soon be made again.
+        if mask and not sparse:
             release_pages(mask.data)
         origin = self.stamped(triplets.origin, "aggregation", "land")
         return replace(triplets, origin=self._with_calibration_named(origin))

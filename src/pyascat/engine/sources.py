@@ -23,7 +23,7 @@ from ..model.records import (
     take_rows,
 )
 from ..model.settings import Settings, nwp_paths
-from ..model.spans import ALWAYS, Span, block_numbers, block_span, merged, widened
+from ..model.spans import ALWAYS, Span, block_numbers, block_span, merged, widened, within
 from ..model.timing import timed
 from ..stages.steps import Block
 from .chain import Chain
@@ -85,6 +85,8 @@ class Source(ABC):
 
 
 class Measured(Source):
+    sparse: Sequence[Span] = ()  # where rows are wanted only as context for the selection
+
     def __init__(self, measurements: Measurements) -> None:
         self.measurements, self.origin = measurements, measurements.origin
 
@@ -113,12 +115,9 @@ class Measured(Source):
     def triplets(self, work: Work, block: Block, parts: list[Lines]) -> Any:
         if sum(lines.time_s.shape[1] for lines in parts) < 2:
             return None
-        savings = self.is_sparse(block), work.winds_only
+        savings = within(self.sparse, [block.span_s]), work.winds_only
         made = work.chain.average(parts, block.span_s, block.threads, work.summary, *savings)
         return made if made and len(made.time_s) else None
-
-    def is_sparse(self, block: Block) -> bool:
-        return False
 
 
 class Given(Source):

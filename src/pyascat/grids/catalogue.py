@@ -27,12 +27,13 @@ class Layout(NamedTuple):
     background: Background | None = None
     stray_lines: int = 0  # whose incidence angles disagree with the others'
 
-    def every(self, step_km: float) -> "Layout":
-        """For a table, only the first row in each step along the track."""
+    def thinned(self, span_s: Span, step_km: float) -> "Layout":
+        """For a table, only the first row in each step along the track, within a span."""
         if not isinstance(self.kernel_grid, _core.TableGrid):
             return self
-        firsts = np.diff(np.floor(self.time_s * GROUND_SPEED_KM_S / step_km), prepend=-1) > 0
-        return self._replace(row_lines=self.row_lines[firsts], time_s=self.time_s[firsts])
+        kept = np.diff(np.floor(self.time_s * GROUND_SPEED_KM_S / step_km), prepend=-1) > 0
+        kept |= (self.time_s < span_s[0]) | (self.time_s >= span_s[1])
+        return self._replace(row_lines=self.row_lines[kept], time_s=self.time_s[kept])
 
 
 def _line_times_s(pieces: Sequence[Lines]) -> Floats:

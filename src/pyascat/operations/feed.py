@@ -18,7 +18,6 @@ from ..model.records import Winds
 from ..model.settings import Settings
 from ..model.spans import Span, merged, overlaps, widened, within, without
 from ..model.workers import Workers
-from ..stages.steps import Block
 from .companions import Granule, measurements_of, reaching, read_granules
 
 _SEAMLESS_S = 2 * LINE_PERIOD_S  # granules closer than this have nothing missing between them
@@ -32,21 +31,17 @@ class _Arriving(Measured):
 
     def __init__(self, measurements: Measurements, complete: list[Span], preview_s: float) -> None:
         super().__init__(measurements)
-        self.complete, self._preview_s, self._sparse = complete, preview_s, list[Span]()
+        self.complete, self._preview_s = complete, preview_s
 
     def extents(self, chain: Chain, asked: list[Span], context: list[Span]) -> tuple[list, list]:
         settled = widened(self.complete, -chain.grid.reach_s - 1e-3)
         due = without(asked, settled)
-        ahead = without(widened(asked, self._preview_s), merged(settled + due))
+        ahead = within(context, without(widened(asked, self._preview_s), merged(settled + due)))
         # The nearest of them are the neighbours of rows that are due, so none of those is left out.
-        near = within(within(context, ahead), widened(asked, _core.CELL_MARGIN_S))
-        self._sparse = without(within(context, ahead), near)
-        rows = within(context, settled) + due + near + self._sparse
+        self.sparse = without(ahead, widened(asked, _core.CELL_MARGIN_S))
+        rows = within(context, settled) + due + ahead
         lines = widened(rows, chain.grid.reach_s)
         return rows, within(lines, self.complete) + without(lines, list(self.complete))
-
-    def is_sparse(self, block: Block) -> bool:
-        return not without([block.span_s], self._sparse)
 
 
 @dataclass

@@ -67,6 +67,21 @@ def test_residuals_average_about_one_when_kp_is_the_noise():
     assert 0.4 < np.abs(residual).mean() < 1 and 0.3 < (residual > 0).mean() < 0.7
 
 
+@pytest.mark.parametrize("path", pyascat._core.simd_paths())
+def test_a_cell_does_not_depend_on_its_company(path, monkeypatch):
+    monkeypatch.setenv("PYASCAT_SIMD", path)
+    _, _, sigma0, incidence = random_triplets()
+    rng = np.random.default_rng(1)
+    sigma0 *= rng.normal(1, 0.2, sigma0.shape)
+    sigma0[::7, 1] = np.nan
+    together = pyascat.invert(sigma0, incidence, AZIMUTH_DEG)
+    assert np.isfinite(together.speed_ms[:, 3]).sum() > 100
+    for some in (rng.permutation(3000)[:2001], [1], [0], np.arange(192) * 7 + 1):
+        alone = pyascat.invert(sigma0[some], incidence[some], AZIMUTH_DEG)
+        for name, values in vars(alone).items():
+            np.testing.assert_array_equal(values, getattr(together, name)[some])
+
+
 def test_a_storm_has_an_ambiguity_near_every_direction_that_fits():
     rng, incidence = np.random.default_rng(2), np.array([50.0, 40.0, 50.0])
     direction = rng.uniform(0, 360, (3000, 1))

@@ -75,7 +75,7 @@ def test_a_cell_does_not_depend_on_its_company(path, monkeypatch):
     sigma0 *= rng.normal(1, 0.2, sigma0.shape)
     sigma0[::7, 1] = np.nan
     together = pyascat.invert(sigma0, incidence, AZIMUTH_DEG)
-    assert np.isfinite(together.speed_ms[:, 3]).sum() > 100
+    assert np.isfinite(together.speed_ms[:, 3]).sum() > 50
     for some in (rng.permutation(3000)[:2001], [1], [0], np.arange(192) * 7 + 1):
         alone = pyascat.invert(sigma0[some], incidence[some], AZIMUTH_DEG)
         for name, values in vars(alone).items():

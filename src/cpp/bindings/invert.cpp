@@ -12,9 +12,7 @@ void pyascat::init_invert(py::module_ &m) {
   py::class_<Tuning>(m, "Tuning")
       .def_readwrite("ice_log_odds", &Tuning::ice_log_odds)
       .def_readwrite("usual_correction", &Tuning::usual_correction)
-      .def_readwrite("continuity", &Tuning::continuity)
-      .def_readwrite("pick_weights", &Tuning::pick_weights)
-      .def_readwrite("area_weights", &Tuning::area_weights);
+      .def_readwrite("pick_weights", &Tuning::pick_weights);
 
   py::class_<Model>(m, "Model")
       .def(py::init([](const std::string &name) {

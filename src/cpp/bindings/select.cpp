@@ -112,8 +112,13 @@ void init_selection_options(py::module_ &m) {
   m.attr("SELECTION_METHODS") = py::make_tuple("labelling", "2dvar", "nearest", "first-rank");
   m.attr("CORRELATION_STEP_KM") = kCorrelationStepKm;
   m.attr("CORRELATION_REACH_KM") = kCorrelationReachKm;
+  py::class_<SelectionWeights> weights(m, "SelectionWeights");
+#define PYASCAT_MEMBER(name, value) weights.def_readwrite(#name, &SelectionWeights::name);
+  PYASCAT_SELECTION_WEIGHTS(PYASCAT_MEMBER)
+#undef PYASCAT_MEMBER
   py::class_<Options>(m, "SelectionOptions")
       .def(py::init<>())
+      .def_readonly("weights", &Options::weights)
       .def_property(
           "method", [](const Options &options) { return int(options.method); },
           [](Options &options, int method) { options.method = SelectionMethod(method); })

@@ -42,19 +42,17 @@ double cmod7_variance(double speed_ms, double incidence_deg) {
 
 Tuning tuning_of(BuiltIn function) {
   Tuning tuning{};
-  tuning.usual_correction = 0.03f, tuning.ice_log_odds = 2.5f, tuning.continuity = 12;
+  tuning.usual_correction = 0.03f, tuning.ice_log_odds = 2.5f;
   if (function == BuiltIn::cmod5n) {
     tuning.cone_variance = cmod5n_variance, tuning.usual_mid_gain_db = 0.17f;
     tuning.corrected_noise = 0.025f, tuning.corrected_variability_ms = 0.25f;
     tuning.pick_weights = {-1.36f, 4.64f, -9.89f, 2.29f,  3.61f,   1.43f,  -0.66f, -1.37f,
                            -1.96f, 3.12f, 0.64f,  16.03f, -28.96f, 15.65f, -8.78f, -0.99f};
-    tuning.area_weights = {-0.46f, 0.14f, 2.90f, 4.64f};
   } else {
     tuning.cone_variance = cmod7_variance;
     tuning.corrected_noise = 0.034f, tuning.corrected_variability_ms = 0.19f;
     tuning.pick_weights = {0.91f,  -1.90f, -8.09f, 1.91f,  6.89f,   -2.44f, 0.93f,  -1.29f,
                            -5.22f, 2.63f,  2.50f,  11.45f, -19.85f, 7.49f,  -8.87f, -1.19f};
-    tuning.area_weights = {-0.81f, 0.18f, 3.12f, 5.01f};
   }
   return tuning;
 }

@@ -6,7 +6,7 @@
 
 namespace pyascat {
 
-inline constexpr int kPickTerms = 16, kAreaTerms = 4;
+inline constexpr int kPickTerms = 16;
 
 /// What is fitted around the errors of a model function.
 struct Tuning {
@@ -20,13 +20,8 @@ struct Tuning {
   float usual_mid_gain_db;
   /// The log odds of ice where a triplet fits both the cone and the ice line.
   float ice_log_odds;
-  /// Without a background: how much neighbouring tiles hold together, beside a tile's evidence.
-  /// bench/fits/ice_and_vote.py shows what this and the odds of ice trade.
-  float continuity;
-  /// Of the log odds that a pick is right, and without a background that its whole area is.
-  /// bench/fits/probability.py fits them.
+  /// Of the log odds that a pick is right, if its area is. bench/fits/probability.py fits them.
   std::array<float, kPickTerms> pick_weights;
-  std::array<float, kAreaTerms> area_weights;
 };
 
 Tuning tuning_of(BuiltIn function);

@@ -12,6 +12,7 @@ namespace {
 constexpr float kLeastSupport = 0.42f;
 // Beyond this, the noise that neighbours share can turn them all, so their agreement proves little.
 constexpr float kSaturatingMs = 30;
+constexpr float kLeastAreaProbability = 0.55f;
 
 /// The trusted winds, with a border of NaN around each swath.
 struct Surroundings {
@@ -127,7 +128,7 @@ void judge_picks(Guided &field, int first, int end, const SelectionOptions &opti
     }
     for (int j = 0; j < width; ++j) {
       probability[j] *= field.area_probability[i][j];
-      if (field.picks.ranks[i][j] >= 0 && field.area_probability[i][j] < 0.5f)
+      if (field.picks.ranks[i][j] >= 0 && field.area_probability[i][j] < kLeastAreaProbability)
         field.flags[i][j] |= flag::kVariationalQc;
     }
   }

@@ -1,24 +1,39 @@
-// The weights were chosen on simulated cyclones, fronts and cold pools, and on the real weather of
-// one AWDP orbit. bench/accuracy/winds.py judges them on other cases.
-
 #include "winds/labelling.hpp"
 
 #include "base/phases.hpp"
-#include "winds/winds_loops.hpp"
+#include "winds/vote.hpp"
 
 namespace pyascat {
 namespace {
 
 constexpr double kLongestLinkKm = 3 * kPilotKm;
-constexpr float kCyclonic = 0.27f;
 
-/// Add -weight ln(p + floor) to the cost of each pick in doubt.
-void add_misfits(std::vector<Doubt> &doubts, std::vector<Four> probabilities, float weight) {
-  float *flat = reinterpret_cast<float *>(probabilities.data());
-  simd::loops<simd::WindLoops>().logarithms(flat, kLeastProbability, 1,
-                                            int(doubts.size()) * kAmbiguities, flat);
-  for (std::size_t i = 0; i < doubts.size(); ++i)
-    doubts[i].cost += lesser(-weight * probabilities[i], four_of(1));
+/// A wind that picks should be like. It costs a pick its weight times their capped unlikeness,
+/// |a - b| / (|a| + |b| + 2 m/s), so that a reversal costs about as much in a breeze as in a storm.
+struct Guide {
+  Wind wind;
+  float weight, cap = 1;
+
+  Four cost(const Choices &choices, Four speeds_ms) const {
+    if (!(weight > 0 && wind.known())) return Four{};
+    const Four unlike =
+        roots(choices.squared_distance(wind)) / (speeds_ms + (wind.speed() + kCalmMs));
+    return weight * lesser(unlike, four_of(cap));
+  }
+};
+
+Guide guide_of(const Swirl &swirl, float speed_ms, float weight) {
+  return {swirl.way * speed_ms, swirl.hold * weight};
+}
+
+/// Of each pick, apart from its neighbours: its misfit, and what each guide asks.
+Four own_cost(const Choices &choices, Four probability, float fit_weight,
+              std::initializer_list<Guide> guides) {
+  constexpr float kLeastProbability = 0.03f;
+  const Four speeds_ms = choices.speeds();
+  Four cost = -fit_weight * rough_logarithms(greater(probability, Four{}) + kLeastProbability);
+  for (const Guide &guide : guides) cost += guide.cost(choices, speeds_ms);
+  return cost;
 }
 
 /// The unlikeness to the best fitting of the forecast's winds within 180 km, and the most that
@@ -45,24 +60,43 @@ std::pair<Four, float> forecast_nearby(const Plane<Wind> &prior, const Axes &axe
   return {roots(best), std::sqrt(widest)};
 }
 
-struct LabelledPilots {
-  Axes axes;
-  Plane<Wind> winds; // not known where a pilot has no trusted wind
-  Plane<float> outflow_share{std::size_t(winds.rows), std::size_t(winds.columns), 1};
-  std::vector<Vortex> vortices{};
+/// A vortex blows as a cyclone, unless its pilots cost less the other way round. The stronger it
+/// is, the more that takes.
+void choose_sense(Vortex &vortex, const Picks &picks, const std::vector<Doubt> &doubts,
+                  const Axes &axes, float prior) {
+  const std::vector<Vortex> alone{vortex};
+  float for_cyclone = 0;
+  for (const Doubt &doubt : doubts) {
+    const Swirl swirl(alone, axes.y_km[doubt.row], float(axes.x_km[doubt.column]));
+    if (!(swirl.hold > 0)) continue;
+    const Choices &choices = picks.choices[doubt.row][doubt.column];
+    const Wind wind = swirl.way * choices[0].speed();
+    for_cyclone +=
+        swirl.hold * (doubt.cost[choices.nearest(wind * -1)] - doubt.cost[choices.nearest(wind)] +
+                      prior * wind.dot(wind) / 100 * std::abs(doubt.hemisphere));
+  }
+  if (for_cyclone < 0) vortex.heading = vortex.heading * -1;
+}
+
+struct LabelledPilot {
+  Wind wind; // the analysis, where it has no trusted wind
+  bool is_trusted = false;
+  float area_probability = 1, outflow_share = 1;
 };
 
-// The cost of a pilot's pick is its misfit, plus its capped unlikeness to the forecast nearby, less
-// a bonus for 2DVAR's pick, which fades as that departs from the forecast. A vortex takes the
-// place of those two.
-LabelledPilots label_pilots(const Earlier &earlier, Increments &increments, Index block) {
+struct LabelledPilots {
+  Axes axes;
+  Plane<LabelledPilot> plane;
+  std::vector<Vortex> vortices;
+};
+
+// A pilot's guides are the forecast nearby, 2DVAR's analysis, which fades as its pick departs from
+// the forecast, and a vortex. Without a forecast the vote stands in for it.
+LabelledPilots label_pilots(const Earlier &earlier, Increments &increments, Index block,
+                            const SelectionWeights &weights) {
   PYASCAT_PHASE("pilot labelling");
-  constexpr float kAnalysisBonus = 0.2f, kBonusFadeMs = 4;
   // Beside a front or a storm of the forecast, an uneven speed is less often a sign of outflow.
   constexpr float kOutflowShare[][2] = {{6, 1}, {10, 0.4f}};
-  constexpr LabellingRules kRules{/*cap*/ 0.58f,  kCyclonic,  /*convergent*/ 0,
-                                  /*contrast*/ 2, /*gain*/ 3,
-                                  /*sweeps*/ 8};
 
   const PilotLattice lattice = earlier.lattice(block - 1, block + 1);
   const double start_km = double(block) * kBlockKm;
@@ -70,74 +104,79 @@ LabelledPilots label_pilots(const Earlier &earlier, Increments &increments, Inde
   const int height = lattice.row_at(start_km + kBlockKm + kPilotMarginKm) - first;
   const int width = lattice.columns();
   const auto y_km = lattice.axes.y_km.begin() + first;
-  LabelledPilots pilots{{{y_km, y_km + height}, lattice.axes.x_km},
-                        Plane<Wind>(height, width, kNoWind)};
-  pilots.vortices = find_vortices(lattice, first, pilots.axes);
+  const Axes axes{{y_km, y_km + height}, lattice.axes.x_km};
+  LabelledPilots pilots{axes, Plane<LabelledPilot>(height, width),
+                        find_vortices(lattice, first, axes)};
   Plane<Wind> prior(height, width);
   for (int i = 0; i < height; ++i)
     for (int j = 0; j < width; ++j) prior[i][j] = lattice.prior(first + i, j);
 
   Picks picks{Plane<Choices>(height, width), Plane<std::int8_t>(height, width, -1),
-              joined_rows(pilots.axes.y_km), width / 2};
+              joined_rows(axes.y_km), width / 2};
   std::vector<Doubt> doubts;
   std::vector<Wind> analysis;
-  std::vector<Four> probabilities;
   for (int i = 0; i < height; ++i) {
     const Pilot *row = lattice.rows[first + i];
     analysis.assign(prior[i], prior[i] + width);
     increments.add(y_km[i], {analysis.data(), width});
     for (int j = 0; j < width; ++j) {
-      if (!row[j].trusted()) continue;
+      LabelledPilot &pilot = pilots.plane[i][j] = {analysis[j], row[j].trusted()};
+      if (!row[j].background.known())
+        pilot.area_probability = voted_probability(earlier, y_km[i], j);
+      if (!pilot.is_trusted) continue;
       const Choices &choices = picks.choices[i][j] = row[j].choices;
       const int rank = picks.ranks[i][j] = std::int8_t(choices.nearest(analysis[j]));
-      Four cost{};
-      if (analysis[j].known()) {
-        const auto [unlike, change_ms] = forecast_nearby(prior, pilots.axes, i, j, choices);
-        cost += kForecastWeight * lesser(unlike, four_of(kForecastCap));
-        pilots.outflow_share[i][j] = on_curve(kOutflowShare, change_ms);
-        const float off =
-            choices.squared_distance(prior[i][j])[rank] / (kBonusFadeMs * kBonusFadeMs);
-        cost[rank] -= kAnalysisBonus / (1 + off * off);
+      const float off = choices.squared_distance(prior[i][j])[rank] /
+                        (weights.analysis_fade_ms * weights.analysis_fade_ms);
+      Four cost = own_cost(choices, lattice.probability(first + i, j), weights.pilot_fit,
+                           {{analysis[j], weights.analysis / (1 + off * off), weights.guide_cap}});
+      if (prior[i][j].known()) {
+        const auto [unlike, change_ms] = forecast_nearby(prior, axes, i, j, choices);
+        cost += weights.forecast * lesser(unlike, four_of(weights.guide_cap));
+        pilot.outflow_share = on_curve(kOutflowShare, change_ms);
       }
-      if (const Swirl swirl(pilots.vortices, y_km[i], float(pilots.axes.x_km[j])); swirl.hold > 0)
-        cost += swirl.hold * (swirl.against(choices) - cost);
       doubts.push_back({i, j, cost, hemisphere(row[j].lat_deg)});
-      probabilities.push_back(lattice.probability(first + i, j));
     }
   }
-  add_misfits(doubts, std::move(probabilities), kPilotFitWeight);
-  relabel(picks, doubts, kRules);
-  for (const Doubt &doubt : doubts)
-    pilots.winds[doubt.row][doubt.column] = picks.wind(doubt.row, doubt.column);
+  for (Vortex &vortex : pilots.vortices)
+    choose_sense(vortex, picks, doubts, axes, weights.cyclone_prior);
+  for (Doubt &doubt : doubts) {
+    const Choices &choices = picks.choices[doubt.row][doubt.column];
+    const Swirl swirl(pilots.vortices, y_km[doubt.row], float(axes.x_km[doubt.column]));
+    if (swirl.hold > 0)
+      doubt.cost +=
+          guide_of(swirl, choices[0].speed(), weights.vortex).cost(choices, choices.speeds());
+  }
+  relabel(picks, doubts,
+          {weights.pilot_cap, weights.cyclonic, 0, weights.contrast, weights.least_gain});
+  for (const Doubt &doubt : doubts) {
+    LabelledPilot &pilot = pilots.plane[doubt.row][doubt.column];
+    pilot.wind = picks.wind(doubt.row, doubt.column);
+    pilot.area_probability = std::min(pilot.area_probability, doubt.area_probability);
+  }
   return pilots;
 }
 
 /// The labelled pilots at the corners of a square of cells, from the top left by rows.
 struct Square {
   Wind corners[4], mean;
+  Four area_probability;
   bool smooth = true;
 
-  Square(const Plane<Wind> &winds, int above, int below, int left) {
+  Square(const Plane<LabelledPilot> &pilots, int above, int below, int left) {
     constexpr float kSmoothUnlikeness = 0.25f;
-    const int right = left + (left + 1 != winds.columns / 2 && left + 1 != winds.columns);
-    int count = 0;
+    const int right = left + (left + 1 != pilots.columns / 2 && left + 1 != pilots.columns);
+    int k = 0;
     for (const int row : {above, below})
-      for (const int column : {left, right}) mean += corners[count++] = winds[row][column];
+      for (const int column : {left, right}) {
+        const LabelledPilot &pilot = pilots[row][column];
+        mean += corners[k] = pilot.wind, smooth &= pilot.is_trusted;
+        area_probability[k++] = pilot.area_probability;
+      }
     mean = mean * 0.25f;
     const float allowed_ms = kSmoothUnlikeness * (2 * mean.speed() + kCalmMs);
     for (const Wind corner : corners)
       smooth &= (corner - mean).dot(corner - mean) < allowed_ms * allowed_ms;
-  }
-
-  /// The unlikeness to the corners, each by its nearness to a place within the square.
-  Four unlike_corners(const Choices &choices, float down, float over) const {
-    const Four speeds_ms = choices.speeds();
-    Four sum{};
-    for (int k = 0; k < 4; ++k)
-      if (corners[k].known())
-        sum += (k / 2 ? down : 1 - down) * (k % 2 ? over : 1 - over) *
-               unlikeness(choices, speeds_ms, corners[k], corners[k].speed());
-    return sum;
   }
 };
 
@@ -150,16 +189,11 @@ int clear_pick(const Choices &choices, Wind wind) {
 }
 
 // A cell is in doubt unless the speed is even, the pilots around it agree, and one ambiguity is
-// clearly theirs. Its cost is its misfit plus its unlikeness to those pilots, or where there are
-// none to the analysis. Neither can follow a cold pool, so they count less as it gets gusty. A
-// vortex takes their place, and that of the rules for outflow.
-void label_cells(Guided &field, const LabelledPilots &pilots) {
+// clearly theirs. Its guides are those pilots and a vortex. Pilots cannot follow a cold pool, so
+// they count less as it gets gusty.
+void label_cells(Guided &field, const LabelledPilots &pilots, const SelectionWeights &weights) {
   PYASCAT_PHASE("cell labelling");
-  constexpr float kFitWeight = 0.25f, kPilotWeight = 0.5f, kVortexWeight = 3;
-  constexpr float kAnalysisWeight = 0.05f, kLoneAnalysisWeight = 0.5f;
   constexpr float kMostSettledGustiness = 0.25f, kLeastGustMs = 0.9f;
-  constexpr LabellingRules kRules{/*cap*/ 0.9f,   kCyclonic,  /*convergent*/ 1,
-                                  /*contrast*/ 1, /*gain*/ 0, /*sweeps*/ 8};
   Picks &picks = field.picks;
   const int height = picks.ranks.rows, width = picks.ranks.columns;
   std::vector<double> y_km;
@@ -169,18 +203,17 @@ void label_cells(Guided &field, const LabelledPilots &pilots) {
   const float spacing = 1.0f / float(pilot_stride(width)); // in pilots
 
   std::vector<Doubt> doubts;
-  std::vector<Four> probabilities;
   std::vector<Square> squares;
   for (int i = 0, above = -1, below = 0; i < height; ++i) {
     const int reached =
         int(std::upper_bound(pilot_km.begin() + 1, pilot_km.end(), y_km[i]) - pilot_km.begin()) - 1;
     if (reached != above) {
       above = reached;
-      below = above + (above + 1 < pilots.winds.rows &&
+      below = above + (above + 1 < pilots.plane.rows &&
                        pilot_km[above + 1] - pilot_km[above] < kLongestLinkKm);
       squares.clear();
-      for (int left = 0; left < pilots.winds.columns; ++left)
-        squares.emplace_back(pilots.winds, above, below, left);
+      for (int left = 0; left < pilots.plane.columns; ++left)
+        squares.emplace_back(pilots.plane, above, below, left);
     }
     const float down = float(std::clamp(
         (y_km[i] - pilot_km[above]) / (pilot_km[below] - pilot_km[above] + 1e-3), 0.0, 1.0));
@@ -189,11 +222,16 @@ void label_cells(Guided &field, const LabelledPilots &pilots) {
       if (picks.ranks[i][j] < 0) continue;
       const Choices &choices = picks.choices[i][j];
       const Square &square = squares[pilot_column[j]];
+      const float over = spacing * float(j - columns[pilot_column[j]]);
+      const Four shares =
+          Four{1 - down, 1 - down, down, down} * Four{1 - over, over, 1 - over, over};
+      field.guide[i][j] = square.mean,
+      field.area_probability[i][j] = total(shares * square.area_probability);
       // A coarse grid shows no gust fronts. Beside land, noise passes for them.
       const bool may_gust = spacing < 1 && !(field.flags[i][j] & flag::kLand);
       const Swirl swirl = field.swirl(i, j);
-      const float gustiness = may_gust ? field.around.gustiness[i][j] *
-                                             pilots.outflow_share[above][pilot_column[j]] *
+      const float gustiness = may_gust ? weights.gusts * field.around.gustiness[i][j] *
+                                             pilots.plane[above][pilot_column[j]].outflow_share *
                                              (1 - swirl.hold)
                                        : 0;
       const bool is_settled =
@@ -203,26 +241,26 @@ void label_cells(Guided &field, const LabelledPilots &pilots) {
         picks.ranks[i][j] = std::int8_t(rank);
         continue;
       }
-      const bool trusted = !(field.flags[i][j] & flag::kKnmiQc);
-      probabilities.push_back(trusted ? four_at(row.ambiguities.probability + j * kAmbiguities)
-                                      : Four{});
-      Four cost =
-          kPilotWeight * spacing * spacing *
-          square.unlike_corners(choices, down, spacing * float(j - columns[pilot_column[j]]));
-      if (const Wind guide = field.guide[i][j]; guide.known())
-        cost += (square.mean.known() ? kAnalysisWeight : kLoneAnalysisWeight) * spacing *
-                unlikeness(choices, choices.speeds(), guide, guide.speed());
-      cost *= 1 - gustiness;
-      if (swirl.hold > 0) cost += swirl.hold * (kVortexWeight * swirl.against(choices) - cost);
-      if (swirl.is_core()) {
-        field.prior[i][j] = field.guide[i][j] = swirl.way * choices[0].speed();
-        field.area_probability[i][j] = 1;
-      }
+      const Four probability = field.flags[i][j] & flag::kKnmiQc
+                                   ? Four{}
+                                   : four_at(row.ambiguities.probability + j * kAmbiguities);
+      const Four each = weights.pilots * spacing * spacing * (1 - gustiness) * shares;
+      const Wind *corners = square.corners;
+      const Guide vortex = guide_of(swirl, choices[0].speed(), weights.vortex);
+      const Four cost = own_cost(choices, probability, weights.cell_fit * spacing,
+                                 {{corners[0], each[0]},
+                                  {corners[1], each[1]},
+                                  {corners[2], each[2]},
+                                  {corners[3], each[3]},
+                                  vortex});
+      field.guide[i][j] = swirl.is_core() ? vortex.wind : corners[place_of_least(-shares)];
+      if (swirl.is_core()) field.prior[i][j] = vortex.wind, field.area_probability[i][j] = 1;
+      picks.ranks[i][j] = std::int8_t(choices.nearest(field.guide[i][j]));
       doubts.push_back({i, j, cost, hemisphere(row.lat_deg[j]), gustiness});
     }
   }
-  add_misfits(doubts, std::move(probabilities), kFitWeight * spacing);
-  relabel(picks, doubts, kRules);
+  relabel(picks, doubts,
+          {weights.cell_cap, weights.cyclonic, weights.convergent, weights.contrast, 0});
 }
 
 } // namespace
@@ -233,10 +271,11 @@ std::vector<bool> joined_rows(const std::vector<double> &y_km) {
   return joined;
 }
 
-void label(Guided &field, const Earlier &earlier, Increments &pilot_increments, Index block) {
-  const LabelledPilots pilots = label_pilots(earlier, pilot_increments, block);
+void label(Guided &field, const Earlier &earlier, Increments &pilot_increments, Index block,
+           const SelectionWeights &weights) {
+  const LabelledPilots pilots = label_pilots(earlier, pilot_increments, block, weights);
   field.vortices = pilots.vortices;
-  label_cells(field, pilots);
+  label_cells(field, pilots, weights);
 }
 
 } // namespace pyascat

@@ -13,11 +13,11 @@ inline constexpr double kCellMarginS = 3 * kPilotKm / instrument::kGroundSpeedKm
 /// Whether each row is near enough to the one above to be its neighbour.
 std::vector<bool> joined_rows(const std::vector<double> &y_km);
 
-/// The cells in and around a block, each with the pick nearest its guide wind.
+/// The cells in and around a block, each with a pick.
 struct Guided {
   CellRows cells;
   Picks picks;
-  Plane<Wind> prior, guide; // the background or the vote, and that plus the analysed increment
+  Plane<Wind> prior, guide; // the background or the vote; the analysis or the labelled pilots
   Plane<float> area_probability;
   Plane<std::int32_t> flags;
   Neighbourhoods around;
@@ -32,6 +32,7 @@ struct Guided {
 /// Replace the picks by a labelling, which can follow eyewalls and fronts that the smooth analysis
 /// cannot. All pilots are labelled, and then the cells where that leaves doubt. In the core
 /// of a vortex, that becomes the prior and the guide.
-void label(Guided &field, const Earlier &earlier, Increments &pilot_increments, Index block);
+void label(Guided &field, const Earlier &earlier, Increments &pilot_increments, Index block,
+           const SelectionWeights &weights);
 
 } // namespace pyascat

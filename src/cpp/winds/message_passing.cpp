@@ -100,15 +100,17 @@ class MessagePassing {
   }
 
 public:
-  MessagePassing(const Picks &picks, const std::vector<Doubt> &doubts, const LabellingRules &rules)
+  MessagePassing(const Picks &picks, const std::vector<Doubt *> &doubts,
+                 const LabellingRules &rules)
       : sites(doubts.size() + 1) {
     const int height = picks.ranks.rows, width = picks.ranks.columns;
     Plane<int> numbers(height, width);
     for (std::size_t i = 0; i < doubts.size(); ++i)
-      numbers[doubts[i].row][doubts[i].column] = int(i) + 1;
+      numbers[doubts[i]->row][doubts[i]->column] = int(i) + 1;
     links.reserve(2 * sites.size());
     links.resize(2);
-    for (const Doubt &doubt : doubts) {
+    for (const Doubt *each : doubts) {
+      const Doubt &doubt = *each;
       const int i = doubt.row, j = doubt.column;
       const Choices &own = picks.choices[i][j];
       const Four speeds_ms = own.speeds();
@@ -176,7 +178,10 @@ public:
   }
 
   /// Undo each connected patch of changes that lowers the total cost by less than `least_gain`.
-  void undo_small_gains(const Ranks &old, Ranks &ranks, float least_gain) const {
+  /// Returns the probability of each site's patch, which is one half where that is a close thing.
+  std::vector<float> weigh_patches(const Ranks &old, Ranks &ranks, float least_gain) const {
+    constexpr float kOddsPower = 0.4f;
+    std::vector<float> probabilities(sites.size(), 1);
     std::vector<bool> met(sites.size());
     std::vector<int> patch;
     const auto meet = [&](int at) {
@@ -200,15 +205,25 @@ public:
           if (ranks[before] == old[before]) compare(before, way, at);
         }
       }
-      if (gain * fastest_ms * fastest_ms < least_gain * 100)
-        for (const int at : patch) ranks[at] = old[at];
+      if (patch.empty()) continue;
+      const float worth = gain * fastest_ms * fastest_ms / 100,
+                  dearer = std::max(worth, least_gain);
+      const float odds_against =
+          dearer > 0 ? std::pow(std::max(std::min(worth, least_gain), 0.0f) / dearer, kOddsPower)
+                     : 0;
+      for (const int at : patch) {
+        probabilities[at] = 1 / (1 + odds_against);
+        if (worth < least_gain) ranks[at] = old[at];
+      }
     }
+    return probabilities;
   }
 };
 
 } // namespace
 
-void relabel(Picks &picks, const std::vector<Doubt> &all, const LabellingRules &rules) {
+void relabel(Picks &picks, std::vector<Doubt> &all, const LabellingRules &rules) {
+  constexpr int kSweeps = 8;
   // No link joins the swaths. Along a diagonal no site waits for another, so their work overlaps.
   for (const bool is_right : {false, true}) {
     std::vector<int> starts(picks.ranks.rows + picks.ranks.columns + 1);
@@ -217,16 +232,18 @@ void relabel(Picks &picks, const std::vector<Doubt> &all, const LabellingRules &
     };
     for (const Doubt &doubt : all) starts[doubt.row + doubt.column + 1] += is_own(doubt);
     std::partial_sum(starts.begin(), starts.end(), starts.begin());
-    std::vector<Doubt> doubts(starts.back());
-    for (const Doubt &doubt : all)
-      if (is_own(doubt)) doubts[starts[doubt.row + doubt.column]++] = doubt;
+    std::vector<Doubt *> doubts(starts.back());
+    for (Doubt &doubt : all)
+      if (is_own(doubt)) doubts[starts[doubt.row + doubt.column]++] = &doubt;
     MessagePassing passing(picks, doubts, rules);
-    for (int sweep = 0; sweep < rules.sweeps; ++sweep) passing.sweep();
+    for (int sweep = 0; sweep < kSweeps; ++sweep) passing.sweep();
     Ranks old{0}, ranks = passing.decide();
-    for (const Doubt &doubt : doubts) old.push_back(picks.ranks[doubt.row][doubt.column]);
-    passing.undo_small_gains(old, ranks, rules.least_gain);
-    for (std::size_t i = 0; i < doubts.size(); ++i)
-      picks.ranks[doubts[i].row][doubts[i].column] = ranks[i + 1];
+    for (const Doubt *doubt : doubts) old.push_back(picks.ranks[doubt->row][doubt->column]);
+    const std::vector<float> probabilities = passing.weigh_patches(old, ranks, rules.least_gain);
+    for (std::size_t i = 0; i < doubts.size(); ++i) {
+      picks.ranks[doubts[i]->row][doubts[i]->column] = ranks[i + 1];
+      doubts[i]->area_probability = probabilities[i + 1];
+    }
   }
 }
 

@@ -4,17 +4,6 @@
 
 namespace pyascat {
 
-/// How unlike two winds are: |a - b| / (|a| + |b| + 2 m/s), which is below one. A reversal costs
-/// about as much in a breeze as in a storm.
-inline Four unlikeness(const Choices &choices, Four speeds_ms, Wind other, float other_ms) {
-  return roots(choices.squared_distance(other)) / (speeds_ms + (other_ms + kCalmMs));
-}
-
-/// A pilot's pick costs -kPilotFitWeight ln(p + kLeastProbability), and its capped unlikeness to
-/// the forecast.
-inline constexpr float kPilotFitWeight = 0.1f, kLeastProbability = 0.03f;
-inline constexpr float kForecastWeight = 0.5f, kForecastCap = 0.35f;
-
 /// Cells or pilots, each joined to its four neighbours, with one ambiguity picked.
 struct Picks {
   Plane<Choices> choices;
@@ -29,14 +18,15 @@ struct Picks {
 /// A pick that may change.
 struct Doubt {
   int row, column;
-  Four cost;           // of each pick, apart from the neighbours
-  float hemisphere;    // from -1 in the south to 1 in the north
-  float gustiness = 0; // from 0 to 1
+  Four cost;                  // of each pick, apart from the neighbours
+  float hemisphere;           // from -1 in the south to 1 in the north
+  float gustiness = 0;        // from 0 to 1
+  float area_probability = 1; // that its area is not reversed, once it is labelled
 };
 
 struct LabellingRules {
-  /// A step between neighbours costs their unlikeness up to this cap, so that a sharp front pays no
-  /// more than a mild one.
+  /// A step between neighbours costs their unlikeness, as for a Guide, up to this cap, so that a
+  /// sharp front pays no more than a mild one.
   float cap;
   /// Fronts and storms turn cyclonically. A step that does is cheaper by this share, and one that
   /// turns the other way dearer.
@@ -51,13 +41,12 @@ struct LabellingRules {
   /// A patch keeps its picks unless new ones lower the total cost by this much times the square of
   /// 10 m/s over its highest speed. Small gains in light winds are mostly chance.
   float least_gain;
-  int sweeps;
 };
 
 /// Change the picks in doubt to make small
 ///   the sum of their costs + the sum over neighbours of the step between their picks.
 /// A reversed patch then pays along its whole edge, while a true front pays the same wherever the
 /// forecast put it.
-void relabel(Picks &picks, const std::vector<Doubt> &doubts, const LabellingRules &rules);
+void relabel(Picks &picks, std::vector<Doubt> &doubts, const LabellingRules &rules);
 
 } // namespace pyascat

@@ -2,6 +2,8 @@
 
 #include <vector>
 
+#include "winds/weights.hpp"
+
 namespace pyascat {
 
 enum class SelectionMethod { labelling, variational, nearest, first_rank };
@@ -19,6 +21,7 @@ struct SelectionOptions {
   double variational_limit = 12, residual_limit = 18;
   std::vector<double> correlation;           // instead of a Gaussian; zero beyond its end
   std::vector<float> residual_limit_by_cell; // instead of one limit
+  SelectionWeights weights;
 
   bool analyses() const {
     return method == SelectionMethod::labelling || method == SelectionMethod::variational;

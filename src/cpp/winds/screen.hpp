@@ -39,12 +39,23 @@ Screened screen_block(const CellRows &cells, Index block, const Model &model,
 struct Voted {
   Four probability; // once the calibration is corrected
   Wind wind;
-  float area_probability; // that the area around it is not reversed as a whole
+};
+
+/// The way that a pilot's area blows, and the probability that it is not reversed as a whole.
+struct Ballot {
+  Wind way;
+  float probability;
+
+  float probability_of(Wind other) const {
+    return way.dot(other) < 0 ? 1 - probability : probability;
+  }
 };
 
 struct Vote {
   Index block;
   Plane<Voted> pilots;
+  std::vector<double> y_km; // of the ballots, which reach into the neighbouring blocks
+  Plane<Ballot> ballots;
 };
 
 /// The pilots of consecutive blocks, as one lattice. The last two are null where a block has none.

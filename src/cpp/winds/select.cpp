@@ -25,10 +25,10 @@ SelectionOptions checked(SelectionOptions options) {
   return options;
 }
 
-/// Each cell's guide is the background or the vote, plus the analysed increment.
-Guided guided_picks(const CellRows &cells, const Earlier &earlier, Increments &increments,
-                    Index block, bool follows_guide) {
-  PYASCAT_PHASE("nearest picks");
+/// The cells' ambiguities in the frame of the track, each with its first rank picked. Their prior
+/// is the background or the vote.
+Guided first_picks(const CellRows &cells, const Earlier &earlier, Index block) {
+  PYASCAT_PHASE("first picks");
   const int height = int(cells.rows.size()), width = cells.cell_count;
   Guided field{
       cells,
@@ -52,25 +52,19 @@ Guided guided_picks(const CellRows &cells, const Earlier &earlier, Increments &i
     int screened_row = part < block ? screened->flags.rows - count : 0;
     for (int i = first; i < first + count; ++i, ++screened_row) {
       const CellRow &row = cells.rows[i];
-      Wind *guide = field.guide[i];
+      Wind *prior = field.prior[i];
       std::copy_n(screened->flags[screened_row], width, field.flags[i]);
       if (std::all_of(row.flags, row.flags + width,
                       [](int own) { return own & flag::kNotEnoughSigma0; }))
         continue;
       frame.aim(row, width);
       frame.choices(field.picks.choices[i]);
-      for (int j = 0; j < width && follows_guide; ++j) {
-        guide[j] = frame.background(j);
-        if (!vote || guide[j].known()) continue;
-        const Voted &voted = vote->pilots[pilot_row[screened_row]][pilot_column[j]];
-        guide[j] = voted.wind;
-        field.area_probability[i][j] = voted.area_probability;
+      for (int j = 0; j < width; ++j) {
+        prior[j] = frame.background(j);
+        if (vote && !prior[j].known())
+          prior[j] = vote->pilots[pilot_row[screened_row]][pilot_column[j]].wind;
+        if (row.inverted(j) && !(field.flags[i][j] & flag::kIce)) field.picks.ranks[i][j] = 0;
       }
-      std::copy_n(guide, width, field.prior[i]);
-      increments.add(row.y_km(), {guide, width});
-      for (int j = 0; j < width; ++j)
-        if (row.inverted(j) && !(field.flags[i][j] & flag::kIce))
-          field.picks.ranks[i][j] = std::int8_t(field.picks.choices[i][j].nearest(guide[j]));
     }
   }
   std::vector<double> y_km;
@@ -78,6 +72,17 @@ Guided guided_picks(const CellRows &cells, const Earlier &earlier, Increments &i
   field.picks.joined = joined_rows(y_km);
   field.around = {cells, field.picks, field.flags};
   return field;
+}
+
+/// Pick what is nearest to the prior plus the analysed increment.
+void follow_analysis(Guided &field, Increments &increments) {
+  field.guide = field.prior;
+  for (int i = 0; i < field.flags.rows; ++i) {
+    increments.add(field.cells.rows[i].y_km(), {field.guide[i], field.flags.columns});
+    for (int j = 0; j < field.flags.columns; ++j)
+      if (std::int8_t &rank = field.picks.ranks[i][j]; rank >= 0)
+        rank = std::int8_t(field.picks.choices[i][j].nearest(field.guide[i][j]));
+  }
 }
 
 /// Plain 2DVAR flags the cells whose term in its cost is large.
@@ -170,7 +175,7 @@ std::vector<SelectionStep> Selector::steps(bool has_background) const {
   const auto vote = [this, has_background](const Known &known, Index block) -> StepResult {
     const Screened *own = Earlier::find(known.earlier.screened, block);
     if (!own || !own->lacks_background) return {};
-    return vote_block(known.earlier, block, has_background, model.tuning);
+    return vote_block(known.earlier, block, has_background, model.tuning, options.weights);
   };
   const auto analyse = [this](const Known &known, Index block) -> StepResult {
     return analyse_batch(known.earlier, block, options, spectra);
@@ -198,18 +203,18 @@ std::vector<SelectionStep> Selector::steps(bool has_background) const {
 
 Selected Selector::select(const Known &known, const Screened &own) const {
   const Index block = own.block;
-  Increments increments(known.analyses, block, {own.x_km.begin(), own.x_km.end()});
-  Guided field = guided_picks(known.cells.around(block, kCellMarginS), known.earlier, increments,
-                              block, options.method != SelectionMethod::first_rank);
+  Guided field = first_picks(known.cells.around(block, kCellMarginS), known.earlier, block);
   const int first = field.cells.first_row(block), end = field.cells.first_row(block + 1);
   Selected out(end - first, field.cells.cell_count);
   if (options.method == SelectionMethod::labelling) {
     Increments at_pilots(known.analyses, block, own.axes.x_km);
     field.x_km = own.x_km;
-    label(field, known.earlier, at_pilots, block);
+    label(field, known.earlier, at_pilots, block, options.weights);
     judge_picks(field, first, end, options, model.tuning, out.fields[out.kProbability][0]);
-  } else if (options.analyses()) {
-    flag_departures(field, options);
+  } else if (options.method != SelectionMethod::first_rank) {
+    Increments increments(known.analyses, block, {own.x_km.begin(), own.x_km.end()});
+    follow_analysis(field, increments);
+    if (options.analyses()) flag_departures(field, options);
   }
   PYASCAT_PHASE("speed errors and output");
   for (int row = first, to = 0; row < end; ++row, ++to) {

@@ -77,7 +77,7 @@ AreaTree join_areas(int count, const std::vector<Coupling> &couplings) {
 } // namespace
 
 Signs choose_signs(const std::vector<float> &evidence, const std::vector<Coupling> &couplings,
-                   int least_area) {
+                   float least_area, float alike_area) {
   const int count = int(evidence.size());
   AreaTree tree = join_areas(count, couplings);
   const int areas = int(tree.parent.size());
@@ -105,14 +105,14 @@ Signs choose_signs(const std::vector<float> &evidence, const std::vector<Couplin
     if (!island_turned) tree.sign[worst] *= -1;
   }
 
-  std::vector<int> sizes(areas);
+  std::vector<float> sizes(areas);
   for (int at = 0; at < areas; ++at) {
     sizes[at] += at < count;
     if (tree.parent[at] >= 0) sizes[tree.parent[at]] += sizes[at];
   }
   std::vector<float> margins(areas);
   for (int at = areas - 1; at >= 0; --at) {
-    const float own = float(2 * std::max(held[at], 0.0));
+    const float own = float(2 * std::max(held[at], 0.0)) / (1 + sizes[at] / alike_area);
     const int parent = tree.parent[at];
     margins[at] = parent < 0               ? own
                   : sizes[at] < least_area ? margins[parent]

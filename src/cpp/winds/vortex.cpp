@@ -2,7 +2,7 @@
 // ambiguities agree, and their mean, a, is short where the axis is unclear. Around a centre,
 //   circling = sum w a . v / (sum w |a| + prior),    uniformity = |sum w a| / sum w |a|,
 // where v is the doubled direction of a vortex, and w weighs the speed and the distance. That gives
-// the vortex's axis, and the evidence then gives its sense.
+// the vortex's axis. The labelling gives its sense.
 //
 // The constants were chosen on simulated cyclones, polar lows, fronts and cold pools.
 
@@ -10,7 +10,6 @@
 
 #include "base/phases.hpp"
 #include "base/sphere.hpp"
-#include "winds/message_passing.hpp"
 
 namespace pyascat {
 namespace {
@@ -92,31 +91,6 @@ Trial refined(Trial best, const Plane<Axis> &seen, const Axes &axes) {
   return best;
 }
 
-/// It stays a cyclone unless the pilots in it cost less the other way round, by their fit and the
-/// forecast where they lie. The stronger it is, the more that takes.
-Vortex with_sense(Vortex vortex, const PilotLattice &lattice, int first_row, const Axes &axes) {
-  constexpr float kCyclonePrior = 0.02f; // from each pilot at 10 m/s
-  float for_cyclone = 0;
-  for (int i = 0; i < int(axes.y_km.size()); ++i)
-    for (int j = 0; j < lattice.columns(); ++j) {
-      const Pilot &pilot = lattice.rows[first_row + i][j];
-      const Swirl swirl({vortex}, axes.y_km[i], float(axes.x_km[j]));
-      if (!(swirl.hold > 0 && pilot.trusted())) continue;
-      const Four against = swirl.against(pilot.choices), speeds_ms = pilot.choices.speeds();
-      Four cost = -kPilotFitWeight *
-                  rough_logarithms(lattice.probability(first_row + i, j) + kLeastProbability);
-      if (const Wind prior = lattice.prior(first_row + i, j); prior.known())
-        cost += kForecastWeight * lesser(unlikeness(pilot.choices, speeds_ms, prior, prior.speed()),
-                                         four_of(kForecastCap));
-      const float strength =
-          speeds_ms[0] * speeds_ms[0] / 100 * std::abs(hemisphere(pilot.lat_deg));
-      for_cyclone += swirl.hold * (cost[place_of_least(-against)] - cost[place_of_least(against)] +
-                                   kCyclonePrior * strength);
-    }
-  if (for_cyclone < 0) vortex.heading = vortex.heading * -1;
-  return vortex;
-}
-
 } // namespace
 
 Wind Vortex::way(Wind offset_km) const {
@@ -163,7 +137,7 @@ std::vector<Vortex> find_vortices(const PilotLattice &lattice, int first_row, co
     tried.push_back(start.vortex);
     const Trial best = refined(start, seen, axes);
     if (best.circling > std::max(kLeastCircling, best.around.uniformity() + kLeastOverUniformity))
-      found.push_back(with_sense(best.vortex, lattice, first_row, axes));
+      found.push_back(best.vortex);
   }
   return found;
 }

@@ -24,10 +24,6 @@ struct Swirl {
 
   /// Here it is a better guide than a forecast, or than the neighbours' noisy directions.
   bool is_core() const { return hold > 0.3f; }
-  /// From 0 for an ambiguity that blows its way to 1 for the opposite.
-  Four against(const Choices &choices) const {
-    return 0.5f - 0.5f * (choices.x * way.x + choices.y * way.y) / (choices.speeds() + 1e-6f);
-  }
 };
 
 /// The places around which the axes of strong winds circle, whichever way they point.

@@ -10,17 +10,15 @@
 namespace pyascat {
 namespace {
 
-constexpr double kTileKm = 100, kLeanKm = 40;
-constexpr int kTileColumns = 4, kLeastAreaTiles = 4;
-// Weights beside a tile's own evidence, which is one where every cell is certain. They were chosen
-// on the real orbits and the real weather that bench/accuracy/winds.py reports on.
+constexpr double kTileKm = 50, kLeanKm = 40;
+constexpr int kTileColumns = 2, kLeastAreaTiles = 16;
+// The log odds of an area are this times the root of its margin. bench/accuracy/winds.py judges
+// them.
+constexpr float kOddsScale = 0.9f, kAlikeShare = 1 / 16.0f;
 constexpr float kAdjacentKm = 200, kAcrossTheTrack = 0.06f;
 constexpr float kNearness[][2] = {
     {kAdjacentKm, 1}, {500, kAcrossTheTrack}, {1000, kAcrossTheTrack}, {1500, 0}};
 constexpr float kSteadyMs = 6; // lighter winds can turn right round within a tile
-constexpr float kSpeedStep = 0.1f;
-constexpr int kLeanRounds = 8;
-constexpr float kLeaning = 4;
 
 Wind unit_wind(Wind wind) { return wind * (1 / (wind.speed() + 1e-12f)); }
 
@@ -49,7 +47,7 @@ Plane<Four> corrected_probabilities(const PilotLattice &lattice, const ConeCorre
 }
 
 struct Tile {
-  float count = 0, speed_ms = 0;
+  float count = 0, speed_ms = 0, least_ms = kSteadyMs;
   Wind mean, doubled; // of the directions, and of the directions at twice their angles
   Wind forecast;      // the mean direction of the background, where there is one
   Wind axis;
@@ -60,33 +58,26 @@ struct Tile {
       const Wind way = unit_wind(pilot.choices[rank]);
       const float odds = probability[rank];
       count += odds, speed_ms += odds * pilot.choices[rank].speed(), mean += way * odds;
+      least_ms = std::min(least_ms, pilot.choices[rank].speed());
       doubled += Wind{way.x * way.x - way.y * way.y, 2 * way.x * way.y} * odds;
       if (pilot.background.known()) forecast += unit_wind(pilot.background) * odds;
     }
   }
 };
 
-/// The tiles' directions, and how sure each is.
-struct TileVote {
-  std::vector<int> tile_row, tile_column; // of each pilot
-  Plane<Wind> directions;
-  Plane<float> margins;
-};
-
-TileVote vote_by_areas(const PilotLattice &lattice, const Plane<Four> &probability,
-                       float continuity) {
+Plane<Ballot> vote_by_areas(const PilotLattice &lattice, const Plane<Four> &probability,
+                            const SelectionWeights &weights) {
   const Axes &axes = lattice.axes;
   const int height = probability.rows, width = probability.columns;
   const std::vector<int> rows = first_in_each(height, kTileKm, [&](int i) { return axes.y_km[i]; });
   const std::vector<int> columns = thinned_columns(width, kTileColumns);
   Plane<Tile> tiles(rows.size(), columns.size());
-  TileVote vote{run_numbers(rows, height), run_numbers(columns, width),
-                Plane<Wind>(rows.size(), columns.size()),
-                Plane<float>(rows.size(), columns.size())};
+  const std::vector<int> tile_row = run_numbers(rows, height),
+                         tile_column = run_numbers(columns, width);
   float most = 1;
   for (int i = 0; i < height; ++i)
     for (int j = 0; j < width; ++j) {
-      Tile &tile = tiles[vote.tile_row[i]][vote.tile_column[j]];
+      Tile &tile = tiles[tile_row[i]][tile_column[j]];
       tile.add(lattice.rows[i][j], probability[i][j]);
       most = std::max(most, tile.count);
     }
@@ -97,7 +88,7 @@ TileVote vote_by_areas(const PilotLattice &lattice, const Plane<Four> &probabili
     const float angle = std::atan2(tile.doubled.y, tile.doubled.x) / 2;
     tile.axis = {std::cos(angle), std::sin(angle)}, tile.speed_ms *= each;
     const float steady = std::min(tile.speed_ms / kSteadyMs, 1.0f);
-    tile.firmness = std::sqrt(filled) * tile.doubled.speed() * each * steady;
+    tile.firmness = std::sqrt(filled) * tile.doubled.speed() * each * tile.least_ms / kSteadyMs;
     evidence.push_back(filled * each * tile.axis.dot(tile.mean * steady * steady + tile.forecast));
   }
 
@@ -105,11 +96,11 @@ TileVote vote_by_areas(const PilotLattice &lattice, const Plane<Four> &probabili
   const auto couple = [&](int first, int second, double apart_km) {
     const Tile &a = tiles.values[first], &b = tiles.values[second];
     const float agreement = a.axis.dot(b.axis);
-    float strength = continuity * on_curve(kNearness, float(apart_km)) * a.firmness * b.firmness *
-                     agreement * agreement * agreement;
+    float strength = weights.continuity * on_curve(kNearness, float(apart_km)) * a.firmness *
+                     b.firmness * agreement * agreement * agreement;
     // A step in speed hints at a front, across which the wind may turn any way.
     const float faster =
-        (a.speed_ms - b.speed_ms) / (kSpeedStep * (a.speed_ms + b.speed_ms + kCalmMs));
+        (a.speed_ms - b.speed_ms) / (weights.speed_step * (a.speed_ms + b.speed_ms + kCalmMs));
     if (apart_km < kAdjacentKm) strength *= std::exp(-faster * faster);
     if (std::abs(strength) > 1e-3f) couplings.push_back({first, second, strength});
   };
@@ -118,53 +109,56 @@ TileVote vote_by_areas(const PilotLattice &lattice, const Plane<Four> &probabili
       if (i > 0) couple(at - tiles.columns, at, axes.y_km[rows[i]] - axes.y_km[rows[i - 1]]);
       if (j > 0) couple(at - 1, at, axes.x_km[columns[j]] - axes.x_km[columns[j - 1]]);
     }
-  Signs found = choose_signs(evidence, couplings, kLeastAreaTiles);
+  // The beams' gains are in doubt, and the more so the less of the sea was seen to fit them.
+  const auto seen = float(std::count_if(tiles.values.begin(), tiles.values.end(),
+                                        [](const Tile &tile) { return tile.count > 0; }));
+  const Signs found = choose_signs(evidence, couplings, kLeastAreaTiles, 1 + kAlikeShare * seen);
+  std::vector<Ballot> of_tiles;
   for (std::size_t at = 0; at < evidence.size(); ++at)
-    vote.directions.values[at] = tiles.values[at].axis * found.signs[at];
-  vote.margins.values = std::move(found.margins);
-  return vote;
+    of_tiles.push_back({tiles.values[at].axis * found.signs[at],
+                        1 / (1 + std::exp(-kOddsScale * std::sqrt(found.margins[at])))});
+  Plane<Ballot> ballots(height, width);
+  for (int i = 0; i < height; ++i)
+    for (int j = 0; j < width; ++j)
+      ballots[i][j] = of_tiles[tile_row[i] * tiles.columns + tile_column[j]];
+  return ballots;
 }
 
-/// Each pilot leans toward its neighbours, which lets the tiles' directions follow turns and
-/// fronts. Returns the winds of the lattice's rows from `first` to `end`.
-Plane<Wind> lean_together(const PilotLattice &lattice, const Plane<Four> &probability,
-                          const TileVote &vote, int first, int end) {
-  const auto y_km = lattice.axes.y_km.begin();
-  const Axes axes{{y_km + first, y_km + end}, lattice.axes.x_km};
-  Plane<Wind> field(end - first, lattice.columns()), ways = field;
-  Plane<Wind> speeds = field; // as (sum, count)
-  for (int i = 0; i < field.rows; ++i)
-    for (int j = 0; j < field.columns; ++j)
-      field[i][j] = vote.directions[vote.tile_row[first + i]][vote.tile_column[j]];
-  for (int round = 0; round < kLeanRounds; ++round) {
-    for (int i = 0; i < field.rows; ++i)
-      for (int j = 0; j < field.columns; ++j) {
-        const Pilot &pilot = lattice.rows[first + i][j];
-        if (!pilot.trusted()) continue;
-        Wind way;
-        float speed_ms = 0, sum = 0;
-        for (int rank = 0; rank < kAmbiguities && pilot.probability[rank] > 0; ++rank) {
-          const Wind its = unit_wind(pilot.choices[rank]);
-          const float belief =
-              (probability[first + i][j][rank] + 0.05f) * std::exp(kLeaning * its.dot(field[i][j]));
-          way += its * belief, speed_ms += belief * pilot.choices[rank].speed(), sum += belief;
-        }
-        ways[i][j] = way * (1 / sum), speeds[i][j] = {speed_ms / sum, 1};
+/// The mean around each pilot of the ambiguities that blow their areas' way.
+Plane<Wind> voted_winds(const PilotLattice &lattice, const Plane<Ballot> &ballots, int first,
+                        int end) {
+  struct Sum {
+    Wind way;
+    float speed_ms = 0, count = 0;
+
+    void operator+=(const Sum &other) {
+      way += other.way, speed_ms += other.speed_ms, count += other.count;
+    }
+  };
+  Plane<Sum> sums(end - first, lattice.columns());
+  for (int i = first; i < end; ++i)
+    for (int j = 0; j < sums.columns; ++j)
+      if (const Pilot &pilot = lattice.rows[i][j]; pilot.trusted()) {
+        const Wind pick =
+            pilot.choices[pilot.choices.nearest(ballots[i][j].way * pilot.choices[0].speed())];
+        sums[i - first][j] = {unit_wind(pick), pick.speed(), 1};
       }
-    const Plane<Wind> pooled = axes.pool(ways, kLeanKm);
-    for (std::size_t at = 0; at < field.values.size(); ++at)
-      field.values[at] = unit_wind(pooled.values[at] + field.values[at] * 1e-3f);
-  }
-  speeds = axes.pool(speeds, kLeanKm);
-  for (std::size_t at = 0; at < field.values.size(); ++at)
-    field.values[at] =
-        field.values[at] * std::max(speeds.values[at].x / (speeds.values[at].y + 1e-6f), 1.0f);
-  return field;
+  const auto y_km = lattice.axes.y_km.begin();
+  sums = Axes{{y_km + first, y_km + end}, lattice.axes.x_km}.pool(sums, kLeanKm);
+  Plane<Wind> winds(sums.rows, sums.columns);
+  for (int i = 0; i < sums.rows; ++i)
+    for (int j = 0; j < sums.columns; ++j) {
+      const auto &[way, speed_ms, count] = sums[i][j];
+      winds[i][j] = unit_wind(way + ballots[first + i][j].way * 1e-3f) *
+                    std::max(speed_ms / (count + 1e-6f), 1.0f);
+    }
+  return winds;
 }
 
 } // namespace
 
-Vote vote_block(const Earlier &earlier, Index block, bool has_background, const Tuning &tuning) {
+Vote vote_block(const Earlier &earlier, Index block, bool has_background, const Tuning &tuning,
+                const SelectionWeights &weights) {
   PYASCAT_PHASE("vote");
   const Screened *own = Earlier::find(earlier.screened, block);
   require(own, "the block has not been screened");
@@ -175,36 +169,50 @@ Vote vote_block(const Earlier &earlier, Index block, bool has_background, const 
     tried[side] = earlier.gain_trials(block - reach, block + reach, side).best();
   const ConeCorrection usual = fitted(lattice, tuning, {});
   const Plane<Four> probability = corrected_probabilities(lattice, usual);
-  const TileVote vote = vote_by_areas(lattice, probability, tuning.continuity);
+  Plane<Ballot> ballots = vote_by_areas(lattice, probability, weights);
   // A beam's gain can pass for a reversed wind, and the fit then has two answers. So the gains that
-  // suit each swath best get a vote too, and what they would reverse is only as sure as they are
-  // unlikely.
-  Plane<Wind> rival = vote.directions;
-  float kept_if_disputed = 1;
-  if (tried != SwathGains{}) {
+  // suit each swath best get a vote too, which counts as far as they are likely.
+  if (tried != SwathGains{} && weights.rival_gains > 0) {
     const ConeCorrection other = fitted(lattice, tuning, tried);
-    rival = vote_by_areas(lattice, corrected_probabilities(lattice, other), tuning.continuity)
-                .directions;
-    kept_if_disputed = 1 / (1 + std::exp(usual.misfit - other.misfit));
-  }
-  const double margin_km = kLeanRounds * kLeanKm / 2;
-  const int first = lattice.row_at(own->axes.y_km.front() - margin_km);
-  const Plane<Wind> winds = lean_together(lattice, probability, vote, first,
-                                          lattice.row_at(own->axes.y_km.back() + margin_km));
-  Vote made{block, Plane<Voted>(own->pilots.rows, own->pilots.columns)};
-  for (int i = 0, row = lattice.row_at(own->axes.y_km.front()); i < own->pilots.rows; ++i, ++row)
-    for (int j = 0; j < own->pilots.columns; ++j) {
-      const Wind wind = winds[row - first][j];
-      const int down = vote.tile_row[row], over = vote.tile_column[j];
-      const float margin = std::log1p(vote.margins[down][over]);
-      const float kept =
-          rival[down][over].dot(vote.directions[down][over]) < 0 ? kept_if_disputed : 1;
-      const float calm = 1 / (1 + wind.speed() / 3), *weights = tuning.area_weights.data();
-      const float log_odds =
-          weights[0] + weights[1] * margin + (weights[2] + weights[3] * margin) * calm;
-      made.pilots[i][j] = {probability[row][j], wind, kept / (1 + std::exp(-log_odds))};
+    const Plane<Ballot> rivals =
+        vote_by_areas(lattice, corrected_probabilities(lattice, other), weights);
+    const float share = 1 / (1 + std::exp(weights.rival_gains * (other.misfit - usual.misfit)));
+    for (std::size_t at = 0; at < ballots.values.size(); ++at) {
+      Ballot &ballot = ballots.values[at];
+      ballot.probability +=
+          share * (rivals.values[at].probability_of(ballot.way) - ballot.probability);
     }
+  }
+  const int first = lattice.row_at((double(block) - 0.5) * kBlockKm),
+            end = lattice.row_at((double(block) + 1.5) * kBlockKm);
+  const Plane<Wind> winds = voted_winds(lattice, ballots, first, end);
+  const auto y_km = lattice.axes.y_km.begin();
+  Vote made{block,
+            Plane<Voted>(own->pilots.rows, own->pilots.columns),
+            {y_km + first, y_km + end},
+            Plane<Ballot>(end - first, ballots.columns)};
+  std::copy(ballots[first], ballots[end], made.ballots[0]);
+  for (int i = 0, row = lattice.row_at(own->axes.y_km.front()); i < own->pilots.rows; ++i, ++row)
+    for (int j = 0; j < own->pilots.columns; ++j)
+      made.pilots[i][j] = {probability[row][j], winds[row - first][j]};
   return made;
+}
+
+float voted_probability(const Earlier &earlier, double y_km, int column) {
+  const auto ballot_of = [&](Index block) -> const Ballot * {
+    const Vote *vote = Earlier::find(earlier.votes, block);
+    if (!vote) return nullptr;
+    const auto at = std::lower_bound(vote->y_km.begin(), vote->y_km.end(), y_km);
+    return at != vote->y_km.end() && *at == y_km
+               ? &vote->ballots[int(at - vote->y_km.begin())][column]
+               : nullptr;
+  };
+  const auto block = Index(std::floor(y_km / kBlockKm));
+  const auto off_centre = float(y_km / kBlockKm - double(block) - 0.5);
+  const Ballot *own = ballot_of(block), *other = ballot_of(block + (off_centre < 0 ? -1 : 1));
+  if (!own || !other) return own ? own->probability : 1;
+  return own->probability +
+         std::abs(off_centre) * (other->probability_of(own->way) - own->probability);
 }
 
 } // namespace pyascat

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 from experiments import passed
 from measuring import run_process, run_pyascat, wind_count
-from references import rms
+from references import rms, turn_deg
 
 import pyascat
 
@@ -61,14 +61,12 @@ def test_process(orbit, version, grid, target, in_turn, note):
     words = "process", orbit.szf[version], "--nwp", orbit.nwp, "--grid", grid
     ours, theirs = in_turn(what := f"Format {version}, {grid}", words, "w.nc", target, 300)
     assert as_many_winds(ours, theirs)
-    # Another ambiguity has another speed, so both select by the method that stays the same.
-    words = *words, "--selection", "2dvar", "-q"
-    run_process(BASELINE, "-m", "pyascat", *words, "-o", theirs, stderr=subprocess.DEVNULL)
-    theirs = pyascat.read_winds(theirs)
-    run_pyascat(*words, "--gmf", theirs.origin.gmf, "-o", ours)
-    ours = pyascat.read_winds(ours)
+    ours, theirs = map(pyascat.read_winds, (ours, theirs))
     sea = passed(ours) & passed(theirs) & (ours.flags & pyascat.Flag.LAND == 0)
-    error_ms = float(rms((ours.speed_ms - theirs.speed_ms)[sea]))
+    # Few picks may change, and the others must keep their speeds.
+    is_turned = turn_deg(ours.direction_deg, theirs.direction_deg) > 45
+    assert is_turned[sea & (ours.speed_ms > 4)].mean() < 0.01
+    error_ms = float(rms((ours.speed_ms - theirs.speed_ms)[sea & ~is_turned]))
     note(f"{what}: change of open-sea speeds, RMS", error_ms, 1, "m/s", most=0.02)
     assert error_ms < 0.02
 

@@ -55,7 +55,7 @@ def unsure(winds):
 
 def undecided(winds):
     """Without a background, the winds that are rejected and as likely reversed as right."""
-    return (winds.flags & REJECTED == Flag.VARIATIONAL_QC) & (winds.direction_probability < 0.5)
+    return (winds.flags & REJECTED == Flag.VARIATIONAL_QC) & (winds.direction_probability < 0.55)
 
 
 def inversion_agreement(triplets, count):

@@ -5,6 +5,7 @@ share. That is a hundred times cheaper than simulating the measurements (`throug
 """
 
 from dataclasses import replace
+from itertools import product
 from typing import NamedTuple
 
 import netCDF4
@@ -227,6 +228,14 @@ def with_gains(case, gains_db):
     gains = 10 ** (np.repeat(np.reshape(gains_db, (2, 3)), half, axis=0) / 10)
     triplets = replace(case.triplets, sigma0=(case.triplets.sigma0 * gains).astype("f4"))
     return case._replace(triplets=triplets, ambiguities=invert(triplets))
+
+
+def passes_with_a_gain(orbit):
+    """Seven minutes each of a 25 km orbit, with no background and one side beam 0.5 dB off."""
+    for beam, gain_db in product((0, 2, 3, 5), (0.5, -0.5)):
+        spoilt = with_gains(orbit.alone(), gain_db * np.eye(6)[beam])
+        passes = (spoilt.rows(slice(first, first + 112)) for first in range(0, 1500, 150))
+        yield from (case for case in passes if case.judged.sum() > 1500)
 
 
 def simulated_case(kind, seed, grid="5.6-opt", length_km=1000, gmf="cmod7"):

@@ -6,11 +6,13 @@ No simulated case here has a seed that a constant was chosen on.
 import logging
 import sys
 from dataclasses import replace
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 import wind_cases as make
 from experiments import passed, unsure
+from field_cases import gap_jet, high, model_weather
 from figures import DATA, fact, row
 from references import rms, turn_deg, vector
 
@@ -18,6 +20,7 @@ import pyascat
 from pyascat import Flag
 
 SEEDS = range(200, 230)
+ORBIT_NAMES = "A 04:15", "A 05:57", "B 05:09"
 # In the open sea, and beside Luzon, Madagascar, Ireland and New Zealand.
 CHAIN_PLACES = {
     "cyclone": [(18, 135), (17, 123), (-19, 50)],
@@ -77,6 +80,9 @@ def sharp_features():
         f"given {given.mean():.2f}, right {right.mean():.2f}; "
         f"in the worst pass {max(given - right):.2f} fewer",
     )
+    features("highs", [*map(high, SEEDS[:12])])
+    features("gap jets", [*map(gap_jet, SEEDS[:12])])
+    features("a fine model's weather", [model_weather(DATA, seed) for seed in SEEDS[:12]])
     return kept
 
 
@@ -127,6 +133,10 @@ def real_data(data):
         "Without a background, two satellites' directions differ by over 90°",
         f"{opposed.mean():.1%} of {len(first)}; `wind_dir_prob` foretells {foretold.mean():.1%}",
     )
+    for two in combinations(range(3), 2):
+        sure, count, opposed = make.opposed_pairs(*(orbits[number] for number in two))
+        names = " and ".join(ORBIT_NAMES[number] for number in two)
+        fact("sure pairs", names, count, f"{sure / count:.0%}", f"{opposed / sure:.1%}")
     pack, warm = [], []
     for winds in orbits:
         is_warm = (winds.flags & Flag.NOT_ENOUGH_SIGMA0 == 0) & (np.abs(winds.lat_deg) < 58)

@@ -1,4 +1,4 @@
-"""What the odds of ice and the constants of the vote trade (src/cpp/inversion/tuning.cpp).
+"""What the odds of ice and the vote's usual correction trade (src/cpp/inversion/tuning.cpp).
 
 They are choices on these curves. Each figure is given for the two orbits that they were chosen on,
 and then with the third. Needs PYASCAT_TEST_DATA, and tests/ on the path.
@@ -21,7 +21,6 @@ from pyascat.io.tables.gmf_table import load_gmf
 TRIED = {
     "ice_log_odds": (2, 2.5, 3, 3.5),
     "usual_correction": (0.01, 0.02, 0.03, 0.05),
-    "continuity": (6, 9, 12, 18, 24),
 }
 
 

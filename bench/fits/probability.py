@@ -1,6 +1,6 @@
-"""Derive the pick and area weights (src/cpp/inversion/tuning.cpp) of the model that is named.
+"""Derive the pick weights (src/cpp/inversion/tuning.cpp) of the model that is named.
 
-Both are maximum-likelihood fits to whether the selected direction is within 45 degrees of the
+They are a maximum-likelihood fit to whether the selected direction is within 45 degrees of the
 truth. bench/accuracy/winds.py judges them on other seeds. Needs PYASCAT_TEST_DATA, and tests/ on
 the path.
 """
@@ -23,15 +23,13 @@ from pyascat.model.spans import block_numbers
 GMF = sys.argv[1] if sys.argv[1:] else "cmod7"
 MODEL = _core.Model(GMF)
 PICK_UNITS = np.eye(len(MODEL.tuning.pick_weights))
-AREA_UNITS = np.eye(len(MODEL.tuning.area_weights))
 CERTAIN = 30  # as the weight of the constant term
-SHARP = ("cyclone", "front")
 WANTED = ("speed_ms", "direction_deg", "direction_probability")
 EVERY = 7  # neighbouring cells add little
 
 
-def select(case, pick_weights, area_weights):
-    MODEL.tuning.pick_weights, MODEL.tuning.area_weights = list(pick_weights), list(area_weights)
+def select(case, weights):
+    MODEL.tuning.pick_weights = list(weights)
     blocks, earlier = np.unique(block_numbers(case.triplets.time_s)), []
     for step in _core.selection_steps(MODEL, _core.SelectionOptions(), case.background is not None):
         parts = [
@@ -42,17 +40,17 @@ def select(case, pick_weights, area_weights):
 
 
 def sample(cases, *weights):
-    """The probability under each pair of weights, and last whether the pick is right."""
+    """The probability under each set of weights, and last whether the pick is right."""
     columns = []
     for case in cases:
-        runs = [select(case, *pair) for pair in weights]
+        runs = [select(case, own) for own in weights]
         has = np.isfinite(runs[0].speed_ms + case.truth)
         values = [*(run.direction_probability for run in runs), case.right(runs[0])]
         columns.append([each[has][::EVERY].astype(float) for each in values])
     return np.concatenate(columns, axis=1)
 
 
-def most_likely(terms, right, start, ceiling=1.0):
+def most_likely(terms, right, start, ceiling):
     def misfit(weights):
         own = expit(weights @ terms)
         p = np.clip(ceiling * own, 1e-9, 1 - 1e-9)
@@ -64,21 +62,11 @@ def most_likely(terms, right, start, ceiling=1.0):
     return minimize(misfit, start, jac=True, method="BFGS").x
 
 
-def fit(cases, alone):
+def fit(cases):
     # With one weight of one and the rest zero, the log odds are that weight's term.
-    *given, right = sample(cases, *((unit, CERTAIN * AREA_UNITS[0]) for unit in PICK_UNITS))
-    pick_weights = most_likely(logit(given), right, 0 * PICK_UNITS[0])
-    own, *given, right = sample(
-        alone,
-        (pick_weights, CERTAIN * AREA_UNITS[0]),
-        *((CERTAIN * PICK_UNITS[0], unit) for unit in AREA_UNITS),
-    )
-    is_open = np.min(given, axis=0) < 1  # a vortex settles its core, whatever the weights
-    own, given, right = own[is_open], np.array(given)[:, is_open], right[is_open]
-    # Under a ceiling there are several optima. From zero it finds one that rests on a few areas.
-    area_weights = most_likely(logit(given), right, [0, 0, 4, 4], own)
-    for name, weights in (("pick_weights = ", pick_weights), ("area_weights = ", area_weights)):
-        print(name + "{" + ", ".join(f"{weight:.2f}f" for weight in weights) + "}")
+    of_area, *given, right = sample(cases, CERTAIN * PICK_UNITS[0], *PICK_UNITS)
+    weights = most_likely(logit(given / of_area), right, 0 * PICK_UNITS[0], of_area)
+    print("pick_weights = {" + ", ".join(f"{weight:.2f}f" for weight in weights) + "}")
 
 
 def main():
@@ -96,13 +84,9 @@ def main():
     # Most of the sea holds neither storms nor sharp fronts.
     cases += [simulated_case("plain", seed, "11.3", 3000) for seed in range(50, 90)]
     cases += [real_weather(data), real_weather(data, moved_rows=8)]
-    # Without a background, whole areas are right or wrong, so it takes longer passes to count them.
-    longer = [simulated_case("plain", seed, "25", 5000) for seed in range(24)]
-    # Short passes through storms and fronts are rare, and would make every area seem doubtful.
-    usual = [case for n, case in enumerate(cases) if n % 4 == 0 or not case.name.startswith(SHARP)]
     cases += [simulated_case(kind, seed) for kind in ("cold pool", "polar low") for seed in (0, 1)]
     cases += [simulated_case("shower", seed, length_km=800) for seed in range(24)]
-    fit(cases, [case.alone() for case in usual + longer])
+    fit(cases)
 
 
 if __name__ == "__main__":

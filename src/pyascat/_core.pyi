@@ -216,9 +216,7 @@ def cmod7(
 class Tuning:
     ice_log_odds: float
     usual_correction: float
-    continuity: float
     pick_weights: list[float]
-    area_weights: list[float]
 
 class Model:
     def __init__(self, name_or_sigma0: str | ArrayLike, /) -> None: ...
@@ -249,6 +247,7 @@ CORRELATION_STEP_KM: float
 CORRELATION_REACH_KM: float
 
 class SelectionOptions:
+    weights: Any
     method: int
     observation_error_ms: float
     background_error_ms: float

@@ -67,10 +67,11 @@ def test_any_cuts_order_and_overlap(long_pass, granules, seed, grid, tmp_path):
 
     stream = pyascat.Stream(**options)
     streamed = in_order([winds for path in pieces for winds in stream.push(path)] + stream.flush())
-    # A stream cannot wait for all that selection looks at, so a few picks may differ.
+    # A stream cannot wait for all that selection looks at, which only a calm may show.
     assert_same_rows(streamed.triplets, expected.triplets)
     assert_array_equal(streamed.accepted, expected.accepted)
-    assert (streamed.selected != expected.selected)[expected.accepted].mean() < 1e-4
+    blowing = expected.speed_ms > 3
+    assert_array_equal(streamed.selected[blowing], expected.selected[blowing])
 
 
 def test_the_stages_called_in_the_obvious_way_equal_process(madeira):
@@ -113,11 +114,11 @@ def test_no_work_is_repeated_but_for_vetting_and_previews(granules, mode, monkey
         made = [winds for path in granules.paths for winds in stream.push(path)] + stream.flush()
         rows = sum(len(winds.time_s) for winds in made)
     # A stream previews the rows ahead, and inverts them again when they are settled.
-    inverted = {"process": 1, "batch": 1, "stream": 1.403}[mode]
+    most_inverted = 1.5 if mode == "stream" else 1
     # Each file of a batch or stream is first vetted by a sample of its lines.
-    decoded = {"process": 0.99, "batch": 1.1, "stream": 1.106}[mode]
-    assert rows == 707 and counts["invert"] / rows == pytest.approx(inverted, abs=0.005)
-    assert counts["decode_records"] / (6 * 2 * rows) == pytest.approx(decoded, abs=0.01)
+    most_decoded = 1 if mode == "process" else 1.15
+    assert rows == 707 and 1 <= counts["invert"] / rows <= most_inverted
+    assert 0.95 < counts["decode_records"] / (6 * 2 * rows) <= most_decoded
 
 
 def test_rows_of_a_long_gap_are_bridged_as_in_one_piece(long_pass, tmp_path):

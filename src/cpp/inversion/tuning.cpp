@@ -46,13 +46,13 @@ Tuning tuning_of(BuiltIn function) {
   if (function == BuiltIn::cmod5n) {
     tuning.cone_variance = cmod5n_variance, tuning.usual_mid_gain_db = 0.17f;
     tuning.corrected_noise = 0.025f, tuning.corrected_variability_ms = 0.25f;
-    tuning.pick_weights = {-1.36f, 4.64f, -9.89f, 2.29f,  3.61f,   1.43f,  -0.66f, -1.37f,
-                           -1.96f, 3.12f, 0.64f,  16.03f, -28.96f, 15.65f, -8.78f, -0.99f};
+    tuning.pick_weights = {-0.44f, -1.62f, -8.99f, 2.13f,  6.42f,   -1.76f, 0.71f,  0.55f,
+                           -4.33f, 4.50f,  1.11f,  14.85f, -21.05f, 4.42f,  -8.99f, -0.90f};
   } else {
     tuning.cone_variance = cmod7_variance;
     tuning.corrected_noise = 0.034f, tuning.corrected_variability_ms = 0.19f;
-    tuning.pick_weights = {0.91f,  -1.90f, -8.09f, 1.91f,  6.89f,   -2.44f, 0.93f,  -1.29f,
-                           -5.22f, 2.63f,  2.50f,  11.45f, -19.85f, 7.49f,  -8.87f, -1.19f};
+    tuning.pick_weights = {-0.05f, -1.22f, -10.00f, 1.47f,  7.86f,   -2.10f, 0.95f,  0.77f,
+                           -5.06f, 3.00f,  1.38f,   13.56f, -15.67f, 0.34f,  -9.24f, -1.09f};
   }
   return tuning;
 }

@@ -254,6 +254,9 @@ void label_cells(Guided &field, const LabelledPilots &pilots, const SelectionWei
                                   {corners[3], each[3]},
                                   vortex});
       field.guide[i][j] = swirl.is_core() ? vortex.wind : corners[place_of_least(-shares)];
+      // Doubt of the pilots counts less where they do. Doubt of the vote remains.
+      if (!(field.flags[i][j] & flag::kNoBackground))
+        field.area_probability[i][j] += gustiness * (1 - field.area_probability[i][j]);
       if (swirl.is_core()) field.prior[i][j] = vortex.wind, field.area_probability[i][j] = 1;
       picks.ranks[i][j] = std::int8_t(choices.nearest(field.guide[i][j]));
       doubts.push_back({i, j, cost, hemisphere(row.lat_deg[j]), gustiness});

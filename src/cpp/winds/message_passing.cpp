@@ -180,7 +180,7 @@ public:
   /// Undo each connected patch of changes that lowers the total cost by less than `least_gain`.
   /// Returns the probability of each site's patch, which is one half where that is a close thing.
   std::vector<float> weigh_patches(const Ranks &old, Ranks &ranks, float least_gain) const {
-    constexpr float kOddsPower = 0.4f;
+    constexpr float kOddsPower = 0.5f;
     std::vector<float> probabilities(sites.size(), 1);
     std::vector<bool> met(sites.size());
     std::vector<int> patch;

@@ -12,9 +12,6 @@ namespace {
 
 constexpr double kTileKm = 50, kLeanKm = 40;
 constexpr int kTileColumns = 2, kLeastAreaTiles = 16;
-// The log odds of an area are this times the root of its margin. bench/accuracy/winds.py judges
-// them.
-constexpr float kOddsScale = 0.9f, kAlikeShare = 1 / 16.0f;
 constexpr float kAdjacentKm = 200, kAcrossTheTrack = 0.06f;
 constexpr float kNearness[][2] = {
     {kAdjacentKm, 1}, {500, kAcrossTheTrack}, {1000, kAcrossTheTrack}, {1500, 0}};
@@ -65,6 +62,12 @@ struct Tile {
   }
 };
 
+/// A calm has no margin, but its own picks are already given a low probability.
+float area_probability(float margin, float speed_ms) {
+  const float squared = speed_ms * speed_ms / 9;
+  return 1 / (1 + std::exp(-0.9f * std::sqrt(margin) - 2 / (1 + squared * squared)));
+}
+
 Plane<Ballot> vote_by_areas(const PilotLattice &lattice, const Plane<Four> &probability,
                             const SelectionWeights &weights) {
   const Axes &axes = lattice.axes;
@@ -110,13 +113,14 @@ Plane<Ballot> vote_by_areas(const PilotLattice &lattice, const Plane<Four> &prob
       if (j > 0) couple(at - 1, at, axes.x_km[columns[j]] - axes.x_km[columns[j - 1]]);
     }
   // The beams' gains are in doubt, and the more so the less of the sea was seen to fit them.
+  constexpr float kAlikeShare = 1 / 16.0f;
   const auto seen = float(std::count_if(tiles.values.begin(), tiles.values.end(),
                                         [](const Tile &tile) { return tile.count > 0; }));
   const Signs found = choose_signs(evidence, couplings, kLeastAreaTiles, 1 + kAlikeShare * seen);
   std::vector<Ballot> of_tiles;
   for (std::size_t at = 0; at < evidence.size(); ++at)
     of_tiles.push_back({tiles.values[at].axis * found.signs[at],
-                        1 / (1 + std::exp(-kOddsScale * std::sqrt(found.margins[at])))});
+                        area_probability(found.margins[at], tiles.values[at].speed_ms)});
   Plane<Ballot> ballots(height, width);
   for (int i = 0; i < height; ++i)
     for (int j = 0; j < width; ++j)

@@ -1,5 +1,8 @@
 """The centre of a cyclone, from a fit of a vortex of any profile to the winds around it.
 
+The selection's own search for circling axes will not do here: it knows neither a storm's motion,
+which puts its centre 20 km out, nor a saturated core.
+
 Places and winds are complex numbers, east + i north, on a plane that touches the Earth near the
 storm. South of the equator the plane is mirrored, so that every cyclone turns anticlockwise.
 """

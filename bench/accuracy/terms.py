@@ -6,7 +6,7 @@ from unittest.mock import patch
 import numpy as np
 from field_cases import gap_jet, high, model_weather
 from figures import DATA, row, table
-from wind_cases import passes_with_a_gain, real_weather, simulated_case
+from wind_cases import independent_case, passes_with_a_gain, real_weather, simulated_case
 
 from pyascat import _core
 
@@ -21,7 +21,6 @@ SWITCHED_OFF = {
     "Gusts": {"gusts": 0},
     "Cyclonic steps": {"cyclonic": 0},
     "Converging steps": {"convergent": 0},
-    "Contrast": {"contrast": 0},
     "The least gain": {"least_gain": 0},
     "The vote's continuity": {"continuity": 0},
     "Its steps in speed": {"speed_step": 1e3},
@@ -42,11 +41,12 @@ def scores(groups, weights):
 def main():
     groups = {
         f"{kind.capitalize()}s": [simulated_case(kind, seed, length_km=700) for seed in SEEDS]
-        for kind in ("cyclone", "polar low", "front", "cold pool")
+        for kind in ("cyclone", "strongest cyclone", "polar low", "front", "cold pool")
     }
     groups["Highs"], groups["Gap jets"] = [*map(high, SEEDS)], [*map(gap_jet, SEEDS)]
     groups["A fine model's weather"] = [model_weather(DATA, seed) for seed in range(400, 412)]
-    groups["AWDP's weather"] = [real_weather(DATA, moved_rows=8)]
+    groups["AWDP's weather"] = [real_weather(DATA, rows) for rows in (0, 8)]
+    groups["Independent showers"] = [independent_case(DATA, "showers")]
     groups["No background, a beam off"] = [*passes_with_a_gain(real_weather(DATA))]
     usual = scores(groups.values(), {})
     table("terms")

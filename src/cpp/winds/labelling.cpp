@@ -79,7 +79,7 @@ void choose_sense(Vortex &vortex, const Picks &picks, const std::vector<Doubt> &
 }
 
 struct LabelledPilot {
-  Wind wind; // the analysis, where it has no trusted wind
+  Wind analysis, wind; // the same, unless it is trusted
   bool is_trusted = false;
   float area_probability = 1, outflow_share = 1;
 };
@@ -120,7 +120,7 @@ LabelledPilots label_pilots(const Earlier &earlier, Increments &increments, Inde
     analysis.assign(prior[i], prior[i] + width);
     increments.add(y_km[i], {analysis.data(), width});
     for (int j = 0; j < width; ++j) {
-      LabelledPilot &pilot = pilots.plane[i][j] = {analysis[j], row[j].trusted()};
+      LabelledPilot &pilot = pilots.plane[i][j] = {analysis[j], analysis[j], row[j].trusted()};
       if (!row[j].background.known())
         pilot.area_probability = voted_probability(earlier, y_km[i], j);
       if (!pilot.is_trusted) continue;
@@ -147,8 +147,7 @@ LabelledPilots label_pilots(const Earlier &earlier, Increments &increments, Inde
       doubt.cost +=
           guide_of(swirl, choices[0].speed(), weights.vortex).cost(choices, choices.speeds());
   }
-  relabel(picks, doubts,
-          {weights.pilot_cap, weights.cyclonic, 0, weights.contrast, weights.least_gain});
+  relabel(picks, doubts, {weights.pilot_cap, weights.cyclonic, 0, weights.least_gain});
   for (const Doubt &doubt : doubts) {
     LabelledPilot &pilot = pilots.plane[doubt.row][doubt.column];
     pilot.wind = picks.wind(doubt.row, doubt.column);
@@ -159,9 +158,9 @@ LabelledPilots label_pilots(const Earlier &earlier, Increments &increments, Inde
 
 /// The labelled pilots at the corners of a square of cells, from the top left by rows.
 struct Square {
-  Wind corners[4], mean;
+  Wind corners[4], mean, analysis;
   Four area_probability;
-  bool smooth = true;
+  bool is_trusted = true, smooth;
 
   Square(const Plane<LabelledPilot> &pilots, int above, int below, int left) {
     constexpr float kSmoothUnlikeness = 0.25f;
@@ -170,10 +169,11 @@ struct Square {
     for (const int row : {above, below})
       for (const int column : {left, right}) {
         const LabelledPilot &pilot = pilots[row][column];
-        mean += corners[k] = pilot.wind, smooth &= pilot.is_trusted;
+        mean += corners[k] = pilot.wind, is_trusted &= pilot.is_trusted;
+        analysis += pilot.analysis * 0.25f;
         area_probability[k++] = pilot.area_probability;
       }
-    mean = mean * 0.25f;
+    mean = mean * 0.25f, smooth = is_trusted;
     const float allowed_ms = kSmoothUnlikeness * (2 * mean.speed() + kCalmMs);
     for (const Wind corner : corners)
       smooth &= (corner - mean).dot(corner - mean) < allowed_ms * allowed_ms;
@@ -247,11 +247,15 @@ void label_cells(Guided &field, const LabelledPilots &pilots, const SelectionWei
       const Four each = weights.pilots * spacing * spacing * (1 - gustiness) * shares;
       const Wind *corners = square.corners;
       const Guide vortex = guide_of(swirl, choices[0].speed(), weights.vortex);
+      // By a shore or a gap in the winds, a cell has few neighbours to hold it.
+      const Guide analysis{square.analysis,
+                           square.is_trusted ? 0 : weights.pilots * spacing * (1 - gustiness)};
       const Four cost = own_cost(choices, probability, weights.cell_fit * spacing,
                                  {{corners[0], each[0]},
                                   {corners[1], each[1]},
                                   {corners[2], each[2]},
                                   {corners[3], each[3]},
+                                  analysis,
                                   vortex});
       field.guide[i][j] = swirl.is_core() ? vortex.wind : corners[place_of_least(-shares)];
       // Doubt of the pilots counts less where they do. Doubt of the vote remains.
@@ -262,8 +266,7 @@ void label_cells(Guided &field, const LabelledPilots &pilots, const SelectionWei
       doubts.push_back({i, j, cost, hemisphere(row.lat_deg[j]), gustiness});
     }
   }
-  relabel(picks, doubts,
-          {weights.cell_cap, weights.cyclonic, weights.convergent, weights.contrast, 0});
+  relabel(picks, doubts, {weights.cell_cap, weights.cyclonic, weights.convergent, 0});
 }
 
 } // namespace

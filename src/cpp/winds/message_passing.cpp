@@ -77,16 +77,13 @@ Link link_between(const Choices &first, Four first_ms, const Choices &second,
     const Four pairs =
         step_cost({slow(first.x), slow(first.y)}, slow(first_ms), {fast(second.x), fast(second.y)},
                   fast(second_ms), rules.cap, step);
-    const float scale = 1 / (1 + rules.contrast * least(pairs)), none = kNoSuchStep * scale;
-    const Four own = pairs * scale;
-    return {Four{own[0], own[1], none, none}, Four{own[2], own[3], none, none}, four_of(none),
-            four_of(none)};
+    constexpr float none = kNoSuchStep;
+    return {Four{pairs[0], pairs[1], none, none}, Four{pairs[2], pairs[3], none, none},
+            four_of(none), four_of(none)};
   }
   for (int k = 0; k < kAmbiguities; ++k)
     costs[k] =
         step_cost(repeated(first[k]), four_of(first_ms[k]), second, second_ms, rules.cap, step);
-  const float closest = least(lesser(lesser(costs[0], costs[1]), lesser(costs[2], costs[3])));
-  for (Four &cost : costs) cost *= 1 / (1 + rules.contrast * closest);
   return costs;
 }
 

@@ -35,9 +35,6 @@ struct LabellingRules {
   /// to this share where it is gusty, and by half of it elsewhere; one that diverges is dearer.
   /// Outflow has no shear, so where it is gusty a step that shears costs up to thrice another.
   float convergent;
-  /// Where even the closest ambiguities of two neighbours cost c, the observations show a change,
-  /// and all steps there are divided by 1 + contrast * c.
-  float contrast;
   /// A patch keeps its picks unless new ones lower the total cost by this much times the square of
   /// 10 m/s over its highest speed. Small gains in light winds are mostly chance.
   float least_gain;

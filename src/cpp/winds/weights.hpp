@@ -23,7 +23,6 @@ namespace pyascat {
   W(cell_cap, 0.9f)                                                                                \
   W(cyclonic, 0.27f)                                                                               \
   W(convergent, 1)                                                                                 \
-  W(contrast, 1)                                                                                   \
   W(least_gain, 1.5f)                                                                              \
   /* Of the vote */                                                                                \
   W(continuity, 24)    /* between two tiles, beside the evidence of one whose cells are certain */ \

@@ -13,7 +13,7 @@ import pytest
 from measuring import run_pyascat, seconds_of, wind_count
 
 import pyascat
-from pyascat.simulate.passes import Pass
+from pyascat.simulator.passes import Pass
 
 RESULTS = Path(__file__).parent / "results"
 _report = {"ratios": []}

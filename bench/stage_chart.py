@@ -1,6 +1,6 @@
 """The figure of where an orbit's time goes."""
 
-from pyascat.plot.figure import new_figure, save_figure
+from pyascat.drawing.figure import new_figure, save_figure
 
 
 def draw_stages(stage_seconds, path):

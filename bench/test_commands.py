@@ -18,8 +18,8 @@ from pyascat.io.inputs import read_pieces
 from pyascat.io.level1 import eps_layouts as layouts
 from pyascat.io.level1.eps import gather
 from pyascat.model.records import join_rows
-from pyascat.simulate.passes import Pass
-from pyascat.simulate.szf_writer import encode_szf
+from pyascat.simulator.passes import Pass
+from pyascat.simulator.szf_writer import encode_szf
 
 AWDP_PUBLISHED_S = 60  # at 12.5 km, on other hardware (Vogelzang and Stoffelen 2022)
 

@@ -18,7 +18,7 @@ import pyascat
 from pyascat.cli.main import main as pyascat_command
 from pyascat.model import clock
 from pyascat.model.instrument import MID_BEAMS
-from pyascat.simulate.passes import DEFAULT_START_S, Pass
+from pyascat.simulator.passes import DEFAULT_START_S, Pass
 
 GRIDS = ("6.25", "5.6", "5.6-improved", "5.6-opt")
 ANEMOMETER_HEIGHT_M = 4.0

@@ -7,8 +7,8 @@ from wind_cases import REAL_ORBITS
 
 import pyascat
 from pyascat.cli.main import main
-from pyascat.simulate import szf_writer
-from pyascat.simulate.passes import Pass
+from pyascat.simulator import szf_writer
+from pyascat.simulator.passes import Pass
 
 
 @pytest.fixture(scope="session")

@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 from wind_cases import random_weather
 
 import pyascat
-from pyascat.simulate.passes import Pass
+from pyascat.simulator.passes import Pass
 
 # At half power, from docs/grids.md.
 WIDTHS_KM = {

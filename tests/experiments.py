@@ -23,7 +23,7 @@ from pyascat.geometry.orbit import Orbit
 from pyascat.geometry.viewing import beam_geometry, nominal_lines
 from pyascat.io.tables.gshhg import read_polygons
 from pyascat.model.flags import FAULTS, REJECTED
-from pyascat.simulate.passes import orbit_viewing
+from pyascat.simulator.passes import orbit_viewing
 
 REAL_ORBIT = "triplets/metop-a_20170220_0415_orbit_25km.bufr"
 KNMI_TABLE = "gmf/cmod7_vv.dat_little_endian"

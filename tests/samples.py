@@ -8,7 +8,7 @@ import old_layouts
 from pyascat import cmod5n
 from pyascat.io.level1 import eps
 from pyascat.io.level1 import eps_layouts as layouts
-from pyascat.simulate import szf_writer
+from pyascat.simulator import szf_writer
 
 
 def szf_bytes(lines, records=None, version=13, grid=True, satellite="Metop-B", **cuts):

@@ -15,10 +15,10 @@ from pyascat.analysis.grid_measures import orbit_stretch
 from pyascat.geometry.sphere import EARTH_RADIUS_KM, lat_lon, unit_vector
 from pyascat.geometry.viewing import nominal_lines
 from pyascat.model.instrument import LINE_PERIOD_S
-from pyascat.simulate.measure import Footprints
-from pyascat.simulate.passes import Pass, orbit_viewing
-from pyascat.simulate.surface import Target
-from pyascat.simulate.weather import Gust, heading, moved
+from pyascat.simulator.measure import Footprints
+from pyascat.simulator.passes import Pass, orbit_viewing
+from pyascat.simulator.surface import Target
+from pyascat.simulator.weather import Gust, heading, moved
 
 ARCHIPELAGO = (-2.0, 124.0)
 

@@ -15,7 +15,7 @@ from urllib.parse import parse_qsl, unquote, urlsplit
 import numpy as np
 
 from pyascat.model import clock
-from pyascat.simulate.nwp_writer import encode_field
+from pyascat.simulator.nwp_writer import encode_field
 
 KEY, SECRET, TOKEN, CDS_KEY = "madeUpKey", "madeUpSecret", "madeUpToken", "made-up-cds-key"
 _OPTIONS = "".join(

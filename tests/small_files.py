@@ -20,9 +20,9 @@ from pyascat.io.level1 import szf_hdf5
 from pyascat.io.tables.grid_table import TABLE_FOLDER
 from pyascat.io.tables.srf_table import PACKAGED_SRF
 from pyascat.model.records import take_rows
-from pyascat.simulate.nwp_writer import encode_background, encode_field
-from pyascat.simulate.passes import DEFAULT_START_S, Pass
-from pyascat.simulate.szf_writer import (
+from pyascat.simulator.nwp_writer import encode_background, encode_field
+from pyascat.simulator.passes import DEFAULT_START_S, Pass
+from pyascat.simulator.szf_writer import (
     encode_szf,
     grid_records,
     main_header,

@@ -4,7 +4,7 @@ import numpy as np
 
 from pyascat.geometry.sphere import EARTH_RADIUS_KM, lat_lon, speed_direction, unit_vector
 from pyascat.model.records import Origin, Winds
-from pyascat.simulate.weather import heading
+from pyascat.simulator.weather import heading
 
 NOON_S = 771_854_400.0  # 2024-06-16
 

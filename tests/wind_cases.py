@@ -21,9 +21,9 @@ from pyascat.geometry.sphere import east_north, unit_vector
 from pyascat.geometry.viewing import nominal_lines
 from pyascat.model.instrument import GROUND_SPEED_KM_S, LINE_PERIOD_S
 from pyascat.model.records import take_rows
-from pyascat.simulate.passes import DEFAULT_START_S, Pass, orbit_viewing
-from pyascat.simulate.scene import HALF_POWER_SIGMAS, Scene, spread_points
-from pyascat.simulate.weather import ColdPool, Cyclone, Front, moved
+from pyascat.simulator.passes import DEFAULT_START_S, Pass, orbit_viewing
+from pyascat.simulator.scene import HALF_POWER_SIGMAS, Scene, spread_points
+from pyascat.simulator.weather import ColdPool, Cyclone, Front, moved
 
 # The width at half power in km, and the noise.
 FOOTPRINTS = {

@@ -10,8 +10,8 @@ from figures import DATA, fact
 from planted_faults import FAULTS
 
 import pyascat
-from pyascat.simulate.passes import Pass
-from pyascat.simulate.surface import RoughLand
+from pyascat.simulator.passes import Pass
+from pyascat.simulator.surface import RoughLand
 from pyascat.validate.check.finding import FAIL, UNSURE
 from pyascat.validate.check.run import check_lines, check_triplets
 

@@ -22,11 +22,11 @@ from pyascat.analysis.grid_measures import (
     orbit_stretch,
     wave_width_km,
 )
+from pyascat.drawing.figure import save_figure
 from pyascat.io.tables.grid_table import load_grid
 from pyascat.model.settings import GRID_NAMES
-from pyascat.plot.figure import save_figure
-from pyascat.simulate.passes import Pass
-from pyascat.simulate.weather import Cyclone, Front, Gust
+from pyascat.simulator.passes import Pass
+from pyascat.simulator.weather import Cyclone, Front, Gust
 
 FINE = ("5.6-sharp", "6.25", "5.6-opt")
 SEAS = [

@@ -11,8 +11,8 @@ from sampling_experiments import ARCHIPELAGO, CoastalWinds
 
 import pyascat
 from pyascat.model.settings import GRID_NAMES
-from pyascat.simulate.passes import Pass
-from pyascat.simulate.surface import RoughLand
+from pyascat.simulator.passes import Pass
+from pyascat.simulator.surface import RoughLand
 
 COASTS = {
     "Indonesia": (ARCHIPELAGO, 21),

@@ -10,7 +10,7 @@ from references import turn_deg
 from wind_cases import GRANULES, REAL_ORBITS
 
 import pyascat
-from pyascat.simulate.passes import Pass
+from pyascat.simulator.passes import Pass
 
 ISLANDS = ((32.75, -16.98), (21, -157.9), (28.1, -17.2), (-21.1, 55.5))
 

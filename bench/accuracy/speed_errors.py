@@ -11,8 +11,8 @@ from sampling_experiments import true_wind, winds_of
 
 import pyascat
 from pyascat.geometry.sphere import unit_vector
-from pyascat.simulate.passes import Pass
-from pyascat.simulate.surface import RoughLand
+from pyascat.simulator.passes import Pass
+from pyascat.simulator.surface import RoughLand
 
 COASTS = (((-43, 169), None), ((10, 124), None), ((62, 5), None), ((38, 25), RoughLand()))
 

@@ -8,8 +8,8 @@ from figures import fact
 import pyascat
 from pyascat.analysis.wind_radii import QUADRANTS, points_around
 from pyascat.geometry.sphere import KNOT_MS, distance_km, lat_lon, unit_vector
-from pyascat.simulate.passes import Pass
-from pyascat.simulate.weather import Cyclone, moved
+from pyascat.simulator.passes import Pass
+from pyascat.simulator.weather import Cyclone, moved
 
 PLACES = ((20, -140), (-18, 75), (28, 178), (-22, -120), (15, -45), (45, -35))
 

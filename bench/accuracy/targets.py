@@ -20,9 +20,9 @@ from sampling_experiments import (
 
 import pyascat
 from pyascat.model.settings import GRID_NAMES
-from pyascat.simulate.passes import Pass
-from pyascat.simulate.surface import Target
-from pyascat.simulate.weather import Cyclone, Front
+from pyascat.simulator.passes import Pass
+from pyascat.simulator.surface import Target
+from pyascat.simulator.weather import Cyclone, Front
 
 SEAS = seas(((55, -150), 61), ((-8, 70), 62), ((28, -45), 63), ((-45, -110), 64))
 

@@ -11,8 +11,8 @@ from sampling_experiments import coordinate_search
 import pyascat
 from pyascat import _core
 from pyascat.io.tables.grid_table import load_grid
-from pyascat.simulate.passes import Pass
-from pyascat.simulate.surface import RoughLand
+from pyascat.simulator.passes import Pass
+from pyascat.simulator.surface import RoughLand
 
 START = {"patchiness": 0.5, "flank": 0.05, "caution": 4, "shared": 0.5, "variability": 0.15}
 START |= {"most_kp": 1}

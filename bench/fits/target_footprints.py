@@ -4,7 +4,7 @@ import numpy as np
 
 from pyascat.analysis.grid_measures import orbit_stretch
 from pyascat.geometry.sphere import EARTH_RADIUS_KM, dot
-from pyascat.simulate.measure import Footprints
+from pyascat.simulator.measure import Footprints
 
 
 def shapes(beam, phase):

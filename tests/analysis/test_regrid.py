@@ -10,10 +10,10 @@ from swaths import NOON_S, steady, swath
 import pyascat
 from pyascat import Flag, InputError
 from pyascat.cli.inspect import _gridded as read_gridded
+from pyascat.drawing.winds import gridded_map, wind_map
 from pyascat.geometry.region import Region
 from pyascat.geometry.sphere import EARTH_RADIUS_KM, east_north, unit_vector
 from pyascat.model.records import take_rows
-from pyascat.plot.winds import gridded_map, wind_map
 
 PACIFIC = (10, -140)
 

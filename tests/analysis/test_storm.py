@@ -8,7 +8,7 @@ from wind_cases import simulated_case
 import pyascat
 from pyascat import Flag, InputError
 from pyascat.geometry.sphere import bearing_deg, distance_km, unit_vector
-from pyascat.simulate.weather import Cyclone, Front, moved
+from pyascat.simulator.weather import Cyclone, Front, moved
 
 QUADRANTS = ("ne", "se", "sw", "nw")
 KNOT_MS = 0.514444

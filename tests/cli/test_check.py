@@ -18,7 +18,7 @@ from pyascat.io.tables.gmf_table import load_gmf
 from pyascat.io.tables.mask_cache import land_mask
 from pyascat.io.tables.srf_table import PACKAGED_SRF, load_srf
 from pyascat.model.records import take_rows
-from pyascat.simulate.szf_writer import measurement_records
+from pyascat.simulator.szf_writer import measurement_records
 from pyascat.validate.check import geometry, levels, measurements
 from pyascat.validate.check.coast import check_coast
 from pyascat.validate.check.finding import FAIL, PASS, UNSURE, judge

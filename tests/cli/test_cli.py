@@ -11,8 +11,8 @@ from sampling_experiments import winds_of
 
 import pyascat
 from pyascat.cli.main import COMMANDS
+from pyascat.drawing.winds import wind_map
 from pyascat.geometry.region import Region
-from pyascat.plot.winds import wind_map
 
 
 @pytest.mark.parametrize("command", COMMANDS)

@@ -15,9 +15,9 @@ import pyascat
 from pyascat.io.inputs import read_pieces
 from pyascat.io.tables.grid_table import TABLE_FOLDER
 from pyascat.io.tables.mask_cache import cached_mask
-from pyascat.simulate import szf_writer
-from pyascat.simulate.passes import Pass
-from pyascat.simulate.surface import Target
+from pyascat.simulator import szf_writer
+from pyascat.simulator.passes import Pass
+from pyascat.simulator.surface import Target
 
 BY_NODE = ("sigma0", "lat_deg", "lon_deg", "incidence_deg", "azimuth_deg", "land_fraction")
 CALIBRATION = np.array([(b, i, (b - i / 10) / 9) for b in range(1, 7) for i in (30, 50, 40)])

@@ -14,7 +14,7 @@ from pyascat import _core
 from pyascat.engine.chain import Chain
 from pyascat.model.records import join_rows, take_rows
 from pyascat.operations import batch
-from pyascat.simulate import szf_writer
+from pyascat.simulator import szf_writer
 
 
 def cut_at_random(long_pass, folder, random):

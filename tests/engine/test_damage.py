@@ -8,7 +8,7 @@ from numpy.testing import assert_array_equal
 
 import pyascat
 from pyascat.io.tables.grid_table import load_grid
-from pyascat.simulate import szf_writer
+from pyascat.simulator import szf_writer
 
 MISSING = {
     "sigma0": -(2**31),

@@ -14,7 +14,7 @@ from numpy.testing import assert_array_equal
 
 import pyascat
 from pyascat.io.tables.small_tables import read_calibration
-from pyascat.simulate.passes import Pass
+from pyascat.simulator.passes import Pass
 
 ROWS = "beam,incidence_deg,correction_db\n" + "".join(f"{b},40,0.1\n" for b in range(1, 7))
 STORED = Path(__file__).parents[1] / "formats/1"

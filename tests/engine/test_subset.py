@@ -6,7 +6,7 @@ import pyascat
 from pyascat.geometry.region import Region
 from pyascat.model import clock
 from pyascat.model.records import take_rows
-from pyascat.simulate.passes import Pass
+from pyascat.simulator.passes import Pass
 
 
 @pytest.fixture(scope="module")

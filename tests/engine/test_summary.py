@@ -5,7 +5,7 @@ import pytest
 from references import rms, vector
 
 import pyascat
-from pyascat.simulate import szf_writer
+from pyascat.simulator import szf_writer
 
 
 @pytest.fixture

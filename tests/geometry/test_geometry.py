@@ -9,7 +9,7 @@ from pyascat.geometry.sphere import lat_lon
 from pyascat.geometry.viewing import beam_geometry, nominal_lines
 from pyascat.grids.catalogue import swath_grid
 from pyascat.model.instrument import ORBIT_PERIOD_S
-from pyascat.simulate.passes import Pass
+from pyascat.simulator.passes import Pass
 
 
 @pytest.mark.parametrize("row", [300, 450, 900, 1100, 1300])

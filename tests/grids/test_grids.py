@@ -13,7 +13,7 @@ from pyascat.analysis.packaged_tables import RECIPES
 from pyascat.grids.builder import CENTRES, Design, build_table
 from pyascat.grids.table import Table
 from pyascat.io.tables.grid_table import load_grid
-from pyascat.simulate.passes import Pass
+from pyascat.simulator.passes import Pass
 
 
 @cache

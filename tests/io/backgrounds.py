@@ -6,7 +6,7 @@ import numpy as np
 from numpy.testing import assert_allclose
 
 from pyascat.io.nwp.catalogue import Catalogue
-from pyascat.simulate.passes import DEFAULT_START_S
+from pyascat.simulator.passes import DEFAULT_START_S
 from pyascat.stages.background import interpolate_background
 
 RUN_S = DEFAULT_START_S - 10 * 3600

@@ -9,7 +9,7 @@ import pyascat
 from pyascat import Flag, InputError
 from pyascat.io.nwp.catalogue import Catalogue
 from pyascat.io.nwp.entries import describe
-from pyascat.simulate.nwp_writer import encode_field
+from pyascat.simulator.nwp_writer import encode_field
 
 
 def messages(steps, names=("10u", "10v"), run_hours=0, offset=0.0, lon_deg=LON_DEG, **keys):

@@ -16,7 +16,7 @@ from pyascat.io.base.source import LARGEST_FILE_BYTES
 from pyascat.io.base.text import LARGEST_TEXT_BYTES
 from pyascat.io.base.unpack import LARGEST_UNPACKED_BYTES, MOST_MEMBERS
 from pyascat.io.products.bufr_read import MOST_CELLS_IN_FILE
-from pyascat.simulate.szf_writer import measurement_records
+from pyascat.simulator.szf_writer import measurement_records
 
 # Half of what may be unpacked, so a bomb must be refused without holding it.
 MEMORY_CAP = "resource.setrlimit(resource.RLIMIT_DATA, (512 << 20,) * 2)"

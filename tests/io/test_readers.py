@@ -11,8 +11,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import pyascat
 from pyascat.io.level1 import eps_layouts as layouts
-from pyascat.simulate.passes import Pass
-from pyascat.simulate.szf_writer import measurement_records
+from pyascat.simulator.passes import Pass
+from pyascat.simulator.szf_writer import measurement_records
 
 BEAM_NAMES = ("lf-vv", "lm-vv", "la-vv", "rf-vv", "rm-vv", "ra-vv")
 FIELDS = ("sigma0", "lat_deg", "lon_deg", "incidence_deg", "azimuth_deg", "time_s")

@@ -14,7 +14,7 @@ from references import rms, vector
 import pyascat
 from pyascat import InputError
 from pyascat.model.mesh import Mesh, knots
-from pyascat.simulate.nwp_writer import encode_field
+from pyascat.simulator.nwp_writer import encode_field
 
 ROWS, COLUMNS = 150, 40
 FIRST = "{}itudeOfFirstGridPointInDegrees"

@@ -11,7 +11,7 @@ from services import field
 import pyascat
 from pyascat.engine.chain import Chain
 from pyascat.operations import batch
-from pyascat.simulate.passes import Pass
+from pyascat.simulator.passes import Pass
 
 V1 = Path(__file__).parents[1] / "formats" / "1"
 

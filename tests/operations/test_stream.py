@@ -14,7 +14,7 @@ import pyascat
 from pyascat.model import clock
 from pyascat.model.records import join_rows, take_rows
 from pyascat.operations import watch
-from pyascat.simulate.passes import DEFAULT_START_S, Pass
+from pyascat.simulator.passes import DEFAULT_START_S, Pass
 
 TRIPLET_FIELDS = (
     "time_s",

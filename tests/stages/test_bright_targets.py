@@ -15,8 +15,8 @@ from sampling_experiments import (
 import pyascat
 from pyascat import Flag, _core
 from pyascat.io.tables.grid_table import load_grid
-from pyascat.simulate.surface import Target
-from pyascat.simulate.weather import Cyclone, Front, Gust, moved
+from pyascat.simulator.surface import Target
+from pyascat.simulator.weather import Cyclone, Front, Gust, moved
 
 (SEA,) = seas(((28, -45), 63))
 

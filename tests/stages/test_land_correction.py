@@ -10,8 +10,8 @@ from sampling_experiments import ARCHIPELAGO, CoastalWinds
 import pyascat
 from pyascat import Flag
 from pyascat.model.settings import GRID_NAMES
-from pyascat.simulate.passes import Pass
-from pyascat.simulate.surface import RoughLand
+from pyascat.simulator.passes import Pass
+from pyascat.simulator.surface import RoughLand
 
 
 def corrected_cells(triplets):

@@ -12,8 +12,8 @@ from wind_cases import GRANULES, simulated_case
 import pyascat
 from pyascat import Flag
 from pyascat.model.records import take_rows
-from pyascat.simulate import szf_writer
-from pyascat.simulate.passes import Pass
+from pyascat.simulator import szf_writer
+from pyascat.simulator.passes import Pass
 
 
 def ashore(winds):

@@ -12,8 +12,8 @@ from sampling_experiments import distance_to, scattered_places, winds_of
 from wind_cases import independent_case, simulated_case
 
 import pyascat
-from pyascat.simulate.passes import Pass
-from pyascat.simulate.surface import Target
+from pyascat.simulator.passes import Pass
+from pyascat.simulator.surface import Target
 
 
 @pytest.fixture(scope="module")

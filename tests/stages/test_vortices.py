@@ -10,7 +10,7 @@ import pyascat
 from pyascat import Background
 from pyascat.geometry.viewing import nominal_lines
 from pyascat.model.records import take_rows
-from pyascat.simulate.passes import DEFAULT_START_S, orbit_viewing
+from pyascat.simulator.passes import DEFAULT_START_S, orbit_viewing
 
 
 def round_wind(lat_deg, turned_deg, forecast):

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..api.land import is_land
+from ..drawing.page import to_html
 from ..geometry.region import RegionLike
 from ..geometry.sphere import KM_PER_DEG, components, distance_km, unit_vector, wrap_180
 from ..io.base.atomic import check_output, write_atomically
@@ -15,7 +16,6 @@ from ..io.maps.points import WRITERS, Columns, Site, read_sites, write_points
 from ..model import clock
 from ..model.errors import InputError, PathLike, import_extra
 from ..model.records import Floats, Winds, ascending_rows
-from ..plot.page import to_html
 from .choice import Choice, Products
 from .site_page import site_report
 

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from .. import _core
+from ..drawing.figure import new_figure
 from ..geometry.sphere import EARTH_RADIUS_KM, dot, normalised, unit_vector
 from ..grids.builder import CENTRES, Design, build_table
 from ..grids.catalogue import Grid, TableGrid
 from ..model.instrument import VIEWS
 from ..model.records import Floats
-from ..plot.figure import new_figure
 from .grid_measures import PAIRS, CellSampling, beam_centroids, sample_row
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
+from ..drawing.report import Chart, Report, ReportTable, label
 from ..model.errors import import_extra
-from ..plot.report import Chart, Report, ReportTable, label
 
 _MOST_CHARTS = 100  # each takes half a second and 80 kB
 _SECTORS = 16

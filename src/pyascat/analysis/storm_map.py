@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 
 from ..api.products import has_wind
+from ..drawing.barbs import BARBS_ACROSS, KNOTS_LABEL, draw_barbs, knot_shades
+from ..drawing.maps import draw_land, map_figure
+from ..drawing.winds import draw_legend, draw_swaths, rows_in, thinned
 from ..geometry.region import Region
 from ..geometry.sphere import KM_PER_DEG, KNOT_MS, components, lat_lon, unit_vector
 from ..model.flags import REJECTED
 from ..model.instrument import with_instrument
 from ..model.records import Winds
-from ..plot.barbs import BARBS_ACROSS, KNOTS_LABEL, draw_barbs, knot_shades
-from ..plot.maps import draw_land, map_figure
-from ..plot.winds import draw_legend, draw_swaths, rows_in, thinned
 from .wind_radii import QUADRANTS, THRESHOLDS_KT, points_around
 
 _RADIUS_COLOURS = ("#1b7837", "#b2182b", "#542788")

@@ -101,7 +101,7 @@ def storm(
         for path in paths:
             partial = files.enter_context(atomic_output(path))
             if path in pictures:
-                from ..plot.figure import DPI
+                from ..drawing.figure import DPI
                 from .storm_map import storm_map
 
                 figure = storm_map(winds, report, ambiguities)

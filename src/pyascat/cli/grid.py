@@ -10,6 +10,7 @@ from .. import _core
 from ..analysis import optimise_table as optimise
 from ..analysis.grid_measures import measure_grid, orbit_stretch, sample_row
 from ..api.pipeline import read_szf
+from ..drawing.figure import save_figure
 from ..grids.builder import CENTRES, Design, build_table
 from ..grids.catalogue import TableGrid
 from ..grids.table import Table
@@ -17,7 +18,6 @@ from ..io.base.atomic import check_output, write_atomically
 from ..io.tables.grid_table import load_grid
 from ..model.errors import InputError, import_extra
 from ..model.settings import GRID_NAMES
-from ..plot.figure import save_figure
 from .options import add_output, between, subcommand
 
 log = logging.getLogger(__name__)

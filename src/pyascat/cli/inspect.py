@@ -151,7 +151,7 @@ def _plot(arguments: argparse.Namespace) -> None:
 
     from ..api.land import land_fraction
     from ..api.pipeline import read_szf, read_winds
-    from ..plot import figure, footprints, winds
+    from ..drawing import figure, footprints, winds
 
     import_extra("matplotlib", "plot")
     check_output(arguments.output, [arguments.file])

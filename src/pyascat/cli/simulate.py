@@ -125,9 +125,9 @@ def _check(arguments: argparse.Namespace) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> None:
-    from ..simulate.passes import Pass
-    from ..simulate.surface import RoughLand, Target
-    from ..simulate.weather import ColdPool, Cyclone, Front
+    from ..simulator.passes import Pass
+    from ..simulator.surface import RoughLand, Target
+    from ..simulator.weather import ColdPool, Cyclone, Front
 
     _check(arguments)
     simulated = Pass(

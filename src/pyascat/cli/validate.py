@@ -10,11 +10,11 @@ from typing import Any
 from ..api.pipeline import read_winds
 from ..api.products import list_files, stream, with_progress
 from ..api.repeats import Pool
+from ..drawing.report import Report
 from ..io.buoys.series import Series, station_key
 from ..io.buoys.sources import read_buoys
 from ..model.errors import InputError, import_extra
 from ..model.records import Winds
-from ..plot.report import Report
 from ..validate.background import background_report
 from ..validate.buoys import buoy_report
 from ..validate.coast import coast_report

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from ..api.products import has_model, has_wind, name_of
+from ..drawing.report import Chart, Report, ReportTable, label
 from ..model.errors import InputError
 from ..model.flags import FIRST_BIT, MEANINGS
 from ..model.gmf import conversion_note, converted_ms, wind_kind
 from ..model.records import Winds
-from ..plot.report import Chart, Report, ReportTable, label
 from .charts import joint_chart
 from .report import difference_table
 from .statistics import (

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from ..drawing.report import label
 from ..model import clock
 from ..model.errors import import_extra
-from ..plot.report import label
 from .collocate import Collocations
 from .neutral import ten_metre_speed_ms
 

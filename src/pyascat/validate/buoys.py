@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..api.land import distance_to_coast
+from ..drawing.report import Chart, Report, ReportTable
 from ..model.records import Floats
-from ..plot.report import Chart, Report, ReportTable
 from .background import requirement
 from .buoy_charts import draw_by_distance, draw_series
 from .charts import joint_chart

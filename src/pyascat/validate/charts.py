@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
+from ..drawing.report import Chart, label
 from ..model.errors import import_extra
-from ..plot.report import Chart, label
 from .statistics import QUANTITIES, JointHistograms
 
 

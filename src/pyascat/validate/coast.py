@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from ..api.land import distance_to_coast
 from ..api.products import has_wind, name_of
+from ..drawing.report import Chart, Report, ReportTable, label
 from ..geometry.sphere import wrap_180
 from ..model.errors import InputError, import_extra
 from ..model.flags import REJECTED, Flag
 from ..model.records import Floats, Winds
-from ..plot.report import Chart, Report, ReportTable, label
 from .statistics import Bins, Moments, ratio
 
 DISTANCES_KM = Bins(0, 120, 12)

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..api.products import has_wind, name_of
+from ..drawing.report import Chart, Report, ReportTable
 from ..geometry.sphere import EARTH_RADIUS_KM, unit_vector, wrap_180
 from ..model.errors import InputError, import_extra
 from ..model.flags import Flag
 from ..model.gmf import family, in_words
 from ..model.records import Floats, Winds
-from ..plot.report import Chart, Report, ReportTable
 from .charts import joint_chart
 from .difference_map import draw_difference_map
 from .report import difference_table

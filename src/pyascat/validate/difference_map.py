@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..api.land import is_land
+from ..drawing.report import label
 from ..geometry.sphere import lat_lon, unit_vector, wrap_180
 from ..model.errors import import_extra
 from ..model.records import Floats
-from ..plot.report import label
 from .statistics import Wind
 
 _CLASS_COLOURS = ("#cfe3f2", "#0072b2", "#e69f00", "#009e73", "#d55e00", "#f0e442")

@@ -10,11 +10,11 @@ import numpy as np
 
 from ..api.products import stream
 from ..api.repeats import Pool
+from ..drawing.report import Chart, Report, ReportTable, label
 from ..geometry.sphere import EARTH_RADIUS_KM, unit_vector
 from ..model.errors import InputError, import_extra
 from ..model.records import Floats, Winds
 from ..model.spans import overlaps
-from ..plot.report import Chart, Report, ReportTable, label
 from .charts import joint_chart
 from .compare import model_findings
 from .report import difference_table

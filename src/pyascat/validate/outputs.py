@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from ..drawing.page import to_html
+from ..drawing.report import Report
 from ..io.base.atomic import atomic_output, check_output
 from ..io.base.text import spreadsheet_text
 from ..model.errors import import_extra
-from ..plot.page import to_html
-from ..plot.report import Report
 from .report import to_json, to_terminal
 
 log = logging.getLogger(__name__)

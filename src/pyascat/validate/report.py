@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .. import __version__
-from ..plot.report import Report, ReportTable
+from ..drawing.report import Report, ReportTable
 from .statistics import QUANTITIES
 
 FORMAT_VERSION = 1

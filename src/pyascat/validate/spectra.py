@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..api.products import name_of
+from ..drawing.report import Chart, Report, ReportTable, label
 from ..model.errors import InputError
 from ..model.records import Winds
-from ..plot.report import Chart, Report, ReportTable, label
 from . import periodogram
 from .charts import plain_log_ticks
 from .periodogram import Spectra, noise_floor, spectral_slope

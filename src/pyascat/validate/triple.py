@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ..drawing.report import Chart, Report, ReportTable, format_cell, label
 from ..model.errors import InputError
-from ..plot.report import Chart, Report, ReportTable, format_cell, label
 from .collocate import Collocations
 from .collocation_notes import collocation_method, default_findings, defaults_used, export_rows
 from .error_model import FEWEST_TRIPLES, OUTLIER_SIGMAS, RESAMPLES, SYSTEMS, triple_collocation

@@ -14,11 +14,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import _core
+from ...drawing.report import Chart, label
 from ...footprint.widths import half_power_widths_km, widened
 from ...geometry.sphere import KM_PER_DEG, wrap_180
 from ...model.instrument import BEAM_NAMES, BEAMS, MEASUREMENT_NOISE, VIEWS
 from ...model.records import Floats, Lines
-from ...plot.report import Chart, label
 from ...stages.inversion import cmod5n
 from .finding import FAIL, UNSURE, Finding, judge, overall
 from .stretch import take_lines

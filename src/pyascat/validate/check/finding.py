@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ...drawing.report import Chart
 from ...model.instrument import BEAMS
-from ...plot.report import Chart
 
 PASS, FAIL, UNSURE, NOT_APPLICABLE = "pass", "fail", "too little evidence", "not applicable"
 _STANDARD_ERRORS = 2.5

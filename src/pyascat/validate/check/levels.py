@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import _core
+from ...drawing.report import Chart, label
 from ...geometry.sphere import speed_direction
 from ...io.tables.gmf_table import Gmf
 from ...model.flags import Flag
 from ...model.gmf import converted_ms, wind_kind
 from ...model.instrument import BEAM_NAMES, GROUND_SPEED_KM_S
 from ...model.records import Floats, Triplets
-from ...plot.report import Chart, label
 from ...stages.calibration import Z_EXPONENT
 from ...stages.inversion import find_ambiguities
 from .finding import NOT_APPLICABLE, Finding, judge, overall, worst_beam

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ... import _core
 from ...api import pipeline
+from ...drawing.report import Report, ReportTable
 from ...engine.chain import Chain
 from ...engine.provenance import with_background_named
 from ...engine.sources import Given, source_of
@@ -20,7 +21,6 @@ from ...model.instrument import BEAM_NAMES
 from ...model.parallel import thread_count
 from ...model.records import Floats, Lines, Triplets
 from ...model.settings import Settings, nwp_paths
-from ...plot.report import Report, ReportTable
 from . import geometry, levels, measurements
 from .coast import check_coast
 from .finding import FAIL, NOT_APPLICABLE, PASS, UNSURE, Finding

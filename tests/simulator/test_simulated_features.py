@@ -5,9 +5,9 @@ import pytest
 
 import pyascat
 from pyascat.geometry.sphere import distance_km, normalised, speed_direction, unit_vector, wrap_180
-from pyascat.simulate.passes import Pass
-from pyascat.simulate.surface import RoughLand, Target
-from pyascat.simulate.weather import ColdPool, Cyclone, Front, moved
+from pyascat.simulator.passes import Pass
+from pyascat.simulator.surface import RoughLand, Target
+from pyascat.simulator.weather import ColdPool, Cyclone, Front, moved
 
 
 @pytest.mark.parametrize(("lat_deg", "toward_deg"), [(20, 340), (-20, 200)])

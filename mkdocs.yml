@@ -38,6 +38,8 @@ nav:
       - check.md
       - maps.md
       - operations.md
+      - record.md
+      - assimilation.md
       - validation.md
       - awdp.md
       - embedding.md

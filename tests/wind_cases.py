@@ -230,6 +230,12 @@ def with_gains(case, gains_db):
     return case._replace(triplets=triplets, ambiguities=invert(triplets))
 
 
+def real_with_gains(orbit, gains_db):
+    """The winds of a real orbit, had its six beams these gains."""
+    case = Case("real", orbit.triplets, orbit.ambiguities, None, orbit.speed_ms, None)
+    return with_gains(case, gains_db).select()
+
+
 def passes_with_a_gain(orbit):
     """Seven minutes each of a 25 km orbit, with no background and one side beam 0.5 dB off."""
     for beam, gain_db in product((0, 2, 3, 5), (0.5, -0.5)):
@@ -398,3 +404,26 @@ def opposed_pairs(one, other):
     near = np.ptp(time_s, axis=0) < 7200
     sure = near & (given.min(axis=0) >= 0.9) & accepted.all(axis=0)
     return sure.sum(), near.sum(), (turn_deg(*deg[:, sure]) > 90).sum()
+
+
+def averaged_pairs(first, second, size_km=50):
+    """Of two satellites' averages that meet and are not opposed: the squared difference of a
+    component, and the variance that their errors foretell."""
+    one, other = (pyascat.export(winds, average_km=size_km) for winds in (first, second))
+    points = [xyz_km(own["lat"], own["lon"]) for own in (one, other)]
+    apart_km, nearest = cKDTree(points[1]).query(points[0], distance_upper_bound=size_km / 2)
+    near = np.isfinite(apart_km)
+    one, other = (
+        {n: c[at] for n, c in own.items()} for own, at in ((one, near), (other, nearest[near]))
+    )
+    a, b = (own["eastward_wind"] + 1j * own["northward_wind"] for own in (one, other))
+    used = (abs(one["time"] - other["time"]) < np.timedelta64(1, "h")) & ((a * b.conj()).real > 0)
+    variance = one["eastward_wind_error"] ** 2 + other["eastward_wind_error"] ** 2
+    return abs(a - b)[used] ** 2 / 2, variance[used]
+
+
+def error_scores(square, variance):
+    """The differences over their stated errors, and the worst tenth's over the better half's."""
+    order = np.argsort(variance)
+    worst, better = square[order[-len(order) // 10 :]], square[order[: len(order) // 2]]
+    return np.sqrt(np.mean(square / variance)), np.sqrt(worst.mean() / better.mean())

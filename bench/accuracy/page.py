@@ -15,7 +15,7 @@ from figures import MARK
 HERE = Path(__file__).parent
 PAGE, PICTURES = HERE.parents[1] / "docs/accuracy.md", HERE.parents[1] / "docs/images"
 SCRIPTS = "winds terms targets speeds speed_errors rejection inversion grids land footprints storms"
-SCRIPTS += " check"
+SCRIPTS += " check record"
 _TABLE = re.compile(r"(<!-- (.+) -->\n\n.*\n.*\n)((?:\|.*\n)*)")
 _NUMBER = re.compile(r"\d+(?:\.(\d+))?")
 

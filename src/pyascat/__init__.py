@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from .model import hooks as _hooks
 
 if TYPE_CHECKING:
+    from .analysis.calibrating import calibrate
     from .analysis.exporting import export
     from .analysis.regridding import regrid
     from .analysis.storms import storm
@@ -34,6 +35,16 @@ if TYPE_CHECKING:
     from .operations.stream import Stream
     from .stages.inversion import cmod5n, cmod7
     from .stages.synchronise import synchronise
+    from .validate.check.run import check
+    from .validate.entries import (
+        validate_background,
+        validate_buoys,
+        validate_coast,
+        validate_compare,
+        validate_spectra,
+        validate_triple,
+    )
+    from .validate.monitor.run import monitor
 
 __all__ = [
     "Ambiguities",
@@ -48,6 +59,8 @@ __all__ = [
     "Winds",
     "aggregate",
     "aggregate_lines",
+    "calibrate",
+    "check",
     "cmod5n",
     "cmod7",
     "distance_to_coast",
@@ -59,6 +72,7 @@ __all__ = [
     "invert",
     "is_land",
     "land_fraction",
+    "monitor",
     "parameterised_srf",
     "process",
     "read_szf",
@@ -68,6 +82,12 @@ __all__ = [
     "select_winds",
     "storm",
     "synchronise",
+    "validate_background",
+    "validate_buoys",
+    "validate_coast",
+    "validate_compare",
+    "validate_spectra",
+    "validate_triple",
     "write",
 ]
 __version__ = "0.3.0"
@@ -91,6 +111,10 @@ _HOMES = (
     "analysis.regridding",
     "analysis.exporting",
     "analysis.storms",
+    "analysis.calibrating",
+    "validate.monitor.run",
+    "validate.entries",
+    "validate.check.run",
     "operations.fetch.run",
 )
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from shapely.geometry import shape
 from swaths import NOON_S, steady, swath
+from wind_cases import averaged_pairs, error_scores
 
 import pyascat
 from pyascat import Flag, InputError
@@ -56,8 +57,8 @@ def test_a_site_gets_one_wind_a_pass(text, encoding, products, run, tmp_path):
     assert code == 0 and "no accepted wind within 25 km of far" in log
     wanted = ("site", "time", "wind_from_dir", "eastward_wind", "distance_km")
     assert [[row[name] for name in wanted] for row in table(tmp_path / "a.csv")] == [
-        ["'=Ærø", "2024-06-16T12:00:00Z", "0.0", "0.0", "0.0"],
-        ["'=Ærø", "2024-06-16T13:40:00Z", "270.0", "7.0", "0.0"],
+        ["'=Ærø", "2024-06-16T12:00:00Z", "0.0", "0.00", "0.0"],
+        ["'=Ærø", "2024-06-16T13:40:00Z", "270.0", "7.00", "0.0"],
     ]
 
 
@@ -92,3 +93,49 @@ def test_a_failure_leaves_the_old_output(products, run, tmp_path):
     assert run("export", products, tmp_path / "bad.nc", "-o", output)[0] == 1
     assert "no accepted winds" in run("export", products, "--region=0,1,0,1", "-o", output)[2]
     assert output.read_text() == "old" and len(list(tmp_path.iterdir())) == 2
+
+
+def test_real_averages_differ_as_their_errors_say(real_winds):
+    for orbit in real_winds[:2]:
+        over_stated, worst_over_better = error_scores(*averaged_pairs(orbit, real_winds[2]))
+        assert 0.7 < over_stated < 1.3 and worst_over_better > 2
+
+
+@pytest.mark.parametrize("place", [(10, 180), (88, 0)])
+def test_a_box_gives_one_mean_wherever_the_pass_was_cut(place):
+    def over_the_pole(lat, lon):
+        return -9 * np.sin(np.radians(lon)), -9 * np.sin(np.radians(lat)) * np.cos(np.radians(lon))
+
+    winds = swath(field := over_the_pole if place[0] > 80 else steady(3, -5), place)
+    whole, cut = (
+        pyascat.export(own, average_km=50)
+        for own in (winds, [take_rows(winds, slice(57, None)), take_rows(winds, slice(57))])
+    )
+    assert whole["count"].sum() == winds.speed_ms.size and np.median(whole["count"]) == 16
+    assert sorted(zip(cut["lat"], cut["count"], strict=True)) == sorted(
+        zip(whole["lat"], whole["count"], strict=True)
+    )
+    u, v = field(whole["lat"], whole["lon"])
+    assert np.hypot(whole["eastward_wind"] - u, whole["northward_wind"] - v).max() < 0.02
+
+
+@pytest.mark.parametrize("average_km", [None, 100])
+def test_parquet_and_ioda_hold_the_table(average_km, products, tmp_path):
+    import pyarrow.parquet
+
+    expected = pyascat.export(products, average_km=average_km)
+    for name in ("a.parquet", "a.ioda.nc"):
+        assert pyascat.export(products, tmp_path / name, average_km=average_km) == len(
+            expected["lat"]
+        )
+    stored = pyarrow.parquet.read_table(tmp_path / "a.parquet")
+    for name, values in expected.items():
+        np.testing.assert_array_equal(np.array(stored[name].to_numpy(), values.dtype), values)
+    with netCDF4.Dataset(tmp_path / "a.ioda.nc") as file:
+        assert {"MetaData", "ObsValue", "ObsError", "PreQC", "ObsType"} == set(file.groups)
+        np.testing.assert_allclose(file["ObsValue/windNorthward"][:], expected["northward_wind"])
+        np.testing.assert_allclose(
+            file["ObsError/windEastward"][:], expected.get("eastward_wind_error", 1.5), 1e-6
+        )
+        assert (file["MetaData/dateTime"][:] == expected["time"].astype(int)).all()
+        assert set(file["MetaData/satelliteIdentifier"][:]) == {3}

@@ -13,7 +13,7 @@ from experiments import invert
 from numpy.testing import assert_array_equal
 
 import pyascat
-from pyascat.io.tables.small_tables import read_calibration
+from pyascat.io.tables.calibration_table import read_calibration
 from pyascat.simulator.passes import Pass
 
 ROWS = "beam,incidence_deg,correction_db\n" + "".join(f"{b},40,0.1\n" for b in range(1, 7))

@@ -15,7 +15,7 @@ from pyascat.api.products import list_files
 from pyascat.io.base.text import spreadsheet_text
 from pyascat.io.base.units import unit_conversion
 from pyascat.io.buoys.sources import read_buoys
-from pyascat.io.maps.points import read_sites
+from pyascat.io.tables.sites import read_sites
 from pyascat.model import clock
 from pyascat.model.instrument import named_satellite
 

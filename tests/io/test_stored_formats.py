@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 import pyascat
-from pyascat.io.tables.small_tables import read_calibration, read_correlation, read_residual_limits
+from pyascat.io.tables.calibration_table import read_calibration
+from pyascat.io.tables.small_tables import read_correlation, read_residual_limits
 from pyascat.operations.watch import STATE_NAME, Watcher
 
 V1 = Path(__file__).parents[1] / "formats" / "1"  # written by commit 4ee2326
@@ -38,7 +39,10 @@ def test_settings_and_the_tables_they_name(simulated):
     settings = pyascat.Settings.load(V1 / "settings.toml")
     assert (settings.land_method, settings.land_threshold, settings.threads) == ("report", 0.2, 1)
     assert pyascat.aggregate_lines(simulated.lines, settings=settings).sigma0.shape == (283, 4, 3)
-    assert read_calibration(settings.calibration).correction_db[5].tolist() == [0.1, -0.2]
+    assert read_calibration(settings.calibration).corrections[0].correction_db[5].tolist() == [
+        0.1,
+        -0.2,
+    ]
     assert read_correlation(settings.correlation)(np.array([200.0])) == pytest.approx(0.64)
     where = {"beam": 2, "ascending": True, "lat_deg": 10, "incidence_deg": 40, "azimuth_deg": 80}
     assert pyascat.parameterised_srf(2, 1, **where, srf=settings.srf) == pytest.approx(

@@ -172,16 +172,16 @@ def test_a_reader_that_leaves_early_is_no_error(madeira):
 
 def test_a_calm_sea_is_not_far_from_the_background(madeira):
     from pyascat.engine.summary import Summary
+    from pyascat.stages.sums import sum_up
 
     winds, found = pyascat.process(madeira.szf, nwp=madeira.nwp), []
     for scale in (0.05, 0.45):
         speed_ms, summary = 0 * winds.speed_ms + 8 * scale, Summary(pyascat.Settings())
         turned_deg = (winds.direction_deg + 180 * (winds.lon_deg % 0.2 < 0.1)) % 360
-        summary.add(
-            replace(
-                winds, speed_ms=speed_ms, model_speed_ms=speed_ms, model_direction_deg=turned_deg
-            )
+        own = replace(
+            winds, speed_ms=speed_ms, model_speed_ms=speed_ms, model_direction_deg=turned_deg
         )
+        summary.add(own, sum_up(own, None, "", "")[1])
         found.append("far from the background" in str(summary.warnings()))
     assert found == [False, True]
 

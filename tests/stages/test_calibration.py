@@ -9,7 +9,7 @@ from references import vector
 from wind_cases import real_weather
 
 import pyascat
-from pyascat.io.tables.small_tables import read_calibration
+from pyascat.io.tables.calibration_table import read_calibration
 from pyascat.model.records import take_rows
 
 TABLE = "beam,incidence_deg,correction_db\n" + "".join(
@@ -46,7 +46,7 @@ def test_a_known_error_is_recovered(data, with_table, run, tmp_path):
         )[0]
         == 0
     )
-    table = read_calibration(tmp_path / "table.csv")
+    (table,) = read_calibration(tmp_path / "table.csv").corrections
     for number in range(6):
         assert len(table.incidence_deg[number]) > 15
         assert_allclose(
@@ -62,7 +62,7 @@ def test_a_folder_gives_a_smooth_table_whose_errors_are_honest(data, run, tmp_pa
     code, _, log = run("calibrate", tmp_path, "-o", table := tmp_path / "table.csv")
     assert code == 0 and "too few data" in log and "taken as it is" in log
     assert read_calibration(table).gmf == "cmod7"
-    rows = np.loadtxt(table, delimiter=",", skiprows=4)
+    rows = np.loadtxt(table, delimiter=",", skiprows=4, usecols=range(5))
     beam, _, correction_db, count, error_db = rows.T
     assert np.abs(np.diff(correction_db))[np.diff(beam) == 0].max() < 0.1 and count.min() >= 100
     assert 0.5 < np.std((correction_db - correction_db.mean()) / error_db) < 2

@@ -7,7 +7,7 @@ import pytest
 from experiments import passed
 from field_cases import gap_jet, high, model_weather
 from references import turn_deg
-from wind_cases import Case, opposed_pairs, passes_with_a_gain, real_weather, with_gains
+from wind_cases import opposed_pairs, passes_with_a_gain, real_weather, real_with_gains
 
 from pyascat.model.spans import block_numbers
 
@@ -48,8 +48,7 @@ def test_a_swath_that_a_beams_gain_reverses_is_neither_sure_nor_accepted(data):
 def test_no_accepted_area_ends_at_the_edge_of_a_block(real_winds):
     """Neighbouring blocks fit the gains to different seas, and may then vote differently."""
     for orbit, beam, gain_db in product(real_winds, (0, 2, 3, 5), (0.5, -0.5)):
-        case = Case("real", orbit.triplets, orbit.ambiguities, None, orbit.speed_ms, None)
-        winds = with_gains(case, gain_db * np.eye(6)[beam]).select()
+        winds = real_with_gains(orbit, gain_db * np.eye(6)[beam])
         way_deg = np.where(winds.accepted & (winds.speed_ms > 2), winds.direction_deg, np.nan)
         turns = (turn_deg(way_deg[1:], way_deg[:-1]) > 120).sum(axis=1)
         assert turns[np.diff(block_numbers(winds.time_s)) > 0].max() < 11  # half a swath

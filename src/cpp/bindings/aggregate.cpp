@@ -78,15 +78,14 @@ void init_aggregate(py::module_ &m) {
       });
   py::class_<Aggregator>(m, "Aggregator")
       .def(py::init([](const LandOptions &land, const LandMask *mask, const SrfCoefficients *srf,
-                       const std::string &source, std::optional<Calibration> calibration,
-                       bool keeps_fits) {
+                       const std::string &source, bool keeps_fits) {
              require(srf || !mask, "a mask needs an SRF");
              const auto own = FractionSource(number_of(source, {"auto", "srf", "legacy"}));
-             return Aggregator{land, mask, srf, own, calibration, keeps_fits};
+             return Aggregator{land, mask, srf, own, {}, keeps_fits};
            }),
            "land"_a = LandOptions{}, "mask"_a = nullptr, "srf"_a = nullptr,
-           "fraction_source"_a = "auto", "calibration"_a = py::none(), "keeps_fits"_a = false,
-           py::keep_alive<1, 3>(), py::keep_alive<1, 4>())
+           "fraction_source"_a = "auto", "keeps_fits"_a = false, py::keep_alive<1, 3>(),
+           py::keep_alive<1, 4>())
       .def("fractions", fractions)
       .def("average", average);
 

@@ -1,5 +1,6 @@
 #include "arrays.hpp"
 #include "maps/climate.hpp"
+#include "maps/pairs.hpp"
 #include "maps/regrid.hpp"
 
 namespace pyascat {
@@ -38,6 +39,18 @@ py::tuple read_window(const WindMap &map, const std::array<Index, 4> &edges, boo
 } // namespace
 
 void init_maps(py::module_ &m) {
+  using Cells = std::tuple<Floats, Floats, Array<double>>;
+  m.def("nearest_cells",
+        [](const Cells &asking, const Cells &offered, float reach_km, float km_per_s) {
+          const auto viewed = [](const Cells &cells) {
+            const auto &[lat_deg, lon_deg, time_s] = cells;
+            require(lat_deg.ndim() == 2, "cells must have two axes");
+            require_shape(lon_deg, shape_of(lat_deg)), require_shape(time_s, {lat_deg.shape(0)});
+            return TimedCells{view(lat_deg), view(lon_deg), view(time_s)};
+          };
+          const TimedCells one = viewed(asking), other = viewed(offered);
+          return adopt(without_gil([&] { return nearest_cells(one, other, reach_km, km_per_s); }));
+        });
   m.attr("AIR_DENSITY_KG_M3") = kAirDensityKgM3;
   m.def("weibull_of", [](double mean_ms, double deviation_ms) {
     const Weibull fit = weibull_of(mean_ms, deviation_ms);

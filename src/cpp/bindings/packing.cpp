@@ -19,6 +19,20 @@ Column column_of(const py::array &array) {
           array.strides(0), array.strides(1)};
 }
 
+template <class Value>
+void unshuffle(const Array<std::uint8_t> &planes, const std::string &stored_as,
+               const std::array<double, 5> &said, Index first,
+               py::array_t<Value, py::array::c_style> out) {
+  const std::map<std::string, decltype(&unshuffle_chunk<float, Value>)> kByType{
+      {"i1", unshuffle_chunk<std::int8_t>},
+      {"i2", unshuffle_chunk<std::int16_t>},
+      {"i4", unshuffle_chunk<std::int32_t>},
+      {"f4", unshuffle_chunk<float>}};
+  const Span<Value> values{out.mutable_data(), out.size()};
+  const Unscaling how{said[0], said[1], said[2], said[3], said[4]};
+  without_gil([&] { kByType.at(stored_as)(view(planes), how, first, values); });
+}
+
 } // namespace
 
 void init_packing(py::module_ &m) {
@@ -34,6 +48,8 @@ void init_packing(py::module_ &m) {
     return adopt(without_gil(
         [&] { return shuffled_chunk(columns, scaling, missing_bits, value_bytes, size); }));
   });
+
+  m.def("unshuffle_chunk", unshuffle<float>).def("unshuffle_chunk", unshuffle<double>);
 
   py::class_<BufrSequence>(m, "BufrSequence")
       .def(py::init(

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cmath>
+#include <cstring>
 #include <vector>
 
 #include "base/span.hpp"
@@ -31,5 +33,29 @@ void scale_column(const Column &column, const Scaling &scaling, std::int32_t *ou
 /// The columns follow each other, and what they leave is zero. Without `scaling` they are floats.
 std::vector<std::uint8_t> shuffled_chunk(const std::vector<Column> &columns, const Scaling *scaling,
                                          std::int32_t missing_bits, int value_bytes, Index size);
+
+/// What CF's attributes say of stored numbers.
+struct Unscaling {
+  double factor, offset, missing, low, high;
+};
+
+/// The reverse of that, for the values from `first` on. NaN for what is missing or out of range.
+template <class Stored, class Value>
+void unshuffle_chunk(Span<const std::uint8_t> planes, const Unscaling how, Index first,
+                     Span<Value> out) {
+  const Index size = planes.size / Index(sizeof(Stored));
+  require(first >= 0 && first + out.size <= size, "a chunk is too short");
+  const std::uint8_t *__restrict bytes = planes.data + first;
+  Value *__restrict to = out.data;
+  for (Index at = 0; at < out.size; ++at) {
+    std::uint32_t bits = 0;
+    for (std::size_t plane = 0; plane < sizeof(Stored); ++plane)
+      bits |= std::uint32_t{bytes[plane * size + at]} << 8 * plane;
+    Stored stored;
+    std::memcpy(&stored, &bits, sizeof stored);
+    const bool is_valid = (stored != how.missing) & (stored >= how.low) & (stored <= how.high);
+    to[at] = Value(stored * how.factor + (is_valid ? how.offset : NAN));
+  }
+}
 
 } // namespace pyascat

@@ -1,31 +1,32 @@
 """Which of the winds in many products go into a map."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from ..api.products import list_files, stream
+from ..api.pipeline import VECTORS, Needs
+from ..api.products import Products, files_of, list_products, name_of, stream
+from ..api.repeats import Pool, Product
 from ..geometry.region import Region, RegionLike
 from ..geometry.sphere import KM_PER_DEG
-from ..io.inputs import Paths, as_paths
 from ..model import clock
 from ..model.errors import InputError
+from ..model.instrument import chosen_satellite
 from ..model.records import Winds, ascending_rows, take_rows
 
-Products = Paths | Winds
 PASSES = ("all", "ascending", "descending")
 
 
 @dataclass(frozen=True)
 class Choice:
-    products: Winds | Sequence[str]
+    products: Sequence[Product]
     region: Region | None
     period_s: tuple[float, float]
     passes: str
     satellite: str | None = None
+    fields: frozenset[str] = VECTORS
 
     @classmethod
     def checked(
@@ -40,7 +41,7 @@ class Choice:
         if passes not in PASSES:
             raise InputError(f"passes is {passes!r}, not one of {', '.join(PASSES)}")
         return cls(
-            products if isinstance(products, Winds) else list_files(as_paths(products)),
+            list_products(products),
             None if region is None else Region.parse(region),
             clock.period(start, end),
             passes,
@@ -49,28 +50,33 @@ class Choice:
 
     @property
     def files(self) -> Sequence[str]:
-        return () if isinstance(self.products, Winds) else self.products
+        return files_of(self.products)
+
+    def _stream(self, quiet: bool, label: str) -> Iterator[Winds]:
+        # A degree is more than three cells of any grid.
+        needs = Needs(self.fields, self.region and self.region.grown(1))
+        return stream(self.products, quiet, label, Pool(needs))
 
     @cached_property
     def _only(self) -> list[Winds]:
         """A single file is read once, however often it is gone through."""
-        return list(stream(self.files, True))
+        return list(self._stream(True, ""))
 
     def nothing_found(self, where: str = "") -> InputError:
-        name = f"{len(self.files)} products" if len(self.files) > 1 else "".join(self.files)
+        count = len(self.products)
+        name = f"{count} products" if count > 1 else name_of(self.products[0])
         where = where or (f" in the region {self.region}" if self.region else "")
         when = " in that period" if np.isfinite(self.period_s).any() else ""
         way = "" if self.passes == "all" else f" of {self.passes} passes"
         way += f" of the satellite {self.satellite}" * bool(self.satellite)
-        return InputError(f"{name or 'the winds'}: no accepted winds{way}{where}{when}")
+        return InputError(f"{name}: no accepted winds{way}{where}{when}")
 
     def winds(self, quiet: bool, label: str = "products") -> Iterator[Winds]:
         """One product at a time: its rows near the region, with NaN for each speed not chosen."""
-        given = [self.products] if isinstance(self.products, Winds) else None
-        for winds in given or (
-            self._only if len(self.files) == 1 else stream(self.files, quiet, label)
-        ):
-            if self.satellite and _plain(self.satellite) != _plain(winds.origin.satellite):
+        for winds in self._only if len(self.products) == 1 else self._stream(quiet, label):
+            if self.satellite and chosen_satellite(self.satellite) != chosen_satellite(
+                winds.origin.satellite
+            ):
                 continue
             wanted = (winds.time_s >= self.period_s[0]) & (winds.time_s <= self.period_s[1])
             if self.passes != "all":
@@ -82,7 +88,3 @@ class Choice:
             if len(rows := np.flatnonzero(chosen.any(axis=1))):
                 winds = replace(winds, speed_ms=np.where(chosen, winds.speed_ms, np.nan))
                 yield take_rows(winds, slice(max(rows[0] - 1, 0), rows[-1] + 2))
-
-
-def _plain(satellite: str) -> str:
-    return re.sub(r"^metop(?=.)|[\W_]", "", satellite.lower())

@@ -2,22 +2,24 @@
 
 import logging
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from ..api.land import is_land
-from ..drawing.page import to_html
+from ..api.pipeline import WITH_MODEL
+from ..api.products import Products
 from ..geometry.region import RegionLike
 from ..geometry.sphere import KM_PER_DEG, components, distance_km, unit_vector, wrap_180
 from ..io.base.atomic import check_output, write_atomically
-from ..io.maps.points import WRITERS, Columns, Site, read_sites, write_points
+from ..io.maps.points import WRITERS, Coded, Columns, as_arrays, write_points
+from ..io.tables.sites import Site, read_sites
 from ..model import clock
 from ..model.errors import InputError, PathLike, import_extra
-from ..model.records import Floats, Winds, ascending_rows
-from .choice import Choice, Products
-from .site_page import site_report
+from ..model.records import Winds, ascending_rows
+from .averaging import averaged_boxes
+from .choice import Choice
 
 log = logging.getLogger(__name__)
 DEFAULT_RADIUS_KM = 25.0
@@ -25,32 +27,44 @@ _POINTS_AT_ONCE = 50_000
 _SAME_PASS_S = 1200  # an orbit takes 101 minutes, and may see a place at both its ends
 
 
-def _rounded(values: Floats, digits: int) -> list[float | None]:
-    rounded = np.round(values.astype(float), digits) + 0.0
-    return np.where(np.isnan(rounded), np.array(None), rounded).tolist()
-
-
 def _columns(winds: Winds, ascending: np.ndarray, cells: np.ndarray) -> Columns:
-    at = np.unravel_index(cells, winds.lat_deg.shape)
-    speed_ms, direction_deg = winds.speed_ms[at], winds.direction_deg[at]
+    rows = cells // winds.lat_deg.shape[1]
+    speed_ms, direction_deg = winds.speed_ms.take(cells), winds.direction_deg.take(cells)
     u, v = components(speed_ms, direction_deg)
-    error_ms = np.nan * speed_ms if winds.speed_error_ms is None else winds.speed_error_ms[at]
     return {
-        "time": clock.iso_text(winds.time_s[at[0]]),
-        "lat": _rounded(winds.lat_deg[at], 4),
-        "lon": _rounded(wrap_180(winds.lon_deg[at]), 4),
-        "wind_speed": _rounded(speed_ms, 2),
-        "wind_to_dir": _rounded(direction_deg % 360, 1),
-        "wind_from_dir": _rounded((direction_deg + 180) % 360, 1),
-        "eastward_wind": _rounded(u, 2),
-        "northward_wind": _rounded(v, 2),
-        "satellite": [winds.origin.satellite] * len(cells),
-        "wind_speed_error": _rounded(error_ms, 2),
-        "pass": np.where(ascending[at[0]], "ascending", "descending").tolist(),
-        "wvc_quality_flag": winds.flags[at].tolist(),
-        "model_speed": _rounded(winds.model_speed_ms[at], 2),
-        "model_to_dir": _rounded(winds.model_direction_deg[at] % 360, 1),
+        "time": clock.to_datetime64(winds.time_s).astype("M8[s]")[rows],
+        "lat": winds.lat_deg.take(cells),
+        "lon": wrap_180(winds.lon_deg.take(cells)),
+        "wind_speed": speed_ms,
+        "wind_to_dir": _wrap_360(direction_deg),
+        "wind_from_dir": _wrap_360(direction_deg + 180),
+        "eastward_wind": u,
+        "northward_wind": v,
+        "satellite": Coded(0 * rows, [winds.origin.satellite]),
+        "wind_speed_error": np.nan * u
+        if winds.speed_error_ms is None
+        else winds.speed_error_ms.take(cells),
+        "pass": Coded(ascending[rows].view(np.int8), ("descending", "ascending")),
+        "wvc_quality_flag": winds.flags.take(cells).astype(int),
+        "model_speed": winds.model_speed_ms.take(cells),
+        "model_to_dir": _wrap_360(winds.model_direction_deg.take(cells)),
     }
+
+
+def _wrap_360(angle_deg: np.ndarray) -> np.ndarray:
+    return angle_deg - 360 * np.floor(angle_deg / 360)
+
+
+def _in_boxes(choice: Choice, size_km: float, quiet: bool) -> Iterator[Columns]:
+    """A region takes the whole boxes whose middles lie in it."""
+    region = choice.region
+    around = replace(choice, region=region and region.grown(1.5 * size_km / KM_PER_DEG))
+    for boxes in averaged_boxes(around.winds(quiet), size_km):
+        inside = region.contains(boxes["lat"], boxes["lon"]) if region else slice(None)
+        yield {
+            name: own._replace(codes=own.codes[inside]) if isinstance(own, Coded) else own[inside]
+            for name, own in boxes.items()
+        }
 
 
 def _in_region(choice: Choice, quiet: bool) -> Iterator[Columns]:
@@ -82,10 +96,8 @@ def _near_sites(winds: Winds, sites: list[Site], radius_km: float) -> Iterator[t
             near = near[np.abs(time_s[first + near] - time_s[best]) >= _SAME_PASS_S]
     if hits:
         numbers, at = np.transpose(hits)
-        columns, apart_km = (
-            _columns(winds, ascending_rows(winds), cells[at]),
-            distance_km(points[at], places[numbers]),
-        )
+        columns = as_arrays([_columns(winds, ascending_rows(winds), cells[at])])
+        apart_km = distance_km(points[at], places[numbers])
         rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
         yield from zip(numbers.tolist(), time_s[at], apart_km, rows, strict=True)
 
@@ -97,6 +109,8 @@ def _listed(names: list[str]) -> str:
 def _at_sites(
     choice: Choice, sites: list[Site], radius_km: float, quiet: bool
 ) -> Iterator[Columns]:
+    from ..api.land import is_land
+
     on_land = is_land(*np.transpose([site[1:] for site in sites]))
     if ashore := [site.name for site, is_ashore in zip(sites, on_land, strict=True) if is_ashore]:
         log.warning("on land, so any wind is that of the sea nearby: %s", _listed(ashore))
@@ -116,19 +130,14 @@ def _at_sites(
     order = list(rows[0])
     # Scripts may count on the places of the first columns, so later ones follow the distance.
     order.insert(order.index("satellite") + 1, "distance_km")
-    columns = {name: [row[name] for row in rows] for name in rows[0]}
-    columns["distance_km"] = _rounded(np.array(distances_km), 1)
-    yield {"site": [sites[number].name for number in numbers]} | {n: columns[n] for n in order}
-
-
-def _table(parts: Iterator[Columns]) -> dict[str, np.ndarray]:
-    def array(name: str, values: list) -> np.ndarray:
-        if name == "time":
-            return np.array([text.removesuffix("Z") for text in values], "M8[s]")
-        return np.array(values, float if None in values else None)
-
-    arrays = [{name: array(name, values) for name, values in part.items()} for part in parts]
-    return {name: np.concatenate([part[name] for part in arrays]) for name in arrays[0]}
+    columns: Columns = {name: np.array([row[name] for row in rows]) for name in rows[0]}
+    for name in ("satellite", "pass"):
+        names, codes = np.unique(columns[name], return_inverse=True)
+        columns[name] = Coded(codes, names.tolist())
+    columns["distance_km"] = np.array(distances_km)
+    yield {"site": Coded(np.array(numbers), [site.name for site in sites])} | {
+        n: columns[n] for n in order
+    }
 
 
 def export(
@@ -138,13 +147,17 @@ def export(
     region: RegionLike | None = None,
     sites: PathLike | None = None,
     radius_km: float = DEFAULT_RADIUS_KM,
+    average_km: float | None = None,
     start: clock.TimeLike | None = None,
     end: clock.TimeLike | None = None,
     passes: str = "all",
     satellite: str | None = None,
     quiet: bool = False,
 ) -> Any:
-    """Write accepted winds as points, to a .csv or .geojson file, and return their number.
+    """Write accepted winds as points, and return their number.
+
+    `output` ends in .csv, .geojson, .parquet or .ioda.nc. With `average_km`, each box of the swath
+    of that size gives one observation, with its errors.
 
     `sites` is a table of names, latitudes and longitudes. Each site gets the nearest wind of each
     pass within `radius_km`. The other arguments are those of `regrid`. With sites, an .html
@@ -156,7 +169,10 @@ def export(
         raise InputError("give a region or sites, not both")
     if not 0 < radius_km <= 1000:
         raise InputError(f"the radius is {radius_km:g}, not between 0 and 1000 km")
+    if average_km is not None and (sites is not None or not 10 <= average_km <= 500):
+        raise InputError("an average is over 10 to 500 km, and not for sites")
     choice = Choice.checked(products, region, start, end, passes, satellite)
+    choice = replace(choice, fields=WITH_MODEL | {"speed_error_ms"})
     if output is not None:
         check_output(output, [*choice.files, sites], [*WRITERS, ".html"])
     if is_page := str(output).lower().endswith(".html"):
@@ -167,26 +183,26 @@ def export(
 
     def counted(parts: Iterator[Columns]) -> Iterator[Columns]:
         nonlocal count
-        for columns in parts:
+        for columns in (own for own in parts if len(own["time"])):
             count += len(columns["time"])
             yield columns
         if count == 0:
             raise choice.nothing_found()
 
-    parts = counted(
-        _in_region(choice, quiet)
-        if sites is None
-        else _at_sites(choice, read_sites(sites), radius_km, quiet)
-    )
-    if output is None:
-        return _table(parts)
-    if is_page:
-        write_atomically(
-            output,
-            to_html(
-                site_report(_table(parts), radius_km), [Path(name).name for name in choice.files]
-            ),
+    if sites is not None:
+        parts = counted(_at_sites(choice, read_sites(sites), radius_km, quiet))
+    else:
+        parts = counted(
+            _in_boxes(choice, average_km, quiet) if average_km else _in_region(choice, quiet)
         )
+    if output is None:
+        return as_arrays(parts)
+    if is_page:
+        from ..drawing.page import to_html
+        from .site_page import site_report
+
+        names = [Path(name).name for name in choice.files]
+        write_atomically(output, to_html(site_report(as_arrays(parts), radius_km), names))
     else:
         write_points(parts, output)
     log.info("wrote %s: %d winds", output, count)

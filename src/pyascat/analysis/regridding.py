@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..api.products import EXTENT, name_of
+from ..api.products import EXTENT, Products, name_of
 from ..geometry.region import Region, RegionLike
 from ..geometry.sphere import KM_PER_DEG
 from ..io.base.atomic import check_output
@@ -23,7 +23,7 @@ from ..model.mean_map import MeanMap
 from ..model.spans import Span
 from ..operations.dask_client import map_on_dask
 from ..operations.folder_lock import alone_in
-from .choice import Choice, Products
+from .choice import Choice
 from .periods import PERIODS, by_period
 
 log = logging.getLogger(__name__)
@@ -159,7 +159,7 @@ def regrid(
 ) -> Any:
     """Average accepted winds on a regular grid, with `step` in degrees, and return `GriddedWinds`.
 
-    `products` are files, folders or a `Winds`. `output`, if given, ends in .nc or .tif. `region` is
+    `products` are files, folders or `Winds`. `output`, if given, ends in .nc or .tif. `region` is
     (west, east, south, north), and `passes` is "all", "ascending" or "descending". `statistics`
     adds the speed's spread, power density and Weibull fit. A box needs `min_count` passes.
 

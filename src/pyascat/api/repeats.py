@@ -1,7 +1,7 @@
 """Products among which a pass may be stored twice, in whatever format, pieces or grid."""
 
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import takewhile
 from typing import NamedTuple
 
@@ -11,14 +11,23 @@ from numpy.typing import NDArray
 from ..geometry.sphere import distance_km, unit_vector
 from ..model.instrument import UNKNOWN_SATELLITE
 from ..model.records import Winds, take_rows
-from .pipeline import read_passes
+from .pipeline import EVERYTHING, Needs, read_passes
 
+Product = str | Winds
 _ROUNDING_S = 1.0  # of times in BUFR, which makes adjoining granules seem to overlap
 _ROW_SHIFTS = range(-2, 3)
 
 
+def name_of(product: Product) -> str:
+    return product if isinstance(product, str) else next(iter(product.origin.inputs), "the product")
+
+
+def passes_of(product: Product, needs: Needs = EVERYTHING) -> list[Winds]:
+    return [product] if isinstance(product, Winds) else read_passes(product, needs)
+
+
 class _Outline(NamedTuple):
-    place: tuple[str, int]  # a path, and the number of a pass in it
+    place: tuple[Product, int]  # a product, and the number of a pass in it
     satellite: str
     grid: str
     start_s: float
@@ -64,18 +73,19 @@ def _seen_before(new: Winds, old: Winds) -> tuple[NDArray[np.bool_], NDArray[np.
 class Pool:
     """Reads each product without the winds that those read before it hold."""
 
-    def __init__(self, keeps_grids_apart: bool = False) -> None:
+    def __init__(self, needs: Needs = EVERYTHING, keeps_grids_apart: bool = False) -> None:
         self._keeps_grids_apart = keeps_grids_apart
-        self._outlines: dict[tuple[str, int], _Outline] = {}
-        self._read_again = lru_cache(2)(read_passes)
-        self.repeats: dict[str, str] = {}  # a product, and one that it repeats
-        self.latest = ""  # the path that was read last
+        self._outlines: dict[tuple[Product, int], _Outline] = {}
+        self._read = partial(passes_of, needs=needs)
+        self._read_again = lru_cache(2)(self._read)
+        self.repeats: dict[Product, Product] = {}  # a product, and one that it repeats
+        self.latest: Product = ""  # that which was read last
 
-    def read(self, path: str) -> list[Winds]:
-        self.latest = path
-        return [self._unseen(winds, (path, i)) for i, winds in enumerate(read_passes(path))]
+    def read(self, product: Product) -> list[Winds]:
+        self.latest = product
+        return [self._unseen(winds, (product, i)) for i, winds in enumerate(self._read(product))]
 
-    def _unseen(self, winds: Winds, place: tuple[str, int]) -> Winds:
+    def _unseen(self, winds: Winds, place: tuple[Product, int]) -> Winds:
         if not np.isfinite(winds.time_s).any():
             return winds
         grid = (

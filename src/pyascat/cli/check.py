@@ -2,14 +2,9 @@
 
 import argparse
 
-from ..api.passes import files_read
-from ..model.settings import updated
-from ..validate.check.run import check_report
-from ..validate.outputs import deliver
+from ..validate.check.run import check
 from .main import SOME_FAILED
-from .options import add_gmf, add_output, add_quiet, between
-
-_OPTIONS = ("nwp", "gmf", "srf", "coastline", "salvage", "threads")
+from .options import add_gmf, add_output, add_quiet, between, calling, printed
 
 
 def add_check(parser: argparse.ArgumentParser) -> None:
@@ -28,16 +23,4 @@ def add_check(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--salvage", action="store_true", help="use the sound part of a cut file")
     parser.add_argument("--threads", type=between(1, 1024, int), metavar="N", help="default: all")
     add_quiet(parser)
-    parser.set_defaults(run=_run)
-
-
-def _run(arguments: argparse.Namespace) -> int:
-    given = {name: value for name in _OPTIONS if (value := getattr(arguments, name))}
-    settings = updated(None, given)
-    report = deliver(
-        lambda: check_report(arguments.inputs, settings),
-        arguments.output,
-        (".json", ".html"),
-        files_read(arguments.inputs, settings),
-    )
-    return 0 if report.results["passed"] else SOME_FAILED
+    parser.set_defaults(run=calling(check, printed))

@@ -27,7 +27,7 @@ _GROUPS = {
     "use them": {
         "plot": ("inspect", "draw a wind map, or footprints and land fractions"),
         "regrid": ("maps", "average winds on a regular grid, as netCDF or GeoTIFF"),
-        "export": ("maps", "write winds as points or time series, as CSV or GeoJSON"),
+        "export": ("maps", "write winds as points, time series or averages for assimilation"),
         "storm": ("maps", "find a cyclone's centre, peak wind and wind radii"),
     },
     "run a service, or reprocess": {
@@ -39,7 +39,8 @@ _GROUPS = {
         "info": ("inspect", "say what a file holds"),
         "check": ("check", "measure from a file whether our assumptions about ASCAT hold"),
         "validate": ("validate", "compare winds with the model, buoys or another product"),
-        "calibrate": ("calibrate", "derive an ocean calibration table from wind products"),
+        "monitor": ("record", "follow the beams' gains through a record, and find steps"),
+        "calibrate": ("record", "derive a calibration table from wind products"),
     },
     "study the method": {
         "simulate": ("simulate", "make a simulated pass with its background and truth"),

@@ -8,13 +8,19 @@ from ..analysis.exporting import DEFAULT_RADIUS_KM, export
 from ..analysis.periods import PERIODS
 from ..analysis.regridding import make_maps
 from ..analysis.storms import storm
-from .options import add_numbers, add_output, add_period, add_quiet, add_region, calling
+from .options import (
+    add_numbers,
+    add_output,
+    add_period,
+    add_products,
+    add_quiet,
+    add_region,
+    calling,
+)
 
 
 def _add_choice(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "products", nargs="+", metavar="PRODUCT", help="wind products, or folders of them"
-    )
+    add_products(parser)
     add_period(parser)
     parser.add_argument("--passes", choices=PASSES, default=PASSES[0], help="(default: all)")
     parser.add_argument("--satellite", metavar="NAME", help="only this one, such as Metop-B or B")
@@ -47,7 +53,9 @@ def add_regrid(parser: argparse.ArgumentParser) -> None:
 
 
 def add_export(parser: argparse.ArgumentParser) -> None:
-    add_output(parser, "a file ending in .csv or .geojson; with --sites also .html, for charts")
+    add_output(
+        parser, "a file ending in .csv, .geojson, .parquet or .ioda.nc; with --sites also .html"
+    )
     where = parser.add_mutually_exclusive_group()
     add_region(where, "only the winds in this box")
     where.add_argument("--sites", metavar="FILE", help="a table of name, lat and lon")
@@ -57,6 +65,12 @@ def add_export(parser: argparse.ArgumentParser) -> None:
         default=DEFAULT_RADIUS_KM,
         metavar="KM",
         help="how far from a site its wind may be (default: %(default)g)",
+    )
+    parser.add_argument(
+        "--average-km",
+        type=float,
+        metavar="N",
+        help="one observation for each box of the swath of this size, with errors for assimilation",
     )
     _add_choice(parser)
     parser.set_defaults(run=calling(export))

@@ -65,7 +65,14 @@ def _log_event(event: dict[str, Any]) -> None:
         log.warning("%s%s: %s", name, status, event["cause"])
     if event.get("rows") or ("rows" in event and "cause" not in event):
         counts = (event["rows"], event.get("summary", "0 winds"))
-        log.info("%s%s, %d rows, %s", name, event["status"], *counts)
+        gains = " ".join("-" if db is None else f"{db:+.2f}" for db in event.get("gain_db", ()))
+        log.info(
+            "%s%s, %d rows, %s%s",
+            name,
+            event["status"],
+            *counts,
+            gains and f"; beam gains {gains} dB",
+        )
 
 
 def _print_event(event: dict[str, Any]) -> None:

@@ -2,14 +2,17 @@
 
 import argparse
 import math
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Mapping
 from dataclasses import fields
+from inspect import signature
 from pathlib import Path
 from typing import Any
 
 from ..model.degrees import LATITUDE, LONGITUDE, degrees, fields_of, position
 from ..model.gmf import GMF_HELP
 from ..model.settings import Settings, updated
+from .main import SOME_FAILED
 
 ALL_GROUPS = ("subset", "aggregation", "land", "winds", "producer", "running")
 _METAVARS = {
@@ -66,17 +69,33 @@ def add_gmf(parser: Any, text: str = GMF_HELP) -> None:
     parser.add_argument("--gmf", metavar=_METAVARS["gmf"], help=text)
 
 
+def add_products(parser: Any, **more: Any) -> None:
+    text = "wind files of pyascat or the OSI SAF, netCDF or BUFR, or folders of them"
+    parser.add_argument("products", **{"nargs": "+", "metavar": "PRODUCT", "help": text} | more)
+
+
 def add_quiet(parser: Any) -> None:
     parser.add_argument("-q", "--quiet", action="store_true", help="log only warnings and errors")
 
 
-def calling(function: Callable[..., Any]) -> Callable[[argparse.Namespace], None]:
-    """A command whose options are the arguments of a function."""
+def calling(
+    function: Callable[..., Any], finish: Callable[[Any], int | None] = lambda _: None
+) -> Callable[[argparse.Namespace], int | None]:
+    """A command whose options are the arguments of a function. `finish` gives the exit code."""
 
-    def run(arguments: argparse.Namespace) -> None:
-        function(**{name: value for name, value in vars(arguments).items() if name != "run"})
+    def run(arguments: argparse.Namespace) -> int | None:
+        given = {name: value for name, value in vars(arguments).items() if name != "run"}
+        if "quiet" not in signature(function).parameters:
+            given.pop("quiet", None)
+        return finish(function(**given))
 
     return run
+
+
+def printed(results: Mapping[str, Any]) -> int:
+    encoding = sys.stdout.encoding or "utf-8"
+    print(repr(results).encode(encoding, "replace").decode(encoding))
+    return SOME_FAILED if results.get("alarm") or not results.get("passed", True) else 0
 
 
 def settings_from(arguments: argparse.Namespace) -> Settings:

@@ -1,48 +1,36 @@
 """`pyascat validate`: winds against the model, buoys, their spectrum, the coast or each other."""
 
 import argparse
-import logging
-from collections import defaultdict
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from ..api.pipeline import read_winds
-from ..api.products import list_files, stream, with_progress
-from ..api.repeats import Pool
-from ..drawing.report import Report
-from ..io.buoys.series import Series, station_key
-from ..io.buoys.sources import read_buoys
-from ..model.errors import InputError, import_extra
-from ..model.records import Winds
-from ..validate.background import background_report
-from ..validate.buoys import buoy_report
-from ..validate.coast import coast_report
-from ..validate.collocate import collocate
-from ..validate.compare import compare_report
-from ..validate.meetings import meetings_report
+from ..model.errors import InputError
+from ..validate import entries
 from ..validate.neutral import WIND_KINDS
-from ..validate.outputs import deliver
-from ..validate.periodogram import DEFAULT_LENGTH_KM, Spectra
-from ..validate.spectra import spectra_report
-from ..validate.triple import triple_report
-from .options import add_numbers, between, subcommand
-
-log = logging.getLogger(__name__)
-Arguments = argparse.Namespace
-_PRODUCTS = "wind files of pyascat or the OSI SAF, netCDF or BUFR, or folders of them"
+from ..validate.periodogram import DEFAULT_LENGTH_KM
+from .options import (
+    add_numbers,
+    add_output,
+    add_products,
+    add_quiet,
+    between,
+    calling,
+    printed,
+    subcommand,
+)
 
 
 def add_validate(parser: argparse.ArgumentParser) -> None:
     add = partial(_add_kind, parser.add_subparsers(title="kinds", metavar="KIND", required=True))
-    background = add("background", "compare winds with the model's", _background)
-    buoys = add("buoys", "compare winds with buoys", _buoys, ".csv")
-    spectra = add("spectra", "compute along-track wind spectra", _spectra)
-    triple = add("triple", "estimate the errors of buoy, scatterometer and model", _triple, ".csv")
-    coast = add("coast", "give wind statistics by distance to the coast", _coast)
-    compare = add("compare", "compare two products of one pass, or passes that meet", _compare)
+    background = add("background", "compare winds with the model's")
+    buoys = add("buoys", "compare winds with buoys")
+    spectra = add("spectra", "compute along-track wind spectra")
+    triple = add("triple", "estimate the errors of buoy, scatterometer and model")
+    coast = add("coast", "give wind statistics by distance to the coast")
+    compare = add("compare", "compare two products of one pass, or passes that meet")
     for own in (background, spectra, coast):
-        own.add_argument("products", nargs="+", metavar="PRODUCT", help=_PRODUCTS)
+        add_products(own)
     for own in (buoys, triple):
         _add_collocation(own)
     buoys.add_argument(
@@ -73,30 +61,34 @@ def add_validate(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _add_kind(
-    kinds: Any, name: str, text: str, run: Callable[[Arguments], None], *more: str
-) -> argparse.ArgumentParser:
-    parser = subcommand(kinds, name, text, run)
-    parser.set_defaults(suffixes=(".json", ".html", *more))
-    forms = (
-        "OUT.json, OUT.html or, for the collocations, OUT.csv" if more else "OUT.json or OUT.html"
-    )
-    parser.add_argument(
-        "-o",
-        "--output",
-        action="append",
-        default=[],
-        metavar="OUT",
-        help=f"{forms}; may be repeated",
-    )
-    parser.add_argument("-q", "--quiet", action="store_true", help="log only warnings and errors")
+def _add_kind(kinds: Any, name: str, text: str) -> argparse.ArgumentParser:
+    function, forms = getattr(entries, f"validate_{name}"), "OUT.json or OUT.html"
+    if name in ("buoys", "triple"):
+        function = partial(_with_names, function)
+        forms = "OUT.json, OUT.html or, for the collocations, OUT.csv"
+    parser = subcommand(kinds, name, text, calling(function, printed))
+    add_output(parser, f"{forms}; may be repeated", required=False, action="append")
+    add_quiet(parser)
     return parser
 
 
+def _with_names(
+    function: Callable[..., Any],
+    products: list[str],
+    product: list[list[str]],
+    quiet: bool,
+    **options: Any,
+) -> Any:
+    named = {"": products} if products else {}
+    for name, *paths in product:
+        named[name] = named.get(name, []) + paths
+    if not named or not all(named.values()):
+        raise InputError("give the wind files as PRODUCT..., or as --product NAME PATH...")
+    return function(named, quiet=quiet, **options)
+
+
 def _add_collocation(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "products", nargs="*", metavar="PRODUCT", help=f"{_PRODUCTS}; each grid is one product"
-    )
+    add_products(parser, nargs="*", help="wind files, or folders of them; each grid is one product")
     parser.add_argument(
         "--product",
         nargs="+",
@@ -126,86 +118,3 @@ def _add_collocation(parser: argparse.ArgumentParser) -> None:
         choices=WIND_KINDS,
         help="the 10 m wind that buoy winds are converted to (default: each product's own)",
     )
-
-
-def _deliver(arguments: Arguments, inputs: Sequence[str], make: Callable[[], Report]) -> None:
-    deliver(make, arguments.output, arguments.suffixes, inputs)
-
-
-def _streamed(make: Callable[[Iterator[Winds]], Report], arguments: Arguments) -> None:
-    files = list_files(arguments.products)
-    _deliver(arguments, files, lambda: make(stream(files, arguments.quiet)))
-
-
-_background = partial(_streamed, background_report)
-_coast = partial(_streamed, coast_report)
-
-
-def _spectra(arguments: Arguments) -> None:
-    import_extra("scipy", "validate")
-    _streamed(partial(spectra_report, length_km=arguments.length), arguments)
-
-
-def _compare(arguments: Arguments) -> None:
-    files, minutes = [arguments.reference, arguments.new], arguments.within_minutes
-    if minutes is None:
-        return _deliver(arguments, files, lambda: compare_report(*map(read_winds, files)))
-    old, new = (list_files([path]) for path in files)
-    _deliver(arguments, old + new, lambda: meetings_report(old, new, minutes, arguments.quiet))
-
-
-def _with_buoys(
-    arguments: Arguments, make: Callable[[Iterator[tuple[str, Winds]], list[Series]], Report]
-) -> None:
-    groups = [["", *arguments.products]] if arguments.products else []
-    groups += arguments.product
-    if not groups or min(map(len, groups)) < 2:
-        raise InputError("give the wind files as PRODUCT..., or as --product NAME PATH...")
-    files = [(name, list_files(paths)) for name, *paths in groups]
-    buoy_files, tables = list_files(arguments.buoys), (arguments.stations, arguments.blacklist)
-    for module in ("scipy", "pycoare"):
-        import_extra(module, "validate")
-
-    def products() -> Iterator[tuple[str, Winds]]:
-        for name, own in files:
-            for winds in stream(own, arguments.quiet, name or "products", Pool(not name)):
-                yield name or winds.origin.grid or f"{winds.origin.spacing_km:g}", winds
-
-    def report() -> Report:
-        buoys = read_buoys(with_progress(buoy_files, "buoys", arguments.quiet), *tables)
-        return make(products(), buoys)
-
-    inputs = [*(path for _, own in files for path in own), *buoy_files, *filter(None, tables)]
-    _deliver(arguments, inputs, report)
-
-
-def _buoys(arguments: Arguments) -> None:
-    def make(products: Iterator[tuple[str, Winds]], buoys: list[Series]) -> Report:
-        keys = [station_key(buoy.station) for buoy in buoys]
-        for name in arguments.series:
-            if station_key(name) not in keys:
-                raise InputError(f"--series: the buoy files have no winds of a station '{name}'")
-        plotted = [keys.index(station_key(name)) for name in arguments.series]
-        return buoy_report(collocate(products, buoys, arguments.wind, arguments.radius_km), plotted)
-
-    _with_buoys(arguments, make)
-
-
-def _triple(arguments: Arguments) -> None:
-    given = arguments.representativeness
-    if given and min(given) < 0:
-        raise InputError("--representativeness: a variance cannot be negative")
-    sources: dict[str, Any] = defaultdict(lambda: given or Spectra())
-
-    def measured(products: Iterator[tuple[str, Winds]]) -> Iterator[tuple[str, Winds]]:
-        for name, winds in products:
-            if not given:
-                sources[name].add(winds)
-            yield name, winds
-
-    def make(products: Iterator[tuple[str, Winds]], buoys: list[Series]) -> Report:
-        return triple_report(
-            collocate(measured(products), buoys, arguments.wind, arguments.radius_km), sources
-        )
-
-    _with_buoys(arguments, make)

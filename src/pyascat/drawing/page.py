@@ -21,7 +21,7 @@ h2 { font-size: 1.1rem; margin: 2rem 0 .5rem }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums }
 th, td { padding: .2rem .8rem; text-align: right; border-bottom: 1px solid #d9dee5 }
 th { position: sticky; top: 0; background: #fff }
-.text { text-align: left }
+.text { text-align: left } td:first-child { white-space: nowrap }
 figure { margin: 2rem 0 } img { width: 100% } figcaption, footer { color: #55606e }
 """
 # Station and product names are drawn as they are spelled, dollar signs included.

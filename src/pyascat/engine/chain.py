@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from .. import _core
 from ..io.base.mapped import release_pages, unchanged
@@ -22,6 +21,7 @@ from ..model.spans import Span
 from ..model.timing import timed
 from ..stages.aggregation import aggregator_of, average_lines, with_land_rule
 from ..stages.background import interpolate_background
+from ..stages.calibration import calibrated
 from ..stages.inversion import find_ambiguities
 from ..stages.selection import wind_steps
 from ..stages.steps import Step
@@ -29,9 +29,6 @@ from .ledger import Ledger
 from .model_choice import MadeFor
 from .provenance import Provenance
 from .tables import Tables
-
-if TYPE_CHECKING:
-    pass
 
 
 class Chain(Tables):
@@ -52,7 +49,7 @@ class Chain(Tables):
         return self._steps[has_background]
 
     def with_land(self, lines: Lines, threads: int) -> Lines:
-        aggregator = aggregator_of(self.settings, mask := self.mask, self.srf, None)
+        aggregator = aggregator_of(self.settings, mask := self.mask, self.srf)
         with timed("land fraction"), unchanged(mask and mask.data):
             return replace(lines, land_fraction=aggregator.fractions(lines, threads))
 
@@ -70,7 +67,7 @@ class Chain(Tables):
         Within `sparse`, only those that selection takes its pilot cells from.
         """
         mask, name = self.mask, names_of([pieces[0].origin]) or "the measurements"
-        aggregator = aggregator_of(self.settings, mask, self.srf, self.corrections, winds_only)
+        aggregator = aggregator_of(self.settings, mask, self.srf, winds_only)
         with timed("aggregation"), blaming(name), unchanged(mask and mask.data):
             parts = self.grid.lay_over(pieces, span)
             for own in sparse:
@@ -86,7 +83,14 @@ class Chain(Tables):
             release_pages(mask.data)
         origin = replace(triplets.origin, grid=self.grid.name, spacing_km=self.grid.spacing_km)
         origin = self.provenance.of_triplets(origin, "aggregation", "land")
-        return replace(triplets, background=self.grid.background(span), origin=origin)
+        triplets = replace(triplets, background=self.grid.background(span), origin=origin)
+        return self._calibrated(triplets)
+
+    def _calibrated(self, triplets: Triplets) -> Triplets:
+        if self.calibration is None:
+            return triplets
+        with timed("calibration"), blaming(names_of([triplets.origin]) or "the pass"):
+            return calibrated(triplets, self.calibration)
 
     def adopt(self, triplets: Triplets) -> Triplets:
         """Ready-made triplets, as if `average` had made them."""
@@ -100,11 +104,7 @@ class Chain(Tables):
             triplets = with_land_rule(triplets, self.settings.land, mask := self.mask)
         if mask:
             release_pages(mask.data)
-        if self.corrections is not None:
-            with timed("calibration"):
-                sigma0 = self.corrections.applied(triplets.sigma0, triplets.incidence_deg)
-            triplets = replace(triplets, sigma0=sigma0)
-        return replace(triplets, origin=self.provenance.of_triplets(origin))
+        return self._calibrated(replace(triplets, origin=self.provenance.of_triplets(origin)))
 
     def ambiguities(self, triplets: Triplets, threads: int) -> Ambiguities:
         gmf = self.gmf

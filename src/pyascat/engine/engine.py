@@ -14,7 +14,9 @@ from ..model.settings import nwp_paths
 from ..model.spans import ALWAYS, Span, block_span, blocks_in, merged, within
 from ..model.timing import timed
 from ..model.workers import Task, Workers
+from ..stages.calibration import rows_served
 from ..stages.steps import CELLS, Block, Cells, Step
+from ..stages.sums import sum_up
 from .blocks import Blocks, Recipe, Round
 from .chain import Chain
 from .ledger import Ledger
@@ -68,16 +70,23 @@ class _Job(NamedTuple):
             if len(time_s):
                 self.chain.check_background(time_s)
 
-    def with_fields_named(self, winds: Winds, fields: set[Any]) -> Winds:
-        """`fields` holds those of the background of the rows before these, and is added to."""
-        own, is_held = self.chain.catalogue.used(winds.time_s, winds.lat_deg, winds.lon_deg)
-        fields |= own
-        origin = with_background_named(winds.origin, fields)
-        self.summary.count(beyond_forecast=is_held)
-        self.summary.background = origin.background
-        return replace(winds, origin=origin)
+    def _summed(self, winds: Winds, fields: set[Any]) -> Winds:
+        """Adds to `fields` those of the background that were used."""
+        chain, origin = self.chain, winds.origin
+        if self.source.reads_nwp(chain):
+            own, is_held = chain.catalogue.used(winds.time_s, winds.lat_deg, winds.lon_deg)
+            fields |= own
+            origin = with_background_named(origin, own)
+            self.summary.count(beyond_forecast=is_held)
+        sums, by_cell = sum_up(winds, chain.gmf.model, origin.gmf, origin.background_kind)
+        self.summary.add(winds, by_cell)
+        if self.work.winds_only and not chain.settings.land_fit:
+            return replace(winds, sums=sums, triplets=None, ambiguities=None)
+        return replace(winds, sums=sums)
 
-    def finish(self, span: Span, record: Triplets | Winds | None) -> Triplets | Winds | None:
+    def finish(
+        self, span: Span, fields: set[Any], record: Triplets | Winds | None
+    ) -> Triplets | Winds | None:
         if record is None:
             return None
         wanted = rows_wanted(record, self.chain.region, span).nonzero()[0]
@@ -85,12 +94,14 @@ class _Job(NamedTuple):
             return None
         run = slice(wanted[0], wanted[-1] + 1)  # which needs no copy
         record = take_rows(record, run if run.stop - run.start == len(wanted) else wanted)  # type: ignore[type-var]
-        if isinstance(record, Winds):
-            record = self.chain.provenance.stamped(record, self.source.gmf or self.chain.gmf.label)
+        if table := self.chain.calibration:
+            served = rows_served(table, record.origin.satellite, record.time_s)
+            self.summary.count(uncalibrated=int((served < 0).sum()))
         with timed("quality control"):
+            if isinstance(record, Winds):
+                label = self.source.gmf or self.chain.gmf.label
+                return self._summed(self.chain.provenance.stamped(record, label), fields)
             self.summary.add(record)
-        if isinstance(record, Winds) and self.work.winds_only and not self.chain.settings.land_fit:
-            return replace(record, triplets=None, ambiguities=None)
         return record
 
 
@@ -153,19 +164,25 @@ class Engine:
             for n in blocks_in(span)
             for part in within([span], [block_span(n)])
         ]
-        pending = deque[Task]()
+        pending = deque[tuple[Task, set[Any]]]()
         ahead = min(workers.threads + _BLOCKS_AHEAD * (workers.threads > 1), _MOST_BLOCKS_AHEAD)
         try:
             for number, span in enumerate(wanted):
                 for task in blocks.tasks(self._output, span, this_round):
-                    pending.append(workers.submit(partial(job.finish, span), [task]))
+                    own = set[Any]()
+                    pending.append((workers.submit(partial(job.finish, span, own), [task]), own))
                 blocks.keep_for(
                     self._output, [*wanted[number + 1 : number + 2], *upcoming], span[1]
                 )
                 while len(pending) > (ahead if number < len(wanted) - 1 else 0):
-                    if (record := workers.wait(pending.popleft())) is not None:
-                        if self.to_winds and source.reads_nwp(chain):
-                            record = job.with_fields_named(record, fields)
+                    task, own = pending.popleft()
+                    if (record := workers.wait(task)) is not None:
+                        if fields := fields | own:  # of these rows and all before them
+                            origin = with_background_named(record.origin, fields)
+                            record, summary.background = (
+                                replace(record, origin=origin),
+                                origin.background,
+                            )
                         yield record
             for span in spans:
                 summary.count(**self._ledger.take(span))

@@ -4,17 +4,17 @@ import logging
 from collections import Counter
 from collections.abc import Iterator
 from threading import Lock
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from .. import _core
 from ..model import clock
-from ..model.flags import DEGRADATION_FLAGS, DROPPING_FLAGS, REJECTED, Flag
+from ..model.flags import DEGRADATION_FLAGS, DROPPING_FLAGS, Flag
 from ..model.instrument import BEAM_NAMES, LINE_PERIOD_S
 from ..model.notices import warn
 from ..model.records import Floats, Triplets, Winds
 from ..model.settings import Settings, nwp_paths
+from ..model.sums import Tallies
 from .measurements import DROPPED, MEASURED, dropping_flags
 
 log = logging.getLogger(__name__)
@@ -24,26 +24,6 @@ _MOST_BIAS_MS, _MOST_RMS_MS = 2.0, 6.0
 _MOST_ABSENT_S = 6.0  # a few lost lines only make their neighbours count for more
 _EVENT = Flag.MONITORING_EVENT.value
 _ENOUGH_WINDS = 300
-
-
-class Tallies(NamedTuple):
-    """The sums of `_core.tally_winds`, by cell number or in all."""
-
-    winds: Floats
-    rejected: Floats
-    first_rank: Floats
-    compared: Floats
-    speed_excess_ms: Floats
-    vector_square: Floats
-    opposite: Floats
-
-    @property
-    def bias_ms(self) -> Floats:
-        return self.speed_excess_ms / np.where(self.compared, self.compared, np.nan)
-
-    @property
-    def rms_ms(self) -> Floats:
-        return np.sqrt(np.abs(self.vector_square) / np.where(self.compared, self.compared, np.nan))
 
 
 def _percent(share: float) -> str:
@@ -65,7 +45,8 @@ class Summary:
         with self._lock:
             self.counts.update(amounts)
 
-    def add(self, record: Triplets | Winds) -> None:
+    def add(self, record: Triplets | Winds, by_cell: Floats | None = None) -> None:
+        """Winds come with their tallies."""
         usable = np.count_nonzero(record.flags & Flag.NOT_ENOUGH_SIGMA0.value == 0, axis=0)
         with self._lock:
             self.usable_by_cell = usable + self.usable_by_cell
@@ -76,9 +57,8 @@ class Summary:
         )
         if isinstance(record, Winds):
             self.count(unmodelled=np.count_nonzero(np.isnan(record.model_speed_ms)))
-            sums = _core.tally_winds(record, REJECTED)
             with self._lock:
-                self.by_cell = Tallies(*(sums + (self.by_cell or 0)))
+                self.by_cell = Tallies(*np.add(by_cell, self.by_cell or 0))  # type: ignore[arg-type]
             if record.faulty_beams is not None and (record.flags & _EVENT).any():
                 beams = np.flatnonzero(np.unpackbits(record.faulty_beams[:1], bitorder="little"))
                 self._faults += [(int(b), record.time_s[0], record.time_s[-1]) for b in beams]
@@ -166,6 +146,11 @@ class Summary:
                 f"records are marked {self._shares(degraded)}; --drop-flags leaves them out"
             )
         found += self.geometry_warnings()
+        if counts["uncalibrated"]:
+            found.append(
+                f"{self._settings.calibration} has no corrections for the satellite and date of "
+                f"{counts['uncalibrated']} rows, which are left as they are"
+            )
         if not counts["usable"]:
             found.append("no cell has three usable beams over the sea")
         return found

@@ -13,12 +13,9 @@ from ..io.tables.mask_cache import land_mask
 from ..io.tables.srf_table import load_srf
 from ..model import clock
 from ..model.parallel import thread_count
-from ..model.records import (
-    Floats,
-)
+from ..model.records import Floats
 from ..model.settings import Settings, nwp_paths
 from ..model.timing import timed
-from ..stages.calibration import kernel_calibration
 from .model_choice import MadeFor, choose_gmf
 
 if TYPE_CHECKING:
@@ -32,7 +29,8 @@ def _small_tables(
     calibration, correlation = settings.calibration, settings.correlation
     if not (calibration or correlation is not None or settings.residual_table):
         return None, None, None
-    from ..io.tables.small_tables import read_calibration, read_correlation, read_residual_limits
+    from ..io.tables.calibration_table import read_calibration
+    from ..io.tables.small_tables import read_correlation, read_residual_limits
 
     return (
         read_calibration(calibration) if calibration else None,
@@ -57,7 +55,6 @@ class Tables:
         self.grid: Grid = load_grid(settings.grid, settings.radius_km, settings.libration)
         self.srf = load_srf(settings.srf)
         self.calibration, self.correlation, self.residual_limits = _small_tables(settings)
-        self.corrections = kernel_calibration(self.calibration) if self.calibration else None
         self.made_for = made_for
         if self.calibration is not None:
             self.made_for = MadeFor(f"{settings.calibration}: the table", self.calibration.gmf)

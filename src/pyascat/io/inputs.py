@@ -1,9 +1,10 @@
 """From paths to the pieces of a pass."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
-from ..model.errors import InputError, PathLike
+from ..model.errors import InputError, PathLike, wrong_kind
 from ..model.gmf import CALIBRATION_GMF, family
 from ..model.records import Origin
 from .base.source import open_sources
@@ -15,7 +16,11 @@ Paths = PathLike | Iterable[PathLike]
 
 
 def as_paths(paths: Paths) -> list[str]:
-    found = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
+    is_many = isinstance(paths, Iterable) and not isinstance(paths, str | bytes | Mapping)
+    found: list[Any] = list(paths) if is_many else [paths]  # type: ignore[arg-type]
+    for path in found:
+        if not isinstance(path, str | os.PathLike):
+            raise wrong_kind("a file", "given by its path", path)
     if not found:
         raise InputError("no input files were given")
     return [os.fspath(path) for path in found]

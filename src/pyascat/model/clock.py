@@ -3,6 +3,7 @@
 import math
 import re
 from datetime import UTC, date, datetime, timedelta
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -62,6 +63,16 @@ def iso_text(times_s: ArrayLike) -> list[str]:
 
 def from_datetime64(moments: ArrayLike) -> NDArray[np.float64]:
     return (np.asarray(moments, "datetime64[ms]") - _EPOCH_64) / np.timedelta64(1, "s")
+
+
+def period_of(time_s: ArrayLike, per: str) -> Any:
+    """The day, month or year."""
+    return to_datetime64(np.floor(time_s)).astype(f"M8[{per[0].upper()}]")
+
+
+def span_of(period: np.datetime64) -> tuple[float, float]:
+    start_s, end_s = from_datetime64([period, period + 1]).tolist()
+    return start_s, end_s
 
 
 def from_parts(parts: list[NDArray]) -> NDArray[np.float64]:

@@ -18,6 +18,13 @@ class MissingExtraError(ImportError):
     """An optional dependency is not installed."""
 
 
+def wrong_kind(what: str, wanted: str, given: object) -> TypeError:
+    kind = type(given)
+    module = kind.__module__.partition(".")[0]
+    name = kind.__name__ if module == "builtins" else f"{module}.{kind.__name__}"
+    return TypeError(f"{what} must be {wanted}, not {name}")
+
+
 @contextmanager
 def blaming(name: PathLike, *kinds: type[Exception]) -> Iterator[None]:
     """Turn a complaint about the content of a file into an `InputError` that names the file."""

@@ -71,6 +71,12 @@ def satellite_name(identifier: str | int) -> str:
     return UNKNOWN_SATELLITE
 
 
+def chosen_satellite(text: str) -> str:
+    """The name for what a user types, such as "metop_b" or "B"."""
+    letter = re.sub(r"^metop(?=.)|[\W_]", "", text.lower())
+    return name if (name := f"Metop-{letter.upper()}") in SATELLITES else letter
+
+
 def named_satellite(texts: Sequence[str]) -> str:
     """From a product's attributes, the most telling first. Only ASCAT's default to Metop."""
     for text in texts:

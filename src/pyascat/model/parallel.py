@@ -2,12 +2,13 @@
 
 import resource
 import sys
-from collections.abc import Callable, Iterable
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import TypeVar
 
 from .. import _core
-from .workers import Workers
+from .workers import Task, Workers
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -27,9 +28,25 @@ def _threads_with_room() -> int:
     return max((limit_bytes - _ADDRESSES_BYTES) // _THREAD_ADDRESSES_BYTES, 1)
 
 
+def mapped_ahead(
+    function: Callable[[Item], Result], items: Iterable[Item], threads: int | None
+) -> Iterator[Result]:
+    """In order, with only a few results in hand."""
+    with Workers(thread_count(threads)) as workers:
+        tasks = deque[Task]()
+        for item in items:
+            tasks.append(workers.submit(partial(function, item)))
+            if len(tasks) > 2 * workers.threads:
+                yield workers.wait(tasks.popleft())
+        while tasks:
+            yield workers.wait(tasks.popleft())
+
+
 def thread_map(
     function: Callable[[Item], Result], items: Iterable[Item], threads: int | None
 ) -> list[Result]:
-    with Workers(thread_count(threads)) as workers:
-        tasks = [workers.submit(partial(function, item)) for item in items]
-        return [workers.wait(task) for task in tasks]
+    return list(mapped_ahead(function, items, threads))
+
+
+def lots_of(count: int, size: int) -> list[slice]:
+    return [slice(first, first + size) for first in range(0, count, size)]

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 from . import clock, hooks
 from .flags import REJECTED
 from .instrument import UNKNOWN_SATELLITE
+from .sums import PassSums
 
 if TYPE_CHECKING:
     import xarray
@@ -176,11 +177,24 @@ class Winds(_Labelled):
     ambiguities: Ambiguities | None = None
     triplets: Triplets | None = None
     origin: Origin = Origin()
+    sums: PassSums | None = None
+
+    def __post_init__(self) -> None:
+        if self.sums and self.sums.rows != len(self.time_s):  # they are of other rows
+            object.__setattr__(self, "sums", None)
 
     @property
     def accepted(self) -> NDArray[np.bool_]:
         """The cells with a wind that passes quality control, both KNMI's and the variational."""
         return np.isfinite(self.speed_ms + self.direction_deg) & (self.flags & REJECTED.value == 0)
+
+
+class Summed(NamedTuple):
+    """What is left of a pass once its cells are summed."""
+
+    origin: Origin
+    span_s: tuple[float, float]
+    sums: PassSums
 
 
 Rows = TypeVar("Rows", SwathGrid, Background, LandFit, Triplets, Ambiguities, Winds)
@@ -196,6 +210,8 @@ def take_rows(record: Rows, rows: slice | NDArray | tuple) -> Rows:
             changes[name] = value[rows[0] if isinstance(rows, tuple) and value.ndim == 1 else rows]
         elif isinstance(value, _ROW_RECORDS):
             changes[name] = take_rows(value, rows)  # type: ignore[type-var]
+        elif isinstance(value, PassSums) and isinstance(rows, tuple):
+            changes[name] = None
     return replace(record, **changes)
 
 
@@ -212,6 +228,8 @@ def join_rows(records: Sequence[Rows]) -> Rows:
             changes[name] = np.concatenate(values)
         elif isinstance(values[0], _ROW_RECORDS):
             changes[name] = join_rows(values)
+        elif isinstance(values[0], PassSums):
+            changes[name] = sum(values[1:], values[0])
     return replace(records[0], **changes)
 
 

@@ -16,6 +16,7 @@ from .flags import DEGRADATION_FLAGS, DROPPING_FLAGS
 from .gmf import BUILT_IN, GMF_HELP
 
 FORMAT_VERSION = 1
+CHECKSUM = "_checksum"  # after the name of a table, among the settings that a product records
 GRID_NAMES = (
     "5.6-opt",
     "5.6",
@@ -230,6 +231,24 @@ def described(settings: Settings, *groups: str) -> dict[str, Any]:
             value = "a Python function" if callable(value) else Path(value).name
         values[option.name] = value
     return values
+
+
+def differences(one: Mapping[str, Any], other: Mapping[str, Any]) -> list[str]:
+    """The options, apart from the grid and the model's name, by which two products differ."""
+    found = []
+    for option in fields(Settings):
+        name, is_table = option.name, option.metadata["kind"] is Path
+        if name + CHECKSUM in one and name + CHECKSUM in other:
+            differs = one[name + CHECKSUM] != other[name + CHECKSUM]
+        elif name in ("grid", "gmf", "nwp", "full", "land_fit"):
+            continue
+        elif is_table:
+            differs = bool(one.get(name)) != bool(other.get(name))
+        else:
+            differs = name in one and name in other and one[name] != other[name]
+        if differs and option.metadata["group"] in ("aggregation", "land", "winds"):
+            found.append(name)
+    return found
 
 
 def _checked(option: Field, value: Any) -> Any:

@@ -9,13 +9,14 @@ import numpy as np
 from ..engine.chain import Chain
 from ..engine.engine import Engine
 from ..engine.sources import Given, Measured, RowSource, source_of
-from ..engine.summary import Summary, Tallies
+from ..engine.summary import Summary
 from ..grids.catalogue import GivenCells
 from ..io.inputs import read_pieces
 from ..model.errors import InputError
 from ..model.records import Origin
 from ..model.settings import Settings
 from ..model.spans import ALWAYS, Span, overlaps, widened
+from ..model.sums import Tallies
 from .companions import measurements_of, own_share, reaching, read_granules
 
 

@@ -4,14 +4,13 @@ import json
 import os
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from .. import __version__
 from ..engine.chain import Chain
 from ..io.base.atomic import write_atomically
-from ..io.base.identity import crc32_of, file_mark
+from ..io.base.identity import checksum_of, file_mark
 from ..io.base.source import files_under
 from ..io.inputs import read_pieces
 from ..io.nwp.choice import Offer
@@ -26,12 +25,6 @@ FOLDER, VERSION = ".pyascat-batch", 2
 _SHAPING = ("subset", "aggregation", "land", "winds", "producer")
 _MALFORMED = (KeyError, TypeError, AttributeError)
 _SLACK_S = 4.0  # another copy of a file may end a few lines sooner
-
-
-@lru_cache(maxsize=256)
-def _digest(path: str, mark: str) -> str:
-    size_bytes = os.path.getsize(path)
-    return f"{size_bytes}-{crc32_of(path, size_bytes):08x}"
 
 
 def _fields(recipe: dict[str, Any]) -> list[str]:
@@ -72,7 +65,7 @@ class Ingredients(NamedTuple):
 
         def digest(path: str) -> str:
             mark = file_mark(path)
-            return digests.get(mark) or digests.setdefault(mark, _digest(path, mark))
+            return digests.get(mark) or digests.setdefault(mark, checksum_of(path))
 
         settings = self.chain.settings
         values, usual = described(settings, *_SHAPING), described(Settings(), *_SHAPING)
@@ -164,7 +157,7 @@ class Receipt(NamedTuple):
                 )
             else:  # it knows its ingredients by their content alone
                 gone = len({*then["inputs"]} - {*now["inputs"]})
-                own = _digest(path := ingredients.inputs[0], file_mark(path))
+                own = checksum_of(ingredients.inputs[0])
                 lacks_input = "a neighbour" * (gone > (own not in then["inputs"]))
                 lacks_field = len(_fields(now)) < len(_fields(then))
             if self.product():

@@ -52,7 +52,7 @@ def _summary(made: list[Winds]) -> Event:
         "rows": sum(len(winds.time_s) for winds in made),
         "winds": len(flags),
         "flag_rates": rates,
-    }
+    } | (sum(sums[1:], sums[0]).figures() if (sums := [w.sums for w in made if w.sums]) else {})
 
 
 class Watcher:

@@ -17,7 +17,6 @@ def aggregator_of(
     settings: Settings,
     mask: _core.LandMask | None,
     srf: _core.Srf,
-    calibration: _core.Calibration | None,
     winds_only: bool = False,
 ) -> _core.Aggregator:
     """With `winds_only`, cells that land bars from a wind are left unfinished."""
@@ -32,7 +31,7 @@ def aggregator_of(
     for name in ("error_variance", "slope_variance", "least_fraction"):
         if (limit := getattr(settings, f"land_{name}")) is not None:
             setattr(land, f"max_{name}", limit)
-    return _core.Aggregator(land, mask, srf, settings.land_fraction, calibration, settings.land_fit)
+    return _core.Aggregator(land, mask, srf, settings.land_fraction, settings.land_fit)
 
 
 def average_lines(

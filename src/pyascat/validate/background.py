@@ -11,20 +11,21 @@ from ..drawing.report import Chart, Report, ReportTable, label
 from ..model.errors import InputError
 from ..model.flags import FIRST_BIT, MEANINGS
 from ..model.gmf import conversion_note, converted_ms, wind_kind
-from ..model.records import Winds
+from ..model.parallel import lots_of, mapped_ahead
+from ..model.records import Winds, take_rows
 from .charts import joint_chart
 from .report import difference_table
 from .statistics import (
     DIRECTION_MIN_SPEED_MS,
     DifferenceMoments,
     JointHistograms,
-    Moments,
     differences,
     wind_quantities,
 )
 
 MAX_SPEED_BIAS_MS = 0.5
 MAX_COMPONENT_RMS_MS = 2.0
+_CELLS_AT_ONCE = 1 << 16
 _METHOD = [
     "Differences are scatterometer minus model, over the cells that have both winds and neither "
     "the KNMI nor the variational QC flag.",
@@ -69,22 +70,34 @@ def _flag_counts(flags: np.ndarray) -> np.ndarray:
     return np.array([*(np.count_nonzero(flags & 1 << bit) for bit in bits), flags.size])
 
 
+def _sums(winds: Winds) -> tuple[DifferenceMoments, JointHistograms, float]:
+    """The moments by cell number, and the sum of what converting the model's speeds added."""
+    used = winds.accepted & has_model(winds)
+    wind = wind_quantities(winds.speed_ms[used], winds.direction_deg[used])
+    kinds = winds.origin.background_kind, wind_kind(winds.origin.gmf)
+    model_ms = converted_ms(given_ms := winds.model_speed_ms[used], winds.lat_deg[used], *kinds)
+    found = differences(wind, model := wind_quantities(model_ms, winds.model_direction_deg[used]))
+    moments = DifferenceMoments(used.shape[1]).add(found, np.nonzero(used)[1])
+    return (
+        moments,
+        JointHistograms().add(wind, model, found),
+        (model_ms - given_ms).sum(dtype=float),
+    )
+
+
 def background_report(products: Iterable[Winds]) -> Report:
     total, histograms, last = DifferenceMoments(), JointHistograms(), ""
     by_width: dict[int, DifferenceMoments] = {}  # a cell number means nothing across grids
     in_winds, in_cells = np.zeros((2, len(MEANINGS) + 1), int)
-    allowance, notes = Moments(), set[str]()
+    allowance_ms, notes = 0.0, set[str]()
     for winds in products:
-        used, width = winds.accepted & has_model(winds), winds.flags.shape[1]
-        wind = wind_quantities(winds.speed_ms[used], winds.direction_deg[used])
-        kinds = winds.origin.background_kind, wind_kind(winds.origin.gmf)
-        model_ms = converted_ms(winds.model_speed_ms[used], winds.lat_deg[used], *kinds)
-        model = wind_quantities(model_ms, winds.model_direction_deg[used])
-        allowance.add(model_ms - winds.model_speed_ms[used])
-        notes.add(conversion_note(*kinds))
-        total.add(found := differences(wind, model))
-        by_width.setdefault(width, DifferenceMoments(width)).add(found, np.nonzero(used)[1])
-        histograms.add(wind, model)
+        rows, width = winds.flags.shape
+        parts = (take_rows(winds, lot) for lot in lots_of(rows, _CELLS_AT_ONCE // width + 1))
+        for moments, counts, added_ms in mapped_ahead(_sums, parts, None):
+            total.join(moments.pooled())
+            by_width.setdefault(width, DifferenceMoments(width)).join(moments)
+            histograms, allowance_ms = histograms.join(counts), allowance_ms + added_ms
+        notes.add(conversion_note(winds.origin.background_kind, wind_kind(winds.origin.gmf)))
         in_winds += _flag_counts(winds.flags[has_wind(winds)])
         in_cells += _flag_counts(winds.flags)
         last = name_of(winds)
@@ -104,8 +117,8 @@ def background_report(products: Iterable[Winds]) -> Report:
         for width, moments in by_width.items()
         for cell in range(width)
     ]
-    unconverted_ms = summary["speed_bias"] + allowance.mean[0]
-    said = [f"Without that, the speed bias is {unconverted_ms:z.2f} m/s."] * bool(allowance.rms[0])
+    unconverted_ms = summary["speed_bias"] + allowance_ms / summary["count"]
+    said = [f"Without that, the speed bias is {unconverted_ms:z.2f} m/s."] * bool(allowance_ms)
     caption = "Standard deviation (solid) and bias (dashed) across a row of {} cells."
     return Report(
         kind="background",

@@ -1,21 +1,24 @@
 """Two products of one pass, in the classes of Vogelzang and Stoffelen (2022, section 3.1)."""
 
-from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _core
 from ..api.products import has_wind, name_of
 from ..drawing.report import Chart, Report, ReportTable
-from ..geometry.sphere import EARTH_RADIUS_KM, unit_vector, wrap_180
-from ..model.errors import InputError, import_extra
+from ..geometry.sphere import wrap_180
+from ..model import settings
+from ..model.errors import InputError
 from ..model.flags import Flag
 from ..model.gmf import family, in_words
-from ..model.records import Floats, Winds
+from ..model.parallel import lots_of, mapped_ahead
+from ..model.records import Origin, Winds
 from .charts import joint_chart
 from .difference_map import draw_difference_map
 from .report import difference_table
-from .statistics import DifferenceMoments, JointHistograms, differences, wind_quantities
+from .statistics import DifferenceMoments, JointHistograms, Wind, differences, wind_quantities
 
 CLASSES = {
     "0": "open ocean, same selection and flags",
@@ -41,65 +44,83 @@ _METHOD = [
     "Flags that pyascat never sets, such as those of product monitoring, are not compared.",
     "Differences are new minus reference, where the QC of neither product rejects the wind.",
 ]
-Cells = tuple[NDArray[np.intp], ...]
+COMPARED = {"selected", "land_fraction"}  # beside the winds themselves
+_PAIRS_AT_ONCE = 1 << 15
 
 
-def _events(winds: Winds) -> tuple[Cells, Floats]:
-    cells = np.nonzero(np.isfinite(winds.lat_deg + winds.lon_deg + winds.time_s[:, None]))
-    place = unit_vector(winds.lat_deg[cells].astype(float), winds.lon_deg[cells].astype(float))
-    return cells, np.c_[EARTH_RADIUS_KM * place, _KM_PER_SECOND * winds.time_s[cells[0]]]
-
-
-def pair_cells(reference: Winds, new: Winds) -> tuple[Cells, Cells]:
-    (old_cells, old_events), (new_cells, new_events) = _events(reference), _events(new)
-    tree = import_extra("scipy.spatial", "validate").KDTree(new_events, balanced_tree=False)
-    gap_km, nearest = tree.query(old_events, distance_upper_bound=new.origin.spacing_km / 2**0.5)
-    paired = np.isfinite(gap_km)
-    return tuple(i[paired] for i in old_cells), tuple(i[nearest[paired]] for i in new_cells)
-
-
-def classify(reference: Winds, new: Winds, old_at: Cells, new_at: Cells) -> NDArray[np.intp]:
+def classify(reference: Winds, new: Winds, old_at: NDArray, new_at: NDArray) -> NDArray[np.intp]:
     """An index into `CLASSES` for each pair, or -1 where neither cell has a wind."""
-    in_old, in_new = has_wind(reference)[old_at], has_wind(new)[new_at]
-    coastal = reference.flags[old_at] & Flag.LAND.value != 0
+    sides = (reference, old_at), (new, new_at)
+    old_deg, new_deg = (own.direction_deg.take(at) + 0 * own.speed_ms.take(at) for own, at in sides)
+    in_old, in_new, flags = np.isfinite(old_deg), np.isfinite(new_deg), reference.flags.take(old_at)
+    coastal = flags & Flag.LAND.value != 0
     if reference.triplets is not None:
-        coastal |= (reference.triplets.land_fraction[old_at] > _LAND_FRACTION).any(axis=-1)
+        coastal |= (reference.triplets.land_fraction.reshape(-1, 3)[old_at] > _LAND_FRACTION).any(
+            axis=-1
+        )
     same_grid = reference.flags.shape[1] == new.flags.shape[1]
     if same_grid and reference.selected is not None and new.selected is not None:
-        same = reference.selected[old_at] == new.selected[new_at]
+        same = reference.selected.take(old_at) == new.selected.take(new_at)
     else:
-        same = abs(wrap_180(reference.direction_deg[old_at] - new.direction_deg[new_at])) < 90
-    same &= in_old & in_new & ((reference.flags[old_at] ^ new.flags[new_at]) & _COMPARED_FLAGS == 0)
+        same = abs(wrap_180(old_deg - new_deg)) < 90
+    same &= in_old & in_new & ((flags ^ new.flags.take(new_at)) & _COMPARED_FLAGS == 0)
     cases = [~in_old & ~in_new, ~coastal & same, ~coastal, ~in_old, ~in_new, ~same]
     return np.select(cases, [-1, 0, 1, 3, 4, 2], 5)
 
 
-def model_findings(reference: set[str], new: set[str]) -> list[str]:
-    """From the labels of each side's model functions."""
-    if len(set(map(family, reference | new))) < 2:
-        return []
-    old, own = (" and ".join(map(in_words, sorted(labels))) for labels in (reference, new))
-    return [f"The reference was made with {old}, and the new product with {own}."]
+def making_findings(old: Origin, new: Origin) -> list[str]:
+    models = (
+        f"The reference was made with {in_words(old.gmf)}, "
+        f"and the new product with {in_words(new.gmf)}."
+    )
+    causes = ", ".join(settings.differences(old.settings, new.settings))
+    others = f"The two were made differently: with another {causes}."
+    return [models] * (family(old.gmf) != family(new.gmf)) + [others] * bool(causes)
 
 
 def compare_report(reference: Winds, new: Winds) -> Report:
-    old_at, new_at = pair_cells(reference, new)
-    classes = classify(reference, new, old_at, new_at)
-    if not (counted := classes >= 0).any():
+    asking, offered = ((own.lat_deg, own.lon_deg, own.time_s) for own in (reference, new))
+    nearest = _core.nearest_cells(asking, offered, new.origin.spacing_km / 2**0.5, _KM_PER_SECOND)
+    paired, accepted = np.flatnonzero(nearest >= 0), (reference.accepted, new.accepted)
+
+    def pairs(part: slice) -> tuple[NDArray, NDArray, Wind, Wind]:
+        """The reference's cells, their classes, and the new winds and the old."""
+        classes = classify(reference, new, paired[part], nearest[paired[part]])
+        new_at = nearest[old_at := paired[part][classes >= 0]]
+        used = accepted[0].take(old_at) & accepted[1].take(new_at)
+        new_wind, old_wind = (
+            wind_quantities(
+                np.where(used, own.speed_ms.take(at), np.nan), own.direction_deg.take(at)
+            )
+            for own, at in ((new, new_at), (reference, old_at))
+        )
+        return old_at, classes[classes >= 0], new_wind, old_wind
+
+    def sums(part: slice) -> tuple[NDArray, DifferenceMoments, JointHistograms]:
+        _, classes, new_wind, old_wind = pairs(part)
+        found = differences(new_wind, old_wind)
+        moments = DifferenceMoments(len(CLASSES)).add(found, classes)
+        histograms = JointHistograms().add(new_wind, old_wind, found)
+        return np.bincount(classes, minlength=len(CLASSES)), moments, histograms
+
+    def draw_map(figure: Any) -> None:
+        at, classes, *winds = pairs(slice(None))
+        place = reference.lat_deg.take(at), reference.lon_deg.take(at)
+        draw_difference_map(*place, differences(*winds), classes, list(CLASSES), figure)
+
+    counts, by_class, histograms = sums(slice(0))
+    for own in mapped_ahead(sums, lots_of(len(paired), _PAIRS_AT_ONCE), None):
+        counts, by_class, histograms = (
+            counts + own[0],
+            by_class.join(own[1]),
+            histograms.join(own[2]),
+        )
+    if not counts.any():
         raise InputError(
             f"{name_of(new)}: shares no winds with {name_of(reference)}; are they of one pass? "
             "--within-minutes compares different passes"
         )
-    old_at, new_at = (tuple(index[counted] for index in cells) for cells in (old_at, new_at))
-    classes, used = classes[counted], reference.accepted[old_at] & new.accepted[new_at]
-    old_wind, new_wind = (
-        wind_quantities(np.where(used, winds.speed_ms[at], np.nan), winds.direction_deg[at])
-        for winds, at in ((reference, old_at), (new, new_at))
-    )
-    found = differences(new_wind, old_wind)
-    summary = DifferenceMoments().add(found).summary()
-    by_class = DifferenceMoments(len(CLASSES)).add(found, classes)
-    counts = np.bincount(classes, minlength=len(CLASSES))
+    summary = by_class.pooled().summary()
     rows = [
         {"class": name, "meaning": meaning, "cells": counts[index]}
         | {"percent": 100 * counts[index] / counts.sum()}
@@ -107,8 +128,6 @@ def compare_report(reference: Winds, new: Winds) -> Report:
         for index, (name, meaning) in enumerate(CLASSES.items())
     ]
     totals = {"reference_winds": has_wind(reference).sum(), "new_winds": has_wind(new).sum()}
-    histograms = JointHistograms().add(new_wind, old_wind)
-    place = reference.lat_deg[old_at], reference.lon_deg[old_at]
     return Report(
         kind="compare",
         title="Two products of one pass",
@@ -116,7 +135,7 @@ def compare_report(reference: Winds, new: Winds) -> Report:
         findings=[
             f"The reference, {name_of(reference)}, has {totals['reference_winds']} winds.",
             f"The new product, {name_of(new)}, has {totals['new_winds']}.",
-            *model_findings({reference.origin.gmf}, {new.origin.gmf}),
+            *making_findings(reference.origin, new.origin),
         ],
         method=_METHOD,
         tables=[
@@ -126,7 +145,7 @@ def compare_report(reference: Winds, new: Winds) -> Report:
         charts=[
             Chart(
                 "The differences, and the class of each cell. Land is grey.",
-                partial(draw_difference_map, *place, found, classes, list(CLASSES)),
+                draw_map,
                 5.5,
             ),
             joint_chart(histograms, "new", "reference"),

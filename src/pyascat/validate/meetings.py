@@ -3,25 +3,20 @@ depends on the place in the swath shows."""
 
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import lru_cache, partial
-from typing import Any, NamedTuple
+from functools import partial
+from typing import Any
 
 import numpy as np
 
-from ..api.products import stream
-from ..api.repeats import Pool
+from ..analysis.meetings import Met, meetings
+from ..api.repeats import Product
 from ..drawing.report import Chart, Report, ReportTable, label
-from ..geometry.sphere import EARTH_RADIUS_KM, unit_vector
-from ..model.errors import InputError, import_extra
-from ..model.records import Floats, Winds
-from ..model.spans import overlaps
 from .charts import joint_chart
-from .compare import model_findings
+from .compare import making_findings
 from .report import difference_table
 from .statistics import Bins, DifferenceMoments, JointHistograms, differences, wind_quantities
 
 _SPEEDS = Bins(0, 26, 13)
-_NEAR_S, _STRETCH_S = 60.0, 1500.0  # one pass seen twice; too short for a swath to meet itself
 _METHOD = [
     "Each accepted wind of the new product is paired with the nearest accepted wind of each other "
     "pass of the reference, within the reference's grid size / √2 and {:g} minutes.",
@@ -31,52 +26,6 @@ _METHOD = [
 ]
 
 
-class _Cells(NamedTuple):
-    """Accepted winds, in the order of their rows."""
-
-    points_km: Floats
-    time_s: Floats
-    column: np.ndarray
-    outwardness: Floats
-    speed_ms: Floats
-    direction_deg: Floats
-
-    @classmethod
-    def of(cls, winds: Winds) -> "_Cells":
-        placed = np.isfinite(winds.lat_deg + winds.lon_deg + winds.time_s[:, None])
-        at, half = np.nonzero(winds.accepted & placed), winds.flags.shape[1] / 2
-        return cls(
-            EARTH_RADIUS_KM
-            * unit_vector(*(a[at].astype(float) for a in (winds.lat_deg, winds.lon_deg))),
-            winds.time_s[at[0]],
-            at[1],
-            (np.abs(at[1] + 0.5 - half) - 0.5) / max(half - 1, 1),
-            winds.speed_ms[at],
-            winds.direction_deg[at],
-        )
-
-    def take(self, index: np.ndarray) -> "_Cells":
-        return _Cells(*(values[index] for values in self))
-
-
-def _pairs(reference: Winds, new: Winds, within_s: float) -> tuple[_Cells, _Cells]:
-    old, own = _Cells.of(reference), _Cells.of(new)
-    is_alike = reference.origin.satellite == new.origin.satellite
-    tree_of, found = import_extra("scipy.spatial", "validate").KDTree, [np.zeros((2, 0), int)]
-    # The nearest in space may be too far in time where an orbit crosses itself.
-    for stretch in np.unique(old.time_s // _STRETCH_S):
-        these = np.flatnonzero(old.time_s // _STRETCH_S == stretch)
-        gap_km, nearest = tree_of(old.points_km[these], balanced_tree=False).query(
-            own.points_km, distance_upper_bound=reference.origin.spacing_km / 2**0.5
-        )
-        near = np.flatnonzero(np.isfinite(gap_km))
-        gap_s = np.abs(old.time_s[these[nearest[near]]] - own.time_s[near])
-        near = near[(gap_s <= within_s) & ~(is_alike & (gap_s < _NEAR_S))]
-        found.append(np.array([these[nearest[near]], near]))
-    old_at, own_at = np.hstack(found)
-    return old.take(old_at), own.take(own_at)
-
-
 class _Sums:
     def __init__(self) -> None:
         self.total, self.by_speed = DifferenceMoments(), DifferenceMoments(_SPEEDS.count)
@@ -84,19 +33,15 @@ class _Sums:
         self.by_cell: dict[tuple[str, int], DifferenceMoments] = {}
         self.histograms, self.tilt = JointHistograms(), np.zeros((2, 3))
 
-    def add(self, reference: Winds, new: Winds, within_s: float) -> None:
-        old, own = _pairs(reference, new, within_s)
-        if not len(own.time_s):
-            return
+    def add(self, old: Met, own: Met) -> None:
         old_wind, new_wind = (wind_quantities(c.speed_ms, c.direction_deg) for c in (old, own))
         self.total.add(found := differences(new_wind, old_wind))
         self.by_speed.add(found, _SPEEDS.index((old.speed_ms + own.speed_ms) / 2))
-        self.by_satellites[reference.origin.satellite, new.origin.satellite].add(found)
-        for side, winds, cells in (("reference", reference, old), ("new", new, own)):
-            width = winds.flags.shape[1]
-            moments = self.by_cell.setdefault((side, width), DifferenceMoments(width))
+        self.by_satellites[old.origin.satellite, own.origin.satellite].add(found)
+        for side, cells in (("reference", old), ("new", own)):
+            moments = self.by_cell.setdefault((side, cells.width), DifferenceMoments(cells.width))
             moments.add(found, cells.column)
-        self.histograms.add(new_wind, old_wind)
+        self.histograms.add(new_wind, old_wind, found)
         outward = own.outwardness - old.outwardness
         terms = np.array([np.ones_like(outward), outward, found["speed"]])
         self.tilt += terms[:2] @ terms.T
@@ -121,26 +66,13 @@ def _draw(sums: _Sums, figure: Any) -> None:
 
 
 def meetings_report(
-    references: Sequence[str], news: Sequence[str], minutes: float, quiet: bool
+    references: Sequence[Product], news: Sequence[Product], minutes: float, quiet: bool
 ) -> Report:
-    def span_s(winds: Winds) -> tuple[float, float]:
-        return float(np.nanmin(winds.time_s)), float(np.nanmax(winds.time_s))
-
-    pool = Pool()
-    outlines = [
-        (pool.latest, span_s(w), w.origin.gmf) for w in stream(references, quiet, "reference", pool)
-    ]
-    sums, within_s, gmfs, read = _Sums(), 60 * minutes, set[str](), lru_cache(3)(pool.read)
-    for new in stream(news, quiet, "new"):
-        gmfs.add(new.origin.gmf)
-        near = (path for path, span, _ in outlines if overlaps(span, [span_s(new)], within_s))
-        for old in (old for path in dict.fromkeys(near) for old in read(path) if old.flags.size):
-            sums.add(old, new, within_s)
-    if not (summary := sums.total.summary())["count"]:
-        raise InputError(
-            f"{news[0]}: meets no other pass of {references[0]} within {minutes:g} minutes"
-        )
-    edges_ms = _SPEEDS.edges
+    sums, findings = _Sums(), dict[str, None]()
+    for old, own in meetings(references, news, minutes, quiet):
+        sums.add(old, own)
+        findings |= dict.fromkeys(making_findings(old.origin, own.origin))
+    summary, edges_ms = sums.total.summary(), _SPEEDS.edges
     tables = {
         "by_satellite": [
             {"reference": old, "new": own} | moments.summary()
@@ -172,8 +104,7 @@ def meetings_report(
         results=summary
         | {"within_minutes": minutes, "speed_tilt": tilt_ms, **tables}
         | {"histograms": sums.histograms.summary()},
-        findings=[said] * bool(np.isfinite(tilt_ms))
-        + model_findings({gmf for *_, gmf in outlines}, gmfs),
+        findings=[said] * bool(np.isfinite(tilt_ms)) + [*findings],
         method=[line.format(minutes) for line in _METHOD],
         tables=[
             difference_table("New minus reference", summary),

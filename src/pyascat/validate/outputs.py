@@ -3,9 +3,9 @@
 import csv
 import io
 import logging
-import sys
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +15,9 @@ from ..drawing.page import to_html
 from ..drawing.report import Report
 from ..io.base.atomic import atomic_output, check_output
 from ..io.base.text import spreadsheet_text
+from ..io.inputs import Paths, as_paths
 from ..model.errors import import_extra
-from .report import to_json, to_terminal
+from .report import as_plain, to_json, to_terminal
 
 log = logging.getLogger(__name__)
 
@@ -25,12 +26,15 @@ def _suffix(path: str) -> str:
     return Path(path).suffix.lower()
 
 
-def check_outputs(paths: Sequence[str], suffixes: Sequence[str], inputs: Sequence[str]) -> None:
-    """Fail now, rather than after a month of orbits."""
-    for path in paths:
-        check_output(path, inputs, suffixes)
-        if _suffix(path) == ".html":
-            import_extra("matplotlib", "validate")
+class Results(dict[str, Any]):
+    """What a report's JSON holds, as a dict. It prints as the command does."""
+
+    def __init__(self, report: Report, inputs: Sequence[str]) -> None:
+        super().__init__(as_plain(report, inputs))
+        self._text = to_terminal(report)
+
+    def __repr__(self) -> str:
+        return self._text
 
 
 def _csv_cell(value: Any) -> str:
@@ -39,7 +43,7 @@ def _csv_cell(value: Any) -> str:
     return f"{value:.7g}" if np.isfinite(value) else ""
 
 
-def _to_csv(report: Report, inputs: Sequence[str]) -> bytes:
+def _to_csv(report: Report) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(report.export[0])
@@ -48,24 +52,26 @@ def _to_csv(report: Report, inputs: Sequence[str]) -> bytes:
     return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig", "replace")
 
 
-def write_outputs(report: Report, paths: Sequence[str], inputs: Sequence[str]) -> None:
-    """No file appears before all are complete."""
-    encoders = {".json": to_json, ".html": to_html, ".csv": _to_csv}
+def reported(
+    make: Callable[[], Report],
+    output: Paths | None,
+    inputs: Sequence[str],
+    suffixes: Sequence[str] = (".json", ".html"),
+) -> Results:
+    """The outputs are checked first, and none appears before all are complete."""
+    for path in (paths := as_paths(output) if output else []):
+        check_output(path, inputs, suffixes)
+        if _suffix(path) == ".html":
+            import_extra("matplotlib", "validate")
+    results = Results(report := make(), inputs)
+    encoders: dict[str, Callable[[], bytes]] = {
+        ".json": lambda: to_json(results).encode(),
+        ".html": partial(to_html, report, inputs),
+        ".csv": partial(_to_csv, report),
+    }
     with ExitStack() as files:
         for path in paths:
-            content: Any = encoders[_suffix(path)](report, inputs)
-            data = content.encode() if isinstance(content, str) else content
-            files.enter_context(atomic_output(path)).write_bytes(data)
-
-
-def deliver(
-    make: Callable[[], Report], paths: Sequence[str], suffixes: Sequence[str], inputs: Sequence[str]
-) -> Report:
-    """Make a report, write it to `paths`, and print its brief form."""
-    check_outputs(paths, suffixes, inputs)
-    write_outputs(report := make(), paths, inputs)
-    encoding = sys.stdout.encoding or "utf-8"
-    print(to_terminal(report).encode(encoding, "replace").decode(encoding))
+            files.enter_context(atomic_output(path)).write_bytes(encoders[_suffix(path)]())
     for path in paths:
         log.info("wrote %s", path)
-    return report
+    return results

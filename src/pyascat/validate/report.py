@@ -37,9 +37,12 @@ def _plain(value: Any) -> Any:
     return value
 
 
-def to_json(report: Report, inputs: Sequence[str]) -> str:
+def as_plain(report: Report, inputs: Sequence[str]) -> dict[str, Any]:
     head = {"format_version": FORMAT_VERSION, "pyascat_version": __version__, "kind": report.kind}
-    content = _plain(head | report.results | {"method": report.method, "inputs": list(inputs)})
+    return _plain(head | report.results | {"method": report.method, "inputs": list(inputs)})
+
+
+def to_json(content: Mapping[str, Any]) -> str:
     lines = (f" {json.dumps(key)}: {json.dumps(value)}" for key, value in content.items())
     return "{\n" + ",\n".join(lines) + "\n}\n"
 

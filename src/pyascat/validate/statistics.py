@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ..geometry.sphere import components, wrap_180
 from ..model.records import Floats
+from ..model.sums import ratio as ratio
 
 DIRECTION_MIN_SPEED_MS = 4.0
 QUANTITIES = {"speed": "m/s", "direction": "°", "u": "m/s", "v": "m/s"}
@@ -14,7 +15,8 @@ Wind = dict[str, Floats]
 
 
 def wind_quantities(speed_ms: Floats, direction_deg: Floats) -> Wind:
-    speed, direction = np.asarray(speed_ms, float), np.asarray(direction_deg, float) % 360
+    speed, direction = np.asarray(speed_ms, float), np.asarray(direction_deg, float)
+    direction = direction - 360 * np.floor(direction / 360)
     u, v = components(speed, direction)
     return {"speed": speed, "direction": direction, "u": u, "v": v}
 
@@ -25,11 +27,6 @@ def differences(wind: Wind, reference: Wind) -> Wind:
     strong = np.minimum(wind["speed"], reference["speed"]) > DIRECTION_MIN_SPEED_MS
     found["direction"] = np.where(strong, wrap_180(found["direction"]), np.nan)
     return found
-
-
-def ratio(numerator: Floats | float, denominator: Floats | float) -> Floats:
-    """NaN where there is nothing to divide by."""
-    return np.asarray(numerator) / np.where(np.asarray(denominator) > 0, denominator, np.nan)
 
 
 class Moments:
@@ -73,6 +70,17 @@ class DifferenceMoments:
         for name, moments in self.of.items():
             moments.add(found[name], group)
         return self
+
+    def join(self, other: "DifferenceMoments") -> "DifferenceMoments":
+        for name, moments in self.of.items():
+            moments.sums += other.of[name].sums
+        return self
+
+    def pooled(self) -> "DifferenceMoments":
+        total = DifferenceMoments()
+        for name, moments in self.of.items():
+            total.of[name].sums = moments.sums.sum(axis=1, keepdims=True)
+        return total
 
     def summary(self, group: int = 0) -> dict[str, float]:
         summary = {
@@ -122,11 +130,17 @@ class JointHistograms:
         self.bins |= {"u": component, "v": component}
         self.counts = {name: np.zeros((b.count, b.count), int) for name, b in self.bins.items()}
 
-    def add(self, wind: Wind, reference: Wind) -> "JointHistograms":
-        for name, difference in differences(wind, reference).items():
+    def add(self, wind: Wind, reference: Wind, found: Wind | None = None) -> "JointHistograms":
+        """`found` are their differences, if those are at hand."""
+        for name, difference in (found or differences(wind, reference)).items():
             bins, used = self.bins[name], np.isfinite(difference)
             rows = bins.index(reference[name][used])
             self.counts[name] += bins.histograms(wind[name][used], rows, bins.count)
+        return self
+
+    def join(self, other: "JointHistograms") -> "JointHistograms":
+        for name, counts in other.counts.items():
+            self.counts[name] += counts
         return self
 
     def summary(self) -> dict[str, dict]:

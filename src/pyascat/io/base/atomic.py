@@ -23,7 +23,7 @@ def check_output(
     for source in inputs:
         if source and target.exists() and os.path.exists(source) and target.samefile(source):
             raise InputError(f"{path}: the output would overwrite an input")
-    if suffixes and target.suffix.lower() not in suffixes:
+    if suffixes and not target.name.lower().endswith(tuple(suffixes)):
         raise InputError(f"{path}: the output's name must end in {' or '.join(suffixes)}")
 
 

@@ -1,6 +1,7 @@
 """Telling whether a file has changed."""
 
 import os
+from functools import lru_cache
 
 from isal import isal_zlib
 
@@ -20,3 +21,14 @@ def crc32_of(path: PathLike, size_bytes: int) -> int:
         while size_bytes > 0 and (count := file.readinto(buffer[:size_bytes])):
             checksum, size_bytes = isal_zlib.crc32(buffer[:count], checksum), size_bytes - count
     return checksum
+
+
+@lru_cache(maxsize=256)
+def _digest(path: str, mark: str) -> str:
+    size_bytes = os.path.getsize(path)
+    return f"{size_bytes}-{crc32_of(path, size_bytes):08x}"
+
+
+def checksum_of(path: str) -> str:
+    """The size and the CRC-32. A file is read again only if it may have changed."""
+    return _digest(path, file_mark(path))

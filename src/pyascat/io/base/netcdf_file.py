@@ -12,7 +12,7 @@ from ...model.records import Floats
 from .classic_header import check_classic_header
 from .mapped import release_pages
 from .source import Source
-from .unpack import LARGEST_UNPACKED_BYTES
+from .unpack import LARGEST_UNPACKED_BYTES, as_file
 
 LIBRARY_LOCK = RLock()  # it is not made for threads
 
@@ -48,6 +48,17 @@ def open_netcdf(source: Source) -> Iterator[Any]:
         release_pages(np.frombuffer(source.data, np.uint8))
 
 
+@contextmanager
+def open_hdf5(source: Source) -> Iterator[Any]:
+    import h5py
+
+    try:
+        with h5py.File(as_file(source.data), "r") as file:
+            yield file
+    except (OSError, RuntimeError, TypeError, OverflowError) as error:
+        raise ValueError(f"the HDF5 file is cut or damaged ({error})") from error
+
+
 def _unpacked(variable: Any, index: Any, dtype: Any) -> Floats:
     import netCDF4
 
@@ -81,6 +92,8 @@ def values(
     sizes = [len(range(n)[at or slice(None)]) for n, at in places if not isinstance(at, int)]
     if np.prod(sizes, dtype=float) * 4 > LARGEST_UNPACKED_BYTES:
         raise ValueError(f"'{name}' is larger than the limit of {LARGEST_UNPACKED_BYTES >> 20} MiB")
+    if hasattr(type(variable), "unpacked"):
+        return variable.unpacked(index[0] if index else slice(None), dtype, trust_range)
     with np.errstate(all="ignore"):
         if not trust_range:
             return _unpacked(variable, index or ..., dtype)
@@ -91,5 +104,5 @@ def has_values(dataset: Any, name: str) -> bool:
     """Whether any is not missing. It stops at the first."""
     if name not in dataset.variables:
         return False
-    lots = (slice(first, first + 500) for first in range(0, len(dataset[name]), 500))
+    lots = (slice(first, first + 500) for first in range(0, dataset[name].shape[0], 500))
     return any(np.isfinite(values(dataset, name, index=(rows,))).any() for rows in lots)

@@ -10,6 +10,7 @@ from ...model.errors import blaming
 from ...model.records import Floats, Origin, Triplets, Winds, join_rows, take_rows
 
 Read = Callable[[slice], Triplets | Winds]
+Only = frozenset[str] | None  # the fields of `Winds` that are needed; the others may be None
 _LOT_CELLS = 1 << 17  # two chunks of our products, and some 13 MB
 
 
@@ -26,6 +27,7 @@ class StoredRows:
     cell_count: int
     has_background: bool
     reader: Read
+    narrowed: Callable[[slice, Only], Triplets | Winds] | None = None  # where that saves work
 
     @classmethod
     def held(cls, triplets: Triplets) -> "StoredRows":

@@ -131,28 +131,42 @@ def checked_table(
     )
 
 
-def read_columns(path: PathLike, names: Sequence[str], kind: str) -> dict[str, Floats]:
-    """Numeric columns from a delimited file, which may declare '# pyascat-KIND 1'."""
-    text = read_text(path)
+def read_table(
+    path: PathLike, names: Sequence[str], kind: str, optional: Sequence[str] = (), version: int = 1
+) -> TextTable:
+    """A delimited file, which may declare '# pyascat-KIND 1'.
+
+    Where columns are `optional`, a misspelt one would change the meaning, so others are refused.
+    """
+    text, spellings = read_text(path), {name: plain_heading(name) for name in (*names, *optional)}
     with blaming(path, csv.Error):
         declared = re.search(rf"#\s*pyascat-{kind}\s+(\d+)", text, re.IGNORECASE)
-        if declared and declared[1] != "1":
+        if declared and not 1 <= int(declared[1]) <= version:
             raise ValueError(f"format version {declared[1]} needs a newer pyascat")
-        # These tables hold no names, so even a header after a '#' is a remark.
-        text = re.sub(r'(?m)^[ "]*#.*', "", text)
-        if not (table := find_table(text, {name: plain_heading(name) for name in names}, names)):
+        # These tables start with no names, so even a header after a '#' is a remark.
+        if not (table := find_table(re.sub(r'(?m)^[ "]*#.*', "", text), spellings, names)):
             raise ValueError(f"no header line names the columns {', '.join(names)}")
+        for heading, name in zip(table.headings, meanings(table.headings, spellings), strict=True):
+            if plain_heading(heading) and not name and optional:
+                raise ValueError(f"the column '{heading[:40]}' is none of {', '.join(spellings)}")
         if not table.rows:
             raise ValueError("the table has no rows")
         for number, cells in table.rows:
-            if len(cells) <= max(table.positions.values()):
+            if len(cells) <= max(table.positions[name] for name in names):
                 raise ValueError(
                     f"line {number} has {len(cells)} values for {len(table.headings)} columns"
                 )
-        return {
-            name: np.array([_number(cell, name, line) for line, cell in table.cells(name)])
-            for name in names
-        }
+    return table
+
+
+def numbers_of(table: TextTable, name: str) -> Floats:
+    return np.array([_number(cell, name, line) for line, cell in table.cells(name)])
+
+
+def read_columns(path: PathLike, names: Sequence[str], kind: str) -> dict[str, Floats]:
+    table = read_table(path, names, kind)
+    with blaming(path):
+        return {name: numbers_of(table, name) for name in names}
 
 
 def _number(cell: str, name: str, line_number: int) -> float:

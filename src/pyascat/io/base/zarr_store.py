@@ -7,24 +7,10 @@ from typing import Any
 import numpy as np
 
 from ...model.errors import import_extra
+from .labelled import Labelled
 
 
-class _Labelled:
-    def __init__(self, attributes: dict[str, Any]) -> None:
-        self._attributes = attributes
-
-    def ncattrs(self) -> list[str]:
-        return list(self._attributes)
-
-    def __getattr__(self, name: str) -> Any:
-        if name not in self._attributes:
-            raise AttributeError(name)
-        return self._attributes[name]
-
-    getncattr = __getattr__
-
-
-class _Variable(_Labelled):
+class _Variable(Labelled):
     def __init__(self, name: str, stored: Any) -> None:
         super().__init__(dict(stored.attrs))
         if stored.dtype.kind in "Mm":  # Zarr, unlike netCDF, has types for times
@@ -54,7 +40,7 @@ class _Variable(_Labelled):
             raise ValueError(f"a chunk of '{self.name}' is damaged ({error})") from error
 
 
-class _Store(_Labelled):
+class _Store(Labelled):
     def __init__(self, opened: Any) -> None:
         super().__init__(opened.attrs)
         self.variables = {name: _Variable(name, own) for name, own in opened.variables.items()}

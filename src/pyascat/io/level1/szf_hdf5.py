@@ -1,7 +1,6 @@
 """SZF as the EUMETSAT Data Centre converts it to HDF5."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -9,8 +8,9 @@ from numpy.typing import NDArray
 
 from ...model.flags import DEGRADATION_FLAGS
 from ..base.mapped import release_pages
+from ..base.netcdf_file import open_hdf5
 from ..base.source import Source
-from ..base.unpack import LARGEST_UNPACKED_BYTES, as_file
+from ..base.unpack import LARGEST_UNPACKED_BYTES
 from . import eps
 from . import eps_layouts as layouts
 from .szf import SzfRecords
@@ -37,24 +37,13 @@ _FIELDS_OF_VERSION = {
 }
 
 
-@contextmanager
-def _open(source: Source) -> Iterator[Any]:
-    import h5py
-
-    try:
-        with h5py.File(as_file(source.data), "r") as file:
-            yield file
-    except (OSError, RuntimeError, TypeError, OverflowError) as error:
-        raise ValueError(f"the HDF5 file is cut or damaged ({error})") from error
-
-
 def is_szf(source: Source) -> bool:
-    with _open(source) as file:
+    with open_hdf5(source) as file:
         return _ROOT in file
 
 
 def read_hdf5(source: Source, salvage: bool) -> SzfRecords:
-    with _open(source) as file:
+    with open_hdf5(source) as file:
         return _read(file[_ROOT], source)
 
 

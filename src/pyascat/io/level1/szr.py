@@ -47,7 +47,9 @@ def read_native(file: eps.EpsFile) -> StoredRows:
     return StoredRows(origin, time_s, cell_count, False, partial(read, origin))
 
 
-def read_rows(dataset: Any, rows: slice, time_s: Floats, origin: Origin) -> Triplets:
+def read_rows(
+    dataset: Any, rows: slice, time_s: Floats, origin: Origin, only: object = None
+) -> Triplets:
     fields = {
         field: netcdf_file.values(dataset, variable, float, (rows,))
         for field, _, variable in _FIELDS

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from ...model.gmf import CALIBRATION_GMF, MIXED
 from ...model.records import Origin
+from ...model.settings import CHECKSUM
 
 _OURS, _CALIBRATED = b"\0pyascat ", b"calibrated"
 
@@ -16,6 +17,7 @@ def note_of(origin: Origin) -> bytes:
         "background_wind_kind": origin.background_kind,
         CALIBRATION_GMF: origin.settings.get(CALIBRATION_GMF),
     }
+    facts |= {key: value for key, value in origin.settings.items() if key.endswith(CHECKSUM)}
     facts = {key: value for key, value in facts.items() if value}
     text = _CALIBRATED if origin.settings.get("calibration") else b""
     text += json.dumps(facts).encode() if facts else b""
@@ -32,9 +34,12 @@ def with_notes(origin: Origin, notes: set[bytes]) -> Origin:
 
     if len(said("gmf")) > 1 or len(said(CALIBRATION_GMF)) > 1:
         raise ValueError("the file mixes model functions")
-    settings = {}
+    keys = {
+        key for each in facts if isinstance(each, dict) for key in each if key.endswith(CHECKSUM)
+    }
+    settings = {key: " ".join(sorted(said(key))) for key in keys}
     if any(text.startswith(_CALIBRATED) for text in texts):
-        settings = {"calibration": "as its messages say"}
+        settings |= {"calibration": "as its messages say"}
         settings |= {CALIBRATION_GMF: "".join(said(CALIBRATION_GMF))}
     kinds = said("background_wind_kind")
     kind = MIXED if len(kinds) > 1 else "".join(kinds)

@@ -213,8 +213,8 @@ class BufrEncoder:
     def append(self, encoded: Any) -> None:
         self._file.writelines(encoded)
 
-    def finish(self, origin: Origin, name: str) -> None:
-        """Each message stands alone."""
+    def finish(self, origin: Origin, name: str, sums: object) -> None:
+        """Each message stands alone, and holds the backscatter that gives the sums."""
 
     def close(self) -> None:
         """It holds nothing open."""

@@ -8,21 +8,35 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ... import _core
 from ...geometry.sphere import wrap_180
 from ...model import clock
 from ...model.gmf import FORMER_GMF, NEUTRAL, REAL
 from ...model.instrument import named_satellite
 from ...model.notices import warn
-from ...model.records import Ambiguities, Background, Floats, LandFit, Origin, Triplets, Winds
+from ...model.records import (
+    Ambiguities,
+    Background,
+    Floats,
+    LandFit,
+    Origin,
+    Summed,
+    Triplets,
+    Winds,
+)
+from ...model.spans import Span
+from ...model.sums import PassSums, Tallies
 from ..base import cf, netcdf_file
 from ..base.cf import is_toward, text
 from ..base.foreign_triplets import FIRST_ROWS, grid_spacing_km
+from ..base.stored_rows import Only
 from ..maps.layout import VERSION_KEY
 from . import product
 from .product import Variable
 
 _KIND_KEYS = ("pyascat_gmf", "background_wind_kind")
 _SATELLITE_KEYS = ("platform", "satellite", "source", "title")
+_SPAN_KEYS = ("start_date", "start_time", "stop_date", "stop_time")
 _OPTIONAL = (
     "coast_distance",
     "coast_dir",
@@ -75,15 +89,20 @@ def resemblance(dataset: Any) -> str:
     return f"; {f'{title!r}' if title else 'it'} seems to be {kind}"
 
 
-def _fields(dataset: Any, at: tuple, variables: tuple[Variable, ...]) -> dict[str, Any]:
+def _fields(
+    dataset: Any, at: tuple, variables: tuple[Variable, ...], only: Only = None
+) -> dict[str, Any]:
     """`at` is a slice of rows, after the number of a layer if the file has several."""
-    fields: dict[str, NDArray] = {}
+    fields: dict[str, Any] = {}
     shape = dataset["lat"].shape
     size = (len(range(shape[-2])[at[-1]]), shape[-1]) if dataset["lat"].size else (0, 0)
     for variable in variables:
         if variable.name in _OPTIONAL and variable.name not in dataset.variables:
             continue
-        exact = variable.stored_as == "i4"
+        if only is not None and variable.field not in only:
+            fields[variable.field] = None
+            continue
+        exact = variable.stored_as == "i4" and variable.name != "lat"
         last = {None: (), "NUMBEAMS": (3,), "NUMAMBIGS": (4,)}[variable.last_dimension]
         values: NDArray
         if not size[0] or (
@@ -100,11 +119,17 @@ def _fields(dataset: Any, at: tuple, variables: tuple[Variable, ...]) -> dict[st
             values = _as_labelled(dataset, variable, values)
         if variable.scale is None and variable.valid:
             missing = 0 if variable.field == "flags" else -1
-            fields[variable.field] = np.nan_to_num(values, nan=missing).astype(variable.stored_as)
+            fields[variable.field] = np.fmax(values, missing).astype(variable.stored_as)
         else:
             values = wrap_180(values) if variable.name == "lon" else values
             fields[variable.field] = values.astype(np.float32, copy=False)
     return fields
+
+
+def _stated_span_s(dataset: Any) -> Span:
+    parts = [str(getattr(dataset, key, "")) for key in _SPAN_KEYS]
+    start, stop = (datetime.fromisoformat(" ".join(end)) for end in (parts[:2], parts[2:]))
+    return clock.from_datetime(start), clock.from_datetime(stop)
 
 
 def _row_times_s(dataset: Any, name: str, layer: tuple) -> Floats:
@@ -112,18 +137,64 @@ def _row_times_s(dataset: Any, name: str, layer: tuple) -> Floats:
         return np.empty(0)
     if "row_time" in dataset.variables:
         return cf.times_s(dataset, "row_time")[layer]
-    keys = [f"{end}_{part}" for end in ("start", "stop") for part in ("date", "time")]
-    if "time" not in dataset.variables and set(keys) <= set(dataset.ncattrs()):
+    if "time" not in dataset.variables and set(_SPAN_KEYS) <= set(dataset.ncattrs()):
         warn(f"{name}: has no 'time', so its rows are spread from its start to its stop")
-        ends = [" ".join(map(dataset.getncattr, pair)) for pair in (keys[:2], keys[2:])]
-        start_s, stop_s = (clock.from_datetime(datetime.fromisoformat(end)) for end in ends)
-        return np.linspace(start_s, stop_s, dataset["lat"].shape[-2])
+        return np.linspace(*_stated_span_s(dataset), dataset["lat"].shape[-2])
     time_s = cf.times_s(dataset, "time")[layer]
     return np.fmax.reduce(time_s, axis=1) if time_s.ndim == 2 else time_s
 
 
+def _attributes(dataset: Any) -> dict[str, Any]:
+    return {name: dataset.getncattr(name) for name in dataset.ncattrs()}
+
+
+def _origin(dataset: Any, name: str, spacing_km: float) -> Origin:
+    attributes = _attributes(dataset)
+    settings = json.loads(attributes.get("pyascat_settings", "{}"))
+    background = str(attributes.get("pyascat_background", ""))
+    gmf, background_kind = (str(attributes.get(key, "")) for key in _KIND_KEYS)
+    if not gmf and "pyascat_version" in attributes and "wind_speed" in dataset.variables:
+        # Products that do not record these tell them by their settings and fields.
+        gmf = f"table {settings['gmf']}" if "gmf" in settings else FORMER_GMF
+        background_kind = background and (NEUTRAL if "neutral u" in background else REAL)
+    return Origin(
+        satellite=named_satellite([str(attributes.get(key, "")) for key in _SATELLITE_KEYS]),
+        orbit=int(attributes.get("orbit_number", 0)),
+        inputs=(name,),
+        grid=attributes.get("pyascat_grid", f"{spacing_km:g}"),
+        spacing_km=spacing_km,
+        settings=settings,
+        background=background,
+        background_kind=background_kind,
+        gmf=gmf,
+    )
+
+
+def _sums(dataset: Any, with_ocean: bool = True) -> PassSums | None:
+    """None also if the product has since been cut, or has lost a part of them."""
+    if product.SUMS not in dataset.ncattrs() or "lat" not in dataset.variables:
+        return None
+    facts = json.loads(dataset.getncattr(product.SUMS))
+    tallies, ocean = np.array([facts[name] for name in Tallies._fields], float), None
+    if dataset["lat"].shape != (facts["rows"], facts["cells"]):
+        return None
+    if with_ocean and product.OCEAN_SUMS.partition("/")[0] in dataset.groups:
+        ocean = np.asarray(dataset[product.OCEAN_SUMS][:]).reshape(_core.OCEAN_SUMS_SHAPE)
+    cone = facts["cone"] and np.reshape(facts["cone"], (2, 6))
+    return PassSums(facts["rows"], tallies.reshape(-1, 2), cone, ocean)
+
+
+def read_summed(dataset: Any, name: str, with_ocean: bool) -> Summed | None:
+    """Without reading any row."""
+    if getattr(dataset, "pyascat_format_version", None) != product.FORMAT_VERSION or not (
+        sums := _sums(dataset, with_ocean)
+    ):
+        return None
+    return Summed(_origin(dataset, name, 0), _stated_span_s(dataset), sums)
+
+
 def index_rows(dataset: Any, name: str, *layer: int) -> tuple[Origin, Floats, int, bool]:
-    attributes = dataset.__dict__
+    attributes = _attributes(dataset)
     if attributes.get("pyascat_format_version", 1) > product.FORMAT_VERSION:
         raise ValueError("this product's format version needs a newer pyascat")
     if VERSION_KEY in attributes:
@@ -139,24 +210,7 @@ def index_rows(dataset: Any, name: str, *layer: int) -> tuple[Origin, Floats, in
     time_s = time_s[: np.flatnonzero(np.isfinite(time_s)).max(initial=-1) + 1]  # without padding
     size = str(attributes.get("pixel_size_on_horizontal", "")).removesuffix("km")
     spacing_km = float(size) if size else grid_spacing_km(fields["lat_deg"], fields["lon_deg"])
-    settings = json.loads(attributes.get("pyascat_settings", "{}"))
-    background = str(attributes.get("pyascat_background", ""))
-    gmf, background_kind = (str(attributes.get(key, "")) for key in _KIND_KEYS)
-    if not gmf and "pyascat_version" in attributes and "wind_speed" in dataset.variables:
-        # Products that do not record these tell them by their settings and fields.
-        gmf = f"table {settings['gmf']}" if "gmf" in settings else FORMER_GMF
-        background_kind = background and (NEUTRAL if "neutral u" in background else REAL)
-    origin = Origin(
-        satellite=named_satellite([str(attributes.get(key, "")) for key in _SATELLITE_KEYS]),
-        orbit=int(attributes.get("orbit_number", 0)),
-        inputs=(name,),
-        grid=attributes.get("pyascat_grid", f"{spacing_km:g}"),
-        spacing_km=spacing_km,
-        settings=settings,
-        background=background,
-        background_kind=background_kind,
-        gmf=gmf,
-    )
+    origin = _origin(dataset, name, spacing_km)
     if "wvc_quality_flag" not in dataset.variables and len(time_s):
         warn(f"{name}: has no 'wvc_quality_flag', so rejected winds count as good")
     has_background = "model_u" in dataset.variables
@@ -168,9 +222,10 @@ def index_rows(dataset: Any, name: str, *layer: int) -> tuple[Origin, Floats, in
 
 
 def read_rows(
-    dataset: Any, rows: slice, time_s: Floats, origin: Origin, *layer: int
+    dataset: Any, rows: slice, time_s: Floats, origin: Origin, *layer: int, only: Only = None
 ) -> Winds | Triplets:
-    fields, has = partial(_fields, dataset, (*layer, rows)), dataset.variables
+    only = only if "wind_speed" in dataset.variables else None
+    fields, has = partial(_fields, dataset, (*layer, rows), only=only), dataset.variables
     common: dict[str, Any] = fields(product.PLACE) | {"time_s": time_s, "origin": origin}
 
     def has_all(*variables: Variable) -> bool:
@@ -187,5 +242,7 @@ def read_rows(
     more = {}
     if has_all(product.SELECTED, *product.AMBIGUITIES):
         more = fields((product.SELECTED,))
-        more["ambiguities"] = Ambiguities(**fields(product.AMBIGUITIES), gmf=origin.gmf)
-    return Winds(**common, **fields(product.WINDS), **more, triplets=triplets)
+        if only is None:
+            more["ambiguities"] = Ambiguities(**fields(product.AMBIGUITIES), gmf=origin.gmf)
+    sums = _sums(dataset) if len(time_s) == dataset["lat"].shape[0] and only is None else None
+    return Winds(**common, **fields(product.WINDS), **more, triplets=triplets, sums=sums)

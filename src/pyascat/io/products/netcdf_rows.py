@@ -59,6 +59,13 @@ def _storage_attributes(variable: Variable) -> dict[str, Any]:
     return attributes
 
 
+def _new_dimension(group: Any, name: str, number: int, **extent: Shape) -> Any:
+    scale = group.create_dataset(name, dtype=">f4", track_order=True, **extent)
+    scale.make_scale(f"This is a netCDF dimension but not a netCDF variable.{len(scale):10}")
+    _set_attributes(scale, {"_Netcdf4Dimid": np.int32(number)})
+    return scale
+
+
 @lru_cache(maxsize=4)
 def _without_rows(layout: FileLayout) -> bytes:
     """Kept, since it would be most of the work on each small file of a stream."""
@@ -75,10 +82,7 @@ def _without_rows(layout: FileLayout) -> bytes:
         for axis, (own, size) in enumerate(zip(dimensions, dataset.shape, strict=False)):
             if own not in scales:
                 extent = {"shape": (size,)} if axis else growing(())
-                scale = file.create_dataset(own, dtype=">f4", track_order=True, **extent)
-                scale.make_scale(f"This is a netCDF dimension but not a netCDF variable.{size:10}")
-                _set_attributes(scale, {"_Netcdf4Dimid": np.int32(len(scales))})
-                scales[own] = scale
+                scales[own] = _new_dimension(file, own, len(scales), **extent)
             dataset.dims[axis].attach_scale(scales[own])
         numbers = [list(scales).index(own) for own in dimensions[: dataset.ndim]]
         _set_attributes(dataset, {"_Netcdf4Coordinates": np.array(numbers, np.int32)})
@@ -106,6 +110,8 @@ class GrowingFile:
 
         target.write(_without_rows(layout))
         self._file, self._layout, self._row_count = h5py.File(target, "r+"), layout, 0
+        lasts = {variable.last_dimension for variable, _ in layout.shapes} - {None}
+        self._dimension_count = len(layout.dimensions) + len(lasts)
         self._datasets = [h5py.h5d.open(self._file.id, v.name.encode()) for v, _ in layout.shapes]
 
     def append(self, chunks: Sequence[bytes], row_count: int) -> None:
@@ -116,6 +122,16 @@ class GrowingFile:
         ):
             dataset.set_extent((self._row_count, *shape))
             dataset.write_direct_chunk((first, *(0 for _ in shape)), data)
+
+    def add_table(self, path: str, values: Floats) -> None:
+        """In a group, since tools take every variable at the root for a part of the swath."""
+        group = self._file.create_group(path.partition("/")[0], track_order=True)
+        scale = _new_dimension(group, "entries", self._dimension_count, shape=values.shape)
+        table = self._file.create_dataset(
+            path, data=values, chunks=values.shape, compression=1, shuffle=True, track_order=True
+        )
+        table.dims[0].attach_scale(scale)
+        _set_attributes(table, {"long_name": "sums for pyascat calibrate", "units": "1"})
 
     def finish(self, attributes: Mapping[str, Any], row_time_s: Floats | None) -> None:
         self._file[self._layout.dimensions[0]].resize((self._row_count,))

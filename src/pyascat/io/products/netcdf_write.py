@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from ... import _core
 from ...model.parallel import thread_map
 from ...model.records import Floats, Origin, SwathGrid, Triplets, Winds, join_rows
+from ...model.sums import PassSums
 from ..base.forgiving_file import ForgivingFile
 from . import product
 from .netcdf_rows import FileLayout, GrowingFile
@@ -100,7 +101,7 @@ class NetcdfEncoder:
             self._file = self._file or GrowingFile(self._target, self._layout)
             self._file.append(chunks, len(outline.time_s))
 
-    def finish(self, origin: Origin, name: str) -> None:
+    def finish(self, origin: Origin, name: str, sums: PassSums | None) -> None:
         rows, now = join_rows(self._outlines), datetime.now(UTC)
         attributes = product.global_attributes(rows, origin, self._has_winds) | {
             "granule_name": name.encode(errors="replace").decode(),
@@ -109,6 +110,10 @@ class NetcdfEncoder:
         }
         assert self._file is not None
         with self._target.confessing():
+            if sums:
+                attributes[product.SUMS] = product.sums_text(sums, self._layout.shapes[0][1][0])
+            if sums and sums.ocean is not None and sums.ocean.any():
+                self._file.add_table(product.OCEAN_SUMS, sums.ocean.ravel())
             self._file.finish(attributes, rows.time_s)
 
     def close(self) -> None:

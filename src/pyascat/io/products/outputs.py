@@ -80,10 +80,17 @@ def write_rows(
         with blaming(path):
             encoder = Encoder(first, file, full)
         encode, pending = timed("write")(blaming(path)(encoder.encode)), deque[Task]()
-        records = chain([first], later)
+        records, sums = chain([first], later), list[Any]()
         del first
+
+        def summed() -> Iterator[Any]:
+            for record in records:
+                own = getattr(record, "sums", None)
+                sums[:] = [sums[0] and own and sums[0] + own] if sums else [own]
+                yield record
+
         with closing(encoder):
-            for parts in _pieces(records, encoder.piece_rows):
+            for parts in _pieces(summed(), encoder.piece_rows):
                 origin = parts[-1].origin
                 pending.append(workers.submit(partial(encode, parts), urgent=True))
                 while pending and (pending[0].is_done or len(pending) >= workers.threads + 1):
@@ -91,7 +98,7 @@ def write_rows(
             for task in pending:
                 encoder.append(workers.wait(task))
             with timed("write"):
-                encoder.finish(origin, name)
+                encoder.finish(origin, name, sums[0])
 
 
 def stores_backscatter(output: PathLike, full: bool, suffix: str = SUFFIXES[0]) -> bool:

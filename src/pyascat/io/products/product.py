@@ -15,8 +15,10 @@ from ...model import clock, flags
 from ...model.gmf import MIXED, in_words, wind_kind
 from ...model.instrument import INCLINATION_DEG, ORBIT_PERIOD_S, with_instrument
 from ...model.records import Ambiguities, Background, Origin, SwathGrid, Triplets, Winds
+from ...model.sums import PassSums, Tallies
 
 FORMAT_VERSION = 1
+SUMS, OCEAN_SUMS = "pyascat_sums", "pyascat_calibration/ocean_sums"
 CELLS = ("NUMROWS", "NUMCELLS")
 TIME_UNITS = "seconds since 1990-01-01 00:00:00"
 TIME_OFFSET_S = 315_532_800  # from 1990 to 2000
@@ -209,6 +211,15 @@ def gmf_attributes(labels: Sequence[str]) -> dict[str, str]:
         "wind_kind": MIXED if len(kinds) > 1 else "".join(kinds) or "unknown",
         "pyascat_gmf": "/".join(labels),
     }
+
+
+def sums_text(sums: PassSums, cell_count: int) -> str:
+    def pairs(values: NDArray) -> list:
+        return np.char.mod("%.8g", values).astype(float).tolist()
+
+    tallies = dict(zip(Tallies._fields, pairs(sums.tallies), strict=True))
+    cone = None if sums.cone is None else pairs(sums.cone)
+    return json.dumps({"rows": sums.rows, "cells": cell_count, **tallies, "cone": cone})
 
 
 def global_attributes(rows: SwathGrid, origin: Origin, has_winds: bool) -> dict[str, Any]:

@@ -8,19 +8,22 @@ from numpy.typing import NDArray
 
 from ... import _core
 from ...api import pipeline
+from ...api.passes import files_read
 from ...drawing.report import Report, ReportTable
 from ...engine.chain import Chain
 from ...engine.provenance import with_background_named
 from ...engine.sources import Given, source_of
-from ...io.inputs import read_pieces
+from ...io.inputs import Paths, as_paths, read_pieces
 from ...io.level1.szf import SzfRecords
 from ...io.tables.mask_cache import land_mask
 from ...io.tables.srf_table import PACKAGED_SRF, load_srf, srf_text
 from ...model import clock
+from ...model.errors import PathLike
 from ...model.instrument import BEAM_NAMES
 from ...model.parallel import thread_count
 from ...model.records import Floats, Lines, Triplets
 from ...model.settings import Settings, nwp_paths
+from ..outputs import Results, reported
 from . import geometry, levels, measurements
 from .coast import check_coast
 from .finding import FAIL, NOT_APPLICABLE, PASS, UNSURE, Finding
@@ -141,3 +144,25 @@ def check_report(paths: Sequence[str], settings: Settings) -> Report:
     lines = pipeline.read_szf(paths, salvage=settings.salvage, threads=settings.threads)
     findings = check_lines(lines, np.array(first.kernel.runs_inward()), settings)
     return _report(findings, lines, f"SZF format {first.kernel.version}")
+
+
+def check(
+    inputs: Paths,
+    output: Paths | None = None,
+    *,
+    nwp: PathLike | Sequence[PathLike] | None = None,
+    gmf: PathLike | None = None,
+    srf: PathLike | None = None,
+    coastline: PathLike | None = None,
+    salvage: bool = False,
+    threads: int | None = None,
+) -> Results:
+    """Measure from the pieces of one pass, SZF or triplets, whether our assumptions hold.
+
+    Each `output` ends in .json or .html. The results have `passed`, and `checks` by name.
+    """
+    settings = Settings(
+        nwp=nwp or (), gmf=gmf, srf=srf, coastline=coastline, salvage=salvage, threads=threads
+    )
+    paths = as_paths(inputs)
+    return reported(lambda: check_report(paths, settings), output, files_read(paths, settings))

@@ -1,0 +1,1 @@
+"""A long record, watched for steps in the calibration."""

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         select_winds,
         write,
     )
+    from .drawing.plotting import plot
     from .model.errors import InputError
     from .model.flags import Flag
     from .model.gridded import GriddedWinds
@@ -74,6 +75,7 @@ __all__ = [
     "land_fraction",
     "monitor",
     "parameterised_srf",
+    "plot",
     "process",
     "read_szf",
     "read_winds",
@@ -108,6 +110,7 @@ _HOMES = (
     "api.land",
     "api.pipeline",
     "operations.stream",
+    "drawing.plotting",
     "analysis.regridding",
     "analysis.exporting",
     "analysis.storms",

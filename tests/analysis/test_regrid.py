@@ -9,8 +9,7 @@ from swaths import NOON_S, steady, swath
 
 import pyascat
 from pyascat import Flag, InputError
-from pyascat.cli.inspect import _gridded as read_gridded
-from pyascat.drawing.winds import gridded_map, wind_map
+from pyascat.drawing.plotting import View, read_gridded
 from pyascat.geometry.region import Region
 from pyascat.geometry.sphere import EARTH_RADIUS_KM, east_north, unit_vector
 from pyascat.model.records import take_rows
@@ -141,9 +140,9 @@ def test_other_packages_place_both_formats_alike(run, tmp_path):
         assert next(image.sample([(180.51, -10.12)]))[:2] == expected
         with rasterio.open(f"netcdf:{tmp_path / 'a.nc'}:wind_speed") as same:
             assert same.transform.almost_equals(image.transform)
-        held = read_gridded(tmp_path / "a.nc").to_xarray()
+        held = read_gridded(tmp_path / "a.nc", View()).to_xarray()
         xarray.testing.assert_equal(held.wind_curl, data.wind_curl.drop_vars("time"))
-    first, second = (read_gridded(tmp_path / name) for name in ("a.nc", "a.tif"))
+    first, second = (read_gridded(tmp_path / name, View()) for name in ("a.nc", "a.tif"))
     for name in ("lat_deg", "lon_deg", "u_ms", "time_s", "count"):
         np.testing.assert_allclose(getattr(second, name), getattr(first, name), 0, 1e-3)
     assert "regridded winds" in run("info", tmp_path / "a.nc")[1]
@@ -201,16 +200,42 @@ def test_an_input_is_not_overwritten(two_days):
 def test_the_map_shows_a_grid_in_its_place(run, two_days, tmp_path):
     pyascat.regrid(two_days / "up.nc", tmp_path / "a.nc", step=0.5, region=(-180, 180, -60, 0))
     region = Region(178, 182, -32, -28)
-    image = gridded_map(read_gridded(tmp_path / "a.nc"), region).axes[0].images[0].get_array()
+    image = pyascat.plot(tmp_path / "a.nc", region=region).axes[0].images[0].get_array()
     assert np.abs(image.filled(0) - 10).max() < 0.01
     words = "plot", tmp_path / "a.nc", "-o", tmp_path / "a.png"
     assert "no winds in that region" in run(*words, "--region", "0,10,20,30")[2]
 
 
+@pytest.mark.parametrize("name", ["a.nc", "a.tif"])
+@pytest.mark.parametrize(
+    "extent", [(-180, 180, -60, 0), (170, -170, -40, -20), (-179, 179, -60, 0)]
+)
+@pytest.mark.parametrize(
+    "region", [(178.1, 182.2, -32, -28), (-179, -170, -31, 40), (100, 179, -90, -29)]
+)
+def test_a_map_that_is_read_in_part_looks_the_same(two_days, tmp_path, name, extent, region):
+    whole = pyascat.regrid(two_days, tmp_path / name, step=0.5, region=extent)
+    options = {"region": region, "variable": "wind_to_dir"}
+    one, other = (
+        pyascat.plot(own, **options).axes[0].images[0].get_array()
+        for own in (whole, tmp_path / name)
+    )
+    assert one.count() and np.array_equal(one.filled(-1), other.filled(-1))
+
+
+def test_a_fine_map_is_read_thinned_across_its_seam(two_days, tmp_path):
+    whole = pyascat.regrid(two_days, tmp_path / "a.nc", step=0.1, region=(-180, 180, -60, 0))
+    part = read_gridded(tmp_path / "a.nc", View(["wind_speed"], Region(175, 185, -35, -25), 16))
+    assert max(part.count.shape) <= 16 and np.allclose(np.diff(part.lon_deg), part.step_deg)
+    place = {"lat": part.lat_deg, "lon": (part.lon_deg + 180) % 360 - 180}
+    expected = whole.to_xarray().wind_speed.sel(place, method="nearest")
+    assert part.count.any() and np.array_equal(part.speed_ms, expected, equal_nan=True)
+
+
 def test_the_legend_covers_nothing():
     winds = swath(steady(3, 4), PACIFIC, spacing_km=25)
     winds.flags[:5] = Flag.KNMI_QC
-    figure = wind_map(winds)
+    figure = pyascat.plot(winds)
     figure.draw_without_rendering()
     assert not figure.legends[0].get_window_extent().overlaps(figure.axes[0].get_tightbbox())
 

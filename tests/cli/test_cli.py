@@ -11,8 +11,6 @@ from sampling_experiments import winds_of
 
 import pyascat
 from pyascat.cli.main import COMMANDS
-from pyascat.drawing.winds import wind_map
-from pyascat.geometry.region import Region
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -116,7 +114,7 @@ def test_a_map_hides_neither_winds_on_land_nor_a_rejected_speed(simulated):
     winds = winds_of(simulated, land="off")
     even = np.full(winds.flags.shape, 7, "f4")
     winds = replace(winds, speed_ms=even, flags=np.full_like(winds.flags, pyascat.Flag.KNMI_QC))
-    figure = wind_map(winds, Region(-17.15, -16.85, 32.7, 32.79))  # inside Madeira
+    figure = pyascat.plot(winds, region=(-17.15, -16.85, 32.7, 32.79))  # inside Madeira
     (canvas := FigureCanvasAgg(figure)).draw()
     left, low, right, high = figure.axes[0].bbox.extents.astype(int)
     pixels = np.asarray(canvas.buffer_rgba())[::-1][low:high, left:right, :3]

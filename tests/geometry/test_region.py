@@ -46,7 +46,7 @@ def test_a_margin_widens_towards_the_pole_and_then_goes_round_it():
 )
 def test_the_option_leaves_the_next_word_alone(words):
     arguments = build_parser("plot").parse_args(["plot", *words.split(), "2024", "-o", "a.png"])
-    assert (arguments.region, arguments.file) == ((-20, -14, 30, 34), "2024")
+    assert (arguments.region, arguments.source) == ((-20, -14, 30, 34), "2024")
 
 
 @pytest.mark.parametrize(

@@ -73,9 +73,9 @@ def test_products_of_the_second_release(name):
 @pytest.mark.parametrize("name", ["regridded.nc", "regridded.tif"])
 def test_regridded_files(name, run, tmp_path):
     assert run("plot", V2 / name, "-o", tmp_path / "map.png")[0] == 0
-    from pyascat.cli.inspect import _gridded
+    from pyascat.drawing.plotting import View, read_gridded
 
-    means = _gridded(str(V2 / name))
+    means = read_gridded(V2 / name, View())
     assert means.count.sum() == 64 and means.speed_ms.mean() == pytest.approx(22.1536, abs=1e-3)
 
 

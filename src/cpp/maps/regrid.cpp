@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <unordered_map>
 
+#include "base/parallel.hpp"
 #include "maps/climate.hpp"
 
 namespace pyascat {
@@ -17,7 +18,14 @@ struct BoxVisit {
   int points = 0, points_with_derivatives = 0;
   bool has_centre = false;
   Index last_row = 0;
+
+  void extend(const BoxVisit &later) {
+    for (int layer = 0; layer < WindMap::kLayers; ++layer) sums[layer] += later.sums[layer];
+    time_sum_s += later.time_sum_s, has_centre |= later.has_centre, last_row = later.last_row;
+    points += later.points, points_with_derivatives += later.points_with_derivatives;
+  }
 };
+using Visits = std::unordered_map<Index, BoxVisit>; // by box
 
 /// The sampling points along the meridian or the parallel.
 struct SampleAxis {
@@ -72,10 +80,11 @@ struct CellPatch {
 
   bool is_nearest(const Vector3 &point) const {
     // Rounding must not leave a point on a border to neither cell.
+    bool is_beyond = false;
     for (const auto &row : offsets)
       for (const Vector3 &offset : row)
-        if (point.dot(offset) > 0.5001f * offset.dot(offset)) return false;
-    return true;
+        is_beyond |= point.dot(offset) > 0.5001f * offset.dot(offset);
+    return !is_beyond;
   }
 
   void interpolate(const Vector3 &point, const Vector3 &east, BoxVisit &visit) const {
@@ -151,7 +160,7 @@ void add_pass(const WindSwath &swath, const double *row_time_s, const bool *asce
 
   // A box that these many rows have not touched is left behind, and a return is another pass.
   const Index rows_per_visit = Index(1.5 * cells_per_box) + 3;
-  std::unordered_map<Index, BoxVisit> visits;
+  Visits visits;
   const auto close_before = [&](Index row) {
     for (auto held = visits.begin(); held != visits.end();) {
       const auto &[box, visit] = *held;
@@ -162,18 +171,17 @@ void add_pass(const WindSwath &swath, const double *row_time_s, const bool *asce
     }
   };
 
-  for (Index cell = 0; cell < Index(swath.cells.size()); ++cell) {
-    const Index row = cell / swath.cells_per_row;
-    if (cell % (rows_per_visit * swath.cells_per_row) == 0) close_before(row - rows_per_visit);
-    if (!swath.cells[cell].has_wind()) continue;
+  const auto sample = [&](Index row, Index cell, Visits &visits) {
     const Vector3 &place = swath.cells[cell].place;
     const CellPatch patch(swath, cell);
-    const double lat_deg = place.lat_deg(), reach_deg = patch.reach_deg();
-    const double lon_deg = map.west_deg + wrap_360(place.lon_deg() - map.west_deg);
+    const double lat_deg = swath.lat_deg[cell], reach_deg = patch.reach_deg();
+    const double lon_deg = map.west_deg + wrap_360(swath.lon_deg[cell] - map.west_deg);
     const double lon_reach_deg = std::min(
-        180., reach_deg / std::cos(std::min(std::abs(lat_deg) + reach_deg, 90.) * kRadian));
+        180.,
+        reach_deg / std::cos(float(std::min(std::abs(lat_deg) + reach_deg, 89.999) * kRadian)));
     const auto [first_j, end_j] = lats.within(lat_deg, reach_deg);
     for (const double turn_deg : {-360, 0, 360}) {
+      if (turn_deg && std::abs(lon_deg - map.west_deg - 180) + lon_reach_deg < 179) continue;
       const auto [first_i, end_i] = lons.within(lon_deg + turn_deg, lon_reach_deg);
       for (Index j = first_j; j < end_j; ++j)
         for (Index i = first_i; i < end_i; ++i) {
@@ -187,6 +195,24 @@ void add_pass(const WindSwath &swath, const double *row_time_s, const bool *asce
           visit.has_centre |= j % split == split / 2 && i % split == split / 2;
           visit.last_row = row;
         }
+    }
+  };
+
+  // Bands of rows are sampled side by side, and joined in their order.
+  const Index bands = 8 * thread_count(0);
+  for (Index start = 0; start < swath.rows; start += bands * rows_per_visit) {
+    std::vector<Visits> found(bands);
+    parallel_for(std::min(bands * rows_per_visit, swath.rows - start), rows_per_visit, 0,
+                 [&](Index first, Index end) {
+                   for (Index row = start + first; row < start + end; ++row)
+                     for (Index cell = row * swath.cells_per_row;
+                          cell < (row + 1) * swath.cells_per_row; ++cell)
+                       if (swath.cells[cell].has_wind())
+                         sample(row, cell, found[first / rows_per_visit]);
+                 });
+    for (Index band = 0; band < bands; ++band) {
+      close_before(start + (band - 1) * rows_per_visit);
+      for (const auto &[box, visit] : found[band]) visits[box].extend(visit);
     }
   }
   close_before(swath.rows);

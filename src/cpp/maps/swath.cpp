@@ -2,11 +2,10 @@
 
 #include <algorithm>
 
+#include "base/parallel.hpp"
+
 namespace pyascat {
 namespace {
-
-// One lost row doubles a step.
-constexpr float kLongestUsualSteps = 1.8f;
 
 WindSwath::Vector3 narrowed(const Point &point) {
   return {float(point.x), float(point.y), float(point.z)};
@@ -16,29 +15,37 @@ WindSwath::Vector3 narrowed(const Point &point) {
 
 WindSwath::WindSwath(Index rows, Index cells_per_row, const float *lat_deg, const float *lon_deg,
                      const float *speed_ms, const float *direction_deg, double spacing_km)
-    : rows(rows), cells_per_row(cells_per_row),
-      cells(rows * cells_per_row, {{NAN, NAN, NAN}, {}, NAN, NAN, NAN}) {
+    : rows(rows), cells_per_row(cells_per_row), lat_deg(lat_deg), lon_deg(lon_deg),
+      cells(new Cell[rows * cells_per_row]) {
   require(spacing_km > 0, "the spacing of the cells is not known");
-  for (Index i = 0; i < Index(cells.size()); ++i) {
-    if (!on_earth(lat_deg[i], lon_deg[i])) continue;
-    const Point place = point_at(lat_deg[i], lon_deg[i]);
-    cells[i].place = narrowed(place);
-    if (!std::isfinite(speed_ms[i] + direction_deg[i])) continue;
-    cells[i].wind_ms = narrowed(heading_at(place, direction_deg[i]) * speed_ms[i]);
-    cells[i].speed_ms = speed_ms[i];
-  }
+  const auto for_each_cell = [&](const auto &visit) {
+    parallel_for(size(), 1 << 13, 0, [&](Index first, Index end) {
+      for (Index i = first; i < end; ++i) visit(i, cells[i]);
+    });
+  };
+  for_each_cell([&](Index i, Cell &cell) {
+    cell = {{NAN, NAN, NAN}, {}, NAN, NAN, NAN};
+    if (!on_earth(lat_deg[i], lon_deg[i])) return;
+    cell.place = narrowed(point_at(lat_deg[i], lon_deg[i]));
+    if (!std::isfinite(speed_ms[i] + direction_deg[i])) return;
+    const Vector3 east = narrowed(east_at({cell.place.x, cell.place.y, cell.place.z}));
+    const float turn = direction_deg[i] * float(kRadian);
+    cell.wind_ms = (east * std::sin(turn) + cell.place.cross(east) * std::cos(turn)) * speed_ms[i];
+    cell.speed_ms = speed_ms[i];
+  });
   const float nominal = float(spacing_km / kEarthRadiusKm);
   for (const Axis axis : {kAlong, kAcross}) {
     // A product may have been thinned, but a median far from its spacing measures gaps.
     const float median = median_step(axis);
     usual_step[axis] = median > nominal / 5 && median < nominal * 5 ? median : nominal;
   }
-  for (Index i = 0; i < Index(cells.size()); ++i)
-    if (cells[i].has_wind()) differentiate(i);
+  for_each_cell([&](Index i, const Cell &cell) {
+    if (cell.has_wind()) differentiate(i);
+  });
 }
 
 float WindSwath::median_step(Axis axis) const {
-  const Index stride = axis == kAlong ? cells_per_row : 1, count = Index(cells.size());
+  const Index stride = axis == kAlong ? cells_per_row : 1, count = size();
   std::vector<float> squares;
   for (Index i = 0; i + stride < count; i += 1 + count / 4001) {
     const Vector3 apart = cells[i + stride].place - cells[i].place;
@@ -48,14 +55,6 @@ float WindSwath::median_step(Axis axis) const {
   const auto middle = squares.begin() + squares.size() / 2;
   std::nth_element(squares.begin(), middle, squares.end());
   return std::sqrt(*middle);
-}
-
-Index WindSwath::neighbour(Index cell, Axis axis, int side) const {
-  const Index other = cell + side * (axis == kAlong ? cells_per_row : 1);
-  if (other < 0 || other >= Index(cells.size())) return kNone;
-  const Vector3 apart = cells[other].place - cells[cell].place;
-  const float square = apart.dot(apart), longest = kLongestUsualSteps * usual_step[axis];
-  return square > 0 && square < longest * longest ? other : kNone;
 }
 
 WindSwath::Vector3 WindSwath::step(Index cell, Axis axis, int side) const {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <vector>
+#include <memory>
 
 #include "base/span.hpp"
 #include "base/sphere.hpp"
@@ -26,15 +26,26 @@ public:
             const float *speed_ms, const float *direction_deg, double spacing_km);
 
   /// The next cell along an axis, to side -1 or +1. kNone beyond an edge or a gap.
-  Index neighbour(Index cell, Axis axis, int side) const;
+  Index neighbour(Index cell, Axis axis, int side) const {
+    const Index other = cell + side * (axis == kAlong ? cells_per_row : 1);
+    if (other < 0 || other >= size()) return kNone;
+    const Vector3 apart = cells[other].place - cells[cell].place;
+    const float square = apart.dot(apart), longest = kLongestUsualSteps * usual_step[axis];
+    return square > 0 && square < longest * longest ? other : kNone;
+  }
   /// From a cell to that neighbour, or to where it would be.
   Vector3 step(Index cell, Axis axis, int side) const;
 
+  Index size() const { return rows * cells_per_row; }
+
   Index rows, cells_per_row;
-  std::vector<Cell> cells;
+  const float *lat_deg, *lon_deg;
+  std::unique_ptr<Cell[]> cells;
   float usual_step[2]; // in Earth radii, by axis
 
 private:
+  static constexpr float kLongestUsualSteps = 1.8f; // one lost row doubles a step
+
   float median_step(Axis axis) const;
   void differentiate(Index cell);
 };

@@ -6,8 +6,8 @@ import numpy as np
 
 from ..api.products import has_wind
 from ..drawing.barbs import BARBS_ACROSS, KNOTS_LABEL, draw_barbs, knot_shades
-from ..drawing.maps import draw_land, map_figure
-from ..drawing.winds import draw_legend, draw_swaths, rows_in, thinned
+from ..drawing.maps import CellsShown, draw_land, draw_pixels, map_figure
+from ..drawing.winds import draw_legend, rows_in
 from ..geometry.region import Region
 from ..geometry.sphere import KM_PER_DEG, KNOT_MS, components, lat_lon, unit_vector
 from ..model.flags import REJECTED
@@ -38,10 +38,10 @@ def _draw_radii(axes: Any, region: Region, report: dict[str, Any]) -> None:
             axes.plot([], [], color=colour, lw=2, label=f"{knots} kt: {', '.join(words)} km")
 
 
-def _draw_winds(axes: Any, region: Region, winds: Winds, ambiguities: bool) -> None:
-    cells = np.nonzero(has_wind(winds) & region.contains(winds.lat_deg, winds.lon_deg))
-    few = thinned(region, winds.lat_deg[cells], winds.lon_deg[cells], BARBS_ACROSS)
-    at = tuple(index[few] for index in cells)
+def _draw_winds(
+    axes: Any, region: Region, winds: Winds, shown: CellsShown, ambiguities: bool
+) -> None:
+    at = np.unravel_index(shown.some(has_wind(winds), BARBS_ACROSS), winds.flags.shape)
     x, y = region.unwrap(winds.lon_deg[at]), winds.lat_deg[at]
     if ambiguities and winds.ambiguities:
         for direction_deg in winds.ambiguities.direction_deg[at].T:
@@ -64,11 +64,12 @@ def storm_map(winds: Winds, report: dict[str, Any], ambiguities: bool) -> Any:
     region = Region(lon_deg, lon_deg, lat_deg, lat_deg).grown(reach_km / KM_PER_DEG)
     winds = rows_in(winds, region)
     figure, (axes,) = map_figure(region)
-    mesh = draw_swaths(axes, region, winds, winds.speed_ms / KNOT_MS, **knot_shades())
+    shown = CellsShown(region, winds.lat_deg, winds.lon_deg)
+    mesh = draw_pixels(axes, region, shown.of(winds.speed_ms) / KNOT_MS, **knot_shades())
     figure.colorbar(mesh, label=KNOTS_LABEL, shrink=0.8, aspect=30)
     draw_land(axes, region)
     _draw_radii(axes, region, report)
-    _draw_winds(axes, region, winds, ambiguities)
+    _draw_winds(axes, region, winds, shown, ambiguities)
     axes.plot(lon_deg, lat_deg, "P", color="white", mec="black", ms=11, zorder=7)
     draw_legend(figure)
     at_least = "at least " * bool(report["cut_off"]["max_wind"])

@@ -25,7 +25,7 @@ _GROUPS = {
         "aggregate": ("process", "turn SZF backscatter into triplets"),
     },
     "use them": {
-        "plot": ("inspect", "draw a wind map, or footprints and land fractions"),
+        "plot": ("plot", "draw a wind map, or footprints and land fractions"),
         "regrid": ("maps", "average winds on a regular grid, as netCDF or GeoTIFF"),
         "export": ("maps", "write winds as points, time series or averages for assimilation"),
         "storm": ("maps", "find a cyclone's centre, peak wind and wind radii"),
@@ -36,7 +36,7 @@ _GROUPS = {
         "awdp": ("awdp", "run with AWDP's options, writing BUFR"),
     },
     "check files and quality": {
-        "info": ("inspect", "say what a file holds"),
+        "info": ("info", "say what a file holds"),
         "check": ("check", "measure from a file whether our assumptions about ASCAT hold"),
         "validate": ("validate", "compare winds with the model, buoys or another product"),
         "monitor": ("record", "follow the beams' gains through a record, and find steps"),

@@ -9,7 +9,7 @@ from ..geometry.region import Region
 from ..geometry.sphere import KM_PER_DEG
 from ..model.instrument import VIEWS
 from ..model.records import Lines
-from .maps import draw_cells, draw_land, map_figure
+from .maps import CellsShown, draw_land, draw_pixels, map_figure
 
 _OUTLINES = 9
 
@@ -43,7 +43,8 @@ def footprint_map(lines: Lines, region: Region, title: str | None = None) -> Any
         axes, used = panels[beam % 3], np.flatnonzero(near[beam].any(axis=1))
         own = (beam, slice(max(used[0] - 1, 0), used[-1] + 2))
         cells = (lines.lat_deg[own], lines.lon_deg[own], np.maximum(lines.land_fraction[own], 1e-3))
-        mesh = draw_cells(axes, region, *cells, cmap="YlGnBu", norm="log", vmin=1e-3, vmax=1)
+        shown = CellsShown(region, *cells[:2]).of(cells[2])
+        mesh = draw_pixels(axes, region, shown, cmap="YlGnBu", norm="log", vmin=1e-3, vmax=1)
         coastal = np.argwhere(region.contains(*cells[:2]) & (cells[2] > 0.01) & (cells[2] < 0.5))
         for line, node in coastal[:: max(len(coastal) // _OUTLINES, 1)]:
             draw_footprint(axes, region, lines, (beam, own[1].start + line, node), "#d62728")

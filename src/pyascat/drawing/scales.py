@@ -45,6 +45,3 @@ class Scale:
 
     def scaled(self, values: Floats) -> Floats:
         return (values - self.offset) / self.unit
-
-    def draw_winds(self, *_: object) -> None:
-        """Arrows would hide the variable."""

@@ -11,27 +11,17 @@ from ..geometry.sphere import KM_PER_DEG, KNOT_MS, components
 from ..io.maps.layout import layers_of
 from ..io.products.product import Variable, contents
 from ..model import clock
-from ..model.errors import import_extra
 from ..model.flags import Flag
 from ..model.gridded import GriddedWinds
 from ..model.instrument import with_instrument
 from ..model.records import Floats, Winds, take_rows
 from .barbs import BARBS_ACROSS, KNOTS_LABEL, draw_barbs, knot_shades
-from .maps import draw_cells, draw_land, map_figure
+from .maps import CellsShown, draw_areas, draw_land, draw_pixels, map_figure, pixels, thinned
 from .scales import Scale
 
 _ARROWS_ACROSS = 34
-_PIXELS = 1500
 SPEED = "wind_speed"
 _ICE, _REJECTED = "#9fd4ee", "#ff2a2a"
-
-
-def thinned(region: Region, lat_deg: Floats, lon_deg: Floats, across: int) -> np.ndarray:
-    """The indices of the points nearest the middle of each square of an even mesh over the map."""
-    step = max((region.east - region.west) / region.aspect, region.north - region.south) / across
-    x, y = region.unwrap(lon_deg) / (step * region.aspect), lat_deg / step
-    order = np.argsort(np.hypot(x % 1 - 0.5, y % 1 - 0.5))
-    return order[np.unique((np.floor(x) + 1j * np.floor(y))[order], return_index=True)[1]]
 
 
 def rows_in(winds: Winds, region: Region) -> Winds:
@@ -39,13 +29,6 @@ def rows_in(winds: Winds, region: Region) -> Winds:
     if len(rows) == 0:
         raise ValueError("has no cells in that region")
     return take_rows(winds, slice(max(rows[0] - 1, 0), rows[-1] + 2))
-
-
-def draw_swaths(axes: Any, region: Region, winds: Winds, values: Floats, **style: Any) -> Any:
-    for side in np.array_split(np.arange(winds.lat_deg.shape[1]), 2):
-        cells = (array[:, side] for array in (winds.lat_deg, winds.lon_deg, values))
-        mesh = draw_cells(axes, region, *cells, **style)
-    return mesh
 
 
 def draw_legend(figure: Any) -> None:
@@ -65,6 +48,7 @@ class _Style:
         self.shades = (
             knot_shades() if barbs else {"cmap": "viridis", "vmin": 0, "vmax": self.top_ms}
         )
+        self.across = BARBS_ACROSS if barbs else _ARROWS_ACROSS
         self.label = KNOTS_LABEL if barbs else "Wind speed at 10 m (m s$^{-1}$)"
 
     def scaled(self, speed_ms: Floats) -> Floats:
@@ -72,11 +56,10 @@ class _Style:
 
     def draw_winds(self, axes: Any, region: Region, *winds: Floats) -> None:
         """`winds` are the latitudes, longitudes, speeds and directions of points."""
-        at = thinned(region, winds[0], winds[1], BARBS_ACROSS if self.barbs else _ARROWS_ACROSS)
-        lat_deg, lon_deg, speed_ms, direction_deg = (values[at] for values in winds)
+        lat_deg, lon_deg, speed_ms, direction_deg = winds
         if self.barbs:
             draw_barbs(axes, region, lat_deg, lon_deg, speed_ms, direction_deg)
-        elif len(at):
+        elif len(lat_deg):
             u, v = components(np.sqrt(speed_ms / self.top_ms), direction_deg)
             style = {"scale": 5.0, "scale_units": "inches", "units": "inches", "width": 0.013}
             # The pale rim shows an arrow on the darkest shades.
@@ -100,68 +83,55 @@ def _chosen(variables: Iterable[tuple[Variable, Floats]], name: str) -> tuple[Va
     return maps[name]
 
 
-def _mark_flags(axes: Any, region: Region, winds: Winds, inside: np.ndarray) -> None:
+def _mark_flags(axes: Any, region: Region, winds: Winds, shown: CellsShown) -> None:
     """Ice is filled. A rejected wind gets a dot, around which its speed still shows."""
     has_wind = np.isfinite(winds.speed_ms)
-    if (ice := inside & ~has_wind & (winds.flags & Flag.ICE.value != 0)).any():
-        paint = import_extra("matplotlib.colors", "plot").ListedColormap([_ICE])
-        draw_swaths(axes, region, winds, np.where(ice, 1, np.nan), cmap=paint)
+    if (ice := shown.of(~has_wind & (winds.flags & Flag.ICE.value != 0)) == 1).any():
+        draw_areas(axes, region, ice, _ICE)
         axes.plot([], [], "s", ms=8, mew=0, color=_ICE, label="sea ice")
-    if (rejected := inside & has_wind & ~winds.accepted).any():
+    lat_deg, lon_deg = (own[has_wind & ~winds.accepted] for own in (winds.lat_deg, winds.lon_deg))
+    if (inside := region.contains(lat_deg, lon_deg)).any():
         height_pt = 72 * axes.figure.get_figheight() * axes.get_position().height
         cell_pt = height_pt * winds.origin.spacing_km / KM_PER_DEG / (region.north - region.south)
-        place = region.unwrap(winds.lon_deg[rejected]), winds.lat_deg[rejected]
+        place = region.unwrap(lon_deg[inside]), lat_deg[inside]
         dot = {"marker": "o", "linestyle": "", "mew": 0, "color": _REJECTED}
         axes.plot(*place, ms=max(0.45 * cell_pt, 0.6), rasterized=True, **dot)
         axes.plot([], [], ms=4, label="fails quality control", **dot)
 
 
-def wind_map(
-    winds: Winds,
-    region: Region | None = None,
-    title: str | None = None,
-    barbs: bool = False,
-    name: str = SPEED,
-) -> Any:
-    has_wind = np.isfinite(winds.speed_ms)
-    shown = has_wind if has_wind.any() else slice(None)
-    region = region or Region.around(winds.lat_deg[shown], winds.lon_deg[shown])
-    winds = rows_in(winds, region)
-    inside = region.contains(winds.lat_deg, winds.lon_deg)
-    good = inside & winds.accepted
+def wind_map(winds: Winds, region: Region | None, title: str | None, barbs: bool, name: str) -> Any:
+    if region:
+        winds = rows_in(winds, region)
+    else:
+        has_wind = np.isfinite(winds.speed_ms)
+        cells = has_wind if has_wind.any() else slice(None)
+        region = Region.around(winds.lat_deg[cells], winds.lon_deg[cells])
+    shown = CellsShown(region, winds.lat_deg, winds.lon_deg)
     variable, values = _chosen(contents(winds, full=True), name)
-    style = (
-        _Style(values[inside & np.isfinite(values)], barbs)
-        if name == SPEED
-        else Scale(variable, values[inside])
-    )
+    values = shown.of(values)
+    style = _Style(values[np.isfinite(values)], barbs) if name == SPEED else Scale(variable, values)
 
     _, (axes,) = map_figure(region)
-    mesh = draw_swaths(axes, region, winds, style.scaled(values), **style.shades)
-    if name == SPEED:
-        _mark_flags(axes, region, winds, inside)
-    arrays = winds.lat_deg, winds.lon_deg, winds.speed_ms, winds.direction_deg
-    style.draw_winds(axes, region, *(own[good] for own in arrays))
+    mesh = draw_pixels(axes, region, style.scaled(values), **style.shades)
+    if isinstance(style, _Style):
+        _mark_flags(axes, region, winds, shown)
+        at = shown.some(winds.accepted, style.across)
+        arrays = winds.lat_deg, winds.lon_deg, winds.speed_ms, winds.direction_deg
+        style.draw_winds(axes, region, *(np.take(own, at) for own in arrays))
     when = f"{clock.to_datetime(float(np.median(winds.time_s))):%Y-%m-%d %H:%M} UTC"
     usual = f"{with_instrument(winds.origin.satellite)}, grid {winds.origin.grid}, {when}"
     return _finish(style, axes, region, mesh, title or usual)
 
 
 def gridded_map(
-    winds: GriddedWinds,
-    region: Region | None = None,
-    title: str | None = None,
-    barbs: bool = False,
-    name: str = SPEED,
+    winds: GriddedWinds, region: Region | None, title: str | None, barbs: bool, name: str
 ) -> Any:
     half = winds.step_deg / 2
     lons, lats = (axis[[0, -1]] + [-half, half] for axis in (winds.lon_deg, winds.lat_deg))
     own = Region(*lons, *lats)
     region = region or own
     # Each pixel takes the box that it lies in, wherever the seams of the grid and the map are.
-    lon_deg, lat_deg = (
-        np.linspace(*edges, 2 * _PIXELS + 1)[1::2] for edges in (region[:2], region[2:])
-    )
+    lat_deg, lon_deg = pixels(region)
     rows = np.floor((lat_deg - own.south) / winds.step_deg).astype(int)
     columns = np.floor((lon_deg - own.west) % 360 / winds.step_deg).astype(int)
     at = np.ix_(rows.clip(0, len(winds.lat_deg) - 1), columns.clip(0, len(winds.lon_deg) - 1))
@@ -172,12 +142,14 @@ def gridded_map(
     style = _Style(values[np.isfinite(values)], barbs) if name == SPEED else Scale(variable, values)
 
     _, (axes,) = map_figure(region)
-    layout = {"origin": "lower", "aspect": region.aspect, "interpolation": "nearest"}
-    mesh = axes.imshow(style.scaled(values), extent=region, **layout, **style.shades)
-    vector_ms = np.hypot(winds.u_ms[at], winds.v_ms[at]) + 0 * values
-    arrays = np.broadcast_arrays(lat_deg[:, None], lon_deg, vector_ms, winds.direction_deg[at])
-    good = np.isfinite(vector_ms[::5, ::5])
-    style.draw_winds(axes, region, *(own[::5, ::5][good] for own in arrays))
+    mesh = draw_pixels(axes, region, style.scaled(values), **style.shades)
+    if isinstance(style, _Style):
+        down, right = thinned(np.isfinite(values), style.across)
+        boxes = rows[down], columns[right]
+        vector_ms = np.hypot(winds.u_ms[boxes], winds.v_ms[boxes])
+        style.draw_winds(
+            axes, region, lat_deg[down], lon_deg[right], vector_ms, winds.direction_deg[boxes]
+        )
     first, last = (f"{clock.to_datetime(time_s):%Y-%m-%d %H:%M}" for time_s in winds.period_s)
     usual = f"{with_instrument(winds.satellites)}, {winds.step_deg:g}°\n{first} to {last} UTC"
     return _finish(style, axes, region, mesh, title or usual)

@@ -43,7 +43,8 @@ class Region(NamedTuple):
 
     @classmethod
     def around(cls, lat_deg: Floats, lon_deg: Floats, margin_deg: float = 0.3) -> "Region":
-        middle = float(lat_lon(np.nanmean(unit_vector(lat_deg, lon_deg).reshape(-1, 3), axis=0))[1])
+        some = (np.ravel(own)[:: np.size(own) // 9973 + 1] for own in (lat_deg, lon_deg))
+        middle = float(lat_lon(np.nanmean(unit_vector(*some), axis=0))[1])
         off = wrap_180(lon_deg - middle)
         south = max(float(np.nanmin(lat_deg)) - margin_deg, -90)
         north = min(float(np.nanmax(lat_deg)) + margin_deg, 90)
@@ -79,5 +80,8 @@ class Region(NamedTuple):
 
     def contains(self, lat_deg: Floats, lon_deg: Floats) -> NDArray[np.bool_]:
         """Edges count as inside, and a pole has every longitude."""
-        along = (np.asarray(lon_deg, float) - self.west) % 360 <= self.east - self.west
-        return (lat_deg >= self.south) & (lat_deg <= self.north) & (along | (np.abs(lat_deg) == 90))
+        lat_deg, lon_deg = np.broadcast_arrays(lat_deg, lon_deg)
+        inside = np.array((lat_deg >= self.south) & (lat_deg <= self.north))
+        along = (lon_deg[inside].astype(float) - self.west) % 360 <= self.east - self.west
+        inside[inside] = along | (np.abs(lat_deg[inside]) == 90)
+        return inside

@@ -64,10 +64,10 @@ def seconds_of(numbers: Floats, unit: str, calendar: str = "") -> Floats:
     return time_s
 
 
-def times_s(dataset: Any, name: str, labelled: Any = None) -> Floats:
+def times_s(dataset: Any, name: str, labelled: Any = None, index: Any = ()) -> Floats:
     """`labelled` is the variable that gives the unit, if another does."""
     # A subsetter that changes the unit often leaves the valid range as it was.
-    numbers = netcdf_file.values(dataset, name, float, trust_range=False)
+    numbers = netcdf_file.values(dataset, name, float, index, trust_range=False)
     labelled = dataset.variables[name] if labelled is None else labelled
     return seconds_of(numbers, unit_of(labelled), text(labelled, "calendar"))
 

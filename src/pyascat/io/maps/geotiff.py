@@ -12,9 +12,11 @@ from ...model.errors import PathLike, blaming
 from ...model.gridded import GriddedWinds
 from ...model.mean_map import MeanMap
 from ...model.parallel import thread_count
+from ...model.records import Floats
 from ...model.stopping import on_stop
 from ..base.atomic import atomic_output
 from ..base.mapped import map_file, unchanged
+from ..products.product import Variable
 from . import layout
 
 _TILE, _CACHE_BYTES = 256, 28 << 20
@@ -78,27 +80,37 @@ def write_geotiff(winds: MeanMap, path: PathLike) -> None:
         optimised.replace(target)
 
 
-def read_geotiff(path: PathLike) -> GriddedWinds | None:
+def read_geotiff(path: PathLike, view: layout.View) -> GriddedWinds | None:
     """None if the file is no TIFF."""
     if (data := map_file(path))[:4] not in (b"II*\0", b"II+\0", b"MM\0*", b"MM\0+"):
         return None
     import rasterio
 
-    with blaming(path, KeyError), unchanged(data):
+    with blaming(path, KeyError), unchanged(data), rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES):
         try:
             with rasterio.MemoryFile(data[:]) as memory, memory.open(driver="GTiff") as image:
-                return _from_image(image)
+                return _from_image(image, view)
         except rasterio.errors.RasterioError as error:
             raise ValueError("the TIFF file is cut or damaged") from error
 
 
-def _from_image(image: Any) -> GriddedWinds:
+def _from_image(image: Any, view: layout.View) -> GriddedWinds:
     if layout.VERSION_KEY not in (facts := image.tags()):
         raise ValueError("is a TIFF file, but not one from 'pyascat regrid'")
-    bands = dict(zip(image.descriptions, image.read()[:, ::-1], strict=True))
-    arrays = {layer.field: bands[layer.name] for layer in layout.layers_named(bands)}
-    arrays["time_s"] = arrays["time_s"].astype(float) + clock.parse(facts["time_coverage_start"])
     place = image.transform
-    arrays["lon_deg"] = place.c + place.a * (np.arange(image.width) + 0.5)
-    arrays["lat_deg"] = place.f + place.e * (np.arange(image.height)[::-1] + 0.5)
-    return layout.from_parts(facts, arrays)
+    lon_deg = place.c + place.a * (np.arange(image.width) + 0.5)
+    lat_deg = place.f + place.e * (np.arange(image.height)[::-1] + 0.5)
+
+    def read(layer: Variable, rows: slice, columns: slice) -> Floats:
+        window = (
+            (image.height - rows.stop, image.height - rows.start),
+            (columns.start, columns.stop),
+        )
+        shape = len(lat_deg[rows]), len(lon_deg[columns])
+        band = image.descriptions.index(layer.name) + 1
+        values = image.read(band, window=window, out_shape=shape)[::-1]
+        if layer is layout.TIME:
+            return values.astype(float) + clock.parse(facts["time_coverage_start"])
+        return values
+
+    return layout.from_parts(facts, (lat_deg, lon_deg), image.descriptions, read, view)

@@ -1,12 +1,14 @@
 """What a regridded file holds. The names are those of Copernicus Marine's level 3 winds."""
 
-from collections.abc import Collection, Mapping
-from typing import Any
+import math
+from collections.abc import Callable, Collection, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ... import __version__
+from ...geometry.region import Region
 from ...model import clock
 from ...model.gmf import MIXED
 from ...model.gridded import GriddedWinds
@@ -111,13 +113,59 @@ def attributes(winds: GriddedWinds, asked_s: Span = ALWAYS) -> dict[str, Any]:
     }
 
 
-def from_parts(facts: Mapping[str, Any], arrays: dict[str, Any]) -> GriddedWinds:
-    """From a file's attributes, and its axes and layers by field."""
+class View(NamedTuple):
+    """The part of a stored map that is needed. The other layers read as missing."""
+
+    layers: Collection[str] | None = None
+    region: Region | None = None
+    most_boxes: int = 1 << 30  # each way
+
+    def boxes(
+        self, lat_deg: NDArray, lon_deg: NDArray, step_deg: float
+    ) -> tuple[slice, list[slice]]:
+        """Every so many rows and columns. Across the seam of a globe the columns have two runs."""
+        rows, columns, count = range(len(lat_deg)), range(len(lon_deg)), len(lon_deg)
+        if region := self.region:
+            south, north = np.searchsorted(lat_deg, region[2:])
+            rows = rows[max(south - 1, 0) : north + 1]
+            first = int((region.west - lon_deg[0]) % 360 / step_deg)
+            end = first + int((region.east - region.west) / step_deg) + 3
+            if abs(count * step_deg - 360) < step_deg / 2:
+                columns = range(first, min(end, first + count))
+            elif end * step_deg < 360:
+                columns = columns[min(first, count - 1) : end]
+        stride = math.ceil(max(len(rows), len(columns)) / self.most_boxes)
+        runs = [slice(columns.start, min(columns.stop, count), stride)]
+        if (wrapped := (columns.start - count) % stride) < columns.stop - count:
+            runs.append(slice(wrapped, columns.stop - count, stride))
+        return slice(rows.start, rows.stop, stride), runs
+
+
+def from_parts(
+    facts: Mapping[str, Any],
+    axes_deg: tuple[NDArray, NDArray],
+    names: Collection[str],
+    read: Callable[[Variable, slice, slice], NDArray],
+    view: View,
+) -> GriddedWinds:
+    """From a file's attributes, latitudes and longitudes, and layers."""
     if int(facts[VERSION_KEY]) > FORMAT_VERSION:
         raise ValueError("this file's format version needs a newer pyascat")
+    step_deg = float(facts["pyascat_step_deg"])
+    rows, runs = view.boxes(*axes_deg, step_deg)
+    lat_deg = axes_deg[0][rows]
+    lon_deg = np.hstack([axes_deg[1][run] + 360 * turn for turn, run in enumerate(runs)])
+    arrays: dict[str, Any] = {
+        layer.field: np.hstack([read(layer, rows, run) for run in runs])
+        if layer is COUNT or view.layers is None or layer.name in view.layers
+        else np.broadcast_to(np.float32("nan"), (len(lat_deg), len(lon_deg)))
+        for layer in layers_named(names)
+    }
     return GriddedWinds(
         **arrays | {"count": np.nan_to_num(arrays["count"]).astype(np.int32)},
-        step_deg=float(facts["pyascat_step_deg"]),
+        lat_deg=lat_deg,
+        lon_deg=lon_deg,
+        step_deg=step_deg * rows.step,
         period_s=clock.period(facts["time_coverage_start"], facts["time_coverage_end"]),
         satellites=facts["source"].removesuffix(" ASCAT"),
         gmfs=tuple(facts.get("pyascat_gmf", "").strip().split("/")),

@@ -98,20 +98,23 @@ def write_netcdf(winds: MeanMap, path: PathLike) -> None:
     write_atomically(path, content.getbuffer())
 
 
-def read_netcdf(source: Source) -> GriddedWinds | None:
+def read_netcdf(source: Source, view: layout.View) -> GriddedWinds | None:
     """None if the file is not one that `regrid` wrote."""
     if source.kind not in ("hdf5", "netcdf3"):
         return None
     with netcdf_file.open_netcdf(source) as dataset:
         if layout.VERSION_KEY not in dataset.__dict__:
             return None
-        arrays = {
-            variable.field: cf.times_s(dataset, variable.name)
-            if variable is layout.TIME
-            else netcdf_file.values(dataset, variable.name, variable.stored_as.replace("i", "f"))
-            for variable in (*layout.AXES, *layout.layers_named(dataset.variables))
-        }
-        if (shape := arrays["count"].shape)[:-2] not in ((), (1,)):
-            raise ValueError(f"holds {shape[0]} periods; give the file of one")
-        arrays = {name: own[0] if own.ndim == 3 else own for name, own in arrays.items()}
-        return layout.from_parts(dataset.__dict__, arrays)
+        if (periods := dataset["count"].shape[:-2]) not in ((), (1,)):
+            raise ValueError(f"holds {periods[0]} periods; give the file of one")
+
+        def read(layer: Variable, *boxes: slice) -> NDArray:
+            at = (*[0] * len(periods), *boxes)
+            if layer is layout.TIME:
+                return cf.times_s(dataset, layer.name, index=at)
+            return netcdf_file.values(dataset, layer.name, index=at)
+
+        lat_deg, lon_deg = (netcdf_file.values(dataset, own.name, float) for own in layout.AXES)
+        return layout.from_parts(
+            dataset.__dict__, (lat_deg, lon_deg), dataset.variables, read, view
+        )

@@ -140,8 +140,9 @@ def _row_times_s(dataset: Any, name: str, layer: tuple) -> Floats:
     if "time" not in dataset.variables and set(_SPAN_KEYS) <= set(dataset.ncattrs()):
         warn(f"{name}: has no 'time', so its rows are spread from its start to its stop")
         return np.linspace(*_stated_span_s(dataset), dataset["lat"].shape[-2])
-    time_s = cf.times_s(dataset, "time")[layer]
-    return np.fmax.reduce(time_s, axis=1) if time_s.ndim == 2 else time_s
+    numbers = netcdf_file.values(dataset, "time", float, trust_range=False)[layer]
+    numbers, time = np.fmax.reduce(numbers, 1) if numbers.ndim == 2 else numbers, dataset["time"]
+    return cf.seconds_of(numbers, cf.unit_of(time), text(time, "calendar"))
 
 
 def _attributes(dataset: Any) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""`pyascat info` and `pyascat plot`."""
+"""`pyascat info`."""
 
 import argparse
 import json
@@ -6,22 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from ..geometry.region import Region
-from ..io.base.atomic import check_output
 from ..io.base.source import Source, open_sources
 from ..io.inputs import read_source
 from ..io.level1.szf import SzfRecords
-from ..io.maps.geotiff import read_geotiff
+from ..io.maps.layout import View
 from ..io.maps.netcdf import read_netcdf
 from ..io.readers import find_reader
 from ..model import clock
-from ..model.errors import InputError, blaming, import_extra
 from ..model.flags import Flag
-from ..model.gridded import GriddedWinds
 from ..model.records import Triplets
 from ..model.spans import ALWAYS
 from .main import one_line
-from .options import add_output, add_region
 
 
 def add_info(parser: argparse.ArgumentParser) -> None:
@@ -100,7 +95,7 @@ def _describe_background(source: Source) -> dict[str, Any]:
 
 
 def _describe(source: Source, salvage: bool) -> list[dict[str, Any]]:
-    if gridded := read_netcdf(source):
+    if gridded := read_netcdf(source, View(layers=())):
         facts = {"kind": "regridded winds", "satellite": gridded.satellites}
         sizes = {"step": gridded.step_deg, "winds": int(np.count_nonzero(gridded.count))}
         return [facts | _span(np.array(gridded.period_s), gridded.lat_deg) | sizes]
@@ -120,59 +115,3 @@ def _info(arguments: argparse.Namespace) -> None:
                 lines = (f"  {name:<30}{one_line(value)}" for name, value in facts.items())
                 as_text = "\n".join([one_line(source.name), *lines])
                 print(json.dumps({"file": source.name} | facts) if arguments.json else as_text)
-
-
-def add_plot(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "file", metavar="FILE", help="a wind product or regridded file; or SZF, with --footprints"
-    )
-    add_output(parser, "a file ending in .png, .pdf or .svg")
-    add_region(parser, "draw this box (default: all the winds)")
-    parser.add_argument(
-        "--footprints", action="store_true", help="draw each beam's land fractions in --region"
-    )
-    parser.add_argument(
-        "--variable",
-        default="wind_speed",
-        metavar="NAME",
-        help="any of the file's, such as count or wind_curl (default: wind_speed, with arrows)",
-    )
-    parser.add_argument("--barbs", action="store_true", help="draw barbs and shades in knots")
-    parser.add_argument("--title", help="instead of the satellite, grid and time")
-    parser.set_defaults(run=_plot)
-
-
-def _gridded(path: str) -> GriddedWinds | None:
-    return read_geotiff(path) or read_netcdf(open_sources(path)[0])
-
-
-def _plot(arguments: argparse.Namespace) -> None:
-    from dataclasses import replace
-
-    from ..api.land import land_fraction
-    from ..api.pipeline import read_szf, read_winds
-    from ..drawing import figure, footprints, winds
-
-    import_extra("matplotlib", "plot")
-    check_output(arguments.output, [arguments.file])
-    region = Region.parse(arguments.region) if arguments.region else None
-    with blaming(arguments.file):
-        if not arguments.footprints and (gridded := _gridded(arguments.file)):
-            drawn = winds.gridded_map(
-                gridded, region, arguments.title, arguments.barbs, arguments.variable
-            )
-        elif not arguments.footprints:
-            drawn = winds.wind_map(
-                read_winds(arguments.file),
-                region,
-                arguments.title,
-                arguments.barbs,
-                arguments.variable,
-            )
-        elif region is None:
-            raise InputError("--footprints needs a --region, best a degree or two wide")
-        else:
-            lines = read_szf(arguments.file)
-            lines = replace(lines, land_fraction=land_fraction(lines))
-            drawn = footprints.footprint_map(lines, region, arguments.title)
-    figure.save_figure(drawn, arguments.output)

@@ -20,7 +20,7 @@ from pyascat.io.tables.srf_table import PACKAGED_SRF, load_srf
 from pyascat.model.records import take_rows
 from pyascat.simulator.szf_writer import measurement_records
 from pyascat.validate.check import geometry, levels, measurements
-from pyascat.validate.check.coast import check_coast
+from pyascat.validate.check.coast import check_coast, coast_of
 from pyascat.validate.check.finding import FAIL, PASS, UNSURE, judge
 
 SRF = PACKAGED_SRF.read_text()
@@ -51,7 +51,7 @@ def coast(lines):
     def fractions(srf, own):
         return land_mask().land_fraction(srf, own, 1)
 
-    return check_coast(lines, fractions(load_srf(), lines), SRF, fractions)
+    return check_coast(coast_of(lines, fractions(load_srf(), lines), SRF, fractions))
 
 
 def cone(lines):

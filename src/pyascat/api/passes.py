@@ -1,6 +1,5 @@
 """One pass from its files to its product, with the start-up shared among threads."""
 
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -22,9 +21,9 @@ def run_pass(
     output: PathLike | None,
     settings: Settings,
     to_winds: bool,
-    collect: Callable[[Any], None] | None = None,
-) -> None:
-    """Without `collect`, no more of the pass is in memory than the engine is working on."""
+    keep: bool = False,
+) -> Any:
+    """Without `keep`, no more of the pass is in memory than the engine is working on."""
     paths = as_paths(inputs)
     protected = files_read(paths, settings)
     if output is not None:
@@ -34,12 +33,12 @@ def run_pass(
         with timed("read"):
             return read_pieces(paths, settings.salvage)
 
-    winds_only = not (collect or output is None or stores_backscatter(output, settings.full))
+    winds_only = not (keep or output is None or stores_backscatter(output, settings.full))
     with Workers(thread_count(settings.threads)) as workers:
         pieces = workers.submit(read)
         # These take as long as the file's index, which needs no interpreter.
         from ..engine.chain import Chain
-        from ..engine.delivery import deliver
+        from ..engine.delivery import Collected, deliver
         from ..engine.engine import Engine
         from ..engine.sources import source_of
 
@@ -48,7 +47,10 @@ def run_pass(
         workers.submit(lambda chain: to_winds and chain.gmf, [tables])
         chain, source = workers.wait(tables), workers.wait(reading)
         engine = Engine(chain, source, to_winds, winds_only)
+        rows = Collected(source.spans(None) if keep else ())
+        collect = rows.add if keep else None
         made = deliver(
             engine, source, output, protected=protected, collect=collect, workers=workers
         )
     made.summary.log()
+    return rows.record

@@ -13,8 +13,8 @@ import numpy as np
 
 from .. import _core
 from ..engine.chain import Chain
-from ..engine.delivery import deliver, no_rows
-from ..engine.engine import Engine, joined_blocks
+from ..engine.delivery import Collected, deliver, no_rows
+from ..engine.engine import Engine
 from ..engine.ledger import Ledger
 from ..engine.sources import Inverted, Measured, source_of
 from ..engine.subset import rows_wanted
@@ -39,12 +39,6 @@ from .passes import run_pass
 SettingsLike = Settings | PathLike | None
 
 
-def _run(inputs: Paths, output: PathLike | None, settings: Settings, to_winds: bool) -> Any:
-    blocks: list[Any] = []
-    run_pass(inputs, output, settings, to_winds, blocks.append)
-    return joined_blocks(blocks)
-
-
 def process(
     inputs: Paths, output: PathLike | None = None, *, settings: SettingsLike = None, **options: Any
 ) -> Winds:
@@ -52,14 +46,14 @@ def process(
 
     `output`, if given, ends in .nc or .bufr, or is a folder.
     """
-    return _run(inputs, output, updated(settings, options), to_winds=True)
+    return run_pass(inputs, output, updated(settings, options), to_winds=True, keep=True)
 
 
 def aggregate(
     inputs: Paths, output: PathLike | None = None, *, settings: SettingsLike = None, **options: Any
 ) -> Triplets:
     """Turn the pieces of one pass into triplets. The arguments are those of `process`."""
-    return _run(inputs, output, updated(settings, options), to_winds=False)
+    return run_pass(inputs, output, updated(settings, options), to_winds=False, keep=True)
 
 
 def read_szf(
@@ -129,7 +123,7 @@ def select_winds(
     settings, theirs = updated(settings, options), ambiguities.gmf
     if settings.gmf is None and family(theirs) in BUILT_IN:
         settings = replace(settings, gmf=family(theirs))
-    chain, blocks = Chain(settings).for_input(triplets.origin), list[Winds]()
+    chain = Chain(settings).for_input(triplets.origin)
     label = chain.gmf.label
     if theirs and family(theirs) != family(label):
         warn(
@@ -138,8 +132,8 @@ def select_winds(
     given = Inverted(
         triplets, ambiguities, theirs or (label if settings.gmf else "unknown"), bool(background)
     )
-    deliver(Engine(chain, given), given, None, collect=blocks.append)
-    return joined_blocks(blocks)
+    deliver(Engine(chain, given), given, None, collect=(rows := Collected(given.spans(None))).add)
+    return rows.record
 
 
 class Needs(NamedTuple):

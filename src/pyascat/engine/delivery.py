@@ -7,12 +7,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..io.base.atomic import check_output
 from ..io.inputs import names_of
 from ..io.products.outputs import SUFFIXES, product_path, write_rows
 from ..model import clock
 from ..model.errors import InputError, PathLike
-from ..model.records import Origin
+from ..model.instrument import GROUND_SPEED_KM_S
+from ..model.records import Origin, Winds, join_rows, take_rows
 from ..model.spans import ALWAYS, Span
 from ..model.workers import Workers
 from .chain import Chain
@@ -34,6 +38,32 @@ class MissedError(NoRowsError):
 class Delivered(NamedTuple):
     path: Path | None
     summary: Summary
+
+
+class Collected:
+    """Blocks of rows, copied as they come, so that no row is held twice."""
+
+    def __init__(self, spans: Iterable[Span]) -> None:
+        self._track_km = GROUND_SPEED_KM_S * sum(end_s - start_s for start_s, end_s in spans)
+        self.record: Any = None
+
+    def add(self, block: Any) -> None:
+        def extended(arrays: list[NDArray]) -> NDArray:
+            held, more = arrays
+            room, count = held.base, len(held) + len(more)
+            if not len(held) or room is None or len(room) < count:
+                # Rows that are never filled take no memory.
+                expected = int(1.1 * self._track_km / max(block.origin.spacing_km, 1))
+                room = np.empty((max(expected, 2 * count), *more.shape[1:]), more.dtype)
+                room[: len(held)] = held
+            room[len(held) : count] = more
+            return room[:count]
+
+        so_far = self.record or take_rows(block, slice(0))
+        # The last block's origin knows all that was used.
+        joined = replace(join_rows([so_far, block], extended), origin=block.origin)
+        is_first_winds = not self.record and isinstance(block, Winds)
+        self.record = replace(joined, sums=block.sums) if is_first_winds else joined
 
 
 def no_rows(chain: Chain, origin: Origin) -> NoRowsError:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from .. import _core
 from ..io.inputs import names_of
 from ..model.errors import blaming
-from ..model.records import Triplets, Winds, join_rows, take_rows
+from ..model.records import Triplets, Winds, take_rows
 from ..model.settings import nwp_paths
 from ..model.spans import ALWAYS, Span, block_span, blocks_in, merged, within
 from ..model.timing import timed
@@ -29,11 +29,6 @@ _INPUT, _TRIPLETS, _INVERTED = "input", "triplets", "inverted"
 _OWN_SPAN = (0.0, 0.0)
 # Enough work in hand that no thread waits for a slow block, and little enough to bound memory.
 _BLOCKS_AHEAD, _MOST_BLOCKS_AHEAD = 3, 24
-
-
-def joined_blocks(blocks: list[Any]) -> Any:
-    """The last block's origin knows all that was used."""
-    return replace(join_rows(blocks), origin=blocks[-1].origin)
 
 
 class _Job(NamedTuple):

@@ -6,7 +6,7 @@ NaN marks what is missing. Times are seconds of UTC since 2000-01-01. Longitudes
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
@@ -215,7 +215,7 @@ def take_rows(record: Rows, rows: slice | NDArray | tuple) -> Rows:
     return replace(record, **changes)
 
 
-def join_rows(records: Sequence[Rows]) -> Rows:
+def join_rows(records: Sequence[Rows], join: Callable[[list], NDArray] = np.concatenate) -> Rows:
     """Stack records. An optional field survives only if they all have it."""
     if len(records) == 1:
         return records[0]
@@ -225,9 +225,9 @@ def join_rows(records: Sequence[Rows]) -> Rows:
         if any(value is None for value in values):
             changes[name] = None
         elif isinstance(values[0], np.ndarray):
-            changes[name] = np.concatenate(values)
+            changes[name] = join(values)
         elif isinstance(values[0], _ROW_RECORDS):
-            changes[name] = join_rows(values)
+            changes[name] = join_rows(values, join)
         elif isinstance(values[0], PassSums):
             changes[name] = sum(values[1:], values[0])
     return replace(records[0], **changes)

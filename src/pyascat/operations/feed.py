@@ -10,7 +10,8 @@ import numpy as np
 
 from .. import _core
 from ..engine.chain import Chain
-from ..engine.engine import Engine, joined_blocks
+from ..engine.delivery import Collected
+from ..engine.engine import Engine
 from ..engine.measurements import Measurements
 from ..engine.sources import Measured
 from ..engine.summary import Summary
@@ -183,8 +184,10 @@ class Feed:
         upcoming = without(self._passes(state), [*state.emitted, span])
         served = self.chain.with_a_background(widened([span], context_s)[0])
         source = _Arriving(measurements_of(granules, self.chain), complete, self._preview_s, served)
-        blocks = list(state.engine.rows(source, workers, summary, [span], upcoming))
-        return [joined_blocks(blocks)] if blocks else []
+        rows = Collected(within(complete, [span]))
+        for block in state.engine.rows(source, workers, summary, [span], upcoming):
+            rows.add(block)
+        return [rows.record] if rows.record else []
 
     def _read(self, held: Held) -> list[Granule]:
         if held.records:

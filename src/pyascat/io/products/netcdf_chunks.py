@@ -4,11 +4,14 @@ This offers as much of netCDF4's interface as `netcdf_read` uses. That library h
 all its work, and reads every other file.
 """
 
+import math
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 from isal import isal_zlib
 from isal.igzip_lib import IsalError
+from numpy.typing import NDArray
 
 from ... import _core
 from ...model.parallel import thread_map
@@ -40,8 +43,20 @@ class _Variable(Labelled):
         if name == "row_time":
             self._whole = stored[()]
             return
-        self._chunk_rows, self._chunks = stored.chunks[0], dict[int, Any]()
-        stored.id.chunk_iter(lambda own: self._chunks.update({own.chunk_offset[0]: own}))
+        self._chunk_rows, chunks = stored.chunks[0], dict[int, Any]()
+        stored.id.chunk_iter(lambda own: chunks.update({own.chunk_offset[0]: own}))
+        size_bytes = math.prod(stored.chunks) * stored.dtype.itemsize
+
+        @lru_cache(2)  # the engine's blocks share chunks
+        def inflated(start: int) -> NDArray[np.uint8]:
+            try:
+                chunk = chunks[start]
+                packed = source.data[chunk.byte_offset : chunk.byte_offset + chunk.size]
+                return np.frombuffer(isal_zlib.decompress(packed, bufsize=size_bytes), np.uint8)
+            except (KeyError, IsalError) as error:  # type: ignore[misc]
+                raise ValueError(f"the netCDF file is cut or damaged ({error})") from error
+
+        self._inflated = inflated
 
     def unpacked(self, rows: slice, dtype: Any, trust_range: bool) -> Floats:
         if self.name == "row_time":
@@ -58,14 +73,8 @@ class _Variable(Labelled):
         )
         row_size = out[:1].size
 
-        def inflate(start: int) -> None:
-            try:
-                chunk = self._chunks[start]
-                packed = self._source.data[chunk.byte_offset : chunk.byte_offset + chunk.size]
-                size_bytes = step * row_size * int(self._stored_as[1])
-                planes = np.frombuffer(isal_zlib.decompress(packed, bufsize=size_bytes), np.uint8)
-            except (KeyError, IsalError) as error:  # type: ignore[misc]
-                raise ValueError(f"the netCDF file is cut or damaged ({error})") from error
+        def unpack(start: int) -> None:
+            planes = self._inflated(start)
             own = out[max(start - first, 0) : start + step - first]
             _core.unshuffle_chunk(
                 planes, self._stored_as, unscaling, max(first - start, 0) * row_size, own
@@ -73,7 +82,7 @@ class _Variable(Labelled):
 
         starts = range(first // step * step, end, step)
         # The engine asks for a few chunks at a time, on threads of its own.
-        thread_map(inflate, starts, None if len(starts) > 3 else 1)
+        thread_map(unpack, starts, None) if len(starts) > 3 else list(map(unpack, starts))
         release_pages(np.frombuffer(self._source.data, np.uint8))
         return out
 

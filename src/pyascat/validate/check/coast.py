@@ -38,19 +38,21 @@ Fractions = Callable[[_core.Srf, Lines], Floats]
 
 
 def _patches(values: NDArray) -> NDArray:
-    """(beams, lines, nodes) to (beams, patches along, patches across, measurements)."""
+    """A view of (beams, lines, nodes) as (beams, patches along, patches across, lines, nodes)."""
     beams, lines, nodes = values.shape
     along, across = lines // _PATCH[0], nodes // _PATCH[1]
     tiles = values[:, : along * _PATCH[0], : across * _PATCH[1]]
-    tiles = tiles.reshape(beams, along, _PATCH[0], across, _PATCH[1]).swapaxes(2, 3)
-    return tiles.reshape(beams, along, across, _PATCH[0] * _PATCH[1])
+    return tiles.reshape(beams, along, _PATCH[0], across, _PATCH[1]).swapaxes(2, 3)
 
 
 def _coastal(lines: Lines, fraction: Floats) -> NDArray[np.bool_]:
     """Patches with both open sea and mostly land."""
-    own = _patches(np.where(np.isfinite(lines.sigma0), fraction, np.nan))
-    found = ((own < 0.02).sum(axis=-1) >= 20) & ((own > 0.5).sum(axis=-1) >= 10)
-    return found & (np.abs(_patches(lines.lat_deg)[..., 0]) < _ICE_FREE_DEG)
+    known = np.isfinite(lines.sigma0)
+    sea, land = (
+        _patches(known & kind).sum(axis=3, dtype=np.uint8).sum(axis=-1)
+        for kind in (fraction < 0.02, fraction > 0.5)
+    )
+    return (sea >= 20) & (land >= 10) & (np.abs(_patches(lines.lat_deg)[..., 0, 0]) < _ICE_FREE_DEG)
 
 
 def _stretches(lines: Lines, coastal: NDArray[np.bool_]) -> tuple[Lines, NDArray[np.bool_]]:
@@ -74,7 +76,12 @@ class _Sums(NamedTuple):
 
 class _Coast:
     def __init__(self, lines: Lines, coastal: NDArray, srf: str, fractions: Fractions) -> None:
-        self.lines, self._coastal, self._srf, self._fractions = lines, coastal, srf, fractions
+        self._coastal, self.srf, self._fractions = coastal, srf, fractions
+        self._lat_deg, self._lon_deg = place = self._own(lines.lat_deg), self._own(lines.lon_deg)
+        # Without a position, the measurements outside the patches take no time.
+        lat_deg, lon_deg = np.full((2, *lines.sigma0.shape), np.nan, np.float32)
+        self._moved = replace(lines, lat_deg=lat_deg, lon_deg=lon_deg)
+        self._slopes: tuple[Floats, Floats] | None = None
         self.beam = np.nonzero(coastal)[0]
         ascending = np.broadcast_to(lines.ascending[..., None], lines.sigma0.shape)
         self.ascending = self._own(ascending)[:, 0]
@@ -85,25 +92,31 @@ class _Coast:
         self._sea = cmod5n(7.0, 45.0, incidence_deg)
         self._land = 10 ** (_LAND_DB_PER_DEG * (incidence_deg - 40) / 10)
         # All beams see the same land, so their errors are shared within an area.
-        place = [np.nanmedian(self._own(a), axis=1) // 1 for a in (lines.lat_deg, lines.lon_deg)]
-        self.area = np.unique(1000 * place[0] + place[1], return_inverse=True)[1]
+        lat_deg, lon_deg = (np.nanmedian(own, axis=1) // 1 for own in place)
+        self.area = np.unique(1000 * lat_deg + lon_deg, return_inverse=True)[1]
 
     def _own(self, values: NDArray) -> NDArray:
-        return _patches(values)[self._coastal]
+        return _patches(values)[self._coastal].reshape(-1, _PATCH[0] * _PATCH[1])
 
     def _fraction(self, unknowns: Floats) -> Floats:
         """`unknowns` is (beams, descending and ascending, 4). All share the same widths."""
-        lines = self.lines
-        own = unknowns[np.arange(BEAMS)[:, None], lines.ascending.astype(int)]
-        east_km, north_km = own[..., :1], own[..., 1:2]
-        east_deg = east_km / (KM_PER_DEG * np.cos(np.radians(lines.lat_deg)))
-        moved = replace(
-            lines,
-            lat_deg=(lines.lat_deg + north_km / KM_PER_DEG).astype("f4"),
-            lon_deg=wrap_180(lines.lon_deg + east_deg).astype("f4"),
-        )
-        srf = _core.Srf(widened(self._srf, [np.exp(unknowns[0, 0, 2:])] * len(VIEWS)))
-        return np.nan_to_num(self._own(self._fractions(srf, moved)))
+        shift_deg = (unknowns[self.beam, self.ascending.astype(int), :2] / KM_PER_DEG).astype("f4")
+        lat_deg = self._lat_deg + shift_deg[:, 1:]
+        lon_deg = wrap_180(self._lon_deg + shift_deg[:, :1] / np.cos(self._lat_deg * (np.pi / 180)))
+        for whole, own in ((self._moved.lat_deg, lat_deg), (self._moved.lon_deg, lon_deg)):
+            _patches(whole)[self._coastal] = own.reshape(-1, *_PATCH)
+        srf = _core.Srf(widened(self.srf, [np.exp(unknowns[0, 0, 2:])] * len(VIEWS)))
+        return np.nan_to_num(self._own(self._fractions(srf, self._moved)))
+
+    def _slope(self, unknowns: Floats) -> Floats:
+        """Central differences, which serve for as far as they reach."""
+        if self._slopes is None or (np.abs(unknowns - self._slopes[0]) > _STEPS).any():
+            changes = [
+                self._fraction(unknowns + step) - self._fraction(unknowns - step)
+                for step in np.diag(_STEPS)
+            ]
+            self._slopes = unknowns, np.stack(changes, axis=-1) / (2 * _STEPS)
+        return self._slopes[1]
 
     def sums(self, unknowns: Floats) -> _Sums:
         fraction = self._fraction(unknowns)
@@ -123,11 +136,7 @@ class _Coast:
         residual = self._sigma0 - modelled
         misfit = (weight * residual**2).sum(axis=1) / self._known.sum(axis=1)
         weight = weight / np.maximum(misfit, 1)[:, None] ** 2  # cities, wakes and fronts
-        slopes = [
-            (self._fraction(unknowns + step) - self._fraction(unknowns - step)) / (2 * step.sum())
-            for step in np.diag(_STEPS)
-        ]
-        slope = np.stack(slopes, axis=-1) * (land - sea)[..., None]
+        slope = self._slope(unknowns) * (land - sea)[..., None]
         slope -= shapes @ (solve @ slope)
         weighted = (slope * weight[..., None]).swapaxes(1, 2)
         step = np.where(self._known & (land > 3 * sea), (self._sigma0 - sea) / (land - sea), np.nan)
@@ -216,7 +225,7 @@ def _position(coast: _Coast, sums: _Sums, unknowns: Floats, errors: Floats) -> F
     )
 
 
-def _width(coast: _Coast, sums: _Sums, unknowns: Floats, errors: Floats, srf: str) -> Finding:
+def _width(coast: _Coast, sums: _Sums, unknowns: Floats, errors: Floats) -> Finding:
     designs = _designs(coast.ascending.astype(int), 2, np.ones((2, 1)))
     # The scale of both axes that fits best is their mean, weighted by what the coasts say of each.
     information = sums.matrix[:, 2:, 2:].sum(axis=(0, 1))
@@ -237,7 +246,9 @@ def _width(coast: _Coast, sums: _Sums, unknowns: Floats, errors: Floats, srf: st
     # Coasts that cannot tell the axes apart still give their common scale.
     applied = axis_scales if errors[0, 2:].max() < MOST_WIDENING / 2 else scale
     if verdict != UNSURE:
-        figures["widths_km"] = dict(zip(VIEWS, half_power_widths_km(srf) * applied, strict=True))
+        figures["widths_km"] = dict(
+            zip(VIEWS, half_power_widths_km(coast.srf) * applied, strict=True)
+        )
     summary = (
         f"{scale:.2f} ±{error:.2f} times ours (short axis {axis_scales[0]:.2f}, "
         f"long axis {axis_scales[1]:.2f}); limit {100 * MOST_WIDENING:.0f} %"
@@ -245,10 +256,13 @@ def _width(coast: _Coast, sums: _Sums, unknowns: Floats, errors: Floats, srf: st
     return Finding("footprint", verdict, summary, figures)
 
 
-def check_coast(lines: Lines, fraction: Floats, srf: str, fractions: Fractions) -> list[Finding]:
+def coast_of(lines: Lines, fraction: Floats, srf: str, fractions: Fractions) -> _Coast | None:
     """`fraction` is what `fractions` gives for these lines and the coefficients `srf`."""
     coastal = _coastal(lines, fraction)
-    coast = _Coast(*_stretches(lines, coastal), srf, fractions) if coastal.any() else None
+    return _Coast(*_stretches(lines, coastal), srf, fractions) if coastal.any() else None
+
+
+def check_coast(coast: _Coast | None) -> list[Finding]:
     if coast is None or coast.area.max() + 1 < _FEWEST_AREAS:
         lack = f"too little coast within {_ICE_FREE_DEG:g}° of the equator"
         return [Finding(name, UNSURE, lack) for name in ("position", "footprint")]
@@ -267,4 +281,4 @@ def check_coast(lines: Lines, fraction: Floats, srf: str, fractions: Fractions) 
     position = _position(coast, sums, unknowns, errors)
     caption = "Backscatter across coasts, less what the land fraction predicts. Flat is right."
     chart = Chart(caption, partial(_draw_step, sums, history[0].fraction), 2.6)
-    return [position, replace(_width(coast, sums, unknowns, errors, srf), charts=[chart])]
+    return [position, replace(_width(coast, sums, unknowns, errors), charts=[chart])]

@@ -2,17 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ... import _core
-from ...api import pipeline
 from ...api.passes import files_read
 from ...drawing.report import Report, ReportTable
 from ...engine.chain import Chain
+from ...engine.delivery import no_rows
+from ...engine.ledger import Ledger
 from ...engine.provenance import with_background_named
-from ...engine.sources import Given, source_of
+from ...engine.sources import Given, Measured, source_of
+from ...io.base.mapped import release_pages
 from ...io.inputs import Paths, as_paths, read_pieces
 from ...io.level1.szf import SzfRecords
 from ...io.tables.mask_cache import land_mask
@@ -21,11 +25,13 @@ from ...model import clock
 from ...model.errors import PathLike
 from ...model.instrument import BEAM_NAMES
 from ...model.parallel import thread_count
-from ...model.records import Floats, Lines, Triplets
+from ...model.records import Floats, Lines, Origin, Triplets, join_rows
 from ...model.settings import Settings, nwp_paths
+from ...model.spans import ALWAYS
+from ...model.workers import Workers
 from ..outputs import Results, reported
 from . import geometry, levels, measurements
-from .coast import check_coast
+from .coast import check_coast, coast_of
 from .finding import FAIL, NOT_APPLICABLE, PASS, UNSURE, Finding
 
 _ONLY_FOR_SZF = (
@@ -53,31 +59,52 @@ def _check_levels(triplets: Triplets, settings: Settings) -> list[Finding]:
     return [cone, *levels.check_background(triplets, speed_ms, chain.gmf)]
 
 
+def _averaged(lines: Lines, settings: Settings) -> Triplets | str:
+    """Wide cells, since noise would blur the cone; or why there are none."""
+    chain = Chain(replace(settings, grid="25", land="screen"))
+    # A few minutes at a time, which keeps little of the land mask in memory.
+    spans = pairwise(np.arange(lines.time_s.min() - 60, lines.time_s.max() + 660, 600).tolist())
+    try:
+        parts = [chain.average([lines], span, chain.threads, Ledger()) for span in spans]
+    except ValueError as error:
+        return str(error)
+    made = [part for part in parts if part and len(part.time_s)]
+    return join_rows(made) if made else str(no_rows(chain, lines.origin))
+
+
 def check_lines(lines: Lines, runs_inward: NDArray[np.bool_], settings: Settings) -> list[Finding]:
+    mask, threads = land_mask(settings.coastline), thread_count(settings.threads)
+
     def fractions(srf: _core.Srf, own: Lines) -> Floats:
-        return land_mask(settings.coastline).land_fraction(srf, own, thread_count(settings.threads))
+        fraction = mask.land_fraction(srf, own, threads)
+        release_pages(mask.data)
+        return fraction
 
     fraction = fractions(load_srf(settings.srf), lines)
-    findings = [
-        geometry.check_timing(lines),
-        geometry.check_beams(lines),
-        geometry.check_nodes(lines, runs_inward),
-        geometry.check_tables(lines),
-        geometry.check_azimuths(lines),
-        *measurements.check_noise(lines, fraction),
-        measurements.check_land_fraction(lines, fraction),
-        *check_coast(lines, fraction, srf_text(settings.srf or PACKAGED_SRF), fractions),
-    ]
-    try:
-        # Wide cells, since noise would blur the cone. Our own grid needs none of the file's.
-        triplets = pipeline.averaged(
-            replace(lines, land_fraction=fraction, swath_grid=None),
-            settings=replace(settings, grid="25", land="screen"),
-        )
-    except ValueError as error:
-        names = ("cone", "beam balance", "background")
-        return findings + [Finding(name, UNSURE, str(error)) for name in names]
-    return findings + _check_levels(triplets, settings)
+    stated = measurements.check_land_fraction(lines, fraction)
+    lines = replace(lines, land_fraction=fraction)
+    with Workers(threads) as workers:
+        averaging = workers.submit(partial(_averaged, lines, settings))
+        findings = [
+            geometry.check_timing(lines),
+            geometry.check_beams(lines),
+            geometry.check_nodes(lines, runs_inward),
+            geometry.check_tables(lines),
+            geometry.check_azimuths(lines),
+            *measurements.check_noise(lines, fraction),
+            stated,
+        ]
+        triplets = workers.wait(averaging)
+        coast = coast_of(lines, fraction, srf_text(settings.srf or PACKAGED_SRF), fractions)
+        del lines, fraction, averaging  # most of the memory
+        fitting = workers.submit(partial(check_coast, coast))
+        if isinstance(triplets, str):
+            of_levels = [
+                Finding(n, UNSURE, triplets) for n in ("cone", "beam balance", "background")
+            ]
+        else:
+            of_levels = _check_levels(triplets, settings)
+        return findings + workers.wait(fitting) + of_levels
 
 
 def check_triplets(triplets: Triplets, settings: Settings) -> list[Finding]:
@@ -99,8 +126,8 @@ def _conclusion(findings: Sequence[Finding]) -> list[str]:
     return said
 
 
-def _report(findings: Sequence[Finding], record: Lines | Triplets, form: str) -> Report:
-    span = [clock.describe(end) for end in (record.time_s.min(), record.time_s.max())]
+def _report(findings: Sequence[Finding], origin: Origin, time_s: Floats, form: str) -> Report:
+    span = [clock.describe(end) for end in (time_s.min(), time_s.max())]
     checks = {
         each.name.replace(" ", "_"): {"verdict": each.verdict, "summary": each.summary}
         | {**each.figures, **each.by_beam}
@@ -113,13 +140,13 @@ def _report(findings: Sequence[Finding], record: Lines | Triplets, form: str) ->
         for each in findings
         for name, values in each.by_beam.items()
     ]
-    title = f"{record.origin.satellite}, {form}, {span[0]} to {span[1]}"
+    title = f"{origin.satellite}, {form}, {span[0]} to {span[1]}"
     return Report(
         kind="check",
         title=f"Check of {title}",
         results={
             "passed": all(each.verdict != FAIL for each in findings),
-            "satellite": record.origin.satellite,
+            "satellite": origin.satellite,
             "form": form,
             "span": span,
             "checks": checks,
@@ -135,15 +162,16 @@ def _report(findings: Sequence[Finding], record: Lines | Triplets, form: str) ->
 
 
 def check_report(paths: Sequence[str], settings: Settings) -> Report:
-    first = read_pieces(paths[0], settings.salvage)[0]
-    if not isinstance(first, SzfRecords):
-        source = source_of(read_pieces(paths, settings.salvage), settings)
-        assert isinstance(source, Given)
-        triplets = Chain(settings).for_input(source.origin).adopt(source.rows.read())
-        return _report(check_triplets(triplets, settings), triplets, "triplets")
-    lines = pipeline.read_szf(paths, salvage=settings.salvage, threads=settings.threads)
-    findings = check_lines(lines, np.array(first.kernel.runs_inward()), settings)
-    return _report(findings, lines, f"SZF format {first.kernel.version}")
+    pieces = read_pieces(paths, settings.salvage)
+    source = source_of(pieces, settings)
+    if isinstance(source, Measured) and isinstance(first := pieces[0], SzfRecords):
+        decoded = partial(source.measurements.lines, ALWAYS, thread_count(settings.threads))
+        findings = check_lines(decoded()[0], np.array(first.kernel.runs_inward()), settings)
+        form = f"SZF format {first.kernel.version}"
+        return _report(findings, source.origin, np.array(source.measurements.sensed_span), form)
+    assert isinstance(source, Given)
+    triplets = Chain(settings).for_input(source.origin).adopt(source.rows.read())
+    return _report(check_triplets(triplets, settings), triplets.origin, triplets.time_s, "triplets")
 
 
 def check(

@@ -27,7 +27,7 @@ def dropping_flags(settings: Settings) -> set[str]:
 
 
 def _precedence(piece: SzfRecords) -> tuple:
-    return np.median(piece.time_s[:7]), -piece.kernel.version, piece.origin.inputs
+    return sorted(first := piece.time_s[:7])[len(first) // 2], -piece.kernel.version, piece.origin.inputs
 
 
 class Measurements:

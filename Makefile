@@ -36,7 +36,7 @@ $(BASELINE_FOLDER)/installed:
 	mkdir -p $(@D)/source
 	git archive $(BASELINE) | tar -x -C $(@D)/source
 	$(PYTHON) -m venv $(@D)/venv
-	$(@D)/venv/bin/pip install --quiet "$(@D)/source[geotiff]"
+	$(@D)/venv/bin/pip install --quiet "$(@D)/source[all]"
 	touch $@
 
 accuracy: $(VENV)/has-test

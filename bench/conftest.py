@@ -9,11 +9,16 @@ from itertools import pairwise
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from measuring import run_pyascat, seconds_of, wind_count
 
 import pyascat
+from pyascat.io.inputs import read_pieces
+from pyascat.io.level1 import eps_layouts as layouts
+from pyascat.io.level1.eps import gather
 from pyascat.simulator.passes import Pass
+from pyascat.simulator.szf_writer import encode_szf
 
 RESULTS = Path(__file__).parent / "results"
 _report = {"ratios": []}
@@ -36,6 +41,35 @@ def orbit(tmp_path_factory):
         nwp=folder / "nwp.grib",
         output=tmp_path_factory.mktemp("output") / "winds.nc",
     )
+
+
+def records_of(path):
+    (piece,) = read_pieces(path)
+    return gather(piece.data, piece.offsets, piece.layout.record)
+
+
+@pytest.fixture(scope="session")
+def ten_orbits(orbit, tmp_path_factory):
+    """The orbit ten times over, each later in time and farther west, as granules."""
+    folder, first = tmp_path_factory.mktemp("ten"), records_of(orbit.szf[13])[: 6 * 7160]
+    period_ms = round(7160 * 849.34)
+    for number in range(10):
+        records = first.copy()
+        time_ms = (
+            records["time"]["day"].astype(int) * 86_400_000
+            + records["time"]["millisecond"]
+            + number * period_ms
+        )
+        records["time"]["day"], records["time"]["millisecond"] = np.divmod(time_ms, 86_400_000)
+        records["header"]["start"] = records["header"]["stop"] = records["time"]
+        records["lon"] = (records["lon"] - round(number * period_ms * 360 / 86.4)) % 360_000_000
+        for part, granule in enumerate(np.array_split(records, 34)):
+            (folder / f"{number}_{part:02d}").write_bytes(
+                encode_szf(granule, np.empty(0, layouts.GRID), "Metop-B", number)
+            )
+    yield folder
+    for path in folder.iterdir():
+        path.unlink()
 
 
 @pytest.fixture(scope="session")
@@ -88,7 +122,7 @@ def pytest_terminal_summary(terminalreporter):
     terminalreporter.section("ratios")
     for row in _report["ratios"]:
         terminalreporter.line(
-            "{what:<58}{ours:8.3f} /{theirs:8.3f} {unit:<3}= {ratio:6.3f}  ".format(**row)
+            "{what:<64}{ours:8.3f} /{theirs:8.3f} {unit:<3}= {ratio:6.3f}  ".format(**row)
             + "{verdict:<7}{target}".format(**row)
         )
     RESULTS.mkdir(exist_ok=True)

@@ -14,19 +14,10 @@ from measuring import run_ascat_reader, run_process, run_pyascat, seconds_of, wi
 from regional_forecast import write_million_points
 
 import pyascat
-from pyascat.io.inputs import read_pieces
-from pyascat.io.level1 import eps_layouts as layouts
-from pyascat.io.level1.eps import gather
 from pyascat.model.records import join_rows
 from pyascat.simulator.passes import Pass
-from pyascat.simulator.szf_writer import encode_szf
 
 AWDP_PUBLISHED_S = 60  # at 12.5 km, on other hardware (Vogelzang and Stoffelen 2022)
-
-
-def records_of(path):
-    (piece,) = read_pieces(path)
-    return gather(piece.data, piece.offsets, piece.layout.record)
 
 
 def process_words(orbit, version, *more):
@@ -203,30 +194,6 @@ def test_one_granule_against_the_orbit(orbit, note):
     assert wind_count(orbit.output) > 0
     orbit_s = statistics.median(run_pyascat(*process_words(orbit, 13))[0] for _ in range(3))
     note("One granule, streamed and written / whole command", granule_s, orbit_s, "s", 0.1)
-
-
-@pytest.fixture(scope="module")
-def ten_orbits(orbit, tmp_path_factory):
-    """The orbit ten times over, each later in time and farther west, as granules."""
-    folder, first = tmp_path_factory.mktemp("ten"), records_of(orbit.szf[13])[: 6 * 7160]
-    period_ms = round(7160 * 849.34)
-    for number in range(10):
-        records = first.copy()
-        time_ms = (
-            records["time"]["day"].astype(int) * 86_400_000
-            + records["time"]["millisecond"]
-            + number * period_ms
-        )
-        records["time"]["day"], records["time"]["millisecond"] = np.divmod(time_ms, 86_400_000)
-        records["header"]["start"] = records["header"]["stop"] = records["time"]
-        records["lon"] = (records["lon"] - round(number * period_ms * 360 / 86.4)) % 360_000_000
-        for part, granule in enumerate(np.array_split(records, 34)):
-            (folder / f"{number}_{part:02d}").write_bytes(
-                encode_szf(granule, np.empty(0, layouts.GRID), "Metop-B", number)
-            )
-    yield folder
-    for path in folder.iterdir():
-        path.unlink()
 
 
 def test_ten_orbits(ten_orbits, orbit, note):

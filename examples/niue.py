@@ -7,9 +7,7 @@ three simpler footprints then try to match. The parameterised one was fitted to 
 is no test. The reach of the land along the two axes can be held against the paper's.
 """
 
-import subprocess
 import sys
-from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
@@ -23,23 +21,8 @@ BEAM = 5  # right mid
 EAST_KM, NORTH_KM = (axis.ravel() for axis in np.meshgrid(*[np.arange(-45, 45.1, 0.75)] * 2))
 
 with TemporaryDirectory() as folder:
-    subprocess.run(
-        [
-            sys.executable,
-            "-m",
-            "pyascat",
-            "simulate",
-            "-o",
-            folder,
-            "--place",
-            f"{NIUE[0]},{NIUE[1]}",
-            "--duration",
-            "30",
-            "--ascending",
-        ],
-        check=True,
-    )
-    lines = pyascat.read_szf(Path(folder, "szf.nat"))
+    made = pyascat.simulate(folder, place=NIUE, duration=30, ascending=True)
+    lines = pyascat.read_szf(made.szf)
 lcr = pyascat.land_fraction(lines)[BEAM - 1]
 lat, lon = lines.lat_deg[BEAM - 1], lines.lon_deg[BEAM - 1]
 near = (np.abs(lat - NIUE[0]) < 0.5) & (np.abs(lon - NIUE[1]) < 0.5)

@@ -32,8 +32,11 @@ if TYPE_CHECKING:
     from .model.gridded import GriddedWinds
     from .model.records import Ambiguities, Background, Lines, Triplets, Winds
     from .model.settings import Settings
+    from .operations.archive import batch
+    from .operations.batch import Outcome
     from .operations.fetch.run import fetch
     from .operations.stream import Stream
+    from .simulator.request import simulate
     from .stages.inversion import cmod5n, cmod7
     from .stages.synchronise import synchronise
     from .validate.check.run import check
@@ -54,12 +57,14 @@ __all__ = [
     "GriddedWinds",
     "InputError",
     "Lines",
+    "Outcome",
     "Settings",
     "Stream",
     "Triplets",
     "Winds",
     "aggregate",
     "aggregate_lines",
+    "batch",
     "calibrate",
     "check",
     "cmod5n",
@@ -82,6 +87,7 @@ __all__ = [
     "reference_srf",
     "regrid",
     "select_winds",
+    "simulate",
     "storm",
     "synchronise",
     "validate_background",
@@ -92,7 +98,7 @@ __all__ = [
     "validate_triple",
     "write",
 ]
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 # Names load on first use, so that the command line can configure NumPy before importing it.
 # Light modules come first.
@@ -118,6 +124,9 @@ _HOMES = (
     "validate.monitor.run",
     "validate.entries",
     "validate.check.run",
+    "operations.batch",
+    "operations.archive",
+    "simulator.request",
     "operations.fetch.run",
 )
 

@@ -20,7 +20,7 @@ from pyascat.io.tables.srf_table import PACKAGED_SRF, load_srf
 from pyascat.model.records import take_rows
 from pyascat.simulator.szf_writer import measurement_records
 from pyascat.validate.check import geometry, levels, measurements
-from pyascat.validate.check.coast import check_coast, coast_of
+from pyascat.validate.check.coast import check_coast, coastal_stretches
 from pyascat.validate.check.finding import FAIL, PASS, UNSURE, judge
 
 SRF = PACKAGED_SRF.read_text()
@@ -51,7 +51,7 @@ def coast(lines):
     def fractions(srf, own):
         return land_mask().land_fraction(srf, own, 1)
 
-    return check_coast(coast_of(lines, fractions(load_srf(), lines), SRF, fractions))
+    return check_coast(*coastal_stretches(lines, fractions(load_srf(), lines)), SRF, fractions)
 
 
 def cone(lines):
@@ -124,6 +124,10 @@ def noise(lines):
     return measurements.check_noise(lines, lines.land_fraction)
 
 
+def check_tables(lines):
+    return geometry.check_tables(geometry.equator_stretch(lines))
+
+
 def noisier(sigma0):
     return sigma0 * np.random.default_rng(0).normal(1, 0.2, sigma0.shape)
 
@@ -138,8 +142,8 @@ OTHER_FAULTS = {
         lambda lines: replace(lines, lat_deg=lines.lat_deg[::-1], lon_deg=lines.lon_deg[::-1]),
         lambda lines: geometry.check_nodes(lines, np.zeros(6, bool)),
     ),
-    "other incidences": (changed("incidence_deg", lambda deg: deg * 1.4), geometry.check_tables),
-    "a beam elsewhere": (changed("lon_deg", lambda deg: deg + 3, 0), geometry.check_tables),
+    "other incidences": (changed("incidence_deg", lambda deg: deg * 1.4), check_tables),
+    "a beam elsewhere": (changed("lon_deg", lambda deg: deg + 3, 0), check_tables),
     "noise": (changed("sigma0", noisier), lambda lines: noise(lines)[0]),
     "correlation": (changed("sigma0", noisier), lambda lines: noise(lines)[1]),
     "LCR": (

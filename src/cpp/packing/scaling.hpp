@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <cstring>
+#include <limits>
 #include <vector>
 
 #include "base/span.hpp"
@@ -47,14 +48,20 @@ void unshuffle_chunk(Span<const std::uint8_t> planes, const Unscaling how, Index
   require(first >= 0 && first + out.size <= size, "a chunk is too short");
   const std::uint8_t *__restrict bytes = planes.data + first;
   Value *__restrict to = out.data;
+  // Compared in their own type, many more values fit a vector.
+  using Limits = std::numeric_limits<Stored>;
+  const auto narrowed = [](double value) {
+    return Stored(std::fmin(std::fmax(value, Limits::lowest()), Limits::max()));
+  };
+  const Stored missing = narrowed(how.missing), low = narrowed(how.low), high = narrowed(how.high);
   for (Index at = 0; at < out.size; ++at) {
     std::uint32_t bits = 0;
     for (std::size_t plane = 0; plane < sizeof(Stored); ++plane)
       bits |= std::uint32_t{bytes[plane * size + at]} << 8 * plane;
     Stored stored;
     std::memcpy(&stored, &bits, sizeof stored);
-    const bool is_valid = (stored != how.missing) & (stored >= how.low) & (stored <= how.high);
-    to[at] = Value(stored * how.factor + (is_valid ? how.offset : NAN));
+    const bool is_valid = (stored != missing) & (stored >= low) & (stored <= high);
+    to[at] = Value(stored * how.factor + how.offset) + (is_valid ? Value(0) : Value(NAN));
   }
 }
 

@@ -2,6 +2,7 @@
 
 import json
 import logging
+import os
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -15,7 +16,7 @@ from ..geometry.sphere import distance_km, unit_vector
 from ..io.base.atomic import atomic_output, check_output
 from ..io.inputs import Paths, as_paths
 from ..model.degrees import position
-from ..model.errors import InputError, PathLike, blaming, import_extra
+from ..model.errors import InputError, PathLike, blaming, import_extra, wrong_kind
 from ..model.flags import FAULTS, Flag
 from ..model.records import Winds, take_rows
 from .vortex import FIT_RADIUS_KM, SATURATED_MS, Plane, find_vortex
@@ -79,6 +80,8 @@ def storm(
     Returns what a .json `output` holds. An `output` that ends in .png, .pdf or .svg is a picture,
     with the `ambiguities` on request. Raises `InputError` if there is no storm.
     """
+    if not isinstance(product, str | os.PathLike | Winds):
+        raise wrong_kind("the product", "a path or pyascat.Winds", product)
     try:
         place = position(near)
         if not (abs(place[0]) <= 90 and abs(place[1]) <= 360):

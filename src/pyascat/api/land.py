@@ -5,7 +5,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..io.tables.mask_cache import land_mask
 from ..io.tables.srf_table import load_srf
-from ..model.errors import PathLike
+from ..model.errors import PathLike, require_kind
 from ..model.parallel import thread_count
 from ..model.records import Floats, Lines
 
@@ -38,4 +38,5 @@ def land_fraction(
     threads: int | None = None,
 ) -> Floats:
     """The land contribution ratio of every measurement, from its parameterised footprint."""
+    require_kind("the measurements", lines, Lines)
     return land_mask(coastline).land_fraction(load_srf(srf), lines, thread_count(threads))

@@ -24,7 +24,7 @@ from ..io.base.stored_rows import Only, StoredRows
 from ..io.inputs import Paths, names_of, read_pieces
 from ..io.products.outputs import check_destination, product_path, write_rows
 from ..io.tables.gmf_table import Gmf, load_gmf
-from ..model.errors import InputError, PathLike, wrong_kind
+from ..model.errors import InputError, PathLike, require_kind, wrong_kind
 from ..model.gmf import BUILT_IN, family, in_words
 from ..model.notices import warn
 from ..model.parallel import thread_count
@@ -114,6 +114,10 @@ def select_winds(
 
     Without the `gmf` option, the model function is the one that gave the ambiguities.
     """
+    require_kind("the triplets", triplets, Triplets)
+    require_kind("the ambiguities", ambiguities, Ambiguities)
+    if background is not None:
+        require_kind("the background", background, Background)
     _check_same_cells(triplets, ambiguities, background)
     if not (np.abs(triplets.time_s) < 1e10).all():
         raise ValueError("time_s must hold seconds since 2000")

@@ -3,26 +3,14 @@
 import argparse
 import json
 import logging
-import os
 import sys
 import time
-from collections import Counter
-from collections.abc import Iterable
-from contextlib import closing
-from dataclasses import replace
 from datetime import UTC, datetime
-from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ..model.errors import InputError
-from ..model.parallel import thread_count
-from ..model.settings import anchored, nwp_paths
 from .main import SOME_FAILED
 from .options import ALL_GROUPS, add_output, add_settings, between, settings_from
-
-if TYPE_CHECKING:
-    from ..operations.batch import Outcome
 
 log = logging.getLogger(__name__)
 
@@ -121,57 +109,9 @@ def add_batch(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(run=_batch)
 
 
-def _report(outcomes: Iterable["Outcome"], total: int) -> tuple[Counter[str], list[str]]:
-    """Returns how many have each status, and the products made."""
-    from tqdm import tqdm
-
-    counts, made = Counter[str](), []
-    with tqdm(outcomes, total=total, unit="file", disable=None) as bar:
-        for number, outcome in enumerate(bar, 1):
-            counts[outcome.status] += 1
-            made += [outcome.detail] if outcome.status == "done" else []
-            if outcome.status == "failed":
-                bar.clear()
-                log.error("%s", outcome.detail)
-            elif bar.disable:
-                detail = "; ".join(filter(None, (outcome.detail, outcome.summary)))
-                log.info("%d/%d %s: %s, %s", number, total, *outcome[:2], detail)
-            for warning in outcome.warnings:
-                bar.clear()
-                log.warning("%s: %s", outcome.path, warning)
-    return counts, made
-
-
 def _batch(arguments: argparse.Namespace) -> int:
-    from ..engine.chain import Chain
-    from ..io.base.source import files_under
-    from ..operations import batch, dispatch
-    from ..operations.folder_lock import alone_in
+    from ..operations.archive import batch
 
-    output, settings = (
-        Path(arguments.output).absolute(),
-        anchored(settings_from(arguments), Path.cwd()),
-    )
-    # Orbits share the cores better than threads do.
-    settings = replace(settings, threads=settings.threads or 1)
-    loaded, workers = Chain(settings), thread_count(arguments.workers)
-    backgrounds = {os.path.abspath(path) for path in files_under(nwp_paths(settings))}
-    paths = [
-        absolute
-        for path, named in files_under(arguments.inputs).items()
-        if (absolute := os.path.abspath(path)) not in backgrounds
-        and (named or not Path(absolute).is_relative_to(output))
-    ]
-    if not paths:
-        raise InputError(f"{arguments.inputs[0]}: holds no files outside the output folder")
-    with alone_in(output):
-        runs, known = batch.plan(paths, loaded, output, f".{arguments.format}", workers)
-        if arguments.scheduler:
-            running = dispatch.run_on_dask(runs, arguments.scheduler)
-        else:
-            running = dispatch.run_locally(runs, min(workers, max(len(runs), 1)))
-        with closing(running):  # which stops the workers before the folder is given up
-            counts, made = _report(chain(known, running), len(paths))
-        batch.remove_abandoned(output, made)
-    log.info("%d done, %d skipped, %d failed", counts["done"], counts["skipped"], counts["failed"])
-    return SOME_FAILED if counts["failed"] else 0
+    own = {name: getattr(arguments, name) for name in ("format", "workers", "scheduler")}
+    outcomes = batch(arguments.inputs, arguments.output, settings=settings_from(arguments), **own)
+    return SOME_FAILED if any(outcome.status == "failed" for outcome in outcomes) else 0

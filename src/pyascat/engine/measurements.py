@@ -4,7 +4,6 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 
-import numpy as np
 from numpy.typing import NDArray
 
 from .. import _core
@@ -27,7 +26,11 @@ def dropping_flags(settings: Settings) -> set[str]:
 
 
 def _precedence(piece: SzfRecords) -> tuple:
-    return sorted(first := piece.time_s[:7])[len(first) // 2], -piece.kernel.version, piece.origin.inputs
+    return (
+        sorted(first := piece.time_s[:7])[len(first) // 2],
+        -piece.kernel.version,
+        piece.origin.inputs,
+    )
 
 
 class Measurements:

@@ -18,11 +18,23 @@ class MissingExtraError(ImportError):
     """An optional dependency is not installed."""
 
 
-def wrong_kind(what: str, wanted: str, given: object) -> TypeError:
+def _kind(given: object) -> str:
     kind = type(given)
     module = kind.__module__.partition(".")[0]
-    name = kind.__name__ if module == "builtins" else f"{module}.{kind.__name__}"
-    return TypeError(f"{what} must be {wanted}, not {name}")
+    return kind.__name__ if module == "builtins" else f"{module}.{kind.__name__}"
+
+
+def brief(given: object) -> str:
+    return text if len(text := repr(given)) < 100 and "\n" not in text else _kind(given)
+
+
+def wrong_kind(what: str, wanted: str, given: object) -> TypeError:
+    return TypeError(f"{what} must be {wanted}, not {_kind(given)}")
+
+
+def require_kind(what: str, given: object, kind: type) -> None:
+    if not isinstance(given, kind):
+        raise wrong_kind(what, f"pyascat.{kind.__name__}", given)
 
 
 @contextmanager

@@ -7,14 +7,19 @@ from contextlib import suppress
 from dataclasses import Field, dataclass, field, fields, replace
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from .. import _core
 from . import clock, hooks
-from .errors import InputError, PathLike, blaming
+from .errors import InputError, PathLike, blaming, brief, wrong_kind
 from .flags import DEGRADATION_FLAGS, DROPPING_FLAGS
 from .gmf import BUILT_IN, GMF_HELP
+from .held import HeldDataset, is_dataset
 
+if TYPE_CHECKING:
+    import xarray
+
+Backgrounds: TypeAlias = "PathLike | xarray.Dataset | Sequence[PathLike | xarray.Dataset]"
 FORMAT_VERSION = 1
 CHECKSUM = "_checksum"  # after the name of a table, among the settings that a product records
 GRID_NAMES = (
@@ -94,7 +99,7 @@ class Settings:
     coastline: PathLike | None = _option(
         None, "land", Path, "GSHHG binary file to use instead of the packaged coastlines")
 
-    nwp: PathLike | Sequence[PathLike] = _option(
+    nwp: Backgrounds = _option(
         (), "winds", list,
         "background, global or regional: GRIB, netCDF, Zarr, or a folder of them; may be repeated")
     gmf: PathLike | None = _option(None, "winds", Path, GMF_HELP)
@@ -178,7 +183,7 @@ def anchored(settings: Settings, folder: Path) -> Settings:
     """With relative paths taken from `folder`."""
 
     def inside(value: str) -> str:
-        return str(folder / os.path.expanduser(value))
+        return value if isinstance(value, HeldDataset) else str(folder / os.path.expanduser(value))
 
     changes: dict[str, Any] = {name: inside(path) for name, path in files_named(settings).items()}
     return replace(settings, nwp=[inside(each) for each in nwp_paths(settings)], **changes)
@@ -202,6 +207,8 @@ def nwp_paths(settings: Settings) -> tuple[str, ...]:
 
 def updated(settings: Settings | PathLike | None, options: Mapping[str, Any]) -> Settings:
     """Settings, or those in a file, with options laid over them."""
+    if not isinstance(settings, Settings | str | os.PathLike | None):
+        raise wrong_kind("settings", "pyascat.Settings or the path of a TOML file", settings)
     if not isinstance(settings, Settings):
         settings = Settings() if settings is None else Settings.load(settings)
     names = [option.name for option in fields(Settings)]
@@ -284,9 +291,12 @@ def _checked(option: Field, value: Any) -> Any:
         value = kind(value) if valid else value
     else:
         paths = value if kind is list and isinstance(value, list | tuple) else [value]
-        valid, wanted = all(isinstance(each, str | os.PathLike) for each in paths), "a path"
+        if kind is list:
+            paths = [HeldDataset.of(p, n) if is_dataset(p) else p for n, p in enumerate(paths, 1)]
+        wanted = "a path, an xarray.Dataset, or a list of them" if kind is list else "a path"
+        valid = all(isinstance(each, str | os.PathLike) for each in paths)
         if valid:
             value = tuple(map(os.fspath, paths)) if kind is list else os.fspath(value)
     if not valid:
-        raise InputError(f"{option.name} must be {wanted}, not {value!r}")
+        raise InputError(f"{option.name} must be {wanted}, not {brief(value)}")
     return value

@@ -50,7 +50,7 @@ class Job(NamedTuple):
     def skipped(self) -> "Outcome":
         product = self.receipt.product()
         detail = f"{product.name} is there" if product else "has no rows to give"
-        return Outcome(self.own.path, "skipped", detail)
+        return Outcome(self.own.path, "skipped", detail, product=product)
 
 
 class Run(NamedTuple):
@@ -63,11 +63,18 @@ class Run(NamedTuple):
 
 
 class Outcome(NamedTuple):
+    """What `batch` did with the file `path`.
+
+    `status` is "done", "skipped" or "failed", and `detail` says more. `product` is the path of its
+    product, if it has one, whether made now or earlier.
+    """
+
     path: str
-    status: str  # done, skipped or failed
+    status: str
     detail: str
     summary: str = ""
     warnings: Sequence[str] = ()
+    product: Path | None = None
 
 
 def _with_neighbours(files: list[Coverage], context_s: float) -> Iterator[tuple[Coverage, tuple]]:
@@ -220,7 +227,7 @@ class _Runner:
         assert product is not None
         receipt.replace(product, facts)
         warn(*reasons, *summary.warnings())
-        return Outcome(path, "done", product.name, summary.line_with_background())
+        return Outcome(path, "done", product.name, summary.line_with_background(), product=product)
 
     def outcome(self, job: Job, upcoming: Sequence[Span]) -> Outcome:
         path = job.own.path

@@ -3,11 +3,14 @@
 import multiprocessing
 import os
 import signal
-from collections.abc import Generator, Sequence
+import sys
+from collections.abc import Collection, Generator, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import closing
+from contextlib import closing, contextmanager
+from functools import partial
 from threading import Thread
+from types import ModuleType
 
 from ..model.errors import import_extra
 from ..model.stopping import on_stop, stop_at_once
@@ -35,11 +38,23 @@ def _prepare_worker() -> None:
     Thread(target=outlive_nobody, daemon=True).start()
 
 
-def _stop_workers() -> None:
-    for child in (children := multiprocessing.active_children()):
+def _stop_workers(others: Collection[object]) -> None:
+    for child in (
+        children := [own for own in multiprocessing.active_children() if own not in others]
+    ):
         child.terminate()
     for child in children:
         child.join()
+
+
+@contextmanager
+def _without_the_main_module() -> Iterator[None]:
+    """A new worker would run the caller's script again."""
+    main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = main
 
 
 def _pool_outcomes(
@@ -47,15 +62,17 @@ def _pool_outcomes(
 ) -> Generator[tuple[Run, list[Outcome] | None], None, None]:
     # Python's tracker removes the semaphores of a batch that was stopped, and need not say so.
     os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
+    stop = partial(_stop_workers, multiprocessing.active_children())  # those are the caller's
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _prepare_worker)
     try:
-        with on_stop(_stop_workers):
-            futures = {pool.submit(work_through, run): run for run in runs}
+        with on_stop(stop):
+            with _without_the_main_module():
+                futures = {pool.submit(work_through, run): run for run in runs}
             for future in as_completed(futures):
                 broken = isinstance(future.exception(), BrokenProcessPool)
                 yield futures[future], None if broken else future.result()
     except BaseException:
-        _stop_workers()
+        stop()
         raise
     finally:
         pool.shutdown(cancel_futures=True)

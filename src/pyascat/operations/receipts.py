@@ -17,6 +17,7 @@ from ..io.nwp.choice import Offer
 from ..model import clock
 from ..model.errors import InputError
 from ..model.gmf import BUILT_IN, FORMER_GMF, in_words
+from ..model.held import HeldDataset
 from ..model.notices import collect_warnings
 from ..model.settings import Settings, described, files_named, nwp_paths
 from ..model.spans import Span, widened, without
@@ -39,7 +40,8 @@ def model_function_of(product: Path) -> str:
 
 
 def table_marks(settings: Settings) -> str:
-    return " ".join(map(file_mark, files_named(settings).values()))
+    held = (path for path in nwp_paths(settings) if isinstance(path, HeldDataset))
+    return " ".join(map(file_mark, [*files_named(settings).values(), *held]))
 
 
 class Ingredients(NamedTuple):
@@ -101,7 +103,7 @@ class Ingredients(NamedTuple):
         paths = [*self.inputs, *files_named(settings).values()]
         if nwp_paths(settings):
             paths += files_under(nwp_paths(settings))
-        return all(os.stat(path).st_mtime_ns <= time_ns for path in paths)
+        return all(os.path.exists(path) and os.stat(path).st_mtime_ns <= time_ns for path in paths)
 
 
 class Receipt(NamedTuple):

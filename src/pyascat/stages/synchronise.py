@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _core
+from ..model.errors import require_kind
 from ..model.instrument import BEAMS, LINE_PERIOD_S
 from ..model.records import Lines
 
@@ -17,6 +18,7 @@ def synchronise(day: ArrayLike, millisecond: ArrayLike, beam: ArrayLike) -> NDAr
 
 
 def check_lines(lines: Lines) -> None:
+    require_kind("the measurements", lines, Lines)
     """Refuse a record, put together by a caller, that later stages could not index."""
     shape = np.shape(lines.sigma0)
     if len(shape) != 3 or shape[0] != BEAMS or min(shape) < 2:

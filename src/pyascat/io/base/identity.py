@@ -6,10 +6,13 @@ from functools import lru_cache
 from isal import isal_zlib
 
 from ...model.errors import PathLike
+from ...model.held import HeldDataset
 
 
 def file_mark(path: PathLike) -> str:
     """Changes whenever the content can have, even if the time of modification is put back."""
+    if isinstance(path, HeldDataset):
+        return path.mark
     status = os.stat(path)
     return f"{status.st_ino} {status.st_size} {status.st_mtime_ns} {status.st_ctime_ns}"
 

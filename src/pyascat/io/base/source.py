@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import IO
 
 from ...model.errors import PathLike, blaming
+from ...model.held import HeldDataset
 from ...model.notices import warn
 from .atomic import PARTIAL_SUFFIX
 from .mapped import LARGEST_FILE_BYTES, map_file, unchanged
@@ -29,19 +30,20 @@ class Source:
             yield
 
 
-def _is_zarr(path: PathLike) -> bool:
-    return any(os.path.isfile(os.path.join(path, name)) for name in (".zgroup", "zarr.json"))
+def is_store(path: PathLike) -> bool:
+    marks = (os.path.join(path, name) for name in (".zgroup", "zarr.json"))
+    return isinstance(path, HeldDataset) or any(map(os.path.isfile, marks))
 
 
 def resemblance(path: PathLike) -> str:
     """The end of a refusal."""
-    words = "a Zarr store" if _is_zarr(path) else seeming(map_file(path)[:HEAD_BYTES])
+    words = "a Zarr store" if is_store(path) else seeming(map_file(path)[:HEAD_BYTES])
     return words and f"; it seems to be {words}"
 
 
 def _walk(folder: Path) -> Iterator[str]:
     for path in sorted(folder.glob("[!.]*")):
-        if (path.is_file() and path.suffix != PARTIAL_SUFFIX) or _is_zarr(path):
+        if (path.is_file() and path.suffix != PARTIAL_SUFFIX) or is_store(path):
             yield str(path)
         elif path.is_dir() and not path.is_symlink():
             yield from _walk(path)
@@ -51,7 +53,7 @@ def files_under(paths: Iterable[str]) -> dict[str, bool]:
     """Each file or Zarr store, and whether the user named it. Hidden ones are passed over."""
     files: dict[str, bool] = {}
     for path in paths:
-        if not os.path.isdir(path) or _is_zarr(path):
+        if not os.path.isdir(path) or is_store(path):
             files[path] = True
         else:
             files |= {file: False for file in _walk(Path(path)) if file not in files}
@@ -70,7 +72,7 @@ def find_sources(
     largest_bytes: int = LARGEST_FILE_BYTES,
 ) -> list[Source]:
     """The file itself, or the files packed in it, whose name and kind are `wanted`."""
-    if _is_zarr(path):
+    if is_store(path):
         return [Source(os.fspath(path), "zarr", b"")] * wanted(os.fspath(path), "zarr")
     with blaming(path), unchanged(data := map_file(path, largest_bytes)):
         if (kind := sniff(data[:HEAD_BYTES])) not in PACKED:

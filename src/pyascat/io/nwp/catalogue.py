@@ -16,14 +16,14 @@ from ...model.records import Floats
 from ...model.spans import Span, merged, within
 from ..base.identity import file_mark
 from ..base.mapped import ChangedError
-from ..base.source import Source, files_under, find_sources, resemblance
+from ..base.source import Source, files_under, find_sources, is_store, resemblance
 from ..base.unpack import CutError
 from . import entries as known
 from .choice import Chooser, Offer, Places, Step, Uses, offers
 from .cleaning import cleaned
 from .entries import Entry
 from .grib import index_grib
-from .netcdf import index_netcdf
+from .netcdf import NEAR_S, index_netcdf
 from .polar import Component, components
 
 INDEXERS = {"grib": index_grib, "hdf5": index_netcdf, "netcdf3": index_netcdf, "zarr": index_netcdf}
@@ -42,7 +42,7 @@ def _sources(path: str) -> list[Source]:
     return find_sources(path, lambda _, kind: kind in INDEXERS, largest_bytes=_LARGEST_FILE_BYTES)
 
 
-def _index(path: str, named: bool) -> list[Entry]:
+def _index(path: str, named: bool, span: Span | None) -> list[Entry]:
     """A folder may hold other things too, such as index files; a named file must be usable."""
     try:
         sources = _sources(path) if named or os.path.getsize(path) else []
@@ -56,7 +56,10 @@ def _index(path: str, named: bool) -> list[Entry]:
     entries: list[Entry] = []
     for source in sources:
         with source.reading():
-            entries += INDEXERS[source.kind](source)
+            if source.kind != "zarr":
+                entries += INDEXERS[source.kind](source)
+            elif span:
+                entries += index_netcdf(source, span)
     return entries
 
 
@@ -84,6 +87,7 @@ class Catalogue:
         self._empty: set[Entry] = set()
         self._agreed: set[tuple[Entry, Entry]] = set()
         self._opened: dict[str, Source] = {}
+        self._focus: Span | None = None  # a store may hold every hour of a century
 
     def refresh(self) -> None:
         """Look at the files again, and index those that are new or changed."""
@@ -94,7 +98,9 @@ class Catalogue:
                     signature, before = file_mark(path), self._files.get(path)
                     is_known = before is not None and before[0] == signature
                     files[path] = (
-                        before if before and is_known else (signature, _index(path, named))
+                        before
+                        if before and is_known
+                        else (signature, _index(path, named, self._focus))
                     )
             if files != self._files or self._chooser is None:
                 self._files = files
@@ -104,6 +110,16 @@ class Catalogue:
                 self._empty &= self._path_of.keys()
                 self._digests, self._agreed = {}, set()
                 self._rank()
+
+    def _look_at(self, time_s: Floats) -> None:
+        span = float(time_s.min()), float(time_s.max())
+        with self._lock:
+            if self._focus and np.abs(np.clip(span, *self._focus) - span).max() < NEAR_S / 4:
+                return
+            self._focus = span
+            if stores := [path for path in self._files if is_store(path)]:
+                self._files = {path: own for path, own in self._files.items() if path not in stores}
+                self.refresh()
 
     def entries(self) -> list[Entry]:
         with self._lock:
@@ -123,13 +139,14 @@ class Catalogue:
     def served(self, span: Span) -> list[Span]:
         """The parts of a span for which there are winds. Models' times are whole minutes."""
         time_s = np.arange(span[0] // 60, span[1] // 60 + 2) * 60
+        self._look_at(time_s)
         timely = self._settled(lambda: self._ranked().timely(time_s))
         minutes = ((start_s, start_s + 60) for start_s in time_s[:-1][timely[:-1] & timely[1:]])
         return within(merged(minutes), [span])
 
     def ingredients(self, span: Span) -> tuple[list[str], list[Offer]]:
         """A digest of each field that can serve a span, whatever its file, and what they offer."""
-        time_s = np.append(np.arange(*span, 60.0), span[1])
+        self._look_at(time_s := np.append(np.arange(*span, 60.0), span[1]))
 
         def work() -> tuple[list[str], list[Offer]]:
             uses = self._ranked().choose(time_s, None, None)
@@ -168,6 +185,7 @@ class Catalogue:
         return self._chooser
 
     def _choose(self, time_s: Floats, places: Places | None) -> Uses:
+        self._look_at(time_s)
         uses = self._ranked().choose(time_s, places, self._agree if places else None)
         self._ranked().check_times(time_s, uses)
         return uses
@@ -194,7 +212,11 @@ class Catalogue:
     def _source(self, entry: Entry) -> Source:
         path = self._path_of[entry]
         if entry.source_name not in self._opened:
-            sources = _sources(path) if os.path.exists(path) and os.path.getsize(path) else []
+            sources = (
+                _sources(path)
+                if is_store(path) or (os.path.exists(path) and os.path.getsize(path))
+                else []
+            )
             if not sources or file_mark(path) != self._files[path][0]:
                 # Going on with the new file would mix two forecasts in one product.
                 raise ChangedError.of(path)

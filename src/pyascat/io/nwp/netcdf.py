@@ -8,14 +8,17 @@ import numpy as np
 from ...model.fields import Field
 from ...model.notices import warn
 from ...model.records import Floats
+from ...model.spans import ALWAYS, Span
 from ..base import netcdf_file
 from ..base.cf import text, unit_of
 from ..base.source import Source
 from . import entries as known
 from .entries import Entry, Model
-from .netcdf_axes import Axes, coordinates
+from .netcdf_axes import MOST_FIELDS, Axes, coordinates, too_many
 from .netcdf_grids import FieldGrid, corner_deg, layout_of
 from .netcdf_names import is_along_mesh, quantity_of, statistic_of
+
+NEAR_S = 10 * 86_400
 
 
 class _Stored(NamedTuple):
@@ -44,7 +47,7 @@ def _centre(dataset: Any, variable: Any) -> str:
 
 
 def _index(
-    dataset: Any, variable: Any, quantity: str, source_name: str, layouts: dict
+    dataset: Any, variable: Any, quantity: str, source_name: str, layouts: dict, span: Span
 ) -> Iterator[Entry]:
     """`layouts` keeps the grids that the file's other variables had."""
     roles = coordinates(dataset, variable)
@@ -86,7 +89,11 @@ def _index(
     first_number = int(is_ensemble and text(roles["member"], "grads_dim") == "e")
     if not (is_dated := np.abs(valid_s) < 1e10).any():
         raise ValueError(f"the times of '{variable.name}' are all missing, or centuries away")
-    for place in map(tuple, np.argwhere(is_wanted & is_dated)):
+    apart_s = np.abs(valid_s - np.clip(valid_s, *span))
+    is_wanted = is_wanted & is_dated & (apart_s <= apart_s[is_dated].min() + NEAR_S)
+    if is_wanted.sum() > MOST_FIELDS:
+        raise too_many(variable, MOST_FIELDS)
+    for place in map(tuple, np.argwhere(is_wanted)):
         member = statistic or known.SINGLE
         if numbers is not None and is_ensemble and not statistic:
             member = known.member_name(int(np.nan_to_num(numbers[place])) - first_number)
@@ -112,13 +119,14 @@ def _index(
         )
 
 
-def index_netcdf(source: Source) -> Iterator[Entry]:
+def index_netcdf(source: Source, span: Span = ALWAYS) -> Iterator[Entry]:
+    """The fields that are nearest to a span, and those within `NEAR_S` of them."""
     with netcdf_file.open_netcdf(source) as dataset:
         layouts: dict[tuple, FieldGrid | None] = {}
         for variable in dataset.variables.values():
             if variable.ndim >= 2 and (quantity := quantity_of(variable)):
                 try:
-                    yield from _index(dataset, variable, quantity, source.name, layouts)
+                    yield from _index(dataset, variable, quantity, source.name, layouts, span)
                 except ValueError as error:
                     if quantity in known.WINDS:
                         raise

@@ -14,7 +14,7 @@ from ..base.units import is_unit
 from . import entries as known
 from .netcdf_names import is_at_10_m, is_named_10_m
 
-MOST_FIELDS = 500_000
+MOST_FIELDS, MOST_STORED_FIELDS = 500_000, 50_000_000
 # For each role: the standard names, the units, and the names of its coordinate variable.
 _ROLES = {
     "x": ("projection_x_coordinate|grid_longitude", "-", r"x\d*|rlon"),
@@ -90,6 +90,10 @@ def coordinates(dataset: Any, variable: Any) -> dict[str, Any]:
     return found
 
 
+def too_many(variable: Any, limit: int) -> ValueError:
+    return ValueError(f"'{variable.name}' has more than the limit of {limit:,} fields")
+
+
 class Axes:
     """A variable's axes other than those `across` the map, and its coordinates along them."""
 
@@ -100,8 +104,8 @@ class Axes:
         self._has_wrf_times = "Times" in dataset.variables and "Time" in variable.dimensions
         self.names = [name for name in variable.dimensions if name not in across]
         self.shape = tuple(len(dataset.dimensions[name]) for name in self.names)
-        if np.prod(self.shape, dtype=float) > MOST_FIELDS:
-            raise ValueError(f"'{variable.name}' has more than the limit of {MOST_FIELDS:,} fields")
+        if np.prod(self.shape, dtype=float) > MOST_STORED_FIELDS:
+            raise too_many(variable, MOST_STORED_FIELDS)
 
     def spread(self, role: str) -> Floats | None:
         coordinate = self.roles.get(role)

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ...geometry.sphere import components
 from ...model import clock
 from ...model.errors import import_extra
 from ...model.gridded import GriddedWinds
@@ -50,6 +51,15 @@ def to_dataset(record: Any) -> Any:
         first = product.CELLS if count == 2 else tuple(f"dim_{i}" for i in range(count))
         values = values % 360 if variable.name == "lon" else values
         variables[variable.name] = ((*first, *last), values, attributes)
+    if isinstance(record, Winds):
+        parts = components(record.speed_ms, record.direction_deg)
+        for name, values in zip(("eastward_wind", "northward_wind"), parts, strict=True):
+            variables[name] = product.CELLS, values, {"standard_name": name, "units": "m s-1"}
+        variables["accepted"] = (
+            product.CELLS,
+            record.accepted,
+            {"long_name": "passes quality control"},
+        )
     if not isinstance(record, Winds | Triplets):
         return xarray.Dataset(variables)
     return xarray.Dataset(

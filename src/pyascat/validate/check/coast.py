@@ -55,8 +55,9 @@ def _coastal(lines: Lines, fraction: Floats) -> NDArray[np.bool_]:
     return (sea >= 20) & (land >= 10) & (np.abs(_patches(lines.lat_deg)[..., 0, 0]) < _ICE_FREE_DEG)
 
 
-def _stretches(lines: Lines, coastal: NDArray[np.bool_]) -> tuple[Lines, NDArray[np.bool_]]:
-    """Each beam's own stretches with the most coast, one after the other."""
+def coastal_stretches(lines: Lines, fraction: Floats) -> tuple[Lines, NDArray[np.bool_]]:
+    """Each beam's own stretches with the most coast, one after the other, and their patches."""
+    coastal = _coastal(lines, fraction)
     count = min(int(coastal.any(axis=2).sum(axis=1).max()), _MOST_STRETCHES)
     best = np.sort(np.argsort(-coastal.sum(axis=2), axis=1, kind="stable")[:, :count])
     beams = np.arange(BEAMS)[:, None]
@@ -256,13 +257,8 @@ def _width(coast: _Coast, sums: _Sums, unknowns: Floats, errors: Floats) -> Find
     return Finding("footprint", verdict, summary, figures)
 
 
-def coast_of(lines: Lines, fraction: Floats, srf: str, fractions: Fractions) -> _Coast | None:
-    """`fraction` is what `fractions` gives for these lines and the coefficients `srf`."""
-    coastal = _coastal(lines, fraction)
-    return _Coast(*_stretches(lines, coastal), srf, fractions) if coastal.any() else None
-
-
-def check_coast(coast: _Coast | None) -> list[Finding]:
+def check_coast(lines: Lines, coastal: NDArray, srf: str, fractions: Fractions) -> list[Finding]:
+    coast = _Coast(lines, coastal, srf, fractions) if coastal.any() else None
     if coast is None or coast.area.max() + 1 < _FEWEST_AREAS:
         lack = f"too little coast within {_ICE_FREE_DEG:g}° of the equator"
         return [Finding(name, UNSURE, lack) for name in ("position", "footprint")]

@@ -24,6 +24,7 @@ MOST_CENTROID_SPREAD_KM, MOST_EMPTY_CELLS = 1.5, 0.05
 _SWATH_DEG = {False: (35.0, 62.0), True: (26.0, 52.0)}  # what side and mid beams must span
 _NODE_LAG = 10
 _SAMPLED_LINES = 200
+_STRETCH_LINES = 2 * (int(BEAM_LAG_S / LINE_PERIOD_S) + 20)
 
 
 def check_timing(lines: Lines) -> Finding:
@@ -199,26 +200,27 @@ def _centroids(lines: Lines, grid: str) -> Floats:
     return normalised(np.stack(means, axis=-1).astype(float) - 2)
 
 
-def check_tables(lines: Lines) -> Finding:
-    """On the stretch of whole lines nearest the equator, where the tables were laid out."""
-    reach = int(BEAM_LAG_S / LINE_PERIOD_S) + 20
-    count = lines.sigma0.shape[1]
-    cost = np.abs(
-        np.nan_to_num(lines.lat_deg[MID_BEAMS[0], :, 0], nan=90)
-    ) + 90 * ~lines.present.all(axis=0)
-    window = min(2 * reach, count)
+def equator_stretch(lines: Lines) -> Lines:
+    """Whole lines nearest the equator, where the tables were laid out."""
+    cost = np.abs(np.nan_to_num(lines.lat_deg[MID_BEAMS[0], :, 0], nan=90))
+    cost += 90 * ~lines.present.all(axis=0)
+    window = min(_STRETCH_LINES, len(cost))
     first = int(np.convolve(cost, np.ones(window), "valid").argmin())
-    stretch, grid = take_lines(lines, first + np.arange(window)[None]), load_grid(Settings.grid)
+    return take_lines(lines, first + np.arange(window)[None])
+
+
+def check_tables(stretch: Lines) -> Finding:
+    grid, is_long = load_grid(Settings.grid), stretch.sigma0.shape[1] == _STRETCH_LINES
     assert isinstance(grid, TableGrid)
     try:
         shifts = grid.fit([stretch])
-        centroids = _centroids(stretch, grid.name) if window == 2 * reach else None
+        centroids = _centroids(stretch, grid.name) if is_long else None
     except ValueError as error:
         return Finding("tables", FAIL, str(error))
     figures: dict[str, object] = {"node_shifts": shifts}
     if centroids is None:
         return Finding(
-            "tables", UNSURE, f"needs {2 * reach * LINE_PERIOD_S:.0f} s of data", figures
+            "tables", UNSURE, f"needs {_STRETCH_LINES * LINE_PERIOD_S:.0f} s of data", figures
         )
     middle = centroids[len(centroids) // 2 - 15 : len(centroids) // 2 + 15]
     apart_km = distance_km(middle[:, :, [0, 2]], middle[:, :, [1]])

@@ -26,12 +26,12 @@ from ...model.errors import PathLike
 from ...model.instrument import BEAM_NAMES
 from ...model.parallel import thread_count
 from ...model.records import Floats, Lines, Origin, Triplets, join_rows
-from ...model.settings import Settings, nwp_paths
+from ...model.settings import Backgrounds, Settings, nwp_paths
 from ...model.spans import ALWAYS
 from ...model.workers import Workers
 from ..outputs import Results, reported
 from . import geometry, levels, measurements
-from .coast import check_coast, coast_of
+from .coast import check_coast, coastal_stretches
 from .finding import FAIL, NOT_APPLICABLE, PASS, UNSURE, Finding
 
 _ONLY_FOR_SZF = (
@@ -63,7 +63,7 @@ def _averaged(lines: Lines, settings: Settings) -> Triplets | str:
     """Wide cells, since noise would blur the cone; or why there are none."""
     chain = Chain(replace(settings, grid="25", land="screen"))
     # A few minutes at a time, which keeps little of the land mask in memory.
-    spans = pairwise(np.arange(lines.time_s.min() - 60, lines.time_s.max() + 660, 600).tolist())
+    spans = pairwise(np.arange(lines.time_s.min() - 60, lines.time_s.max() + 360, 300).tolist())
     try:
         parts = [chain.average([lines], span, chain.threads, Ledger()) for span in spans]
     except ValueError as error:
@@ -89,15 +89,16 @@ def check_lines(lines: Lines, runs_inward: NDArray[np.bool_], settings: Settings
             geometry.check_timing(lines),
             geometry.check_beams(lines),
             geometry.check_nodes(lines, runs_inward),
-            geometry.check_tables(lines),
             geometry.check_azimuths(lines),
             *measurements.check_noise(lines, fraction),
             stated,
         ]
+        equator, coasts = geometry.equator_stretch(lines), coastal_stretches(lines, fraction)
         triplets = workers.wait(averaging)
-        coast = coast_of(lines, fraction, srf_text(settings.srf or PACKAGED_SRF), fractions)
         del lines, fraction, averaging  # most of the memory
-        fitting = workers.submit(partial(check_coast, coast))
+        srf = srf_text(settings.srf or PACKAGED_SRF)
+        fitting = workers.submit(partial(check_coast, *coasts, srf, fractions))
+        findings.insert(3, geometry.check_tables(equator))
         if isinstance(triplets, str):
             of_levels = [
                 Finding(n, UNSURE, triplets) for n in ("cone", "beam balance", "background")
@@ -178,7 +179,7 @@ def check(
     inputs: Paths,
     output: Paths | None = None,
     *,
-    nwp: PathLike | Sequence[PathLike] | None = None,
+    nwp: Backgrounds = (),
     gmf: PathLike | None = None,
     srf: PathLike | None = None,
     coastline: PathLike | None = None,
@@ -190,7 +191,7 @@ def check(
     Each `output` ends in .json or .html. The results have `passed`, and `checks` by name.
     """
     settings = Settings(
-        nwp=nwp or (), gmf=gmf, srf=srf, coastline=coastline, salvage=salvage, threads=threads
+        nwp=nwp, gmf=gmf, srf=srf, coastline=coastline, salvage=salvage, threads=threads
     )
     paths = as_paths(inputs)
     return reported(lambda: check_report(paths, settings), output, files_read(paths, settings))

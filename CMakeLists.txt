@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.20)
-project(pyascat VERSION 0.3.0 LANGUAGES CXX)
+project(pyascat VERSION 0.4.0 LANGUAGES CXX)
 
 option(PYASCAT_TESTS "Build the C++ tests" OFF)
 option(PYASCAT_UNITY "Join sources: quicker from scratch, slower after a small change" ON)

@@ -14,7 +14,7 @@ demo: $(VENV)/has-plot
 	@echo "Made demo/winds.nc and demo/madeira.png."
 
 test: $(VENV)/has-test
-	PATH="$(BIN):$$PATH" $(BIN)/pytest $(PYTEST_OPTIONS)
+	PATH="$(BIN):$$PATH" $(BIN)/pytest --numprocesses auto --dist loadfile $(PYTEST_OPTIONS)
 
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .

@@ -1,8 +1,10 @@
 site_name: pyascat
 site_description: Ocean winds every 5.6 km from Metop ASCAT full-resolution backscatter
 theme:
-  name: readthedocs
-  highlightjs: false
+  name: material
+  font: false
+  features: [navigation.tabs, toc.integrate, content.code.copy]
+markdown_extensions: [pymdownx.highlight, pymdownx.superfences, toc: { permalink: true }]
 use_directory_urls: false # so that the site opens from disk
 hooks: [docs/hooks.py]
 exclude_docs: |
@@ -13,6 +15,7 @@ validation:
   anchors: warn
 plugins:
   - search
+  - offline
   - mkdocstrings:
       handlers:
         python:
@@ -22,16 +25,17 @@ plugins:
             show_bases: false
             show_root_toc_entry: false
             show_source: false
-            merge_init_into_class: true
-            show_signature_annotations: true
+            separate_signature: true
+            members_order: source
             filters: ["!^_"]
-            show_if_no_docstring: true
+            inherited_members: [to_xarray]
 
 nav:
   - Start:
       - index.md
       - tutorial.md
       - glossary.md
+      - changelog.md
   - How-to:
       - fetch.md
       - data.md
@@ -49,6 +53,7 @@ nav:
       - product.md
       - python.md
       - reference.md
+      - c_header.md
       - accuracy.md
       - limits.md
       - performance.md

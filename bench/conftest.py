@@ -14,11 +14,9 @@ import pytest
 from measuring import run_pyascat, seconds_of, wind_count
 
 import pyascat
-from pyascat.io.inputs import read_pieces
 from pyascat.io.level1 import eps_layouts as layouts
-from pyascat.io.level1.eps import gather
 from pyascat.simulator.passes import Pass
-from pyascat.simulator.szf_writer import encode_szf
+from pyascat.simulator.szf_writer import encode_szf, measurement_records
 
 RESULTS = Path(__file__).parent / "results"
 _report = {"ratios": []}
@@ -43,15 +41,11 @@ def orbit(tmp_path_factory):
     )
 
 
-def records_of(path):
-    (piece,) = read_pieces(path)
-    return gather(piece.data, piece.offsets, piece.layout.record)
-
-
 @pytest.fixture(scope="session")
 def ten_orbits(orbit, tmp_path_factory):
     """The orbit ten times over, each later in time and farther west, as granules."""
-    folder, first = tmp_path_factory.mktemp("ten"), records_of(orbit.szf[13])[: 6 * 7160]
+    folder = tmp_path_factory.mktemp("ten")
+    first = measurement_records(pyascat.read_szf(orbit.szf[13]), 13)[: 6 * 7160]
     period_ms = round(7160 * 849.34)
     for number in range(10):
         records = first.copy()

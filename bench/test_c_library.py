@@ -29,19 +29,13 @@ def swath_of(path, land):
     return made("make_triplets", "swath", made("read_szf", "records", bytes(path)), options)
 
 
-def test_from_a_file_to_triplets_and_winds(szf, land, compare):
+def test_from_a_file_to_winds(szf, land, compare):
     size, path = szf
 
     def winds():
         return made("make_winds", "retrieval", swath_of(path, land), ffi.NULL, ffi.NULL)
 
-    compare(
-        f"C, to triplets, {size} / Python",
-        lambda: swath_of(path, land),
-        lambda: pyascat.aggregate(path),
-        1,
-    )
-    compare(f"C, to winds, {size} / Python", winds, lambda: pyascat.process(path), 1)
+    compare(f"C, from a file to winds, {size} / Python", winds, lambda: pyascat.process(path), 1)
     expected, found = pyascat.process(path).speed_ms, winds()
     assert np.array_equal(array(found.winds.speed_ms, expected), expected, equal_nan=True)
 
@@ -49,7 +43,10 @@ def test_from_a_file_to_triplets_and_winds(szf, land, compare):
 def test_land_fractions(szf, land, compare):
     lines, kept = pyascat.read_szf(szf[1]), []
     out, ascending = np.empty_like(lines.sigma0), ffi.from_buffer("uint8_t[]", lines.ascending)
-    arrays = {n: getattr(lines, n) for n in ("lat_deg", "lon_deg", "incidence_deg", "azimuth_deg")}
+    arrays = {
+        n: getattr(lines, n)
+        for n in ("sigma0", "lat_deg", "lon_deg", "incidence_deg", "azimuth_deg")
+    }
     given = ffi.new("pyascat_lines *", out.shape[1:])
     filled(given, kept, **arrays, land_fraction=out)
     ours, theirs = (

@@ -11,7 +11,9 @@ import subprocess
 import sys
 import zipfile
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
+from tempfile import mkdtemp
 
 import numpy as np
 import pytest
@@ -56,17 +58,17 @@ CASES = {
     "storm": "storm {storm} --near 15,-40 -o out.json",
     "validate background": "validate background {products}",
     "validate compare": "validate compare {product} {other}",
-    "validate spectra": "validate spectra {full}",
+    "validate spectra": "validate spectra {full} --length 400",
     "validate coast": "validate coast {full}",
     "validate buoys": "validate buoys {products} {buoys}",
     "validate triple": "validate triple {products} {buoys} --representativeness 0.5,0.5",
-    "calibrate": "calibrate {full} -o out.csv",
+    "calibrate": "calibrate {long} -o out.csv",
     "monitor": "monitor {products} -o out.csv",
     "simulate": "simulate --duration {duration} -o out",
     "landmask": "landmask lcr {lines} -o out.nc",
     "pyascat.process": "p.process('{one}', nwp={python_nwp})",
     "pyascat.aggregate": "p.aggregate('{one}')",
-    "pyascat.read_winds": "p.read_winds('{product}').to_xarray()",
+    "pyascat.read_winds": "p.read_winds('{product}')",
     "pyascat.write": "p.write(p.read_winds('{product}'), 'out.nc')",
     "pyascat.read_szf": "p.read_szf('{lines}')",
     "the stages in turn": "p.select_winds(t := p.aggregate_lines(p.read_szf('{lines}')), "
@@ -97,8 +99,8 @@ _ONE = _ALL | {"one", "product", "other", "region", "python_nwp"}
 _SZF = _ONE | {"lines", "full", "triplets"}
 NAMES = {
     "granule": _SZF | {"duration", "storm"},
-    "orbit": _SZF | {"orbit", "szf12", "zip", "granules", "map", "buoys"},
-    "ten orbits": _ALL | {"full"},
+    "orbit": _SZF | {"orbit", "szf12", "zip", "granules", "map", "buoys", "long"},
+    "ten orbits": _ALL | {"full", "long"},
     "real": _ONE,
 }
 
@@ -115,6 +117,7 @@ def _products_of(szf, nwp, folder):
         **dict.fromkeys(("szf", "one", "lines", "orbit"), szf),
         **dict.fromkeys(("product", "products"), folder / "w.nc"),
         **{name: folder / f"{name}.nc" for name in ("full", "other")},
+        "long": folder / "full.nc",
         "triplets": folder / "triplets",
         "nwp": f"--nwp {nwp}",
         "python_nwp": repr(str(nwp)),
@@ -133,16 +136,14 @@ def _write_buoys(winds, path):
     path.write_text("\n".join(rows))
 
 
-@pytest.fixture(scope="module")
-def inputs(request, orbit, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("inputs")
-    if request.param == "granule":
+def _inputs(size, orbit, ten_orbits, folder):
+    if size == "granule":
         cyclone = {"place": (15, -40), "cyclone": [(15, -40, 35, 40, 60, 0)]}
         pyascat.simulate(folder, duration=300, seed=2, **cyclone)
         pyascat.process(folder / "szf.nat", folder / "storm.nc", nwp=folder / "nwp.grib")
         names = _products_of(orbit.granules[2], orbit.nwp, folder)[1]
         names |= {"duration": 180, "storm": folder / "storm.nc"}
-    elif request.param == "orbit":
+    elif size == "orbit":
         winds, names = _products_of(orbit.szf[13], orbit.nwp, folder)
         with zipfile.ZipFile(folder / "orbit.zip", "w", zipfile.ZIP_DEFLATED) as archive:
             archive.write(orbit.szf[13], "orbit.nat")
@@ -153,14 +154,15 @@ def inputs(request, orbit, tmp_path_factory):
         _write_buoys(winds, folder / "buoys.csv")
         names |= {"szf12": orbit.szf[12], "zip": folder / "orbit.zip", "map": folder / "map.nc"}
         names |= {"granules": folder / "granules", "buoys": f"--buoys {folder / 'buoys.csv'}"}
-    elif request.param == "ten orbits":
+    elif size == "ten orbits":
         winds = pyascat.process(orbit.szf[13], nwp=orbit.nwp)
         for n in range(10):
             lon_deg = (winds.lon_deg - 25.3 * n + 180) % 360 - 180
             later = replace(winds, time_s=winds.time_s + n * ORBIT_PERIOD_S, lon_deg=lon_deg)
             pyascat.write(later, folder / f"{n}.nc", full=True)
-        granules = sorted(request.getfixturevalue("ten_orbits").iterdir())
-        names = {"szf": " ".join(map(str, granules)), "nwp": "", "products": folder, "full": folder}
+        granules = sorted(ten_orbits.iterdir())
+        names = {"szf": " ".join(map(str, granules)), "nwp": ""}
+        names |= dict.fromkeys(("products", "full", "long"), folder)
     else:
         if not (data := os.environ.get("PYASCAT_TEST_DATA")):
             pytest.skip("set PYASCAT_TEST_DATA to the folder of reference data")
@@ -168,7 +170,13 @@ def inputs(request, orbit, tmp_path_factory):
         names = dict.fromkeys(("product", "products", "other"), theirs)
         names |= {"szf": first, "one": first, "nwp": "", "python_nwp": "()"}
         names |= {"region": "-30,0,-40,-10"}
-    yield request.param, names
+    return names
+
+
+@pytest.fixture(scope="module")
+def inputs(orbit, ten_orbits, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("inputs")
+    yield cache(lambda size: _inputs(size, orbit, ten_orbits, Path(mkdtemp(dir=folder))))
     shutil.rmtree(folder)
 
 
@@ -188,13 +196,10 @@ def _is_served(case, size):
 
 
 @pytest.mark.parametrize(
-    ("inputs", "case"),
-    [(size, case) for size in NAMES for case in CASES if _is_served(case, size)],
-    indirect=["inputs"],
-    scope="module",
+    ("size", "case"), [(size, case) for size in NAMES for case in CASES if _is_served(case, size)]
 )
-def test_a_case(inputs, case, note, tmp_path):
-    size, names = inputs
+def test_a_case(size, case, inputs, note, tmp_path):
+    names = inputs(size)
     text, what = CASES[case].format(**names), f"{case}, {size}"
     sides = {"ours": (sys.executable, text)}
     if BASELINE and case not in NEW:
@@ -210,7 +215,7 @@ def test_a_case(inputs, case, note, tmp_path):
         return [_measure(*side, tmp_path / name) for name, side in sides.items()]
 
     first = one_round()  # fills the caches, and tells how many rounds there is time for
-    rounds = [one_round() for _ in range(min(int(12 / np.sum(first, axis=0)[0]), 9))] or [first]
+    rounds = [one_round() for _ in range(min(int(10 / np.sum(first, axis=0)[0]), 9))] or [first]
     found = dict(zip(sides, np.median(rounds, axis=0), strict=True))
     ours_s, ours_mb, _ = found.pop("ours")
     most_units, most_mb = TARGETS.get(case, (None, None)) if size == "orbit" else (None, None)

@@ -6,15 +6,20 @@ from typing import Any
 
 from mkdocs.structure.files import File
 
+_HEADER = "src/cpp/include/pyascat/pyascat.h"
+
 
 def on_files(files: Any, config: Any) -> Any:
-    changelog = Path(config.config_file_path).with_name("CHANGELOG.md")
-    if changelog.exists():
-        text = changelog.read_text("utf-8").replace("](docs/", "](")
-        files.append(File.generated(config, "changelog.md", content=text))
-        config.nav[0]["Start"].append("changelog.md")
+    root = Path(config.config_file_path).parent
+    pages = {
+        "changelog.md": (root / "CHANGELOG.md").read_text("utf-8").replace("](docs/", "]("),
+        "c_header.md": f"# C header\n\n```c\n{(root / _HEADER).read_text('utf-8')}```\n",
+    }
+    for name, text in pages.items():
+        files.append(File.generated(config, name, content=text))
     return files
 
 
 def on_page_markdown(markdown: str, **_: Any) -> str:
-    return re.sub(r"\[([^\]]+)\]\(\.\./([^)#]+)[^)]*\)", r"\1 (`\2` in the source)", markdown)
+    markdown = markdown.replace(f"(../{_HEADER})", "(c_header.md)")
+    return re.sub(r"\[([^\]]+)\]\(\.\./([^)#]+)[^)]*\)", r"\1 (in the source)", markdown)

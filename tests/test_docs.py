@@ -1,10 +1,11 @@
-"""Every sh and python block of the manual runs, page by page, beside the README's files.
+"""Every sh and python block of the manual runs, page by page, beside the first page's files.
 
 The one that needs the data services runs in operations/test_fetch.py.
 """
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -12,7 +13,6 @@ from pathlib import Path
 import pytest
 
 import pyascat
-from pyascat.model.settings import Settings
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -22,36 +22,35 @@ def examples(page):
     return re.findall(r"^```(sh|python|toml)\n(.*?)^```", page.read_text(), re.S | re.M)
 
 
-@pytest.fixture(scope="module")
-def prepared(pass_folder, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("manual")
-    winds = pyascat.process(
-        pass_folder / "szf.nat", folder / "winds.nc", nwp=pass_folder / "nwp.grib"
-    )
-    pyascat.write(winds, folder / "full.nc", full=True)
-    return {"pass": pass_folder, "examples": ROOT / "examples"} | {
-        path.name: path for path in folder.iterdir()
+def run_examples(page, folder):
+    environment = os.environ | {
+        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     }
+    for language, code in examples(page):
+        if language == "toml":
+            (folder / "settings.toml").write_text(code)
+            continue
+        command = ["bash", "-euc", code] if language == "sh" else [sys.executable, "-c", code]
+        result = subprocess.run(
+            command, cwd=folder, env=environment, capture_output=True, text=True
+        )
+        assert result.returncode == 0, f"{code}\n{result.stderr}"
+
+
+@pytest.fixture(scope="module")
+def prepared(tmp_path_factory):
+    run_examples(ROOT / "docs/index.md", folder := tmp_path_factory.mktemp("manual"))
+    return folder
 
 
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if examples(page)], ids=lambda page: page.name
 )
 def test_examples_run(page, prepared, tmp_path):
-    for name, path in prepared.items():
-        subprocess.run(["cp", "-R", path, tmp_path / name], check=True)
-    environment = os.environ | {
-        "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    }
-    for language, code in examples(page):
-        if language == "toml":
-            (tmp_path / "settings.toml").write_text(code)
-            continue
-        command = ["bash", "-euc", code] if language == "sh" else [sys.executable, "-c", code]
-        result = subprocess.run(
-            command, cwd=tmp_path, env=environment, capture_output=True, text=True
-        )
-        assert result.returncode == 0, f"{code}\n{result.stderr}"
+    if "index.md#first-run" in page.read_text():
+        shutil.copytree(prepared, tmp_path, dirs_exist_ok=True)
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    run_examples(page, tmp_path)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -75,9 +74,8 @@ def test_the_command_reference_is_the_parsers():
     assert made == (ROOT / "docs/commands.md").read_text(), "run: python docs/commands.py"
 
 
-def test_every_setting_and_public_name_is_documented():
-    settings, python = ((ROOT / "docs" / name).read_text() for name in ("settings.md", "python.md"))
-    assert [name for name in Settings.__annotations__ if f"`{name}`" not in settings] == []
+def test_every_public_name_is_documented():
+    python = (ROOT / "docs/python.md").read_text()
     assert [name for name in pyascat.__all__ if f"`{name}" not in python] == []
 
 

@@ -72,15 +72,6 @@ class Case(NamedTuple):
     def right(self, winds):
         return self.error_deg(winds) < 45
 
-    def has_a_right_ambiguity(self):
-        """The share of the judged cells in which a perfect selection would be right."""
-        true_deg = 90 - np.degrees(np.angle(self.truth[self.judged]))[:, None]
-        return (
-            (turn_deg(self.ambiguities.direction_deg[self.judged], true_deg) < 45)
-            .any(axis=1)
-            .mean()
-        )
-
     def reversed_count(self, **options):
         return int((self.error_deg(self.select(**options))[self.judged] > 90).sum())
 

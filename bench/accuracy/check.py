@@ -30,7 +30,7 @@ def show(label, findings, wanted=()):
 def try_pass(name, lines, nwp, caught, faults=FAULTS, gmf=None):
     settings, outward = pyascat.Settings(nwp=nwp or (), gmf=gmf), np.zeros(6, bool)
     wanted = ("position", "footprint", "cone", "noise", "line correlation")
-    caught["false alarms"] += bool(show(name, check_lines(lines, outward, settings), wanted))
+    caught["none"] += bool(show(name, check_lines(lines, outward, settings), wanted))
     for fault, (plant, check) in faults.items():
         failed = show(f"  {fault}", check_lines(plant(lines), outward, settings), [check])
         caught[fault] += check in failed
@@ -51,11 +51,8 @@ def main():
         real["high"] += bool(
             show("  high", check_triplets(replace(triplets, sigma0=high), pyascat.Settings()))
         )
-    fact(
-        "real",
-        "Orbits that fail `check`: as they are; with a mid beam 1.5 dB high",
-        f"{real['sound']}; {real['high']}",
-    )
+    fact("check", "Real", "None", real["sound"])
+    fact("check", "Real", "A mid beam 1.5 dB high", real["high"])
     with tempfile.TemporaryDirectory() as folder:
         for seed, (name, place) in enumerate(PLACES.items()):
             sound = Pass(place=place, seed=seed, ascending=bool(seed % 2))
@@ -63,11 +60,8 @@ def main():
             try_pass(name, sound.lines, sound.write_background(folder), caught, FAULTS | wide)
             rough = replace(sound, rough_land=RoughLand(3, 10, 0, 0), wake=True)
             try_pass(f"{name}, rough land and a wake", rough.lines, None, caught, {})
-    fact(
-        "simulated",
-        f"`check`, on {len(PLACES)} passes: faults caught",
-        "; ".join(f"{name} {count}" for name, count in caught.items()),
-    )
+    for name, count in caught.items():
+        fact("check", "Simulated", name[0].upper() + name[1:], count)
 
 
 if __name__ == "__main__":

@@ -32,8 +32,8 @@ def angles():
         for what, psi in (("frequency gradient", gradient), ("short axis", axis)):
             alpha = np.abs((np.degrees(psi) + at.azimuth_deg + 90) % 180 - 90)
             fact(
-                "simulated" * (what != "short axis"),
-                f"The footprint's turn α by its {what}, {name} beams (the paper: 55°)",
+                "footprints" * (what != "short axis"),
+                f"The turn α by the {what}, {name} beams",
                 f"{alpha.min():.0f}° to {alpha.max():.0f}°",
             )
 
@@ -93,7 +93,7 @@ def on_the_independent_pass(path, files):
 def main():
     errors_db = srf_errors_db(1000)
     fact(
-        "simulated",
+        "footprints",
         "The parameterised SRF less the reference, inside −10 dB (a fit)",
         f"{rms(errors_db):.2f} dB RMS",
     )

@@ -122,14 +122,9 @@ def far_south():
 
 
 def independent(folder):
-    pairs = (
-        experiments.error_against_box(folder, name, "5.6-opt") for name in experiments.SHARED_PASSES
-    )
-    fact(
-        "simulated",
-        "Independent passes: the error of `5.6-opt` over a 7.5 km box's, against point winds",
-        ", ".join(f"{ours / box:.2f}" for ours, box in pairs),
-    )
+    for name in experiments.SHARED_PASSES:
+        ours, box = experiments.error_against_box(folder, name, "5.6-opt")
+        fact("independent grids", name.title(), f"{ours:.2f}", f"{box:.2f}")
 
 
 def main():

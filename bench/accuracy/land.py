@@ -48,35 +48,27 @@ def passes(kind):
     ]
 
 
-def mean_and_worst(values, form, worst=np.nanmax):
-    return f"{np.nanmean(values):{form}} ({worst(values):{form}})"
-
-
 def summary(found):
-    """Within 10 km: accepted, off, bias, error, and that over the open sea's for both truths."""
+    """Within 10 km: accepted, the least accepted, over 2 m/s off, bias and error."""
     accepted, off, bias_ms, error_ms = np.transpose([each.band(0, 10) for each in found])
-    ratios = (
-        [each.band(0, 10, km).error_ms / each.open_sea(km).error_ms for each in found]
-        for km in (18, 0)
-    )
     return (
-        mean_and_worst(accepted, ".0%", np.min),
-        mean_and_worst(off, ".1%"),
+        f"{accepted.mean():.0%}",
+        f"{accepted.min():.0%}",
+        f"{np.nanmean(off):.1%}",
         f"{np.nanmean(bias_ms):+.2f}",
-        mean_and_worst(error_ms, ".2f"),
-        *(mean_and_worst(each, ".2f") for each in ratios),
+        f"{np.nanmean(error_ms):.2f}",
     )
 
 
 def methods():
-    print("Land, method; mean (worst) within 10 km; then accepted and error from 10 to 20 km")
+    print("Land, method; within 10 km; then accepted and error from 10 to 20 km")
     for kind in KINDS:
         for name in METHODS:
             found = [CoastalWinds(each, **METHODS[name]) for each in passes(kind)]
             farther = np.mean([each.band(10, 20) for each in found], axis=0)
             row(kind, name, *summary(found), f"{farther[0]:.0%}, {farther[3]:.2f}")
             if "0.5" not in name and (kind != "wider" or name == "default"):
-                fact("coasts", KINDS[kind], name, *summary(found)[:4])
+                fact("coasts", KINDS[kind], name, *summary(found))
         print(
             "accepted by default:",
             *(f"{n} {f.band(0, 10).accepted:.0%}" for n, f in zip(COASTS, found, strict=True)),
@@ -97,7 +89,7 @@ def report_choices():
     for most, weights, width in [*choices, (0.5, "exponential", 1), (0.5, "none", 1)]:
         options = {"land_threshold": most, "land_weights": weights, "land_weight_width": width}
         found = [CoastalWinds(p, grid="coastal", **UNCHECKED, **options) for p in passes("rough")]
-        row(most, weights, width, *summary(found)[:4])
+        row(most, weights, width, *summary(found))
 
 
 def report_limits():
@@ -120,9 +112,9 @@ def report_limits():
 def fractions():
     errors = np.concatenate([experiments.lcr_errors(p, 40) for p in experiments.COASTS.values()])
     fact(
-        "simulated",
+        "footprints",
         "Land fractions less a sum over the shorelines themselves",
-        f"{rms(errors):.4f} RMS, {np.abs(errors).max():.4f} at most",
+        f"{rms(errors):.4f} RMS",
     )
 
 
@@ -132,7 +124,7 @@ def independent(folder):
     coastal = (lines.land_fraction > 0.01) & (lines.land_fraction < 0.99)
     error = pyascat.land_fraction(lines) - lines.land_fraction
     fact(
-        "simulated",
+        "footprints",
         "Coastal land fractions less the independent simulator's",
         f"{rms(error[coastal]):.3f} RMS",
     )
@@ -144,8 +136,8 @@ def independent(folder):
         near, good = sea & (distance_km < 10), sea & experiments.passed(winds)
         error = vector(winds.speed_ms, winds.direction_deg) - truth
         if name in ("screen", "report, no limit, f_T 0.2", "default"):
-            cells = f"{good[near].mean():.0%}", "", "", f"{rms(error[near & good]):.2f}"
-            fact("coasts", "Independent, against point winds", name, *cells)
+            cells = f"{good[near].mean():.0%}", "", "", "", f"{rms(error[near & good]):.2f}"
+            fact("coasts", "Independent", name, *cells)
 
 
 def main():

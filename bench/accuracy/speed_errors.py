@@ -25,11 +25,9 @@ def main():
     ratios = np.transpose(
         [make.error_ratios(own, grid) for grid in make.WIDTHS_KM for own in passes]
     )
-    fact(
-        "simulated",
-        "True over stated speed error, on every grid: at sea; within 10 km of a shore",
-        "; ".join(f"{own.min():.2f} to {own.max():.2f}" for own in ratios),
-    )
+    for where, own in zip(("at sea", "within 10 km of a shore"), ratios, strict=True):
+        what = f"True over stated speed error {where}, over all grids"
+        fact("stated", what, f"{own.min():.2f} to {own.max():.2f}")
     scores = {}
     for name, with_outflow in (("Showers with cold pools", True), ("Rain alone", False)):
         for seed in range(200, 204):
@@ -43,8 +41,7 @@ def main():
     orbits = [pyascat.process(Path(DATA, name)) for name in wind_cases.REAL_ORBITS]
     fact(
         "real",
-        "Two satellites' speed difference: the tenth with the largest stated error, "
-        "over the better half",
+        "Speed difference of the tenth with the largest stated error, over the better half's",
         f"{make.satellite_ratio(*orbits):.1f}",
     )
     high, accepted, dry = np.transpose([own for each in scores.values() for own in each])

@@ -47,23 +47,20 @@ def main(pictures=None):
             ]
         )
         tilt_ms = abs(np.polyfit(outward, speed_ms, 1)[0])
-        worst_ms = np.abs(np.nanmean(gaps_ms, 0)).max()
         columns[gmf] = {
             "Pairs": len(outward),
             "Tilt of their speed difference across a swath (m/s)": f"{tilt_ms:.2f}",
             "Its standard deviation (m/s)": f"{speed_ms.std():.2f}",
-            "Speeds less those with KNMI's CMOD7 table: RMS; worst cell number (m/s)": (
-                f"{rms(gaps_ms[np.isfinite(gaps_ms)]):.2f}; {worst_ms:.2f}"
+            "RMS difference from the speeds of KNMI's CMOD7 table (m/s)": (
+                f"{rms(gaps_ms[np.isfinite(gaps_ms)]):.2f}"
             ),
         }
         granules = pyascat.process(sorted(data.glob(GRANULES)), gmf=gmf)
         for name, own in (
-            ("Mean size of the residual (and by cell number)", orbits),
-            ("The same on the orbit that was not fitted", orbits[1:2]),
+            ("Mean residual, on the orbit that was not fitted", orbits[1:2]),
             ("The same on twelve minutes at 12.5 km", [granules]),
         ):
-            means = residual_by_cell(*own)
-            columns[gmf][name] = f"{means.mean():.2f} ({means.min():.2f} to {means.max():.2f})"
+            columns[gmf][name] = f"{residual_by_cell(*own).mean():.2f}"
         rejected = np.mean([1 - w.accepted[np.isfinite(w.speed_ms)].mean() for w in orbits])
         columns[gmf]["Winds rejected"] = f"{rejected:.2%}"
     for name in columns["cmod7"]:

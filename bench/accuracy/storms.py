@@ -53,16 +53,8 @@ def measure(seed):
 def main():
     misses_km, errors = zip(*map(measure, range(12)), strict=True)
     errors = np.abs(np.concatenate(errors))
-    fact(
-        "simulated",
-        "`storm`, on twelve round, dry cyclones: error of the centre, median (worst)",
-        f"{np.median(misses_km):.1f} km ({max(misses_km):.1f})",
-    )
-    fact(
-        "simulated",
-        "The same, of the 34-knot radii",
-        f"{np.median(errors):.0%} ({errors.max():.0%})",
-    )
+    fact("storm", "Centre", f"{np.median(misses_km):.1f} km", f"{max(misses_km):.1f} km")
+    fact("storm", "34-knot radii", f"{np.median(errors):.0%}", f"{errors.max():.0%}")
 
 
 if __name__ == "__main__":

@@ -29,13 +29,8 @@ SEAS = seas(((55, -150), 61), ((-8, 70), 62), ((28, -45), 63), ((-45, -110), 64)
 
 def score(name, passes, clean=SEAS, **options):
     scores = [target_scores(*pair, **options) for pair in zip(passes, clean, strict=True)]
-    high, accepted, kept = np.transpose(scores)
-    row(
-        name,
-        f"{high.mean():.1%} ({high.max():.1%})",
-        f"{accepted.mean():.0%} ({accepted.min():.0%})",
-        f"{kept.min():.2%}",
-    )
+    high, accepted, _ = np.transpose(scores)
+    row(name, f"{high.mean():.1%}", f"{high.max():.1%}", f"{accepted.mean():.0%}")
 
 
 def kinds():
@@ -78,7 +73,7 @@ def weather():
             cells, changed = changed_by_removal(gusty := with_gusts(sea, kind))
             away_km, nearest = distance_to([gust.place for gust in gusty.features], cells)
             taken += list(np.isin(range(len(gusty.features)), nearest[changed & (away_km < 15)]))
-        fact("simulated", f"{kind}, taken for a bright target", f"{sum(taken)} of {len(taken)}")
+        fact("false targets", kind, f"{sum(taken)} of {len(taken)}")
     changed = []
     for i, sea in enumerate(SEAS):
         places = scattered_places(sea, 270, sea.seed, 25)
@@ -90,11 +85,7 @@ def weather():
         changed += [
             changed_by_removal(replace(sea, features=f))[1].sum() for f in (storms, fronts, [])
         ]
-    fact(
-        "simulated",
-        "Cells changed as targets among cyclones, at fronts and in plain weather",
-        sum(changed),
-    )
+    fact("false targets", "Cells among cyclones, at fronts and in plain weather", sum(changed))
 
 
 def independent(folder):

@@ -14,7 +14,7 @@ import wind_cases as make
 from experiments import passed, unsure
 from field_cases import gap_jet, high, model_weather
 from figures import DATA, fact, row
-from references import rms, turn_deg, vector
+from references import vector
 
 import pyascat
 from pyascat import Flag
@@ -38,20 +38,15 @@ def features(name, cases):
     lost = [
         100 * (unsure(w) & c.right(w))[c.judged].mean() for c, w in zip(cases, ours, strict=True)
     ]
-    picks = [
-        np.mean([c.right(w)[c.judged].mean() for c, w in zip(cases, each, strict=True)])
-        for each in (ours, theirs)
-    ]
+    picks = [c.right(w)[c.judged].mean() for c, w in zip(cases, theirs, strict=True)]
     fact(
         "selection",
         name[0].upper() + name[1:],
         len(cases),
-        f"{right.mean():.0f} ({right.min():.0f})",
-        f"{wrong.mean():.1f} ({wrong.max():.1f})",
-        f"{np.mean(lost):.1f} ({max(lost):.1f})",
-        f"{old.mean():.0f} ({old.min():.0f})",
-        f"{100 * picks[0]:.0f}, {100 * picks[1]:.0f}",
-        f"{100 * min(case.has_a_right_ambiguity() for case in cases):.0f}",
+        *(f"{share:.0f}" for share in (right.mean(), right.min())),
+        *(f"{share:.1f}" for share in (wrong.mean(), wrong.max(), np.mean(lost))),
+        f"{old.mean():.0f}",
+        f"{100 * np.mean(picks):.0f}",
     )
 
 
@@ -75,39 +70,24 @@ def sharp_features():
         features(f"{kind}s", cases := [make.simulated_case(kind, seed) for seed in SEEDS[:12]])
     given, right, _ = np.hstack([make.reliability([c], (0.9, 1.01), True) for c in cases])
     fact(
-        "simulated",
-        "Under showers, winds given a probability of 0.9 or more",
-        f"given {given.mean():.2f}, right {right.mean():.2f}; "
-        f"in the worst pass {max(given - right):.2f} fewer",
+        "stated",
+        "Under showers, winds given 0.9 or more: their mean probability",
+        f"{given.mean():.2f}",
     )
+    fact("stated", "The share of them that is right", f"{right.mean():.2f}")
     features("highs", [*map(high, SEEDS[:12])])
     features("gap jets", [*map(gap_jet, SEEDS[:12])])
     features("a fine model's weather", [model_weather(DATA, seed) for seed in SEEDS[:12]])
     return kept
 
 
-def open_sea(cases):
-    for method in ("2dvar", "labelling"):
-        errors, kept = [], []
-        for case in cases:
-            winds = case.select(selection=method)
-            errors.append((vector(winds.speed_ms, winds.direction_deg) - case.truth)[passed(winds)])
-            kept.append(passed(winds)[case.judged].mean())
-        fact(
-            "simulated",
-            f"Open sea at 5.6 km by `{method}`: vector error against point winds",
-            f"{rms(np.concatenate(errors)):.2f} m/s, with {np.mean(kept):.1%} accepted",
-        )
+def outliers(cases):
     for size in (1, 3, 5):
         caught = []
         for change in (1j, np.exp(1j * np.pi / 3), 2, 0.5):
             spoilt = [make.corrupted(case, size, change) for case in cases]
             caught.append(np.concatenate([~passed(case.select())[case.judged] for case in spoilt]))
-        fact(
-            "simulated",
-            f"Rejected, of {size} by {size} cells turned 90° or 60°, doubled or halved",
-            ", ".join(f"{c.mean():.0%}" for c in caught),
-        )
+        fact("outliers", f"{size} by {size}", *(f"{own.mean():.0%}" for own in caught))
 
 
 def real_data(data):
@@ -126,13 +106,6 @@ def real_data(data):
         counts = [case.reversed_count(selection=s) for s in ("nearest", "2dvar", "labelling")]
         fact("real weather", name, *counts)
     orbits = [pyascat.process(data / name) for name in make.REAL_ORBITS]
-    directions_deg, (first, second) = make.satellite_pairs(*orbits)
-    opposed, foretold = turn_deg(*directions_deg) > 90, first + second - 2 * first * second
-    fact(
-        "real",
-        "Without a background, two satellites' directions differ by over 90°",
-        f"{opposed.mean():.1%} of {len(first)}; `wind_dir_prob` foretells {foretold.mean():.1%}",
-    )
     for two in combinations(range(3), 2):
         sure, count, opposed = make.opposed_pairs(*(orbits[number] for number in two))
         names = " and ".join(ORBIT_NAMES[number] for number in two)
@@ -142,11 +115,8 @@ def real_data(data):
         is_warm = (winds.flags & Flag.NOT_ENOUGH_SIGMA0 == 0) & (np.abs(winds.lat_deg) < 58)
         pack.append(winds.accepted[make.pack_ice(winds)].mean())
         warm.append((winds.flags & Flag.ICE != 0)[is_warm].mean())
-    fact(
-        "real",
-        "Worst orbit: Arctic pack taken for wind; sea within 58° taken for ice",
-        f"{max(pack):.2%}; {max(warm):.2%}",
-    )
+    fact("rejection", "Arctic pack ice taken for wind, worst orbit", "real", f"{max(pack):.2%}")
+    fact("rejection", "Sea within 58° taken for ice, worst orbit", "real", f"{max(warm):.2%}")
 
 
 def draw_reliability(tables, path):
@@ -218,7 +188,7 @@ def draw_storm(path):
 def main(pictures=None):
     plain = [make.simulated_case("plain", seed) for seed in SEEDS[:8]]
     groups = {"our weather": sharp_features() + plain}
-    open_sea(plain)
+    outliers(plain)
     real_data(DATA)
     groups["AWDP's weather"] = [make.real_weather(DATA, rows, seed=1) for rows in (0, -6)]
     tables = {}

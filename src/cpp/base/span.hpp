@@ -6,6 +6,8 @@
 #include <string>
 #include <vector>
 
+#include <sys/mman.h>
+
 namespace pyascat {
 
 using Index = std::int64_t;
@@ -24,6 +26,15 @@ template <class T> Span<const T> view(const std::vector<T> &values) {
   return {values.data(), Index(values.size())};
 }
 
+/// As NumPy does. A whole pass would otherwise spend a third of its time on page faults.
+inline void prefer_huge_pages([[maybe_unused]] void *data, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  const std::size_t skipped = -reinterpret_cast<std::uintptr_t>(data) % 4096;
+  if (bytes >= 4 << 20)
+    madvise(static_cast<char *>(data) + skipped, bytes - skipped, MADV_HUGEPAGE);
+#endif
+}
+
 /// Arrays that live as long as any copy of this does. They start with no values.
 class Arrays {
   std::vector<std::shared_ptr<void>> owned;
@@ -31,6 +42,7 @@ class Arrays {
 public:
   template <class... T> void give(Index count, T *&...arrays) {
     (owned.emplace_back(arrays = new T[count], std::default_delete<T[]>()), ...);
+    (prefer_huge_pages(arrays, count * sizeof(T)), ...);
   }
   /// What keeps one of them alive, without the others.
   std::shared_ptr<void> owner_of(const void *array) const {

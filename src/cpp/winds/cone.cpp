@@ -169,7 +169,9 @@ ConeCorrection::ConeCorrection(const std::vector<const ConeOffsets *> &cells, fl
       const float variance = cell->variance * (1 + widened);
       const Four closeness = closeness_of(own.rest, variance);
       const Four weight = shares_of(closeness) * closeness * (1.25f / (variance * kCellsAlike));
-      for (int k = 0; k < term_count; ++k) {
+#pragma GCC unroll 14
+      for (int k = 0; k < kTerms; ++k) {
+        if (k == term_count) break;
         const Four weighted = weight * own.terms[k];
         for (int l = 0; l <= k; ++l) sums[k][l] += weighted * own.terms[l];
         sums[k][kTerms] += weighted * cell->distance;

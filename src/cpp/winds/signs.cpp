@@ -74,12 +74,9 @@ AreaTree join_areas(int count, const std::vector<Coupling> &couplings) {
   return tree;
 }
 
-} // namespace
-
-Signs choose_signs(const std::vector<float> &evidence, const std::vector<Coupling> &couplings,
-                   float least_area, float alike_area) {
+Signs signs_in(AreaTree tree, const std::vector<float> &evidence,
+               const std::vector<Coupling> &couplings, float least_area, float alike_area) {
   const int count = int(evidence.size());
-  AreaTree tree = join_areas(count, couplings);
   const int areas = int(tree.parent.size());
   std::vector<float> signs(areas);
   std::vector<double> held(areas); // half of what the sum loses if the area is reversed
@@ -120,6 +117,18 @@ Signs choose_signs(const std::vector<float> &evidence, const std::vector<Couplin
   }
   signs.resize(count), margins.resize(count);
   return {signs, margins};
+}
+
+} // namespace
+
+std::vector<Signs> choose_signs(const std::vector<std::vector<float>> &evidence,
+                                const std::vector<Coupling> &couplings, float least_area,
+                                float alike_area) {
+  const AreaTree tree = join_areas(int(evidence[0].size()), couplings);
+  std::vector<Signs> found;
+  for (const auto &own : evidence)
+    found.push_back(signs_in(tree, own, couplings, least_area, alike_area));
+  return found;
 }
 
 } // namespace pyascat

@@ -46,15 +46,17 @@ Plane<Four> corrected_probabilities(const PilotLattice &lattice, const ConeCorre
 struct Tile {
   float count = 0, speed_ms = 0, least_ms = kSteadyMs;
   Wind mean, doubled; // of the directions, and of the directions at twice their angles
-  Wind forecast;      // the mean direction of the background, where there is one
+  Wind rival_mean;
+  Wind forecast; // the mean direction of the background, where there is one
   Wind axis;
   float firmness;
 
-  void add(const Pilot &pilot, Four probability) {
+  void add(const Pilot &pilot, Four probability, Four rival) {
     for (int rank = 0; rank < kAmbiguities && pilot.probability[rank] > 0; ++rank) {
       const Wind way = unit_wind(pilot.choices[rank]);
       const float odds = probability[rank];
       count += odds, speed_ms += odds * pilot.choices[rank].speed(), mean += way * odds;
+      rival_mean += way * rival[rank];
       least_ms = std::min(least_ms, pilot.choices[rank].speed());
       doubled += Wind{way.x * way.x - way.y * way.y, 2 * way.x * way.y} * odds;
       if (pilot.background.known()) forecast += unit_wind(pilot.background) * odds;
@@ -68,7 +70,9 @@ float area_probability(float margin, float speed_ms) {
   return 1 / (1 + std::exp(-0.9f * std::sqrt(margin) - 2 / (1 + squared * squared)));
 }
 
+/// The `rival` probabilities get a vote on the same areas, which counts by its share.
 Plane<Ballot> vote_by_areas(const PilotLattice &lattice, const Plane<Four> &probability,
+                            const Plane<Four> &rival, float rival_share,
                             const SelectionWeights &weights) {
   const Axes &axes = lattice.axes;
   const int height = probability.rows, width = probability.columns;
@@ -81,18 +85,20 @@ Plane<Ballot> vote_by_areas(const PilotLattice &lattice, const Plane<Four> &prob
   for (int i = 0; i < height; ++i)
     for (int j = 0; j < width; ++j) {
       Tile &tile = tiles[tile_row[i]][tile_column[j]];
-      tile.add(lattice.rows[i][j], probability[i][j]);
+      tile.add(lattice.rows[i][j], probability[i][j], rival[i][j]);
       most = std::max(most, tile.count);
     }
 
-  std::vector<float> evidence;
+  std::vector<std::vector<float>> evidence(2);
   for (Tile &tile : tiles.values) {
     const float each = 1 / std::max(tile.count, 1.0f), filled = tile.count / most;
     const float angle = std::atan2(tile.doubled.y, tile.doubled.x) / 2;
     tile.axis = {std::cos(angle), std::sin(angle)}, tile.speed_ms *= each;
     const float steady = std::min(tile.speed_ms / kSteadyMs, 1.0f);
     tile.firmness = std::sqrt(filled) * tile.doubled.speed() * each * tile.least_ms / kSteadyMs;
-    evidence.push_back(filled * each * tile.axis.dot(tile.mean * steady * steady + tile.forecast));
+    for (const auto &[vote, mean] : {std::pair{0, tile.mean}, {1, tile.rival_mean}})
+      evidence[vote].push_back(filled * each *
+                               tile.axis.dot(mean * steady * steady + tile.forecast));
   }
 
   std::vector<Coupling> couplings;
@@ -116,11 +122,16 @@ Plane<Ballot> vote_by_areas(const PilotLattice &lattice, const Plane<Four> &prob
   constexpr float kAlikeShare = 1 / 16.0f;
   const auto seen = float(std::count_if(tiles.values.begin(), tiles.values.end(),
                                         [](const Tile &tile) { return tile.count > 0; }));
-  const Signs found = choose_signs(evidence, couplings, kLeastAreaTiles, 1 + kAlikeShare * seen);
+  const auto found = choose_signs(evidence, couplings, kLeastAreaTiles, 1 + kAlikeShare * seen);
   std::vector<Ballot> of_tiles;
-  for (std::size_t at = 0; at < evidence.size(); ++at)
-    of_tiles.push_back({tiles.values[at].axis * found.signs[at],
-                        area_probability(found.margins[at], tiles.values[at].speed_ms)});
+  for (std::size_t at = 0; at < tiles.values.size(); ++at) {
+    const auto ballot_of = [&, &tile = tiles.values[at]](const Signs &own) {
+      return Ballot{tile.axis * own.signs[at], area_probability(own.margins[at], tile.speed_ms)};
+    };
+    Ballot &ballot = of_tiles.emplace_back(ballot_of(found[0]));
+    ballot.probability +=
+        rival_share * (ballot_of(found[1]).probability_of(ballot.way) - ballot.probability);
+  }
   Plane<Ballot> ballots(height, width);
   for (int i = 0; i < height; ++i)
     for (int j = 0; j < width; ++j)
@@ -173,20 +184,13 @@ Vote vote_block(const Earlier &earlier, Index block, bool has_background, const 
     tried[side] = earlier.gain_trials(block - reach, block + reach, side).best();
   const ConeCorrection usual = fitted(lattice, tuning, {});
   const Plane<Four> probability = corrected_probabilities(lattice, usual);
-  Plane<Ballot> ballots = vote_by_areas(lattice, probability, weights);
   // A beam's gain can pass for a reversed wind, and the fit then has two answers. So the gains that
   // suit each swath best get a vote too, which counts as far as they are likely.
-  if (tried != SwathGains{} && weights.rival_gains > 0) {
-    const ConeCorrection other = fitted(lattice, tuning, tried);
-    const Plane<Ballot> rivals =
-        vote_by_areas(lattice, corrected_probabilities(lattice, other), weights);
-    const float share = 1 / (1 + std::exp(weights.rival_gains * (other.misfit - usual.misfit)));
-    for (std::size_t at = 0; at < ballots.values.size(); ++at) {
-      Ballot &ballot = ballots.values[at];
-      ballot.probability +=
-          share * (rivals.values[at].probability_of(ballot.way) - ballot.probability);
-    }
-  }
+  const bool has_rival = tried != SwathGains{} && weights.rival_gains > 0;
+  const ConeCorrection other = has_rival ? fitted(lattice, tuning, tried) : usual;
+  const float share = 1 / (1 + std::exp(weights.rival_gains * (other.misfit - usual.misfit)));
+  const Plane<Ballot> ballots =
+      vote_by_areas(lattice, probability, corrected_probabilities(lattice, other), share, weights);
   const int first = lattice.row_at((double(block) - 0.5) * kBlockKm),
             end = lattice.row_at((double(block) + 1.5) * kBlockKm);
   const Plane<Wind> winds = voted_winds(lattice, ballots, first, end);

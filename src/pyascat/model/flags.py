@@ -6,7 +6,7 @@ from .. import _core
 
 
 class Flag(IntFlag):
-    """Bits of `wvc_quality_flag`. docs/product.md says when each is set."""
+    """Bits of `wvc_quality_flag`, such as `Flag.LAND`. The page on the product lists them."""
 
     FAR_FROM_MODEL_FUNCTION = _core.FLAG_BITS["FAR_FROM_MODEL_FUNCTION"]
     NO_BACKGROUND = _core.FLAG_BITS["NO_BACKGROUND"]

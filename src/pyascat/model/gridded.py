@@ -12,9 +12,17 @@ from .records import Floats, _Labelled
 class GriddedWinds(_Labelled):
     """Means over passes, (latitudes, longitudes), with NaN where `count` is under `min_count`.
 
-    `lat_deg` and `lon_deg` are the centres of the boxes, and rise: past 180 across the date line.
-    `speed_ms` is the mean speed, not the length of the mean vector. `gmfs` names the model
-    functions of the products. The fields from `speed_std_ms` on need `statistics`.
+    Attributes:
+        lat_deg: The centres of the boxes. `lon_deg` rises past 180 across the date line.
+        u_ms: The mean vector, with `v_ms`. It blows toward `direction_deg`.
+        speed_ms: The mean speed, not the length of that vector.
+        divergence_per_s: Taken on the swath, as is `curl_per_s`.
+        stress_u_pa: The mean stress, with `stress_v_pa`.
+        time_s: The mean time, in seconds since 2000.
+        count: The number of passes.
+        speed_std_ms: With `statistics`, as are `speed_standard_error_ms`, `power_density_w_m2`,
+            `weibull_scale_ms` and `weibull_shape`.
+        gmfs: Names the model functions of the products.
     """
 
     lat_deg: Floats

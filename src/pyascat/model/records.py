@@ -75,8 +75,15 @@ class SwathGrid(_Brief):
 class Lines(_Labelled):
     """Synchronised measurements, (6 beams, lines, nodes), with nodes running outward.
 
-    A lost line has NaN `sigma0`, but predicted positions and angles. `time_s`, `ascending` and
-    `present` have the shape (6 beams, lines).
+    Attributes:
+        sigma0: Linear backscatter. NaN in a lost line, whose positions and angles are predicted.
+        lat_deg: Of each footprint's centre, as is `lon_deg`.
+        incidence_deg: From the vertical.
+        azimuth_deg: From the ground toward the satellite, clockwise from north.
+        land_fraction: The file's own, or None.
+        time_s: Seconds since 2000, (6 beams, lines).
+        ascending: Whether the satellite flew north, (6 beams, lines).
+        present: Whether the line was measured, (6 beams, lines).
     """
 
     sigma0: Floats
@@ -94,7 +101,14 @@ class Lines(_Labelled):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Background(_Labelled):
-    """Model fields at the cells, (rows, cells)."""
+    """Model fields at the cells, (rows, cells), with NaN where they are unknown.
+
+    Attributes:
+        u_ms: The eastward wind at 10 m.
+        v_ms: The northward wind.
+        sst_k: The sea's temperature, for the ice screen; or None.
+        ice_cover: From 0 to 1; or None.
+    """
 
     u_ms: Floats
     v_ms: Floats
@@ -116,7 +130,22 @@ class LandFit(_Brief):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Triplets(_Labelled):
-    """Mean backscatter, (rows, cells, 3 beams), with a time for each row."""
+    """Mean backscatter, (rows, cells, 3 beams): fore, mid and aft.
+
+    Attributes:
+        time_s: Of each row, in seconds since 2000.
+        lat_deg: Of each cell, as are `lon_deg` and the `Flag` bits in `flags`.
+        sigma0: Linear, and corrected for land. It may be negative.
+        kp: Its standard error, as a share of it.
+        incidence_deg: From the vertical.
+        azimuth_deg: From the ground toward the satellite, clockwise from north.
+        land_fraction: Before the correction.
+        count: How many measurements were averaged.
+        coast_distance_km: To the nearest shore, whose bearing is `coast_direction_deg`.
+        background: Model winds that came with the input, or None.
+        land_fit: The regression's outputs, with the option `land_fit`.
+        origin: Has the `satellite`, `orbit`, `inputs`, `grid` and `settings`.
+    """
 
     time_s: Floats
     lat_deg: Floats
@@ -139,22 +168,42 @@ class Triplets(_Labelled):
 class Ambiguities(_Labelled):
     """Up to four winds that fit each triplet, (..., 4), best first.
 
-    `residual` is the squared distance to the model function over its expected value, and is
-    negative outside the cone.
+    Attributes:
+        speed_ms: NaN where there are fewer.
+        direction_deg: Blown toward, clockwise from north.
+        residual: The squared distance to the model function over its expected value. It is negative
+            outside the cone.
+        probability: From the residuals alone.
+        gmf: Names the model function.
     """
 
     speed_ms: Floats
     direction_deg: Floats
     residual: Floats
     probability: Floats
-    gmf: str = ""  # the model function that gave them, as `Origin` labels it
+    gmf: str = ""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Winds(_Labelled):
-    """Selected winds, (rows, cells). `selected` indexes the ambiguities, and is -1 for none.
+    """Selected winds, (rows, cells). Use those that are `accepted`.
 
-    `faulty_beams` has for each row the beams that lie far off the cone, as bits from beam 1 up.
+    Attributes:
+        time_s: Of each row, in seconds since 2000.
+        lat_deg: Every cell has a position. `lon_deg` runs from -180 to 180.
+        flags: The bits of `Flag`.
+        speed_ms: At 10 m. NaN where there is no wind.
+        direction_deg: Blown toward, clockwise from north.
+        speed_error_ms: The speed's standard error.
+        direction_probability: That the direction is within 45° of the truth.
+        residual: As in `Ambiguities`.
+        model_speed_ms: The background's, as is `model_direction_deg`.
+        ice_probability: From the ice line, along which `ice_age_db` is the place.
+        coast_distance_km: To the nearest shore, whose bearing is `coast_direction_deg`.
+        selected: The index of the wind among `ambiguities`, or -1.
+        faulty_beams: For each row, the beams that lie far off the cone, as bits from beam 1 up.
+        ambiguities: From `process`, or a file made with `full`. So are `triplets`.
+        origin: Has the `satellite`, `orbit`, `inputs`, `grid`, `gmf` and `settings`.
     """
 
     time_s: Floats

@@ -45,14 +45,18 @@ def _option(default: Any, group: str, kind: Any, text: str, limits: Any = None) 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    """The options of `process` and `aggregate`. See docs/settings.md."""
+    """The options of `process` and `aggregate`, as a value.
+
+    The keywords are the commands' processing options, such as `land_method` for `--land-method`.
+    `nwp` also takes an xarray Dataset, and `correlation` a function of distance in km.
+    """
 
     # fmt: off
     grid: PathLike = _option(
         GRID_NAMES[0], "aggregation", Path, f"{', '.join(GRID_NAMES)}, or a table file")
     radius_km: float | None = _option(
-        None, "aggregation", float, "radius of the box average on the 6.25 and coastal grids",
-        (3, 50))
+        None, "aggregation", float,
+        "radius of the box average on the grids 6.25 and coastal, instead of 7.5 and 15", (3, 50))
     libration: bool = _option(
         True, "aggregation", bool, "shift a table's fore and aft patterns onto the cell")
     remove_targets: bool = _option(
@@ -113,7 +117,7 @@ class Settings:
         _USUAL.background_error_ms, "winds", float,
         "2DVAR: error of a background wind component", (0.01, 20))
     correlation_length_km: float | None = _option(
-        None, "winds", float, "2DVAR: correlation length, instead of 300 (600 in the tropics)",
+        None, "winds", float, "2DVAR: correlation length, instead of 300 (600 within 20°)",
         (75, 2000))
     divergent_share: float | None = _option(
         None, "winds", float, "2DVAR: divergent share of the error, instead of 0.2 (0.5)", (0, 1))

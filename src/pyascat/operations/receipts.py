@@ -97,7 +97,7 @@ class Ingredients(NamedTuple):
         for each in (then, now):
             each["nwp"] = bool(each["nwp"])
         if then["selection"] == "2dvar" and now["selection"] == usual["selection"]:
-            then["selection"] = now["selection"]  # the default of its day
+            then["selection"] = now["selection"]  # version 1 receipts record 2dvar as the default
         if usual | then != self._with_gmf(now):
             return False
         paths = [*self.inputs, *files_named(settings).values()]

@@ -41,8 +41,18 @@ def as_arrays(parts: Iterable[Columns]) -> dict[str, NDArray]:
     return {name: np.concatenate([part[name] for part in arrays]) for name in arrays[0]}
 
 
+def _strings(texts: Sequence[str]) -> Any:
+    """`pyarrow.array` and `pyarrow.scalar` would load pandas."""
+    import pyarrow as pa
+
+    ends = np.cumsum([0, *(len(own.encode()) for own in texts)], dtype=np.int32)
+    return pa.StringArray.from_buffers(
+        len(texts), *map(pa.py_buffer, (ends, "".join(texts).encode()))
+    )
+
+
 def _arrow(name: str, column: Any, text: Callable[[str], str] | None) -> Any:
-    """For a text file, `text` quotes the names. `pyarrow.array` would load pandas."""
+    """For a text file, `text` quotes the names."""
     import pyarrow as pa
 
     def array(kind: Any, values: NDArray, is_known: NDArray | None = None) -> Any:
@@ -53,11 +63,7 @@ def _arrow(name: str, column: Any, text: Callable[[str], str] | None) -> Any:
         times, codes = np.unique(column, return_inverse=True)
         column = Coded(codes, np.datetime_as_string(times, timezone="UTC").tolist())
     if isinstance(column, Coded):
-        names = [(text or str)(own).encode() for own in column.names]
-        ends = np.cumsum([0, *map(len, names)], dtype=np.int32)
-        strings = pa.StringArray.from_buffers(
-            len(names), pa.py_buffer(ends), pa.py_buffer(b"".join(names))
-        )
+        strings = _strings([*map(text or str, column.names)])
         return pa.DictionaryArray.from_arrays(array(pa.int32(), column.codes.astype("i4")), strings)
     if column.dtype.kind != "f":
         return array(
@@ -98,8 +104,8 @@ def _features(columns: Columns) -> Any:
     """Each is followed by a comma."""
     from pyarrow import compute
 
-    batch = _batch(columns, json.dumps)
-    texts = {name: compute.cast(batch[name], "string").fill_null("null") for name in columns}
+    batch, null = _batch(columns, json.dumps), _strings(["null"])[0]
+    texts = {name: compute.cast(batch[name], "string").fill_null(null) for name in columns}
     pieces = [
         '{"type": "Feature", "geometry": {"type": "Point", "coordinates": [',
         texts.pop("lon"),
@@ -108,7 +114,8 @@ def _features(columns: Columns) -> Any:
     ]
     for number, (name, values) in enumerate(texts.items()):
         pieces += [(", " if number else ']}, "properties": {') + f'"{name}": ', values]
-    features = compute.binary_join_element_wise(*pieces, "}},\n", "")
+    pieces = [_strings([own])[0] if isinstance(own, str) else own for own in (*pieces, "}},\n", "")]
+    features = compute.binary_join_element_wise(*pieces)
     _, ends, content = features.buffers()
     return content[: int(np.frombuffer(ends, np.int32)[len(features)])]
 

@@ -215,7 +215,7 @@ def gmf_attributes(labels: Sequence[str]) -> dict[str, str]:
 
 def sums_text(sums: PassSums, cell_count: int) -> str:
     def pairs(values: NDArray) -> list:
-        return np.char.mod("%.8g", values).astype(float).tolist()
+        return np.vectorize(lambda value: float(f"{value:.8g}"))(values).tolist()
 
     tallies = dict(zip(Tallies._fields, pairs(sums.tallies), strict=True))
     cone = None if sums.cone is None else pairs(sums.cone)

@@ -22,7 +22,7 @@ _CONVENTIONS: dict[str, dict[str, float]] = {
 
 @cache
 def _packaged() -> _core.Srf:
-    return _core.Srf(read_text(PACKAGED_SRF))
+    return _core.Srf(PACKAGED_SRF.read_text())
 
 
 def _converted(text: str) -> str:

@@ -67,7 +67,8 @@ def methods():
             found = [CoastalWinds(each, **METHODS[name]) for each in passes(kind)]
             farther = np.mean([each.band(10, 20) for each in found], axis=0)
             row(kind, name, *summary(found), f"{farther[0]:.0%}, {farther[3]:.2f}")
-            if "0.5" not in name and (kind != "wider" or name == "default"):
+            is_best = name == "default" or ("0.2" in name and kind == "smooth")
+            if is_best or (kind == "rough" and "0.5" not in name):
                 fact("coasts", KINDS[kind], name, *summary(found))
         print(
             "accepted by default:",
@@ -135,7 +136,7 @@ def independent(folder):
         sea = ~pyascat.is_land(*place) & (winds.triplets.count > 0).all(axis=-1)
         near, good = sea & (distance_km < 10), sea & experiments.passed(winds)
         error = vector(winds.speed_ms, winds.direction_deg) - truth
-        if name in ("screen", "report, no limit, f_T 0.2", "default"):
+        if name in ("report, no limit, f_T 0.2", "default"):
             cells = f"{good[near].mean():.0%}", "", "", "", f"{rms(error[near & good]):.2f}"
             fact("coasts", "Independent", name, *cells)
 

@@ -42,7 +42,6 @@ def features(name, cases):
     fact(
         "selection",
         name[0].upper() + name[1:],
-        len(cases),
         *(f"{share:.0f}" for share in (right.mean(), right.min())),
         *(f"{share:.1f}" for share in (wrong.mean(), wrong.max(), np.mean(lost))),
         f"{old.mean():.0f}",
@@ -53,14 +52,14 @@ def features(name, cases):
 def sharp_features():
     kept = []
     for kind, places in CHAIN_PLACES.items():
-        for grid in ("5.6-opt", "11.3", "coastal", "25"):
+        for grid in ("5.6-opt", "11.3", "25"):
             cases = [
                 make.simulated_case(kind, seed, grid)
                 for seed in SEEDS[: 30 if grid == "5.6-opt" else 8]
             ]
-            if grid in ("5.6-opt", "coastal", "25"):
+            if grid != "11.3":
                 features(f"{kind}s, `{grid}`", cases)
-            kept += cases[:8] if grid in ("5.6-opt", "11.3", "25") else []
+            kept += cases[:8]
         chained = [
             make.through_the_chain(kind, seed, place)
             for seed, place in zip(SEEDS, places, strict=False)

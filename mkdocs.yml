@@ -15,7 +15,6 @@ validation:
   anchors: warn
 plugins:
   - search
-  - offline
   - mkdocstrings:
       handlers:
         python:
@@ -26,7 +25,9 @@ plugins:
             show_root_toc_entry: false
             show_source: false
             separate_signature: true
-            members_order: source
+            members_order: alphabetical
+            group_by_category: false
+            summary: { functions: true, classes: true }
             filters: ["!^_"]
             inherited_members: [to_xarray]
 

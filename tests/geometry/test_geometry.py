@@ -19,7 +19,7 @@ def test_nominal_geometry_gives_a_real_orbits_cells_and_angles(data, row):
     nadir_lat, nadir_lon = lat_lon(points[:, 0] + points[:, -1])
     orbit = Orbit.over(nadir_lat[row], nadir_lon[row], nadir_lat[row + 1] > nadir_lat[row], 0.0)
     lines = nominal_lines(orbit, -170.0, 400)
-    grid = swath_grid([lines], 1, (0, 0.5))
+    grid = swath_grid([lines], (0, 0.5))
     ours = xyz_km(grid.lat_deg, grid.lon_deg)[0, np.r_[0:81:4, 81:162:4]]
     assert np.linalg.norm(ours - points[row], axis=-1).max() < 6
     for cell in (0, 20, 21, 41):

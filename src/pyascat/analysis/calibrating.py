@@ -13,10 +13,10 @@ from ..api.repeats import Product
 from ..api.summed import stream_sums
 from ..io.base.atomic import check_output, write_atomically
 from ..io.tables.calibration_table import calibration_columns, format_calibration
-from ..io.tables.gmf_table import Gmf, load_gmf
+from ..io.tables.gmf_table import Gmf, built_in_like, load_gmf
 from ..model import clock
 from ..model.errors import InputError, PathLike, blaming
-from ..model.gmf import BUILT_IN, DEFAULT_GMF, conversion_note, family, in_words, wind_kind
+from ..model.gmf import DEFAULT_GMF, conversion_note, family, in_words, wind_kind
 from ..model.instrument import BEAMS, SATELLITES
 from ..model.notices import warn
 from ..model.records import Floats, Origin
@@ -123,7 +123,7 @@ def _against_a_satellite(
         if new.origin.satellite not in SATELLITES.keys() - {old.origin.satellite}:
             raise InputError(f"{name}: must be of a named Metop, and of another than --against")
         _label(labels, name, new.origin, gmf)
-        model = gmf or load_gmf(own if (own := family(new.origin.gmf)) in BUILT_IN else None)
+        model = gmf or built_in_like(new.origin.gmf)
         standards |= set() if old.origin.settings.get("calibration") else {old.origin.satellite}
         # Choosing by one of the two speeds would bias their difference.
         mean_ms = (old.speed_ms + new.speed_ms) / 2

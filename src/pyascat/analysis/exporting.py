@@ -11,12 +11,13 @@ import numpy as np
 from ..api.pipeline import WITH_MODEL
 from ..api.products import Products
 from ..geometry.region import RegionLike
-from ..geometry.sphere import KM_PER_DEG, components, distance_km, unit_vector, wrap_180
+from ..geometry.sphere import KM_PER_DEG, components, distance_km, unit_vector, wrap_180, wrap_360
 from ..io.base.atomic import check_output, write_atomically
 from ..io.maps.points import WRITERS, Coded, Columns, as_arrays, write_points
 from ..io.tables.sites import Site, read_sites
 from ..model import clock
 from ..model.errors import InputError, PathLike, import_extra
+from ..model.notices import warn
 from ..model.records import Winds, ascending_rows
 from .averaging import averaged_boxes
 from .choice import Choice
@@ -36,8 +37,8 @@ def _columns(winds: Winds, ascending: np.ndarray, cells: np.ndarray) -> Columns:
         "lat": winds.lat_deg.take(cells),
         "lon": wrap_180(winds.lon_deg.take(cells)),
         "wind_speed": speed_ms,
-        "wind_to_dir": _wrap_360(direction_deg),
-        "wind_from_dir": _wrap_360(direction_deg + 180),
+        "wind_to_dir": wrap_360(direction_deg),
+        "wind_from_dir": wrap_360(direction_deg + 180),
         "eastward_wind": u,
         "northward_wind": v,
         "satellite": Coded(0 * rows, [winds.origin.satellite]),
@@ -47,12 +48,8 @@ def _columns(winds: Winds, ascending: np.ndarray, cells: np.ndarray) -> Columns:
         "pass": Coded(ascending[rows].view(np.int8), ("descending", "ascending")),
         "wvc_quality_flag": winds.flags.take(cells).astype(int),
         "model_speed": winds.model_speed_ms.take(cells),
-        "model_to_dir": _wrap_360(winds.model_direction_deg.take(cells)),
+        "model_to_dir": wrap_360(winds.model_direction_deg.take(cells)),
     }
-
-
-def _wrap_360(angle_deg: np.ndarray) -> np.ndarray:
-    return angle_deg - 360 * np.floor(angle_deg / 360)
 
 
 def _in_boxes(choice: Choice, size_km: float, quiet: bool) -> Iterator[Columns]:
@@ -113,7 +110,7 @@ def _at_sites(
 
     on_land = is_land(*np.transpose([site[1:] for site in sites]))
     if ashore := [site.name for site, is_ashore in zip(sites, on_land, strict=True) if is_ashore]:
-        log.warning("on land, so any wind is that of the sea nearby: %s", _listed(ashore))
+        warn(f"on land, so any wind is that of the sea nearby: {_listed(ashore)}")
     found = [hit for winds in choice.winds(quiet) for hit in _near_sites(winds, sites, radius_km)]
     # Granules and overlapping products bring one pass several times.
     kept: dict[tuple, list[tuple]] = {}
@@ -126,7 +123,7 @@ def _at_sites(
     hits = sorted((hit for hits in kept.values() for hit in hits), key=lambda hit: hit[:2])
     numbers, _, distances_km, rows = zip(*hits, strict=True)
     if unseen := [sites[number].name for number in sorted(set(range(len(sites))) - set(numbers))]:
-        log.warning("no accepted wind within %g km of %s", radius_km, _listed(unseen))
+        warn(f"no accepted wind within {radius_km:g} km of {_listed(unseen)}")
     order = list(rows[0])
     # Scripts may count on the places of the first columns, so later ones follow the distance.
     order.insert(order.index("satellite") + 1, "distance_km")

@@ -12,7 +12,7 @@ from ..api.products import name_of, stream
 from ..api.repeats import Pool, Product
 from ..model.errors import InputError
 from ..model.records import Floats, Origin, Winds
-from ..model.spans import Span, overlaps
+from ..model.spans import overlaps, span_around
 
 _NEAR_S, _STRETCH_S = 60.0, 1500.0  # one pass seen twice; too short for a swath to meet itself
 
@@ -61,19 +61,16 @@ def _pairs(old: Winds, new: Winds, within_s: float) -> tuple[Met, Met]:
     return Met.of(old, theirs), Met.of(new, own)
 
 
-def _span_s(winds: Winds) -> Span:
-    return float(np.nanmin(winds.time_s)), float(np.nanmax(winds.time_s))
-
-
 def meetings(
     references: Sequence[Product], news: Sequence[Product], minutes: float, quiet: bool
 ) -> Iterator[tuple[Met, Met]]:
     """Each accepted new wind, with the nearest accepted one of each other pass of the reference."""
     pool, has_met = Pool(Needs(VECTORS)), False
-    spans = [(pool.latest, _span_s(own)) for own in stream(references, quiet, "reference", pool)]
+    passes = stream(references, quiet, "reference", pool)
+    spans = [(pool.latest, span_around(own.time_s)) for own in passes]
     read = lru_cache(3)(pool.read)
     for new in stream(news, quiet, "new", Pool(Needs(VECTORS))):
-        span_s = _span_s(new)
+        span_s = span_around(new.time_s)
         near = dict.fromkeys(own for own, span in spans if overlaps(span, [span_s], 60 * minutes))
         for old in (old for product in near for old in read(product) if old.flags.size):
             if len((pair := _pairs(old, new, 60 * minutes))[0].time_s):

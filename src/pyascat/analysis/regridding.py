@@ -20,6 +20,7 @@ from ..io.tables.mask_cache import land_mask
 from ..model.clock import TimeLike
 from ..model.errors import InputError, PathLike, blaming
 from ..model.mean_map import MeanMap
+from ..model.notices import warn
 from ..model.spans import Span
 from ..operations.dask_client import map_on_dask
 from ..operations.folder_lock import alone_in
@@ -132,7 +133,7 @@ def _series(
         )
         for made, warning in results:
             if warning:
-                log.warning("%s: %s", made, warning)
+                warn(f"{made}: {warning}")
             if made:
                 log.info("wrote %s", made)
                 written.append(made)
@@ -215,7 +216,7 @@ def make_maps(
         raise choice.nothing_found(f" in a box with {min_count} passes or more")
     del choice, whole  # which hold a product
     if warning := _unevenness(means):
-        log.warning("%s", warning)
+        warn(warning)
     if output is not None:
         write(means, output)
         log.info("wrote %s: %d latitudes by %d longitudes", output, *means.shape)

@@ -23,7 +23,7 @@ from ..geometry.region import Region
 from ..io.base.stored_rows import Only, StoredRows
 from ..io.inputs import Paths, names_of, read_pieces
 from ..io.products.outputs import check_destination, product_path, write_rows
-from ..io.tables.gmf_table import Gmf, load_gmf
+from ..io.tables.gmf_table import Gmf, built_in_like
 from ..model.errors import InputError, PathLike, require_kind, wrong_kind
 from ..model.gmf import BUILT_IN, family, in_words
 from ..model.notices import warn
@@ -193,7 +193,7 @@ def with_sums(winds: Winds, gmf: Gmf | None = None) -> Winds:
     if winds.sums:
         return winds
     label = gmf.label if gmf else winds.origin.gmf
-    gmf = gmf or load_gmf(own if (own := family(label)) in BUILT_IN else None)
+    gmf = gmf or built_in_like(label)
     sums, _ = sum_up(winds, gmf.model, label, winds.origin.background_kind)
     return replace(winds, sums=sums)
 

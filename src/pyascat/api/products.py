@@ -15,11 +15,14 @@ from ..model.notices import warn
 from ..model.records import Origin, Winds
 from ..model.settings import differences
 from .repeats import Pool, Product
-from .repeats import name_of as name_of
 
 Products = PathLike | Winds | Iterable[PathLike | Winds]
 Item = TypeVar("Item")
 EXTENT = "extent"  # the label of a first look, which the real work follows
+
+
+def name_of(product: Product) -> str:
+    return product if isinstance(product, str) else next(iter(product.origin.inputs), "the product")
 
 
 def list_files(paths: Iterable[str]) -> list[str]:
@@ -91,11 +94,9 @@ class Likeness:
             )
 
 
-def stream(
-    products: Sequence[Product], quiet: bool, label: str = "products", pool: Pool | None = None
-) -> Iterator[Winds]:
+def stream(products: Sequence[Product], quiet: bool, label: str, pool: Pool) -> Iterator[Winds]:
     """Each wind once. Warns of repeats, of empty files, and of products made differently."""
-    pool, say = pool or Pool(), warn if label != EXTENT else str
+    say = warn if label != EXTENT else str
     likeness = Likeness(say)
     for product in with_progress(products, label, quiet):
         passes = [winds for winds in pool.read(product) if winds.flags.size]

@@ -11,15 +11,12 @@ from numpy.typing import NDArray
 from ..geometry.sphere import distance_km, unit_vector
 from ..model.instrument import UNKNOWN_SATELLITE
 from ..model.records import Winds, take_rows
+from ..model.spans import span_around
 from .pipeline import EVERYTHING, Needs, read_passes
 
 Product = str | Winds
 _ROUNDING_S = 1.0  # of times in BUFR, which makes adjoining granules seem to overlap
 _ROW_SHIFTS = range(-2, 3)
-
-
-def name_of(product: Product) -> str:
-    return product if isinstance(product, str) else next(iter(product.origin.inputs), "the product")
 
 
 def passes_of(product: Product, needs: Needs = EVERYTHING) -> list[Winds]:
@@ -73,7 +70,7 @@ def _seen_before(new: Winds, old: Winds) -> tuple[NDArray[np.bool_], NDArray[np.
 class Pool:
     """Reads each product without the winds that those read before it hold."""
 
-    def __init__(self, needs: Needs = EVERYTHING, keeps_grids_apart: bool = False) -> None:
+    def __init__(self, needs: Needs, keeps_grids_apart: bool = False) -> None:
         self._keeps_grids_apart = keeps_grids_apart
         self._outlines: dict[tuple[Product, int], _Outline] = {}
         self._read = partial(passes_of, needs=needs)
@@ -91,10 +88,8 @@ class Pool:
         grid = (
             winds.origin.grid or f"{winds.origin.spacing_km:g}" if self._keeps_grids_apart else ""
         )
-        span_s = float(np.nanmin(winds.time_s)), float(np.nanmax(winds.time_s))
-        own = self._outlines.setdefault(
-            place, _Outline(place, winds.origin.satellite, grid, *span_s)
-        )
+        outline = _Outline(place, winds.origin.satellite, grid, *span_around(winds.time_s))
+        own = self._outlines.setdefault(place, outline)
         for other in filter(own.may_repeat, takewhile(own.__ne__, self._outlines.values())):
             path, number = other.place
             has_cell, has_wind = _seen_before(winds, self._read_again(path)[number])

@@ -14,10 +14,10 @@ from ..io.tables.gmf_table import Gmf
 from ..model.gmf import family
 from ..model.notices import warn
 from ..model.records import Summed, Winds
-from ..model.spans import Span
+from ..model.spans import Span, span_around
 from .pipeline import with_sums
-from .products import Likeness, with_progress
-from .repeats import Product, name_of, passes_of
+from .products import Likeness, name_of, with_progress
+from .repeats import Product, passes_of
 
 
 def _summed(product: Product, with_ocean: bool, gmf: Gmf | None) -> list[Summed]:
@@ -36,8 +36,7 @@ def _summed(product: Product, with_ocean: bool, gmf: Gmf | None) -> list[Summed]
     for winds in (own for own in passes_of(product) if np.isfinite(own.time_s).any()):
         winds = winds if will_do(winds) else with_sums(replace(winds, sums=None), gmf)
         assert winds.sums is not None
-        span_s = float(np.nanmin(winds.time_s)), float(np.nanmax(winds.time_s))
-        found.append(Summed(winds.origin, span_s, winds.sums))
+        found.append(Summed(winds.origin, span_around(winds.time_s), winds.sums))
     return found
 
 

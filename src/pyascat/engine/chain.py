@@ -8,14 +8,7 @@ from ..io.base.mapped import release_pages, unchanged
 from ..io.inputs import names_of
 from ..model.errors import InputError, blaming
 from ..model.flags import Flag
-from ..model.records import (
-    Ambiguities,
-    Background,
-    Floats,
-    Lines,
-    Origin,
-    Triplets,
-)
+from ..model.records import Ambiguities, Background, Floats, Lines, Origin, Triplets
 from ..model.settings import Settings, nwp_paths
 from ..model.spans import Span
 from ..model.timing import timed

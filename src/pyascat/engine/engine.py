@@ -174,10 +174,8 @@ class Engine:
                     if (record := workers.wait(task)) is not None:
                         if fields := fields | own:  # of these rows and all before them
                             origin = with_background_named(record.origin, fields)
-                            record, summary.background = (
-                                replace(record, origin=origin),
-                                origin.background,
-                            )
+                            record = replace(record, origin=origin)
+                            summary.background = origin.background
                         yield record
             for span in spans:
                 summary.count(**self._ledger.take(span))

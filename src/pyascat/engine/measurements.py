@@ -26,11 +26,8 @@ def dropping_flags(settings: Settings) -> set[str]:
 
 
 def _precedence(piece: SzfRecords) -> tuple:
-    return (
-        sorted(first := piece.time_s[:7])[len(first) // 2],
-        -piece.kernel.version,
-        piece.origin.inputs,
-    )
+    first_s = sorted(piece.time_s[:7])
+    return first_s[len(first_s) // 2], -piece.kernel.version, piece.origin.inputs
 
 
 class Measurements:
@@ -50,11 +47,8 @@ class Measurements:
             self._kernel = _core.Measurements([own.kernel for own in self._pieces], bits, shortest)
         self._spans = [(own.time_s.min(), own.time_s.max()) for own in self._pieces]
         time_s, record = self._kernel.times_s_and_records()
-        self.line_count, line_s, sensed_s = (
-            time_s.shape[1],
-            time_s[MID_BEAMS[0]],
-            time_s[record >= 0],
-        )
+        self.line_count = time_s.shape[1]
+        line_s, sensed_s = time_s[MID_BEAMS[0]], time_s[record >= 0]
         self.span = float(line_s[0]), float(line_s[-1]) + 1e-3  # of its rows
         # Of its measurements too, wild stamps aside.
         self.sensed_span = (

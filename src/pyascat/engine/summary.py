@@ -50,11 +50,7 @@ class Summary:
         usable = np.count_nonzero(record.flags & Flag.NOT_ENOUGH_SIGMA0.value == 0, axis=0)
         with self._lock:
             self.usable_by_cell = usable + self.usable_by_cell
-        self.count(
-            rows=len(record.time_s),
-            cells=record.flags.size,
-            usable=int(usable.sum()),
-        )
+        self.count(rows=len(record.time_s), cells=record.flags.size, usable=int(usable.sum()))
         if isinstance(record, Winds):
             self.count(unmodelled=np.count_nonzero(np.isnan(record.model_speed_ms)))
             with self._lock:

@@ -49,6 +49,10 @@ def wrap_180(angle_deg: Floats) -> Floats:
     return angle_deg - 360 * np.floor(angle_deg / 360 + 0.5)
 
 
+def wrap_360(angle_deg: Floats) -> Floats:
+    return angle_deg - 360 * np.floor(angle_deg / 360)
+
+
 def components(speed: Floats, direction_deg: Floats) -> tuple[Floats, Floats]:
     direction = direction_deg * (np.pi / 180)
     return speed * np.sin(direction), speed * np.cos(direction)

@@ -71,9 +71,9 @@ class TableGrid(_Laid):
             return super().lay_over(pieces, span_s)
 
 
-def swath_grid(pieces: Sequence[Lines], step: int = 1, span_s: Span = ALWAYS) -> SwathGrid:
-    """Every `step`th row and node of EUMETSAT's grid, computed where the pieces lack it."""
-    return SwathGrid(**WindowGrid("", step, 1).lay_over(pieces, span_s)[0].cells())
+def swath_grid(pieces: Sequence[Lines], span_s: Span = ALWAYS) -> SwathGrid:
+    """EUMETSAT's grid, computed where the pieces lack it."""
+    return SwathGrid(**WindowGrid("", 1, 1).lay_over(pieces, span_s)[0].cells())
 
 
 @dataclass(frozen=True)

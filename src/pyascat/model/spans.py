@@ -30,6 +30,10 @@ def blocks_in(span: Span) -> range:
     return range(first - (span[0] < first * BLOCK_S), last + (span[1] > last * BLOCK_S))
 
 
+def span_around(time_s: Floats) -> Span:
+    return float(np.nanmin(time_s)), float(np.nanmax(time_s))
+
+
 def widened(spans: Iterable[Span], margin_s: float) -> list[Span]:
     return merged((start - margin_s, end + margin_s) for start, end in spans)
 

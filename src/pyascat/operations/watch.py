@@ -167,9 +167,8 @@ class Watcher:
                 except InputError as error:
                     event |= {"status": "bad", "cause": str(error)}
                     if name and isinstance(error, ChangedError):
-                        del self.seen[
-                            name
-                        ]  # to be read again, even with its size and time put back
+                        # To be read again, even with its size and time put back.
+                        del self.seen[name]
                 else:
                     made, summary, obstacle, has_more = self.feed.release(flush)
                     self.stalled = str(obstacle or "")

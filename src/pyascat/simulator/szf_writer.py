@@ -124,9 +124,8 @@ def measurement_records(lines: Lines, version: int) -> NDArray:
         own["incidence"] = np.rint(100 * lines.incidence_deg[beam])
         own["azimuth"] = (np.rint(100 * lines.azimuth_deg[beam]) + 18000) % 36000 - 18000
         own["lat"], own["lon"] = _micro_degrees(lines.lat_deg[beam], lines.lon_deg[beam])
-        own["flags"] = (sigma0 < 0) * layouts.SZF_NEGATIVE_BIT[version] | (
-            land > 0.02
-        ) * layouts.SZF_LAND_BIT[version]
+        negative_bit, land_bit = layouts.SZF_NEGATIVE_BIT[version], layouts.SZF_LAND_BIT[version]
+        own["flags"] = (sigma0 < 0) * negative_bit | (land > 0.02) * land_bit
         if version == 13:
             own["lcr"] = np.rint(1e4 * land)
     return records

@@ -10,14 +10,9 @@ from ..model.flags import MOST_UNCORRECTED_LAND, Flag
 from ..model.records import LandFit, Lines, Triplets
 from ..model.settings import Settings
 
-COAST_LIMIT_KM = _core.COAST_LIMIT_KM
-
 
 def aggregator_of(
-    settings: Settings,
-    mask: _core.LandMask | None,
-    srf: _core.Srf,
-    winds_only: bool = False,
+    settings: Settings, mask: _core.LandMask | None, srf: _core.Srf, winds_only: bool = False
 ) -> _core.Aggregator:
     """With `winds_only`, cells that land bars from a wind are left unfinished."""
     land = _core.LandOptions(

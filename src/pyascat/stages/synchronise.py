@@ -18,8 +18,8 @@ def synchronise(day: ArrayLike, millisecond: ArrayLike, beam: ArrayLike) -> NDAr
 
 
 def check_lines(lines: Lines) -> None:
-    require_kind("the measurements", lines, Lines)
     """Refuse a record, put together by a caller, that later stages could not index."""
+    require_kind("the measurements", lines, Lines)
     shape = np.shape(lines.sigma0)
     if len(shape) != 3 or shape[0] != BEAMS or min(shape) < 2:
         raise ValueError(f"sigma0 has the shape {shape}, not (6, two lines or more, nodes)")

@@ -14,7 +14,8 @@ from ..geometry.sphere import wrap_180
 from ..model.errors import InputError, import_extra
 from ..model.flags import REJECTED, Flag
 from ..model.records import Floats, Winds
-from .statistics import Bins, Moments, ratio
+from ..model.sums import ratio
+from .statistics import Bins, Moments
 
 DISTANCES_KM = Bins(0, 120, 12)
 SECTORS = ("onshore", "alongshore", "offshore")

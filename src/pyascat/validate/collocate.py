@@ -18,7 +18,7 @@ from .neutral import WIND_KINDS, ten_metre_speed_ms
 from .statistics import Wind, wind_quantities
 
 MAX_TIME_GAP_S = 1800.0
-_OVERPASS_S, _FARTHEST_NAMED_KM = 600.0, 100.0
+_OVERPASS_S, _FARTHEST_NAMED_KM, _MOST_NAMED = 600.0, 100.0, 10
 _CELL_FIELDS = (
     *("lat_deg", "lon_deg", "speed_ms", "direction_deg"),
     *("model_speed_ms", "model_direction_deg", "flags"),
@@ -152,9 +152,10 @@ def _one_for_each_overpass(matches: NDArray) -> NDArray:
     return np.concatenate(kept)
 
 
-def missed_in_words(missed: dict[str, str], most: int = 10) -> list[str]:
+def missed_in_words(missed: dict[str, str]) -> list[str]:
     said = [f"Station {name} is in the swath, but {reason}" for name, reason in missed.items()]
-    return said[:most] + [f"{len(said) - most} more stations found no cell"] * (len(said) > most)
+    more = len(said) - _MOST_NAMED
+    return said[:_MOST_NAMED] + [f"{more} more stations found no cell"] * (more > 0)
 
 
 def collocate(

@@ -109,12 +109,10 @@ def compare_report(reference: Winds, new: Winds) -> Report:
         draw_difference_map(*place, differences(*winds), classes, list(CLASSES), figure)
 
     counts, by_class, histograms = sums(slice(0))
-    for own in mapped_ahead(sums, lots_of(len(paired), _PAIRS_AT_ONCE), None):
-        counts, by_class, histograms = (
-            counts + own[0],
-            by_class.join(own[1]),
-            histograms.join(own[2]),
-        )
+    for more, moments, joint in mapped_ahead(sums, lots_of(len(paired), _PAIRS_AT_ONCE), None):
+        counts += more
+        by_class.join(moments)
+        histograms.join(joint)
     if not counts.any():
         raise InputError(
             f"{name_of(new)}: shares no winds with {name_of(reference)}; are they of one pass? "
@@ -143,11 +141,7 @@ def compare_report(reference: Winds, new: Winds) -> Report:
             ReportTable("Classes (differences in m/s)", _HEADINGS, rows, brief=True),
         ],
         charts=[
-            Chart(
-                "The differences, and the class of each cell. Land is grey.",
-                draw_map,
-                5.5,
-            ),
+            Chart("The differences, and the class of each cell. Land is grey.", draw_map, 5.5),
             joint_chart(histograms, "new", "reference"),
         ],
     )

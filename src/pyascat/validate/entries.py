@@ -11,6 +11,7 @@ from ..api.repeats import Pool
 from ..drawing.report import Report
 from ..io.inputs import Paths, as_paths
 from ..model.errors import InputError, PathLike, import_extra
+from ..model.held import is_dataset
 from ..model.records import Winds
 from .background import background_report
 from .coast import coast_report
@@ -31,7 +32,8 @@ def _streamed(
     needs: Needs,
 ) -> Results:
     own = list_products(products)
-    return reported(lambda: make(stream(own, quiet, pool=Pool(needs))), output, files_of(own))
+    passes = stream(own, quiet, "products", Pool(needs))
+    return reported(partial(make, passes), output, files_of(own))
 
 
 def validate_background(
@@ -96,7 +98,7 @@ def _with_buoys(
 ) -> Results:
     from ..io.buoys.sources import read_buoys
 
-    is_named = isinstance(products, Mapping) and not hasattr(products, "data_vars")
+    is_named = isinstance(products, Mapping) and not is_dataset(products)
     named: Any = products if is_named else {"": products}
     groups = {name: list_products(own) for name, own in named.items()}
     buoy_files = list_files(as_paths(buoys))

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..geometry.sphere import components, wrap_180
+from ..geometry.sphere import components, wrap_180, wrap_360
 from ..model.records import Floats
-from ..model.sums import ratio as ratio
+from ..model.sums import ratio
 
 DIRECTION_MIN_SPEED_MS = 4.0
 QUANTITIES = {"speed": "m/s", "direction": "°", "u": "m/s", "v": "m/s"}
@@ -15,8 +15,7 @@ Wind = dict[str, Floats]
 
 
 def wind_quantities(speed_ms: Floats, direction_deg: Floats) -> Wind:
-    speed, direction = np.asarray(speed_ms, float), np.asarray(direction_deg, float)
-    direction = direction - 360 * np.floor(direction / 360)
+    speed, direction = np.asarray(speed_ms, float), wrap_360(np.asarray(direction_deg, float))
     u, v = components(speed, direction)
     return {"speed": speed, "direction": direction, "u": u, "v": v}
 

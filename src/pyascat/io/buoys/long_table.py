@@ -42,9 +42,8 @@ def read_long_table(text: str) -> list[Series] | None:
     names, found = table.cells("variable"), dict[tuple[str, float], dict[str, float]]()
     is_bad, depth_m = condemned(numbers["quality"]), numbers["depth"]
     for row in np.lexsort((np.abs(depth_m), is_bad)):  # the sound value nearest to the surface
-        if (field := INSITU_CODES.get(names[row][1].upper())) and not depth_m[
-            row
-        ] > DEEPEST_SURFACE_M:
+        field = INSITU_CODES.get(names[row][1].upper())
+        if field and not depth_m[row] > DEEPEST_SURFACE_M:
             own = found.setdefault(keys[row], {n: numbers[n][row] for n in ("lat_deg", "lon_deg")})
             own.setdefault(field, numbers["value"][row])
             own.setdefault(f"{field} is bad", is_bad[row])

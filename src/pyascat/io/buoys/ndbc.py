@@ -9,9 +9,10 @@ import numpy as np
 from ...model import clock
 from ..base.table import TextTable, find_table, plain_heading
 from .dates import full_year
+from .names import STATION_SPELLINGS
 from .numbers import number_column
 from .series import VALID_RANGES, WIND, Series, by_station
-from .stations import STATION_SPELLINGS, station_names
+from .stations import station_names
 
 _SPELLINGS = STATION_SPELLINGS | {
     "year": "yy yyyy",

@@ -8,7 +8,7 @@ import numpy as np
 
 from ... import _core
 from ...model.errors import InputError, PathLike, blaming
-from ...model.gmf import BUILT_IN, DEFAULT_GMF
+from ...model.gmf import BUILT_IN, DEFAULT_GMF, family
 from ..base.mapped import read_file
 
 SHAPE = (51, 73, 250)  # incidence 16 to 66 by 1, direction 0 to 180 by 2.5, speed 0.2 to 50 by 0.2
@@ -40,3 +40,8 @@ def _built_in(name: str) -> Gmf:
 def load_gmf(gmf: PathLike | None) -> Gmf:
     name = DEFAULT_GMF if gmf is None else os.fspath(gmf)
     return _built_in(name) if name in BUILT_IN else _read_table(name)
+
+
+def built_in_like(label: str) -> Gmf:
+    """The built-in model of a label's family, or else the default."""
+    return load_gmf(name if (name := family(label)) in BUILT_IN else None)

@@ -8,8 +8,8 @@ import numpy as np
 from ...model.errors import PathLike, blaming
 from ..base.table import find_table
 from ..base.text import read_text
+from ..buoys.names import STATION_SPELLINGS
 from ..buoys.numbers import number_column
-from ..buoys.stations import STATION_SPELLINGS
 
 _SITE_SPELLINGS = "site sitename name location place"
 

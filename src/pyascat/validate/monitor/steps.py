@@ -30,9 +30,8 @@ def scatter(values: Floats, weights: Floats, usual: Floats, run: int = 1) -> Flo
     sums = weights[:count].reshape(-1, run).sum(axis=1)
     if len(sums) <= _FEWEST:
         return usual
-    means = (values * weights[:, None])[:count].reshape(len(sums), run, -1).sum(axis=1) / sums[
-        :, None
-    ]
+    weighted = (values * weights[:, None])[:count].reshape(len(sums), run, -1)
+    means = weighted.sum(axis=1) / sums[:, None]
     sizes = np.abs(np.diff(means, axis=0)) / np.sqrt(1 / sums[1:] + 1 / sums[:-1])[:, None]
     # Steps must not pass for scatter, and an estimate from few differences may fall short.
     square = np.minimum(sizes, 4.5 * np.median(sizes, axis=0)) ** 2

@@ -18,6 +18,9 @@ inline constexpr std::int32_t kMonitoringEvent = 1 << 18;
 inline constexpr std::int32_t kNoisyBeam = 1 << 20;
 inline constexpr std::int32_t kNotEnoughSigma0 = 1 << 22;
 
+/// Both bits: land bars the cell from a wind.
+inline constexpr std::int32_t kAshore = kLand | kNotEnoughSigma0;
+
 /// A beam with more land than this needs correcting (Verhoef et al. 2012).
 inline constexpr double kMostUncorrectedLand = 0.02;
 

@@ -8,8 +8,6 @@
 namespace pyascat {
 namespace {
 
-constexpr std::int32_t kAshore = flag::kLand | flag::kNotEnoughSigma0;
-
 /// The share of land under a round Gaussian of this width at half power.
 float land_under(const LandMask &mask, double lat_deg, double lon_deg, double width_km) {
   constexpr int kSteps = 5; // on each side, of half a standard deviation
@@ -40,7 +38,7 @@ void bar_land_centres(const LandMask &mask, Span<const float> lat_deg, Span<cons
   for (Index i = 0; i < flags.size; ++i)
     if ((flags[i] & flag::kNoisyBeam || !(flags[i] & flag::kNotEnoughSigma0)) &&
         !(sea_km && sea_km[i] >= 0) && mask.is_land(lat_deg[i], lon_deg[i]))
-      flags[i] = kAshore;
+      flags[i] = flag::kAshore;
 }
 
 void bar_uncorrected_land(const LandMask &mask, int cell_count, Span<const float> lat_deg,
@@ -62,7 +60,7 @@ void bar_uncorrected_land(const LandMask &mask, int cell_count, Span<const float
             ? !(flags[i] & flag::kLand)
             : contents[square] != kSea && land_under(mask, lat_deg[i], lon_deg[i], width_km) >
                                               kMostUnstatedLand + 2 * stated)
-      flags[i] |= kAshore;
+      flags[i] |= flag::kAshore;
   }
 }
 

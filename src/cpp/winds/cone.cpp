@@ -13,7 +13,7 @@ namespace {
 
 constexpr float kCellsAlike = 30; // neighbours share their errors, so so many count as one
 constexpr int kFitRounds = 4, kTerms = ConeCorrection::kTerms;
-constexpr float kOffTheCone = 1e3f, kDbPerShare = 4.342945f;
+constexpr float kOffTheCone = 1e3f;
 
 /// 1 / (1 + d^2 / (4 variance)). The likelihood is its power 5/2.
 Four closeness_of(Four distance, float variance) {

@@ -5,6 +5,8 @@
 
 namespace pyascat {
 
+inline constexpr float kDbPerShare = 4.342945f; // of a small change in sigma0
+
 /// Where a triplet lies beside the cone of the model function, at each of its ambiguities. All are
 /// measured along the cone's normal, as shares of sigma0.
 struct ConeOffsets {
@@ -51,8 +53,8 @@ public:
   static constexpr int kPlainTerms = 3, kTerms = 14;
 
   /// Fit it to cells whose winds are not known.
-  ConeCorrection(const std::vector<const ConeOffsets *> &cells, float usual_term,
-                 int term_count = kTerms, const SwathGains &expected = {});
+  ConeCorrection(const std::vector<const ConeOffsets *> &cells, float usual_term, int term_count,
+                 const SwathGains &expected);
   /// The probabilities of a cell's ambiguities once it is corrected.
   Four probability(const ConeOffsets &cell) const;
   BeamGains gains() const;

@@ -139,13 +139,13 @@ Ice find_ice(const CellRows &all, Index block, const std::vector<float> &x_km,
 // ice.
 Plane<float> ice_errors(const CellRows &cells, const std::vector<bool> &joined,
                         const Plane<std::int32_t> &flags, const Plane<float> &speed_ms) {
-  constexpr std::int32_t kAshore = flag::kLand | flag::kNotEnoughSigma0;
   const int width = flags.columns, radius = pilot_stride(width);
   Plane<float> ice(flags.rows, width), land = ice, open = ice, open_ms = ice, error_ms = ice;
   bool is_cold = false, has_edge = false;
   for (int i = 0; i < flags.rows; ++i)
     for (int j = 0; j < width; ++j) {
-      ice[i][j] = (flags[i][j] & flag::kIce) != 0, land[i][j] = (flags[i][j] & kAshore) == kAshore;
+      ice[i][j] = (flags[i][j] & flag::kIce) != 0;
+      land[i][j] = (flags[i][j] & flag::kAshore) == flag::kAshore;
       has_edge |= ice[i][j] + land[i][j] > 0;
       is_cold = is_cold || (speed_ms[i][j] > 0 && could_be_ice(cells.rows[i], j));
     }

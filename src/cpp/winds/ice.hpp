@@ -20,7 +20,7 @@ Ice find_ice(const CellRows &cells, Index block, const std::vector<float> &x_km,
              const Tuning &tuning);
 
 /// The error in m/s that ice may add to the speeds beside it, and beside a cold shore. `speed_ms`
-/// is zero where there is no wind. The result is empty if no sea is cold.
+/// is zero where there is no wind. The result is empty if no sea is cold, or there is no edge.
 Plane<float> ice_errors(const CellRows &cells, const std::vector<bool> &joined,
                         const Plane<std::int32_t> &flags, const Plane<float> &speed_ms);
 

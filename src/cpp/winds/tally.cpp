@@ -12,7 +12,7 @@ namespace {
 
 /// At the selected wind. Light winds scatter most about the cone, and count less.
 void add_to_cone(const CellRow &cell, const Model &model, double area_km2, double (&sums)[6]) {
-  constexpr float kDbPerShare = 4.342945f, kFarthestDb = 2.5f, kLightMs = 7;
+  constexpr float kFarthestDb = 2.5f, kLightMs = 7;
   const ConeOffsets found = cone_offsets(model, cell, 0, 0);
   const float db = kDbPerShare * found.distance[0], light = kLightMs / cell.ambiguities.speed_ms[0];
   if (!(found.variance > 0 && std::abs(db) < kFarthestDb)) return;

@@ -195,9 +195,7 @@ class LandMask:
         threads: int,
         /,
     ) -> tuple[Floats, Floats]: ...
-    def land_fraction(
-        self, srf: Srf, lines: Lines, threads: int, source: str = "srf"
-    ) -> Floats: ...
+    def land_fraction(self, srf: Srf, lines: Lines, threads: int, /) -> Floats: ...
 
 class BufrSequence:
     def __init__(

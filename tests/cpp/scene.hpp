@@ -136,7 +136,8 @@ Cells average_pass(Pass pass, const Grid &grid, std::size_t row_cells, LandMetho
   std::vector<Index> rows;
   for (Index line = 0; line < pass.line_count; ++line) rows.push_back(line);
   Cells cells(rows.size() * row_cells);
-  aggregate(pass.lines(), grid, view(rows), {method}, cells.arrays(), threads);
+  const Lines lines = pass.lines();
+  aggregate({&lines, 1}, grid, view(rows), {method}, cells.arrays(), threads);
   return cells;
 }
 

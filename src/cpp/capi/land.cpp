@@ -15,7 +15,7 @@ int pyascat_land_open(const char *mask_path, const char *srf_path, pyascat_land 
       read_file(srf_path, [&](const std::string &text) { srf = parse_srf(text); });
     read_file<std::vector<std::uint8_t>>(mask_path, [&](std::vector<std::uint8_t> bytes) {
       if (bytes.size() < 7 || std::memcmp(bytes.data(), "PYAMASK", 7) != 0) try {
-          bytes = build_land_mask(Shorelines({bytes.data(), Index(bytes.size())}).polygons(), 0);
+          bytes = build_land_mask(Shorelines(view(bytes)).polygons(), 0);
         } catch (const std::invalid_argument &failure) {
           throw std::invalid_argument(std::string("is not a land mask, and ") + failure.what());
         }

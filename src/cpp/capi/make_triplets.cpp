@@ -1,4 +1,3 @@
-#include <cmath>
 #include <cstddef>
 
 #include "base/mistakes.hpp"

@@ -25,28 +25,28 @@ static_assert(PYASCAT_SELECT_LABELLING == int(SelectionMethod::labelling) &&
               PYASCAT_SELECT_FIRST_RANK == int(SelectionMethod::first_rank));
 static_assert(kCorrelationStepKm == 1);
 
-static SelectionOptions to_options(const pyascat_selection *given, Index cell_count) {
-  require(given->method >= PYASCAT_SELECT_LABELLING && given->method <= PYASCAT_SELECT_FIRST_RANK,
+static SelectionOptions to_options(const pyascat_selection &given, Index cell_count) {
+  require(given.method >= PYASCAT_SELECT_LABELLING && given.method <= PYASCAT_SELECT_FIRST_RANK,
           "unknown selection method");
   SelectionOptions options;
-  options.method = SelectionMethod(given->method);
-  options.observation_error_ms = given->observation_error_ms;
-  options.background_error_ms = given->background_error_ms;
-  options.correlation_length_km = given->correlation_length_km;
-  options.divergent_share = given->divergent_share;
-  options.gross_error_probability = given->gross_error_probability;
-  options.variational_limit = given->variational_limit;
-  options.residual_limit = given->residual_limit;
-  if (const double *samples = given->correlation) {
-    require(given->correlation_count > 1, "the correlation needs two samples or more");
-    options.correlation.assign(samples, samples + given->correlation_count);
+  options.method = SelectionMethod(given.method);
+  options.observation_error_ms = given.observation_error_ms;
+  options.background_error_ms = given.background_error_ms;
+  options.correlation_length_km = given.correlation_length_km;
+  options.divergent_share = given.divergent_share;
+  options.gross_error_probability = given.gross_error_probability;
+  options.variational_limit = given.variational_limit;
+  options.residual_limit = given.residual_limit;
+  if (const double *samples = given.correlation) {
+    require(given.correlation_count > 1, "the correlation needs two samples or more");
+    options.correlation.assign(samples, samples + given.correlation_count);
   }
-  if (const float *limits = given->residual_limit_by_cell)
+  if (const float *limits = given.residual_limit_by_cell)
     options.residual_limit_by_cell.assign(limits, limits + cell_count);
   return options;
 }
 
-static Selected select_winds(const Model &model, const pyascat_selection *selection,
+static Selected select_winds(const Model &model, const pyascat_selection &selection,
                              const pyascat_swath &swath, const pyascat_ambiguities &a,
                              const pyascat_background *background, int threads) {
   const pyascat_triplets &t = swath.triplets;
@@ -151,7 +151,7 @@ int pyascat_make_winds(const pyascat_swath *given_swath, const pyascat_backgroun
     invert(model, {count, t.sigma0, t.incidence_deg, t.azimuth_deg, t.kp, barred.data()},
            {a.speed_ms, a.direction_deg, a.residual, a.probability}, options.threads);
     Selected &found = made->selected =
-        select_winds(model, &options.selection, swath, a, background, options.threads);
+        select_winds(model, options.selection, swath, a, background, options.threads);
     made->winds.selected = found.ranks.values.data(), made->winds.flags = found.flags.values.data();
     for (const auto &[field, member] : kWindFields)
       made->winds.*member = found.fields[field].values.data();

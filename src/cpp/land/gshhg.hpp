@@ -12,11 +12,7 @@ struct Shorelines {
 
   Shorelines() = default;
   explicit Shorelines(Span<const std::uint8_t> file);
-  Polygons polygons() const {
-    return {{lon_lat_deg.data(), Index(lon_lat_deg.size())},
-            {first_vertex.data(), Index(first_vertex.size())},
-            {levels.data(), Index(levels.size())}};
-  }
+  Polygons polygons() const { return {view(lon_lat_deg), view(first_vertex), view(levels)}; }
 };
 
 } // namespace pyascat

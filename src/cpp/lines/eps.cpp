@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <bitset>
-#include <cstdio>
 #include <ctime>
 #include <sstream>
 #include <utility>

@@ -40,7 +40,8 @@ struct Unscaling {
   double factor, offset, missing, low, high;
 };
 
-/// The reverse of that, for the values from `first` on. NaN for what is missing or out of range.
+/// The reverse of shuffled_chunk(), for the values from `first` on. NaN for what is missing or out
+/// of range.
 template <class Stored, class Value>
 void unshuffle_chunk(Span<const std::uint8_t> planes, const Unscaling how, Index first,
                      Span<Value> out) {

@@ -101,12 +101,6 @@ template <class Grid>
 void aggregate(Span<const Lines> pieces, const Grid &grid, Span<const Index> row_lines,
                const LandOptions &land, const Triplets &out, int threads);
 
-template <class Grid>
-void aggregate(const Lines &lines, const Grid &grid, Span<const Index> row_lines,
-               const LandOptions &land, const Triplets &out, int threads) {
-  aggregate(Span<const Lines>{&lines, 1}, grid, row_lines, land, out, threads);
-}
-
 /// The measurements that aggregate() would average over open sea.
 template <class Grid>
 std::vector<Contribution> contributions(const Lines &lines, const Grid &grid,

@@ -196,8 +196,6 @@ void label_cells(Guided &field, const LabelledPilots &pilots, const SelectionWei
   constexpr float kMostSettledGustiness = 0.25f, kLeastGustMs = 0.9f;
   Picks &picks = field.picks;
   const int height = picks.ranks.rows, width = picks.ranks.columns;
-  std::vector<double> y_km;
-  for (const CellRow &row : field.cells.rows) y_km.push_back(row.y_km());
   const std::vector<int> columns = pilot_columns(width), pilot_column = run_numbers(columns, width);
   const std::vector<double> &pilot_km = pilots.axes.y_km;
   const float spacing = 1.0f / float(pilot_stride(width)); // in pilots
@@ -205,8 +203,10 @@ void label_cells(Guided &field, const LabelledPilots &pilots, const SelectionWei
   std::vector<Doubt> doubts;
   std::vector<Square> squares;
   for (int i = 0, above = -1, below = 0; i < height; ++i) {
+    const CellRow &row = field.cells.rows[i];
+    const double y_km = row.y_km();
     const int reached =
-        int(std::upper_bound(pilot_km.begin() + 1, pilot_km.end(), y_km[i]) - pilot_km.begin()) - 1;
+        int(std::upper_bound(pilot_km.begin() + 1, pilot_km.end(), y_km) - pilot_km.begin()) - 1;
     if (reached != above) {
       above = reached;
       below = above + (above + 1 < pilots.plane.rows &&
@@ -216,8 +216,7 @@ void label_cells(Guided &field, const LabelledPilots &pilots, const SelectionWei
         squares.emplace_back(pilots.plane, above, below, left);
     }
     const float down = float(std::clamp(
-        (y_km[i] - pilot_km[above]) / (pilot_km[below] - pilot_km[above] + 1e-3), 0.0, 1.0));
-    const CellRow &row = field.cells.rows[i];
+        (y_km - pilot_km[above]) / (pilot_km[below] - pilot_km[above] + 1e-3), 0.0, 1.0));
     for (int j = 0; j < width; ++j) {
       if (picks.ranks[i][j] < 0) continue;
       const Choices &choices = picks.choices[i][j];

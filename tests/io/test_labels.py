@@ -244,6 +244,28 @@ def test_reported_products(data, name, count, run, tmp_path):
 
 
 @pytest.mark.parametrize(
+    "words",
+    [
+        "calibrate -o t.csv",
+        "monitor",
+        "validate background",
+        "validate coast",
+        "validate spectra",
+        "validate buoys --buoys {data}/reported/drone.csv --",
+        "export -o w.csv",
+        "regrid --step 1 -o w.nc",
+        "plot -o w.png",
+        "storm --near 10,10",
+    ],
+)
+def test_an_empty_product_alone_is_refused_by_name(data, words, run, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    path = data / "reported" / "one_empty" / "orbit2.nc"
+    code, _, log = run(*(word.format(data=data) for word in words.split()), path)
+    assert code == 1 and log.endswith(f"error: {path}: holds no cells\n")
+
+
+@pytest.mark.parametrize(
     ("field", "unit", "value"),
     [
         ("speed_ms", "meter second^-1", 2),

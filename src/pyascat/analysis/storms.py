@@ -32,6 +32,8 @@ _OVERPASS_S = 300
 
 def _overpass(winds: Winds, near: Sequence[float]) -> Winds:
     """The rows of the one overpass that comes nearest."""
+    if not winds.flags.size:
+        raise ValueError("holds no cells")
     apart_km = distance_km(unit_vector(winds.lat_deg, winds.lon_deg), unit_vector(*near))
     apart_km = np.where(has_wind(winds) & np.isfinite(apart_km), apart_km, np.inf).min(axis=1)
     if apart_km.min() > REACH_KM + FIT_RADIUS_KM / 2:

@@ -97,14 +97,17 @@ class Likeness:
 def stream(products: Sequence[Product], quiet: bool, label: str, pool: Pool) -> Iterator[Winds]:
     """Each wind once. Warns of repeats, of empty files, and of products made differently."""
     say = warn if label != EXTENT else str
-    likeness = Likeness(say)
+    likeness, is_empty = Likeness(say), True
     for product in with_progress(products, label, quiet):
         passes = [winds for winds in pool.read(product) if winds.flags.size]
         if not passes and product not in pool.repeats:
             say(f"{name_of(product)}: holds no cells; passing over it")
         for winds in passes:
             likeness.hold(name_of(product), winds.origin)
+            is_empty = False
             yield winds
+    if is_empty:
+        raise InputError(f"{name_of(products[0])}: holds no cells")
     if pool.repeats:
         (one, other), more = next(iter(pool.repeats.items())), len(pool.repeats) - 1
         others = f", and {more} more files repeat others" * bool(more)

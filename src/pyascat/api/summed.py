@@ -11,6 +11,7 @@ from ..io.base.netcdf_file import open_netcdf
 from ..io.base.source import open_sources
 from ..io.products.netcdf_read import read_summed
 from ..io.tables.gmf_table import Gmf
+from ..model.errors import InputError
 from ..model.gmf import family
 from ..model.notices import warn
 from ..model.records import Summed, Winds
@@ -61,6 +62,8 @@ def stream_sums(
             insort(seen[own.origin.satellite], own.span_s)
             likeness.hold(name_of(product), own.origin)
             yield name_of(product), own
+    if not seen:
+        raise InputError(f"{name_of(products[0])}: holds no cells")
     if repeats:
         more = f", and so do {len(repeats) - 1} more" * (len(repeats) > 1)
         warn(f"{repeats[0]} repeats winds of another product{more}; each pass counts once")

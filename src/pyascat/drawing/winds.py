@@ -100,6 +100,8 @@ def _mark_flags(axes: Any, region: Region, winds: Winds, shown: CellsShown) -> N
 
 
 def wind_map(winds: Winds, region: Region | None, title: str | None, barbs: bool, name: str) -> Any:
+    if not winds.flags.size:
+        raise ValueError("holds no cells")
     if region:
         winds = rows_in(winds, region)
     else:

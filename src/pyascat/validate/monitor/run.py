@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ...api.products import Products, files_of, list_products, name_of
+from ...api.products import Products, files_of, list_products
 from ...api.repeats import Product
 from ...api.summed import stream_sums
 from ...drawing.report import Chart, Report, ReportTable, label
@@ -130,8 +130,6 @@ def _swaths(products: Sequence[Product], per: str, quiet: bool) -> list[_Swath]:
         )
         own[:, 0] = np.minimum(own[:, 0], span_s[0])
         own[:, 1:] += np.c_[cone, sums.tallies.T]
-    if not bins:
-        raise InputError(f"{name_of(products[0])}: holds no cells")
     return [_Swath(name, side, bins[name]) for name in sorted(bins) for side in (0, 1)]
 
 

@@ -4,6 +4,7 @@ import multiprocessing
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -144,3 +145,12 @@ def test_the_example_makes_a_monthly_anomaly(tmp_path):
     assert anomaly.time.dt.year.values.tolist() == [2022, 2023, 2024]
     assert np.abs(anomaly.sum("time")).max() < 1e-4 and 0.5 < anomaly.std() < 5
     assert (tmp_path / "anomaly.png").stat().st_size > 10_000
+
+
+def test_winds_that_were_edited_are_summed_again(winds, tmp_path):
+    def bias_ms(own):
+        return pyascat.monitor(pyascat.write(own, tmp_path / "w.nc"))["rows"][0]["speed_bias"]
+
+    assert bias_ms(replace(winds, speed_ms=winds.speed_ms + 1)) == pytest.approx(bias_ms(winds) + 1)
+    stored = pyascat.read_winds(tmp_path / "w.nc")
+    assert pyascat.read_winds(pyascat.write(stored, tmp_path / "again.nc")).sums.cone is not None

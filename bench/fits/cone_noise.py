@@ -14,7 +14,7 @@ from scipy.optimize import minimize
 from wind_cases import REAL_ORBITS
 
 import pyascat
-from pyascat.stages.calibration import Z_EXPONENT
+from pyascat._core import Z_EXPONENT
 
 
 def offsets(gmf, cells, used, speed_ms, direction_deg):

@@ -320,6 +320,7 @@ class WindMap:
         speed_ms: ArrayLike,
         direction_deg: ArrayLike,
         spacing_km: float,
+        threads: int,
         /,
     ) -> None: ...
     def drop_land(self, mask: LandMask, /) -> bool: ...
@@ -378,5 +379,5 @@ def unshuffle_chunk(
     planes: NDArray, stored_as: str, unscaling: Sequence[float], first: int, out: NDArray, /
 ) -> None: ...
 def nearest_cells(
-    asking: tuple, offered: tuple, reach_km: float, km_per_s: float, /
+    asking: tuple, offered: tuple, reach_km: float, km_per_s: float, threads: int, /
 ) -> NDArray[np.int32]: ...

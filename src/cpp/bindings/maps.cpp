@@ -8,14 +8,14 @@ namespace {
 
 void add_winds(WindMap &map, const Array<double> &row_time_s, const Array<bool> &ascending,
                const Floats &lat, const Floats &lon, const Floats &speed, const Floats &direction,
-               double spacing_km) {
+               double spacing_km, int threads) {
   require(lat.ndim() == 2, "cells must have two axes");
   require_shape(row_time_s, {lat.shape(0)}), require_shape(ascending, {lat.shape(0)});
   for (const Floats &array : {lon, speed, direction}) require_shape(array, shape_of(lat));
   without_gil([&] {
     const WindSwath swath(lat.shape(0), lat.shape(1), lat.data(), lon.data(), speed.data(),
-                          direction.data(), spacing_km);
-    add_pass(swath, row_time_s.data(), ascending.data(), map);
+                          direction.data(), spacing_km, threads);
+    add_pass(swath, row_time_s.data(), ascending.data(), map, threads);
   });
 }
 
@@ -41,7 +41,7 @@ py::tuple read_window(const WindMap &map, const std::array<Index, 4> &edges, boo
 void init_maps(py::module_ &m) {
   using Cells = std::tuple<Floats, Floats, Array<double>>;
   m.def("nearest_cells",
-        [](const Cells &asking, const Cells &offered, float reach_km, float km_per_s) {
+        [](const Cells &asking, const Cells &offered, float reach_km, float km_per_s, int threads) {
           const auto viewed = [](const Cells &cells) {
             const auto &[lat_deg, lon_deg, time_s] = cells;
             require(lat_deg.ndim() == 2, "cells must have two axes");
@@ -49,7 +49,8 @@ void init_maps(py::module_ &m) {
             return TimedCells{view(lat_deg), view(lon_deg), view(time_s)};
           };
           const TimedCells one = viewed(asking), other = viewed(offered);
-          return adopt(without_gil([&] { return nearest_cells(one, other, reach_km, km_per_s); }));
+          return adopt(
+              without_gil([&] { return nearest_cells(one, other, reach_km, km_per_s, threads); }));
         });
   m.attr("AIR_DENSITY_KG_M3") = kAirDensityKgM3;
   m.def("weibull_of", [](double mean_ms, double deviation_ms) {

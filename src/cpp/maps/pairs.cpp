@@ -23,7 +23,7 @@ Vector<float> place_km(const TimedCells &cells, Index at) {
 } // namespace
 
 std::vector<std::int32_t> nearest_cells(const TimedCells &asking, const TimedCells &offered,
-                                        float reach_km, float km_per_s) {
+                                        float reach_km, float km_per_s, int threads) {
   require(reach_km > 0.01f && offered.lat_deg.size < INT32_MAX, "the cells have no valid spacing");
   std::vector<std::int32_t> nearest(asking.lat_deg.size, -1);
   if (nearest.empty() || !offered.lat_deg.size) return nearest;
@@ -44,7 +44,7 @@ std::vector<std::int32_t> nearest_cells(const TimedCells &asking, const TimedCel
   std::vector<Vector<float>> places(offered.lat_deg.size);
   std::vector<std::uint32_t> buckets(places.size(), kBuckets), starts(kBuckets + 3),
       sorted(places.size());
-  parallel_for(Index(places.size()), kCellsAtOnce, 0, [&](Index first, Index end) {
+  parallel_for(Index(places.size()), kCellsAtOnce, threads, [&](Index first, Index end) {
     for (Index at = first; at < end; ++at)
       if (takes_part(offered, at)) {
         const auto [x, y, z] = places[at] = place_km(offered, at);
@@ -55,7 +55,7 @@ std::vector<std::int32_t> nearest_cells(const TimedCells &asking, const TimedCel
   std::partial_sum(starts.begin(), starts.end(), starts.begin());
   for (std::uint32_t at = 0; at < buckets.size(); ++at) sorted[starts[buckets[at] + 1]++] = at;
 
-  parallel_for(Index(nearest.size()), kCellsAtOnce, 0, [&](Index first, Index end) {
+  parallel_for(Index(nearest.size()), kCellsAtOnce, threads, [&](Index first, Index end) {
     for (Index at = first; at < end; ++at) {
       if (!takes_part(asking, at)) continue;
       const Vector<float> own = place_km(asking, at);

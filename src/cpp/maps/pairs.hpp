@@ -15,6 +15,6 @@ struct TimedCells {
 /// For each of `asking`, the number of the nearest of `offered` within `reach_km`, or -1. A second
 /// between them counts as `km_per_s`.
 std::vector<std::int32_t> nearest_cells(const TimedCells &asking, const TimedCells &offered,
-                                        float reach_km, float km_per_s);
+                                        float reach_km, float km_per_s, int threads);
 
 } // namespace pyascat

@@ -150,8 +150,8 @@ void close_visit(const BoxVisit &visit, bool is_ascending, WindMap::Box &box) {
 
 } // namespace
 
-void add_pass(const WindSwath &swath, const double *row_time_s, const bool *ascending,
-              WindMap &map) {
+void add_pass(const WindSwath &swath, const double *row_time_s, const bool *ascending, WindMap &map,
+              int threads) {
   const double cells_per_box =
       map.step_deg * kRadian / std::min(swath.usual_step[0], swath.usual_step[1]);
   const Index split = 2 * Index(std::min(cells_per_box / 2, 1000.)) + 1;
@@ -199,10 +199,10 @@ void add_pass(const WindSwath &swath, const double *row_time_s, const bool *asce
   };
 
   // Bands of rows are sampled side by side, and joined in their order.
-  const Index bands = 8 * thread_count(0);
+  const Index bands = 8 * thread_count(threads);
   for (Index start = 0; start < swath.rows; start += bands * rows_per_visit) {
     std::vector<Visits> found(bands);
-    parallel_for(std::min(bands * rows_per_visit, swath.rows - start), rows_per_visit, 0,
+    parallel_for(std::min(bands * rows_per_visit, swath.rows - start), rows_per_visit, threads,
                  [&](Index first, Index end) {
                    for (Index row = start + first; row < start + end; ++row)
                      for (Index cell = row * swath.cells_per_row;

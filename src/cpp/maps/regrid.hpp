@@ -11,7 +11,7 @@ namespace pyascat {
 /// each way. A point has a wind if its nearest cell has one, and is then interpolated bilinearly
 /// between those of the four cells around it that have. The box takes the mean of its points, if
 /// they include its centre or half of all.
-void add_pass(const WindSwath &swath, const double *row_time_s, const bool *ascending,
-              WindMap &map);
+void add_pass(const WindSwath &swath, const double *row_time_s, const bool *ascending, WindMap &map,
+              int threads);
 
 } // namespace pyascat

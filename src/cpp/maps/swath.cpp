@@ -14,12 +14,13 @@ WindSwath::Vector3 narrowed(const Point &point) {
 } // namespace
 
 WindSwath::WindSwath(Index rows, Index cells_per_row, const float *lat_deg, const float *lon_deg,
-                     const float *speed_ms, const float *direction_deg, double spacing_km)
+                     const float *speed_ms, const float *direction_deg, double spacing_km,
+                     int threads)
     : rows(rows), cells_per_row(cells_per_row), lat_deg(lat_deg), lon_deg(lon_deg),
       cells(new Cell[rows * cells_per_row]) {
   require(spacing_km > 0, "the spacing of the cells is not known");
   const auto for_each_cell = [&](const auto &visit) {
-    parallel_for(size(), 1 << 13, 0, [&](Index first, Index end) {
+    parallel_for(size(), 1 << 13, threads, [&](Index first, Index end) {
       for (Index i = first; i < end; ++i) visit(i, cells[i]);
     });
   };

@@ -23,7 +23,7 @@ public:
 
   /// Arrays of (rows, cells). A NaN speed marks a cell that is not to be used.
   WindSwath(Index rows, Index cells_per_row, const float *lat_deg, const float *lon_deg,
-            const float *speed_ms, const float *direction_deg, double spacing_km);
+            const float *speed_ms, const float *direction_deg, double spacing_km, int threads);
 
   /// The next cell along an axis, to side -1 or +1. kNone beyond an edge or a gap.
   Index neighbour(Index cell, Axis axis, int side) const {

@@ -11,6 +11,7 @@ from ..api.pipeline import VECTORS, Needs
 from ..api.products import name_of, stream
 from ..api.repeats import Pool, Product
 from ..model.errors import InputError
+from ..model.parallel import thread_count
 from ..model.records import Floats, Origin, Winds
 from ..model.spans import overlaps, span_around
 
@@ -51,6 +52,7 @@ def _pairs(old: Winds, new: Winds, within_s: float) -> tuple[Met, Met]:
             (old_deg, old.lon_deg, np.where(stretches == stretch, old.time_s, np.nan)),
             reach_km,
             0,
+            thread_count(None),
         )
         theirs = nearest[own := np.flatnonzero(nearest >= 0)]
         gap_s = np.abs(Met.of(old, theirs).time_s - Met.of(new, own).time_s)

@@ -189,13 +189,16 @@ def read_one(path: PathLike, needs: Needs) -> Winds:
 
 
 def with_sums(winds: Winds, gmf: Gmf | None = None) -> Winds:
-    """They are for `gmf`, or else for the winds' own model function if that is built in."""
-    if winds.sums:
+    """They are for `gmf`, or else for the winds' own model function if that is built in.
+
+    Sums that the winds have are kept, unless the winds have since been edited.
+    """
+    label, kind = gmf.label if gmf else winds.origin.gmf, winds.origin.background_kind
+    if winds.sums and winds.sums.is_like(
+        sum_up(replace(winds, triplets=None), None, label, kind)[0]
+    ):
         return winds
-    label = gmf.label if gmf else winds.origin.gmf
-    gmf = gmf or built_in_like(label)
-    sums, _ = sum_up(winds, gmf.model, label, winds.origin.background_kind)
-    return replace(winds, sums=sums)
+    return replace(winds, sums=sum_up(winds, (gmf or built_in_like(label)).model, label, kind)[0])
 
 
 def write(

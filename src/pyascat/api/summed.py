@@ -35,7 +35,7 @@ def _summed(product: Product, with_ocean: bool, gmf: Gmf | None) -> list[Summed]
             return [stored]
     found = []
     for winds in (own for own in passes_of(product) if np.isfinite(own.time_s).any()):
-        winds = winds if will_do(winds) else with_sums(replace(winds, sums=None), gmf)
+        winds = with_sums(winds if will_do(winds) else replace(winds, sums=None), gmf)
         assert winds.sums is not None
         found.append(Summed(winds.origin, span_around(winds.time_s), winds.sums))
     return found

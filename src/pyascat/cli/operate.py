@@ -3,6 +3,7 @@
 import argparse
 import json
 import logging
+import os
 import sys
 import time
 from datetime import UTC, datetime
@@ -112,6 +113,8 @@ def add_batch(parser: argparse.ArgumentParser) -> None:
 def _batch(arguments: argparse.Namespace) -> int:
     from ..operations.archive import batch
 
+    # Python's tracker removes the semaphores of a batch that was stopped, and need not say so.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     own = {name: getattr(arguments, name) for name in ("format", "workers", "scheduler")}
     outcomes = batch(arguments.inputs, arguments.output, settings=settings_from(arguments), **own)
     return SOME_FAILED if any(outcome.status == "failed" for outcome in outcomes) else 0

@@ -9,6 +9,7 @@ from ..api.land import is_land
 from ..geometry.region import Region
 from ..geometry.sphere import distance_km, unit_vector, wrap_180
 from ..model.errors import import_extra
+from ..model.parallel import thread_count
 from ..model.records import Floats
 from .figure import DPI, new_figure
 
@@ -86,7 +87,9 @@ class CellsShown:
             (lats, lons, np.zeros(len(lats))),
             (lat_deg, lon_deg, np.zeros(len(lat_deg))),
         )
-        self._cells = _core.nearest_cells(asking, offered, reach_km, 0).reshape(lats.shape)
+        self._cells = _core.nearest_cells(asking, offered, reach_km, 0, thread_count(None)).reshape(
+            lats.shape
+        )
 
     def of(self, values: np.ndarray) -> Floats:
         """The picture of the cells' values, with NaN beyond them."""

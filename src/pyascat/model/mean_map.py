@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import _core
 from .gridded import GriddedWinds
+from .parallel import thread_count
 from .records import Winds, ascending_rows
 from .spans import ALWAYS
 
@@ -34,7 +35,9 @@ class MeanMap:
 
     def add(self, winds: Winds) -> None:
         cells = winds.lat_deg, winds.lon_deg, winds.speed_ms, winds.direction_deg
-        self.boxes.add(winds.time_s, ascending_rows(winds), *cells, winds.origin.spacing_km)
+        self.boxes.add(
+            winds.time_s, ascending_rows(winds), *cells, winds.origin.spacing_km, thread_count(None)
+        )
         self.input_count += 1
         times_s = winds.time_s[np.isfinite(winds.speed_ms).any(axis=1)]
         self.period_s = min(self.period_s[0], times_s.min()), max(self.period_s[1], times_s.max())

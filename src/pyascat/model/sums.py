@@ -61,6 +61,12 @@ class PassSums:
         beams = _added(self.cone, other.cone), _added(self.ocean, other.ocean)
         return PassSums(self.rows + other.rows, self.tallies + other.tallies, *beams)
 
+    def is_like(self, other: "PassSums") -> bool:
+        """Of the same winds, to within the rounding of a product."""
+        ours, theirs = Tallies(*self.tallies), Tallies(*other.tallies)
+        figures = [(own.winds, own.rejected, own.bias_ms, own.rms_ms) for own in (ours, theirs)]
+        return np.allclose(figures[0], figures[1], rtol=0, atol=0.005, equal_nan=True)
+
     def figures(self) -> dict[str, list[float | None]]:
         """For a log: the gains by beam, and the rest by swath."""
         assert self.cone is not None

@@ -60,8 +60,6 @@ def _without_the_main_module() -> Iterator[None]:
 def _pool_outcomes(
     runs: Sequence[Run], workers: int
 ) -> Generator[tuple[Run, list[Outcome] | None], None, None]:
-    # Python's tracker removes the semaphores of a batch that was stopped, and need not say so.
-    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     stop = partial(_stop_workers, multiprocessing.active_children())  # those are the caller's
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _prepare_worker)
     try:

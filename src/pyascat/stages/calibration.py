@@ -9,8 +9,6 @@ from ..model.instrument import BEAMS, SATELLITES
 from ..model.records import Floats, Triplets
 from ..model.tables import Calibration
 
-Z_EXPONENT = _core.Z_EXPONENT
-
 
 def rows_served(table: Calibration, satellite: str, time_s: Floats) -> np.ndarray:
     """For each row, the number of the corrections that hold there, or -1."""

@@ -168,6 +168,10 @@ def collocate(
 
     Without `kind`, buoys follow each file. One that does not say is taken for stress-equivalent.
     """
+    if kind not in (None, *WIND_KINDS) or not (radius_km is None or 0.1 <= radius_km <= 200):
+        raise InputError(
+            f"the wind is one of {', '.join(WIND_KINDS)}, and the radius 0.1 to 200 km"
+        )
     names: dict[str, int] = {}
     found, last, matched, misses = [], "", set[int](), dict[int, Miss]()
     for name, winds in products:

@@ -13,7 +13,7 @@ from ..model import settings
 from ..model.errors import InputError
 from ..model.flags import Flag
 from ..model.gmf import family, in_words
-from ..model.parallel import lots_of, mapped_ahead
+from ..model.parallel import lots_of, mapped_ahead, thread_count
 from ..model.records import Origin, Winds
 from .charts import joint_chart
 from .difference_map import draw_difference_map
@@ -80,7 +80,9 @@ def making_findings(old: Origin, new: Origin) -> list[str]:
 
 def compare_report(reference: Winds, new: Winds) -> Report:
     asking, offered = ((own.lat_deg, own.lon_deg, own.time_s) for own in (reference, new))
-    nearest = _core.nearest_cells(asking, offered, new.origin.spacing_km / 2**0.5, _KM_PER_SECOND)
+    nearest = _core.nearest_cells(
+        asking, offered, new.origin.spacing_km / 2**0.5, _KM_PER_SECOND, thread_count(None)
+    )
     paired, accepted = np.flatnonzero(nearest >= 0), (reference.accepted, new.accepted)
 
     def pairs(part: slice) -> tuple[NDArray, NDArray, Wind, Wind]:

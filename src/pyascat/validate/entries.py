@@ -127,7 +127,7 @@ def validate_buoys(
     blacklist: PathLike | None = None,
     radius_km: float | None = None,
     wind: str | None = None,
-    series: Sequence[str] = (),
+    series: str | Sequence[str] = (),
     quiet: bool = False,
 ) -> Results:
     """Compare winds with buoys. Each grid is one product, unless `products` is a dict by name.
@@ -140,10 +140,10 @@ def validate_buoys(
 
     def make(winds: Iterator[tuple[str, Winds]], found: list) -> Report:
         keys = [station_key(buoy.station) for buoy in found]
-        for name in series:
+        for name in (names := [series] if isinstance(series, str) else series):
             if station_key(name) not in keys:
                 raise InputError(f"--series: the buoy files have no winds of a station '{name}'")
-        plotted = [keys.index(station_key(name)) for name in series]
+        plotted = [keys.index(station_key(name)) for name in names]
         return buoy_report(collocate(winds, found, wind, radius_km), plotted)
 
     return _with_buoys(make, products, output, buoys, (stations, blacklist), quiet)

@@ -15,7 +15,6 @@ from ...model.flags import Flag
 from ...model.gmf import converted_ms, wind_kind
 from ...model.instrument import BEAM_NAMES, GROUND_SPEED_KM_S
 from ...model.records import Floats, Triplets
-from ...stages.calibration import Z_EXPONENT
 from ...stages.inversion import find_ambiguities
 from .finding import NOT_APPLICABLE, Finding, judge, overall, worst_beam
 
@@ -99,10 +98,10 @@ def _background_offsets_db(
     modelled = gmf.model.sigma0(speed_ms, direction_deg - swath.azimuth_deg, swath.incidence_deg)
     level = gmf.model.sigma0(8.0, 45.0, swath.incidence_deg)  # so that each incidence counts alike
     measured_z, modelled_z = (
-        resamplings @ swath.block_sums((sigma0 / level).T ** Z_EXPONENT)
+        resamplings @ swath.block_sums((sigma0 / level).T ** _core.Z_EXPONENT)
         for sigma0 in (swath.sigma0, modelled)
     )
-    return 10 / Z_EXPONENT * np.log10(measured_z / modelled_z)
+    return 10 / _core.Z_EXPONENT * np.log10(measured_z / modelled_z)
 
 
 def _draw(offset_db: Floats, error_db: Floats, limit_db: float, figure: Any) -> None:
@@ -163,7 +162,7 @@ def check_background(triplets: Triplets, speed_ms: Floats, gmf: Gmf) -> list[Fin
             drawn_db = np.stack([whole_db - np.median(whole_db, axis=1, keepdims=True), whole_db])
             regions = max(resamplings.shape[1] / _BLOCKS_PER_REGION, 1)
             share = _MODEL_ERROR_MS / mean_ms[swath.cells].mean() / np.sqrt(regions)
-            model_db = 10 / Z_EXPONENT * np.log10(1 + share) * np.array([[1 / 3], [1]])
+            model_db = 10 / _core.Z_EXPONENT * np.log10(1 + share) * np.array([[1 / 3], [1]])
             offset_db[:, side] = drawn_db[:, 0]
             error_db[:, side] = np.maximum(drawn_db.std(axis=1), model_db)
     abouts = {"beam balance": "above the others of its swath", "background": "above the background"}

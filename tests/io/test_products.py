@@ -142,7 +142,7 @@ def test_to_xarray_matches_the_file(winds, products):
 def test_a_folder_gets_a_standard_name(winds, tmp_path):
     assert (
         pyascat.write(winds, tmp_path).name
-        == "ascat_20240616_100315_metopb_60000_pya_o_056_0030_ovw.l2.nc"
+        == "ascat_20240616_100315_metopb_60000_pya_o_056_0040_ovw.l2.nc"
     )
 
 

@@ -9,9 +9,10 @@ from swaths import NOON_S, steady, swath
 from wind_cases import real_with_gains
 
 import pyascat
+from pyascat.api.pipeline import with_sums
 from pyascat.model.instrument import ORBIT_PERIOD_S
 from pyascat.model.records import take_rows
-from pyascat.model.sums import ORBIT_SCATTER_DB, ORBIT_SEA_KM2, PassSums
+from pyascat.model.sums import ORBIT_SCATTER_DB, ORBIT_SEA_KM2
 
 SMALL = swath(steady(5, 0), (10, -140), spacing_km=100, length_km=300)
 
@@ -32,11 +33,15 @@ def record(seed, days, step=(0, 0, 0.0), drift_db=0.0, bias_step_ms=0.0):
         seen_db = np.c_[mid - (fore + aft) / 2, fore - aft] + rng.normal(
             0, ORBIT_SCATTER_DB, (2, 2)
         )
-        tallies = np.zeros((8, 2))
-        tallies[[0, 3]], tallies[4] = 1, rng.normal(bias_step_ms * (day >= step[0]), 0.2, 2)
+        bias_ms = rng.normal(bias_step_ms * (day >= step[0]), 0.2, 2).astype("f4")
+        winds = replace(
+            SMALL,
+            time_s=SMALL.time_s - NOON_S + start_s,
+            model_speed_ms=SMALL.speed_ms - bias_ms.repeat(SMALL.flags.shape[1] // 2),
+            model_direction_deg=SMALL.direction_deg,
+        )
         cone = np.c_[np.tile([ORBIT_SEA_KM2, 1, 0, 1], (2, 1)), seen_db]
-        sums = PassSums(len(SMALL.time_s), tallies, cone, None)
-        yield replace(SMALL, time_s=SMALL.time_s - NOON_S + start_s, sums=sums)
+        yield replace(winds, sums=replace(with_sums(winds).sums, cone=cone))
 
 
 def test_real_beams_read_sound_and_an_added_gain_reads_true(real_winds):

@@ -11,6 +11,7 @@
 namespace pyascat::simd::PYASCAT_ISA {
 
 using instrument::kViews;
+// A scan of 32 directions misses 3 % of the third ambiguities of real triplets.
 inline constexpr int kScanSteps = 48, kUsualRanks = 2;
 inline constexpr float kScanStep = 360 * kDegree / kScanSteps;
 inline constexpr float kLastKnot = Model::kIntervals;

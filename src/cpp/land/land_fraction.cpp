@@ -44,7 +44,8 @@ struct Run {
 } // namespace
 
 void land_fraction(const LandMask &mask, const SrfCoefficients &srf, const Lines &lines,
-                   const std::uint8_t *ascending, float *out, int threads) {
+                   const std::uint8_t *ascending, float *out, int threads,
+                   const std::uint8_t *skipped) {
   const Patches &patches = mask.patches();
   const std::vector<Band> &bands = patches.bands;
   const std::uint8_t *const contents = patches.contents.data();
@@ -58,6 +59,7 @@ void land_fraction(const LandMask &mask, const SrfCoefficients &srf, const Lines
     auto &runs = found[begin / kChunk];
     std::vector<std::int32_t> squares(simd::padded(lines.node_count));
     for (Index slot = begin; slot < end; ++slot) {
+      if (skipped && skipped[slot]) continue;
       const Index first = slot * lines.node_count;
       kernels.square_degrees(lines.lat_deg + first, lines.lon_deg + first, lines.node_count,
                              squares.data());
@@ -127,9 +129,23 @@ void land_fraction(FractionSource source, const LandMask &mask, const SrfCoeffic
   if (source == FractionSource::legacy)
     return legacy_land_fraction(mask, {lines.lat_deg, count}, {lines.lon_deg, count}, {out, count},
                                 threads);
-  land_fraction(mask, srf, lines, ascending, out, threads);
-  if (source == FractionSource::stated_or_srf && lines.land_fraction)
-    for (Index at = 0; at < count; ++at)
+  if (source == FractionSource::srf || !lines.land_fraction)
+    return land_fraction(mask, srf, lines, ascending, out, threads);
+  const Index nodes = lines.node_count;
+  std::vector<std::uint8_t> is_stated(instrument::kBeams * lines.line_count);
+  parallel_for(Index(is_stated.size()), 256, threads, [&](Index first, Index end) {
+    for (Index slot = first; slot < end; ++slot) {
+      int doubted = 0;
+      for (Index at = slot * nodes; at < (slot + 1) * nodes; ++at) {
+        out[at] = lines.land_fraction[at];
+        doubted |= !std::isfinite(out[at]) | (lines.lat_deg[at] < kAntarcticDeg);
+      }
+      is_stated[slot] = !doubted;
+    }
+  });
+  land_fraction(mask, srf, lines, ascending, out, threads, is_stated.data());
+  for (Index slot = 0; slot < Index(is_stated.size()); ++slot)
+    for (Index at = slot * nodes; at < (slot + 1) * nodes && !is_stated[slot]; ++at)
       if (const float stated = lines.land_fraction[at];
           std::isfinite(stated) && !(lines.lat_deg[at] < kAntarcticDeg && out[at] > stated))
         out[at] = stated;

@@ -9,8 +9,10 @@ namespace pyascat {
 /// Each measurement's land contribution ratio (Lindsley et al. 2016, equation 3).
 ///
 /// `ascending` is [beam][line]. `out` has the shape of the lines, and is NaN without a position.
+/// Lines that are `skipped`, by [beam][line], are left as they are.
 void land_fraction(const LandMask &mask, const SrfCoefficients &srf, const Lines &lines,
-                   const std::uint8_t *ascending, float *out, int threads);
+                   const std::uint8_t *ascending, float *out, int threads,
+                   const std::uint8_t *skipped = nullptr);
 
 /// The older measure (Verhoef et al. 2012): a model's land mask within 20 km, weighted by 1/r^2.
 /// The tiles stand in for the model's grid, which had the same spacing.

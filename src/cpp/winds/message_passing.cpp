@@ -220,7 +220,7 @@ public:
 } // namespace
 
 void relabel(Picks &picks, std::vector<Doubt> &all, const LabellingRules &rules) {
-  constexpr int kSweeps = 8;
+  constexpr int kSweeps = 8; // fewer reverse parts of cold pools in light winds
   // No link joins the swaths. Along a diagonal no site waits for another, so their work overlaps.
   for (const bool is_right : {false, true}) {
     std::vector<int> starts(picks.ranks.rows + picks.ranks.columns + 1);

@@ -100,7 +100,7 @@ PYASCAT_EXPORT void pyascat_model_free(pyascat_model *model);
 
 PYASCAT_EXPORT int pyascat_api_version(void); /* of the library that is loaded */
 
-/* ---- Options. docs/settings.md says more of each. ---- */
+/* ---- Options. docs/commands.md says more of each. ---- */
 
 enum pyascat_land_method {
   PYASCAT_LAND_OFF = 0,    /* ignore land */

@@ -1,4 +1,4 @@
-"""Calibration tables, as CSV. See docs/settings.md."""
+"""Calibration tables, as CSV. See docs/record.md."""
 
 import math
 import re

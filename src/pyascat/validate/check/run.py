@@ -65,7 +65,9 @@ def _averaged(lines: Lines, settings: Settings) -> Triplets | str:
     # A few minutes at a time, which keeps little of the land mask in memory.
     spans = pairwise(np.arange(lines.time_s.min() - 60, lines.time_s.max() + 360, 300).tolist())
     try:
-        parts = [chain.average([lines], span, chain.threads, Ledger()) for span in spans]
+        parts = [
+            chain.average([lines], span, chain.threads, Ledger(), winds_only=True) for span in spans
+        ]
     except ValueError as error:
         return str(error)
     made = [part for part in parts if part and len(part.time_s)]

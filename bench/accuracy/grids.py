@@ -42,7 +42,7 @@ def measures(picture=None):
         mean = report["mean"]
         errors_ms = (rms([grid_error(sea, name, km) for sea in SEAS]) for km in (18, 0))
         others = (mean["noise"], mean["centroid_offset_km"], *errors_ms)
-        overlap = f"{mean[f'overlap_{PAIRS[0]}']:.3f}"
+        overlap = f"{mean[f'overlap_{next(iter(PAIRS))}']:.3f}"
         row(f"`{name}`", f"{mean['diameter_km']:.1f}", overlap, *(f"{x:.2f}" for x in others))
     if picture:
         save_figure(noise_figure(reports), Path(picture, "noise_against_width.png"))

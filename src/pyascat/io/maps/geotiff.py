@@ -52,6 +52,9 @@ def write_geotiff(winds: MeanMap, path: PathLike) -> None:
     grid["transform"] = rasterio.Affine(step, 0, west, 0, -step, north)
     bands = {"count": len(layout.layers_of(winds.outline())), "dtype": "float32", "nodata": np.nan}
     tiling = {"tiled": True, "blockxsize": _TILE, "blockysize": _TILE, "bigtiff": "if_safer"}
+    # Overviews are made here, band by band. The driver's own take twenty times as long.
+    quick = {"interleave": "band", "compress": "zstd", "zstd_level": 1}
+    factors = [2 << level for level in range(((max(rows, columns) - 1) // _TILE).bit_length())]
     # The driver can only copy a file, and leaves files of its own beside the copy meanwhile.
     with (
         atomic_output(path) as target,
@@ -61,17 +64,11 @@ def write_geotiff(winds: MeanMap, path: PathLike) -> None:
     ):
         plain, optimised = Path(folder, "plain.tif"), Path(folder, "optimised.tif")
         try:
-            with rasterio.open(
-                plain, "w", **grid, **bands, **tiling, compress="zstd", zstd_level=1
-            ) as image:
+            with rasterio.open(plain, "w", **grid, **bands, **tiling, **quick) as image:
                 _fill(image, winds)
-            # Directions cannot be averaged, so an overview thins.
-            packing = {
-                "compress": "deflate",
-                "level": 1,
-                "predictor": "standard",
-                "resampling": "nearest",
-            }
+                # Directions cannot be averaged, so an overview thins.
+                image.build_overviews(factors, rasterio.enums.Resampling.nearest)
+            packing = {"compress": "deflate", "level": 1, "predictor": "standard"}
             rasterio.shutil.copy(
                 plain, optimised, "COG", blocksize=_TILE, bigtiff="if_safer", **packing
             )

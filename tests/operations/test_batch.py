@@ -9,6 +9,7 @@ from numpy.testing import assert_array_equal
 
 import pyascat
 from pyascat.model.records import join_rows
+from pyascat.operations import dispatch
 
 
 def assert_makes_the_whole_pass(folder, granules):
@@ -42,6 +43,22 @@ def test_neighbours_complete_the_ends_and_a_second_run_resumes(granules, run, tm
     min((tmp_path / "out").glob("*.nc")).unlink()
     code, _, log = run(*command)
     assert code == 0 and "1 done, 6 skipped, 0 failed" in log
+    assert "0 done, 7 skipped" in run(*command)[2]
+
+
+@pytest.mark.parametrize(("count", "threads", "expected"), [(1, None, 2), (7, None, 1), (1, 1, 1)])
+def test_threads_get_the_cores_that_orbits_leave(
+    count, threads, expected, granules, tmp_path, monkeypatch
+):
+    given = []
+
+    def record(runs, workers):
+        given.extend(run.settings.threads for run in runs)
+        yield from ()
+
+    monkeypatch.setattr(dispatch, "run_locally", record)
+    pyascat.batch(granules.paths[:count], tmp_path, workers=2, threads=threads)
+    assert set(given) == {expected}
 
 
 def kill_after_first_product(folder, victim):

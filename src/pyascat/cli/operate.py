@@ -99,7 +99,7 @@ def add_batch(parser: argparse.ArgumentParser) -> None:
         "--workers",
         type=between(1, 4096, int),
         metavar="N",
-        help="local processes (default: one for each core)",
+        help="cores to use, with a process for each orbit (default: all)",
     )
     where.add_argument(
         "--scheduler",

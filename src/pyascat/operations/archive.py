@@ -62,8 +62,6 @@ def batch(
         raise InputError('the format must be "nc" or "bufr", and there must be one worker or more')
     named, folder = as_paths(inputs), Path(as_paths(output)[0]).absolute()
     settings = anchored(updated(settings, options), Path.cwd())
-    # Orbits share the cores better than threads do.
-    settings = replace(settings, threads=settings.threads or 1)
     loaded, workers = Chain(settings), thread_count(workers)
     backgrounds = {os.path.abspath(path) for path in files_under(nwp_paths(settings))}
     paths = [
@@ -76,6 +74,10 @@ def batch(
         raise InputError(f"{named[0]}: holds no files outside the output folder")
     with alone_in(folder):
         runs, known = plan(paths, loaded, folder, f".{format}", workers)
+        # Orbits share the cores better than threads do, so threads get only those left over.
+        spare = 1 if scheduler else max(workers // max(len(runs), 1), 1)
+        settings = replace(settings, threads=settings.threads or spare)
+        runs = [run._replace(settings=settings) for run in runs]
         if scheduler:
             running = dispatch.run_on_dask(runs, scheduler)
         else:

@@ -17,15 +17,8 @@ if TYPE_CHECKING:
     from .api.footprints import parameterised_srf, reference_srf
     from .api.inversion import invert
     from .api.land import distance_to_coast, is_land, land_fraction
-    from .api.pipeline import (
-        aggregate,
-        aggregate_lines,
-        process,
-        read_szf,
-        read_winds,
-        select_winds,
-        write,
-    )
+    from .api.pipeline import aggregate, aggregate_lines, process, read_szf, select_winds
+    from .api.stored import read_winds, write
     from .drawing.plotting import plot
     from .model.errors import InputError
     from .model.flags import Flag
@@ -112,9 +105,10 @@ _HOMES = (
     "stages.inversion",
     "stages.synchronise",
     "api.inversion",
-    "api.footprints",
     "api.land",
+    "api.stored",
     "api.pipeline",
+    "api.footprints",
     "operations.stream",
     "drawing.plotting",
     "analysis.regridding",

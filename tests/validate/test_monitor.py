@@ -9,7 +9,7 @@ from swaths import NOON_S, steady, swath
 from wind_cases import real_with_gains
 
 import pyascat
-from pyascat.api.pipeline import with_sums
+from pyascat.api.stored import with_sums
 from pyascat.model.instrument import ORBIT_PERIOD_S
 from pyascat.model.records import take_rows
 from pyascat.model.sums import ORBIT_SCATTER_DB, ORBIT_SEA_KM2

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..api.pipeline import VECTORS, Needs
 from ..api.products import Products, files_of, list_products, name_of, stream
 from ..api.repeats import Pool, Product
+from ..api.stored import VECTORS, Needs
 from ..geometry.region import Region, RegionLike
 from ..geometry.sphere import KM_PER_DEG
 from ..model import clock

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..api.pipeline import WITH_MODEL
 from ..api.products import Products
+from ..api.stored import WITH_MODEL
 from ..geometry.region import RegionLike
 from ..geometry.sphere import KM_PER_DEG, components, distance_km, unit_vector, wrap_180, wrap_360
 from ..io.base.atomic import check_output, write_atomically

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _core
-from ..api.pipeline import VECTORS, Needs
 from ..api.products import name_of, stream
 from ..api.repeats import Pool, Product
+from ..api.stored import VECTORS, Needs
 from ..model.errors import InputError
 from ..model.parallel import thread_count
 from ..model.records import Floats, Origin, Winds

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ..api.pipeline import read_winds
 from ..api.products import has_wind, name_of
+from ..api.stored import read_winds
 from ..geometry.sphere import distance_km, unit_vector
 from ..io.base.atomic import atomic_output, check_output
 from ..io.inputs import Paths, as_paths

@@ -12,7 +12,7 @@ from ..geometry.sphere import distance_km, unit_vector
 from ..model.instrument import UNKNOWN_SATELLITE
 from ..model.records import Winds, take_rows
 from ..model.spans import span_around
-from .pipeline import EVERYTHING, Needs, read_passes
+from .stored import EVERYTHING, Needs, read_passes
 
 Product = str | Winds
 _ROUNDING_S = 1.0  # of times in BUFR, which makes adjoining granules seem to overlap

@@ -16,9 +16,9 @@ from ..model.gmf import family
 from ..model.notices import warn
 from ..model.records import Summed, Winds
 from ..model.spans import Span, span_around
-from .pipeline import with_sums
 from .products import Likeness, name_of, with_progress
 from .repeats import Product, passes_of
+from .stored import with_sums
 
 
 def _summed(product: Product, with_ocean: bool, gmf: Gmf | None) -> list[Summed]:

@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from ..api.land import land_fraction
-from ..api.pipeline import VECTORS, Needs, read_one, read_szf
+from ..api.pipeline import read_szf
+from ..api.stored import VECTORS, Needs, read_one
 from ..geometry.region import Region, RegionLike
 from ..io.base.atomic import check_output
 from ..io.base.source import open_sources

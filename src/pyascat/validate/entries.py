@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from ..api.pipeline import EVERYTHING, VECTORS, WITH_MODEL, Needs, read_one
 from ..api.products import Products, files_of, list_files, list_products, stream, with_progress
 from ..api.repeats import Pool
+from ..api.stored import EVERYTHING, VECTORS, WITH_MODEL, Needs, read_one
 from ..drawing.report import Report
 from ..io.inputs import Paths, as_paths
 from ..model.errors import InputError, PathLike, import_extra

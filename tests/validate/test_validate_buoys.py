@@ -11,7 +11,7 @@ import pytest
 from validation_samples import KM_PER_DEG, NOON_S, make_winds, saved, validated, write_buoys
 
 import pyascat
-from pyascat.geometry.sphere import speed_direction
+from pyascat.geometry.sphere import distance_km, speed_direction, unit_vector
 from pyascat.model import clock
 from pyascat.model.flags import Flag
 
@@ -48,6 +48,23 @@ def test_collocation_rules(run, tmp_path):
     found = [(r["station"], r["cell"], r["buoy_speed_ms"]) for r in exported(tmp_path / "out.csv")]
     assert found == [("just in", "6", "4"), ("nearest", "2", "2"), ("second", "4", "3")]
     assert result["common"][0]["u_bias"] == pytest.approx(5, abs=0.01)
+
+
+@pytest.mark.parametrize("corner", [(0, -140), (-55, 179.6), (84, 20)])
+def test_a_drifting_buoy_gets_the_nearest_cell(corner, run, tmp_path):
+    winds, chance = make_winds(8 * ONES, 0 * ONES, corner=corner), np.random.default_rng(1)
+    places = np.c_[winds.lat_deg.ravel(), winds.lon_deg.ravel() % 360].astype(float)
+    places += chance.uniform(-0.04, 0.04, places.shape)
+    # Only the earlier observation of each is over the swath.
+    rows = [(f"b{n:02}", NOON_S - 1200, *own, 7, 270) for n, own in enumerate(places)]
+    rows += [(name, NOON_S, lat - 3, lon, 7, 270) for name, _, lat, lon, *_ in rows]
+    words = ("--buoys", write_buoys(tmp_path / "buoys.csv", rows), "-o", tmp_path / "out.csv")
+    validated(run, tmp_path, "buoys", saved(winds, tmp_path / "a.nc"), *words, *AS_MEASURED)
+    cells = unit_vector(winds.lat_deg.ravel().astype(float), winds.lon_deg.ravel().astype(float))
+    gaps_km = distance_km(unit_vector(*places.T)[:, None], cells)
+    found = exported(tmp_path / "out.csv")
+    assert [int(row["cell"]) - 1 for row in found] == list(gaps_km.argmin(axis=1) % 6)
+    assert [float(row["distance_km"]) for row in found] == pytest.approx(gaps_km.min(1), abs=0.01)
 
 
 def test_table_uses_common_collocations_and_strong_winds(run, tmp_path):

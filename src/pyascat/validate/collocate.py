@@ -7,12 +7,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import _core
 from ..api.products import name_of
 from ..geometry.sphere import EARTH_RADIUS_KM, unit_vector
 from ..io.buoys.series import VALID_RANGES, Series
-from ..model.errors import InputError, import_extra
+from ..model.errors import InputError
 from ..model.flags import Flag
 from ..model.gmf import wind_kind
+from ..model.parallel import thread_count
 from ..model.records import Floats, Winds
 from .neutral import WIND_KINDS, ten_metre_speed_ms
 from .statistics import Wind, wind_quantities
@@ -78,31 +80,58 @@ def _points_km(lat_deg: Floats, lon_deg: Floats) -> Floats:
 
 
 class _Swath:
-    """The cells of one file, for finding those around a buoy."""
+    """The cells of one file that lie near some buoy, from south to north."""
 
-    def __init__(self, winds: Winds, radius_km: float | None) -> None:
+    def __init__(self, winds: Winds, buoys: Sequence[Series], radius_km: float | None) -> None:
         if not winds.origin.spacing_km > 0:
             raise InputError(f"{name_of(winds)}: the grid size is not known")
         self.winds, self.radius_km = winds, radius_km or winds.origin.spacing_km / 2**0.5
-        self.at = np.nonzero(np.isfinite(winds.lat_deg + winds.lon_deg + winds.time_s[:, None]))
+        self.farthest_km = max(_FARTHEST_NAMED_KM, self.radius_km)
+        time_s = winds.time_s[np.isfinite(winds.time_s)]
+        self.span_s = time_s.min(initial=np.inf), time_s.max(initial=-np.inf)
+        asked = [(own, [*self._timely(own), *self._central(own)]) for own in buoys]
+        places = np.unique(
+            np.hstack(
+                [[own.values["lat_deg"][at], own.values["lon_deg"][at]] for own, at in asked]
+            ),
+            axis=1,
+        )
+        nearest = _core.nearest_cells(
+            (winds.lat_deg, winds.lon_deg, winds.time_s),
+            (places[:1], places[1:], np.zeros(1)),
+            self.farthest_km + 1,
+            0,
+            thread_count(None),
+        )
+        near = np.flatnonzero(nearest >= 0)
+        self.at = np.unravel_index(near[winds.lat_deg.take(near).argsort()], winds.lat_deg.shape)
         self.time_s, self.accepted = winds.time_s[self.at[0]], winds.accepted[self.at]
-        self.span_s = self.time_s.min(initial=np.inf), self.time_s.max(initial=-np.inf)
-        cells_km = _points_km(winds.lat_deg[self.at], winds.lon_deg[self.at])
-        self.tree = import_extra("scipy.spatial", "validate").KDTree(cells_km, balanced_tree=False)
+        self._lat_deg = winds.lat_deg[self.at].astype(float)
+        self._cells_km = _points_km(self._lat_deg, winds.lon_deg[self.at])
+
+    def _timely(self, buoy: Series) -> range:
+        first = buoy.time_s.searchsorted(self.span_s[0] - MAX_TIME_GAP_S)
+        return range(first, buoy.time_s.searchsorted(self.span_s[1] + MAX_TIME_GAP_S, "right"))
+
+    def _central(self, buoy: Series) -> list[int]:
+        """The observation nearest to the middle of the pass, if there is any."""
+        is_any = len(buoy.time_s) and np.isfinite(self.span_s[0])
+        return [int(np.abs(buoy.time_s - np.mean(self.span_s)).argmin())] if is_any else []
 
     def around(self, buoy: Series, observation: int, radius_km: float) -> tuple[NDArray, Floats]:
         """Cells and their distances, nearest first."""
-        point_km = _points_km(*(buoy.values[name][observation] for name in ("lat_deg", "lon_deg")))
-        cells = np.array(self.tree.query_ball_point(point_km, radius_km), int)
-        gaps_km = np.linalg.norm(self.tree.data[cells] - point_km, axis=1)
-        return cells[gaps_km.argsort()], np.sort(gaps_km)
+        lat_deg, lon_deg = (buoy.values[name][observation] for name in ("lat_deg", "lon_deg"))
+        band_deg = np.degrees(2 * np.arcsin(radius_km / (2 * EARTH_RADIUS_KM)))
+        first, end = self._lat_deg.searchsorted([lat_deg - band_deg, lat_deg + band_deg])
+        gaps_km = np.linalg.norm(self._cells_km[first:end] - _points_km(lat_deg, lon_deg), axis=1)
+        within = np.flatnonzero(gaps_km <= radius_km)
+        return first + within[gaps_km[within].argsort()], np.sort(gaps_km[within])
 
     def matches(self, station: int, buoy: Series) -> list[tuple]:
         """Every observation that has accepted cells within reach, with the nearest of them."""
         found = []
-        first = buoy.time_s.searchsorted(self.span_s[0] - MAX_TIME_GAP_S)
-        end = buoy.time_s.searchsorted(self.span_s[1] + MAX_TIME_GAP_S, "right")
-        for observation, buoy_s in enumerate(buoy.time_s[first:end], first):
+        for observation in self._timely(buoy):
+            buoy_s = buoy.time_s[observation]
             cells, gaps_km = self.around(buoy, observation, self.radius_km)
             fit = self.accepted[cells] & (np.abs(self.time_s[cells] - buoy_s) <= MAX_TIME_GAP_S)
             for cell, gap_km in zip(cells[fit][:1], gaps_km[fit], strict=False):
@@ -114,10 +143,9 @@ class _Swath:
 
     def miss(self, buoy: Series) -> Miss | None:
         """For a buoy without matches. None if it is not in the swath."""
-        if not (len(buoy.time_s) and len(self.time_s)):
+        if not (central := self._central(buoy)):
             return None
-        observation = int(np.abs(buoy.time_s - np.mean(self.span_s)).argmin())
-        cells, gaps_km = self.around(buoy, observation, max(_FARTHEST_NAMED_KM, self.radius_km))
+        cells, gaps_km = self.around(buoy, central[0], self.farthest_km)
         if not (gaps_km <= max(self.winds.origin.spacing_km, self.radius_km)).any():
             return None
         if (gap_s := np.abs(buoy.time_s - self.time_s[cells[0]]).min()) > MAX_TIME_GAP_S:
@@ -175,7 +203,7 @@ def collocate(
     names: dict[str, int] = {}
     found, last, matched, misses = [], "", set[int](), dict[int, Miss]()
     for name, winds in products:
-        swath, rows = _Swath(winds, radius_km), []
+        swath, rows = _Swath(winds, buoys, radius_km), []
         for station, buoy in enumerate(buoys):
             if own := swath.matches(station, buoy):
                 rows += own

@@ -102,8 +102,7 @@ def _with_buoys(
     named: Any = products if is_named else {"": products}
     groups = {name: list_products(own) for name, own in named.items()}
     buoy_files = list_files(as_paths(buoys))
-    for module in ("scipy", "pycoare"):
-        import_extra(module, "validate")
+    import_extra("pycoare", "validate")
 
     def labelled() -> Iterator[tuple[str, Winds]]:
         for name, own in groups.items():

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..api.products import Products, files_of, list_files, list_products, stream, with_progress
 from ..api.repeats import Pool
-from ..api.stored import EVERYTHING, VECTORS, WITH_MODEL, Needs, read_one
+from ..api.stored import VECTORS, WITH_MODEL, Needs, read_one
 from ..drawing.report import Report
 from ..io.inputs import Paths, as_paths
 from ..model.errors import InputError, PathLike, import_extra
@@ -47,7 +47,8 @@ def validate_coast(
     products: Products, output: Paths | None = None, *, quiet: bool = False
 ) -> Results:
     """Give wind statistics by distance to the coast. Each `output` ends in .json or .html."""
-    return _streamed(coast_report, products, output, quiet, EVERYTHING)
+    needs = Needs(WITH_MODEL | {"residual", "coast_distance_km", "coast_direction_deg", "sigma0"})
+    return _streamed(coast_report, products, output, quiet, needs)
 
 
 def validate_spectra(

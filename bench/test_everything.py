@@ -215,7 +215,7 @@ def test_a_case(size, case, inputs, note, tmp_path):
         return [_measure(*side, tmp_path / name) for name, side in sides.items()]
 
     first = one_round()  # fills the caches, and tells how many rounds there is time for
-    rounds = [one_round() for _ in range(np.clip(int(10 / np.sum(first, axis=0)[0]), 1, 9))]
+    rounds = [one_round() for _ in range(np.clip(int(10 / np.sum(first, axis=0)[0]), 3, 9))]
     found = dict(zip(sides, np.median(rounds, axis=0), strict=True))
     ours_s, ours_mb, _ = found.pop("ours")
     most_units, most_mb = TARGETS.get(case, (None, None)) if size == "orbit" else (None, None)

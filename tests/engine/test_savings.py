@@ -65,3 +65,10 @@ def test_a_product_that_grew_by_chunks_has_fixed_dimensions(granules, tmp_path):
             sizes = {name: (own.size, own.isunlimited()) for name, own in file.dimensions.items()}
             assert sizes == {"NUMROWS": (len(winds.time_s), False), "NUMCELLS": (200, False)}
     np.testing.assert_allclose(pyascat.read_winds(path).speed_ms, winds.speed_ms, atol=0.0051)
+
+
+def test_winds_and_their_triplets_hold_the_places_once(granules):
+    winds, alone = pyascat.process(granules.whole), pyascat.aggregate(granules.whole)
+    for name in ("lat_deg", "lon_deg", "coast_distance_km", "coast_direction_deg"):
+        assert np.shares_memory(getattr(winds, name), getattr(winds.triplets, name))
+        np.testing.assert_array_equal(getattr(winds.triplets, name), getattr(alone, name))

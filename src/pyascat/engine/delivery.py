@@ -25,6 +25,7 @@ from .sources import RowSource
 from .summary import Summary
 
 log = logging.getLogger(__name__)
+_SHARED = ("lat_deg", "lon_deg", "coast_distance_km", "coast_direction_deg")  # with the triplets
 
 
 class NoRowsError(InputError):
@@ -59,9 +60,14 @@ class Collected:
             room[len(held) : count] = more
             return room[:count]
 
+        if triplets := getattr(block, "triplets", None):
+            block = replace(block, triplets=replace(triplets, **dict.fromkeys(_SHARED)))
         so_far = self.record or take_rows(block, slice(0))
         # The last block's origin knows all that was used.
         joined = replace(join_rows([so_far, block], extended), origin=block.origin)
+        if triplets := getattr(joined, "triplets", None):
+            shared = {name: getattr(joined, name) for name in _SHARED}
+            joined = replace(joined, triplets=replace(triplets, **shared))
         is_first_winds = not self.record and isinstance(block, Winds)
         self.record = replace(joined, sums=block.sums) if is_first_winds else joined
 

@@ -226,8 +226,8 @@ def test_a_case(size, case, inputs, note, tmp_path):
             note(f"{what} / {name}", ours_s, their_s, "s", AGAINST_THE_SAME.get(case, 1))
         if name != "unit" or len(found) == 1:
             note(f"{what} / {name}: peak memory", ours_mb, their_mb, "MB", most=most_mb)
-    made = [path for path in (tmp_path / "ours").rglob("out*") if path.is_file()]
-    assert all(path.stat().st_size for path in made)
+    made = [path for path in (tmp_path / "ours").rglob("[!.]*") if path.is_file()]
+    assert bool(made) == ("out" in CASES[case]) and all(path.stat().st_size for path in made)
     if case.startswith("process") and "baseline" in sides and size != "ten orbits":
         _assert_the_same_speeds(made[0], tmp_path / "baseline" / made[0].name)
     shutil.rmtree(tmp_path)

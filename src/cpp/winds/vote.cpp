@@ -122,6 +122,7 @@ Plane<Ballot> vote_by_areas(const PilotLattice &lattice, const Plane<Four> &prob
   constexpr float kAlikeShare = 1 / 16.0f;
   const auto seen = float(std::count_if(tiles.values.begin(), tiles.values.end(),
                                         [](const Tile &tile) { return tile.count > 0; }));
+  if (rival_share == 0) evidence.pop_back();
   const auto found = choose_signs(evidence, couplings, kLeastAreaTiles, 1 + kAlikeShare * seen);
   std::vector<Ballot> of_tiles;
   for (std::size_t at = 0; at < tiles.values.size(); ++at) {
@@ -130,7 +131,7 @@ Plane<Ballot> vote_by_areas(const PilotLattice &lattice, const Plane<Four> &prob
     };
     Ballot &ballot = of_tiles.emplace_back(ballot_of(found[0]));
     ballot.probability +=
-        rival_share * (ballot_of(found[1]).probability_of(ballot.way) - ballot.probability);
+        rival_share * (ballot_of(found.back()).probability_of(ballot.way) - ballot.probability);
   }
   Plane<Ballot> ballots(height, width);
   for (int i = 0; i < height; ++i)
@@ -186,11 +187,14 @@ Vote vote_block(const Earlier &earlier, Index block, bool has_background, const 
   const Plane<Four> probability = corrected_probabilities(lattice, usual);
   // A beam's gain can pass for a reversed wind, and the fit then has two answers. So the gains that
   // suit each swath best get a vote too, which counts as far as they are likely.
-  const bool has_rival = tried != SwathGains{} && weights.rival_gains > 0;
-  const ConeCorrection other = has_rival ? fitted(lattice, tuning, tried) : usual;
-  const float share = 1 / (1 + std::exp(weights.rival_gains * (other.misfit - usual.misfit)));
-  const Plane<Ballot> ballots =
-      vote_by_areas(lattice, probability, corrected_probabilities(lattice, other), share, weights);
+  const Plane<Ballot> ballots = [&] {
+    if (tried == SwathGains{} || !(weights.rival_gains > 0))
+      return vote_by_areas(lattice, probability, probability, 0, weights);
+    const ConeCorrection other = fitted(lattice, tuning, tried);
+    const float share = 1 / (1 + std::exp(weights.rival_gains * (other.misfit - usual.misfit)));
+    return vote_by_areas(lattice, probability, corrected_probabilities(lattice, other), share,
+                         weights);
+  }();
   const int first = lattice.row_at((double(block) - 0.5) * kBlockKm),
             end = lattice.row_at((double(block) + 1.5) * kBlockKm);
   const Plane<Wind> winds = voted_winds(lattice, ballots, first, end);

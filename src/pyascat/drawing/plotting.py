@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 from ..api.land import land_fraction
-from ..api.pipeline import read_szf
 from ..api.stored import VECTORS, Needs, read_one
 from ..geometry.region import Region, RegionLike
 from ..io.base.atomic import check_output
@@ -66,6 +65,8 @@ def plot(
         elif box is None:
             raise InputError("--footprints needs a --region, best a degree or two wide")
         else:
+            from ..api.pipeline import read_szf  # which loads the engine
+
             lines = read_szf(given) if is_file else given
             figure = footprint_map(replace(lines, land_fraction=land_fraction(lines)), box, title)
     if output is not None:

@@ -76,9 +76,7 @@ def no_rows(chain: Chain, origin: Origin) -> NoRowsError:
     name = names_of([origin]) or "the pass"
     limits = [f"the region {chain.region}"] * (chain.region is not None)
     if chain.period != ALWAYS:
-        ends = zip(("from", "until"), chain.period, strict=True)
-        words = (f"{word} {clock.describe(s)}" for word, s in ends if abs(s) < float("inf"))
-        limits.append("the period " + " ".join(words))
+        limits.append(f"the period{clock.describe_span(chain.period)}")
     if limits:
         return MissedError(f"{name}: misses {' in '.join(limits)}, so nothing is written")
     return NoRowsError(f"{name}: is too short to hold a row of the grid {chain.grid.name}")

@@ -51,9 +51,7 @@ def _stored(module: str, source: Source, opened: Callable[[], Any], *layer: int)
                 dataset, rows, time_s[rows], origin, *layer, only=only
             )
 
-    return StoredRows(
-        origin, time_s, facts[0], facts[1], read, read if module == _PRODUCTS else None
-    )
+    return StoredRows(origin, time_s, facts[0], facts[1], read, read)
 
 
 def _read_own(source: Source, salvage: bool) -> Piece | list[Piece]:

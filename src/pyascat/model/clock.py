@@ -65,6 +65,12 @@ def from_datetime64(moments: ArrayLike) -> NDArray[np.float64]:
     return (np.asarray(moments, "datetime64[ms]") - _EPOCH_64) / np.timedelta64(1, "s")
 
 
+def describe_span(span_s: tuple[float, float]) -> str:
+    """Each end that it has, as " from ..." and " until ..."."""
+    ends = zip(("from", "until"), span_s, strict=True)
+    return "".join(f" {word} {describe(s)}" for word, s in ends if math.isfinite(s))
+
+
 def period_of(time_s: ArrayLike, per: str) -> Any:
     """The day, month or year."""
     return to_datetime64(np.floor(time_s)).astype(f"M8[{per[0].upper()}]")

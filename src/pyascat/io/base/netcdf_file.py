@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ...model.parallel import lots_of
 from ...model.records import Floats
 from .classic_header import check_classic_header
 from .mapped import release_pages
@@ -104,5 +105,5 @@ def has_values(dataset: Any, name: str) -> bool:
     """Whether any is not missing. It stops at the first."""
     if name not in dataset.variables:
         return False
-    lots = (slice(first, first + 500) for first in range(0, dataset[name].shape[0], 500))
+    lots = lots_of(dataset[name].shape[0], 500)
     return any(np.isfinite(values(dataset, name, index=(rows,))).any() for rows in lots)

@@ -7,6 +7,7 @@ from threading import Lock
 from typing import Any
 
 from ...model.errors import blaming
+from ...model.parallel import lots_of
 from ...model.records import Floats, Origin, Triplets, Winds, join_rows, take_rows
 
 Read = Callable[[slice], Triplets | Winds]
@@ -39,8 +40,7 @@ class StoredRows:
             return self.reader(slice(*rows.indices(len(self.time_s))[:2]))
 
     def lots(self) -> Iterator[Any]:
-        step = _lot_rows(self.cell_count)
-        return (self.read(slice(i, i + step)) for i in range(0, len(self.time_s), step))
+        return map(self.read, lots_of(len(self.time_s), _lot_rows(self.cell_count)))
 
     def read_by_lots(self) -> "StoredRows":
         """For a file that may be compressed in pieces of any size, up to a whole variable."""

@@ -45,9 +45,7 @@ def _scope(line: int, satellite: str, start: str, end: str) -> tuple[str, Span]:
 
 
 def _in_words(satellite: str, span_s: Span) -> str:
-    ends = zip(("from", "until"), span_s, strict=True)
-    dates = (f" {word} {clock.describe(s)}" for word, s in ends if math.isfinite(s))
-    return f" for {satellite}" * bool(satellite) + "".join(dates)
+    return f" for {satellite}" * bool(satellite) + clock.describe_span(span_s)
 
 
 def _corrections(rows: Floats, satellite: str, span_s: Span) -> Corrections:
@@ -76,7 +74,7 @@ def _check_overlaps(scopes: Iterable[tuple[str, Span]]) -> None:
     for (satellite, one), (other_satellite, other) in combinations(scopes, 2):
         if satellite == other_satellite and other[0] + 86400 < one[1] < other[1]:
             raise ValueError(
-                f"the rows{_in_words(satellite, one)} overlap those{_in_words('', other)}"
+                f"the rows{_in_words(satellite, one)} overlap those{clock.describe_span(other)}"
             )
 
 
